@@ -1,0 +1,94 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace Tierline.Platform;
+
+internal sealed unsafe partial class Kernel
+{
+    private const int Read = 1, Write = 2;
+    private const int Shared = 1, Private = 2, Fixed = 0x10, Anonymous = 0x20, NoReserve = 0x4000;
+
+    /// <summary>Makes a mapping at the hinted address if that is free, else where the kernel likes.</summary>
+    public Errno Map(AddressRange hint, MapKind kind, out AddressRange mapped, SafeFileHandle? file = null, long offset = 0)
+    {
+        mapped = default;
+        if (!Refused(out Errno error))
+        {
+            long address = Mmap(hint, kind, 0, file, offset);
+            error = Check(address);
+            mapped = hint with { Start = address };
+        }
+
+        return error;
+    }
+
+    /// <summary>Replaces whatever is mapped in the range. A failure may leave the range unmapped.</summary>
+    public Errno MapOver(AddressRange range, MapKind kind, SafeFileHandle? file = null, long offset = 0) =>
+        Refused(out Errno error) ? error : Check(Mmap(range, kind, Fixed, file, offset));
+
+    /// <summary>Moves a mapping onto another range in one step: no thread sees the range unmapped.</summary>
+    public Errno MoveMapping(AddressRange mapping, long destination)
+    {
+        const int MayMove = 1, ToAddress = 2;
+        return Refused(out Errno error)
+            ? error
+            : Check(Libc.Mremap(mapping.Start, mapping.Length, mapping.Length, MayMove | ToAddress, destination));
+    }
+
+    public Errno Unmap(AddressRange range) => Refused(out Errno error) ? error : Check(Libc.Munmap(range.Start, range.Length));
+
+    public Errno Advise(AddressRange range, Advice advice)
+    {
+        if (!Refused(advice, out Errno error))
+        {
+            while (Interrupted(Libc.Madvise(range.Start, range.Length, (int)advice), out error))
+            {
+            }
+        }
+
+        return error;
+    }
+
+    /// <summary>Throws away the private pages of a range. Only for memory that its owner gave up.</summary>
+    public Errno DiscardPages(AddressRange range)
+    {
+        const int DontNeed = 4;
+        return Refused(out Errno error) ? error : Check(Libc.Madvise(range.Start, range.Length, DontNeed));
+    }
+
+    /// <summary>Writes the dirty pages of a shared mapping to its file, and waits for them.</summary>
+    public Errno WriteBack(AddressRange range)
+    {
+        const int Synchronous = 4;
+        return Refused(out Errno error) ? error : Check(Libc.Msync(range.Start, range.Length, Synchronous));
+    }
+
+    /// <summary>Sets the low bit of one byte a page if that page is in memory, mapped or not.</summary>
+    public Errno QueryResident(AddressRange range, Span<byte> pages)
+    {
+        if (pages.Length < (range.Length + PageBytes - 1) / PageBytes)
+        {
+            return Errno.Invalid;
+        }
+
+        fixed (byte* first = pages)
+        {
+            return Refused(out Errno error) ? error : Check(Libc.Mincore(range.Start, range.Length, first));
+        }
+    }
+
+    private static long Mmap(AddressRange range, MapKind kind, int placement, SafeFileHandle? file, long offset)
+    {
+        (int protection, int flags) = kind switch
+        {
+            MapKind.Anonymous => (Read | Write, Private | Anonymous),
+            MapKind.Scratch => (Read | Write, Private | Anonymous | NoReserve),
+            MapKind.SharedFile => (Read | Write, Shared),
+            MapKind.PrivateFile => (Read | Write, Private | NoReserve),
+            MapKind.ReadOnlyFile => (Read, Shared),
+            _ => (0, Private | Anonymous | NoReserve),
+        };
+        return file is null
+            ? Libc.Mmap(range.Start, range.Length, protection, flags | placement, -1, 0)
+            : Libc.Mmap(range.Start, range.Length, protection, flags | placement, file, offset);
+    }
+}

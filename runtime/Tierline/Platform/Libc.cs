@@ -1,0 +1,65 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace Tierline.Platform;
+
+/// <summary>The C library's entry points, as glibc and musl export them on 64-bit Linux. Only <see cref="Kernel"/> calls them.</summary>
+internal static unsafe partial class Libc
+{
+    private const string Name = "libc";
+
+    [LibraryImport(Name, EntryPoint = "mmap", SetLastError = true)]
+    public static partial long Mmap(long address, long length, int protection, int flags, int descriptor, long offset);
+
+    [LibraryImport(Name, EntryPoint = "mmap", SetLastError = true)]
+    public static partial long Mmap(long address, long length, int protection, int flags, SafeFileHandle file, long offset);
+
+    [LibraryImport(Name, EntryPoint = "mremap", SetLastError = true)]
+    public static partial long Mremap(long address, long length, long newLength, int flags, long newAddress);
+
+    [LibraryImport(Name, EntryPoint = "munmap", SetLastError = true)]
+    public static partial int Munmap(long address, long length);
+
+    [LibraryImport(Name, EntryPoint = "madvise", SetLastError = true)]
+    public static partial int Madvise(long address, long length, int advice);
+
+    [LibraryImport(Name, EntryPoint = "msync", SetLastError = true)]
+    public static partial int Msync(long address, long length, int flags);
+
+    [LibraryImport(Name, EntryPoint = "mincore", SetLastError = true)]
+    public static partial int Mincore(long address, long length, byte* pages);
+
+    [LibraryImport(Name, EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int Open(string path, int flags, int mode);
+
+    [LibraryImport(Name, EntryPoint = "unlink", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int Unlink(string path);
+
+    [LibraryImport(Name, EntryPoint = "pread", SetLastError = true)]
+    public static partial long Pread(SafeFileHandle file, byte* buffer, long length, long offset);
+
+    [LibraryImport(Name, EntryPoint = "lseek", SetLastError = true)]
+    public static partial long Lseek(SafeFileHandle file, long offset, int whence);
+
+    [LibraryImport(Name, EntryPoint = "fallocate", SetLastError = true)]
+    public static partial int Fallocate(SafeFileHandle file, int mode, long offset, long length);
+
+    /// <summary>Returns the error number itself.</summary>
+    [LibraryImport(Name, EntryPoint = "posix_fadvise")]
+    public static partial int Fadvise(SafeFileHandle file, long offset, long length, int advice);
+
+    [LibraryImport(Name, EntryPoint = "ioctl", SetLastError = true)]
+    public static partial int Ioctl(SafeFileHandle file, ulong request, long* argument);
+
+    [LibraryImport(Name, EntryPoint = "statfs", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    public static partial int Statfs(string path, long* fields);
+
+    [LibraryImport(Name, EntryPoint = "getrlimit", SetLastError = true)]
+    public static partial int Getrlimit(int resource, ulong* limits);
+
+    [LibraryImport(Name, EntryPoint = "getrusage", SetLastError = true)]
+    public static partial int Getrusage(int who, long* fields);
+
+    [LibraryImport(Name, EntryPoint = "clock_gettime", SetLastError = true)]
+    public static partial int ClockGettime(int clock, long* time);
+}

@@ -1,0 +1,72 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace Tierline.Platform;
+
+/// <summary>
+/// Reads the process's page tables from <c>/proc/self/pagemap</c>. Over an evicted file range that is far cheaper than
+/// <c>mincore</c>, which searches the page cache for each page, and it leaves out pages that were only read ahead.
+/// </summary>
+internal sealed class PageMap(Kernel kernel)
+{
+    private const ulong Present = 1UL << 63, Swapped = 1UL << 62;
+    private const int EntriesPerCall = 2048;
+
+    private readonly SafeFileHandle? _file = kernel.OpenRead("/proc/self/pagemap", out SafeFileHandle? file) == Errno.None ? file : null;
+
+    /// <summary>Counts the mapped pages of consecutive units of a range. False if page tables cannot be read.</summary>
+    public bool TryCountMapped(AddressRange range, long unitBytes, Span<int> counts) => TryCount(range, unitBytes, counts, Present);
+
+    public long? MappedBytes(AddressRange range) => Total(range, Present);
+
+    public long? SwappedBytes(AddressRange range) => Total(range, Swapped);
+
+    private long? Total(AddressRange range, ulong flag)
+    {
+        long total = 0;
+        Span<int> count = [0];
+        const long Step = 1L << 30;
+        for (long at = range.Start; at < range.End; at += Step)
+        {
+            if (!TryCount(range.Piece(at, Step), unitBytes: 1L << 62, count, flag))
+            {
+                return null;
+            }
+
+            total += (long)count[0] * Kernel.PageBytes;
+        }
+
+        return total;
+    }
+
+    [SkipLocalsInit]
+    private bool TryCount(AddressRange range, long unitBytes, Span<int> counts, ulong flag)
+    {
+        long pageBytes = Kernel.PageBytes, firstUnit = range.Start / unitBytes;
+        Span<ulong> buffer = stackalloc ulong[EntriesPerCall];
+        counts.Clear();
+        for (long at = range.Start; at < range.End; at += EntriesPerCall * pageBytes)
+        {
+            Span<ulong> entries = buffer[..(int)(range.Piece(at, EntriesPerCall * pageBytes).Length / pageBytes)];
+            Span<byte> bytes = MemoryMarshal.AsBytes(entries);
+            if (_file is null
+                || kernel.ReadAt(_file, bytes, at / pageBytes * sizeof(ulong), out int read) != Errno.None
+                || read != bytes.Length)
+            {
+                return false;
+            }
+
+            int last = entries.LastIndexOfAnyExcept(0UL);
+            for (int i = 0; i <= last; i++)
+            {
+                if ((entries[i] & flag) != 0)
+                {
+                    counts[(int)(((at + (i * pageBytes)) / unitBytes) - firstUnit)]++;
+                }
+            }
+        }
+
+        return true;
+    }
+}

@@ -1,0 +1,62 @@
+using System.Runtime.InteropServices;
+using Microsoft.Win32.SafeHandles;
+
+namespace Tierline.Platform;
+
+/// <summary>One reading of <c>/proc/self/smaps</c>, kept in address order. For use by one thread.</summary>
+internal sealed class Smaps(Kernel kernel) : IDisposable
+{
+    private readonly SmapsParser _parser = new();
+    private readonly List<Mapping> _mappings = [];
+    private readonly byte[] _buffer = new byte[4096];
+    private SafeFileHandle? _file;
+
+    /// <summary>
+    /// Reads the mappings below an address. The kernel walks the page tables of each mapping that it prints, so stopping
+    /// early spares it the runtime's heaps, which lie higher.
+    /// </summary>
+    public Errno ReadBelow(long address)
+    {
+        _mappings.Clear();
+        _parser.Reset();
+        Errno error = _file is null ? kernel.OpenRead("/proc/self/smaps", out _file) : Errno.None;
+        for (long offset = 0; _file is not null && _parser.Position < address;)
+        {
+            if ((error = kernel.ReadAt(_file, _buffer, offset, out int count)) != Errno.None || count == 0)
+            {
+                break;
+            }
+
+            _parser.Feed(_buffer.AsSpan(0, count), _mappings);
+            offset += count;
+        }
+
+        return error;
+    }
+
+    /// <summary>The mappings of the last reading that overlap a range.</summary>
+    public ReadOnlySpan<Mapping> Overlapping(AddressRange range)
+    {
+        ReadOnlySpan<Mapping> all = CollectionsMarshal.AsSpan(_mappings);
+        int first = 0;
+        for (int high = all.Length; first < high;)
+        {
+            int middle = (first + high) / 2;
+            (first, high) = all[middle].Range.End <= range.Start ? (middle + 1, high) : (first, middle);
+        }
+
+        int end = first;
+        while (end < all.Length && all[end].Range.Start < range.End)
+        {
+            end++;
+        }
+
+        return all[first..end];
+    }
+
+    public void Dispose()
+    {
+        _file?.Dispose();
+        _file = null;
+    }
+}
