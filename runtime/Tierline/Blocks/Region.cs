@@ -1,0 +1,168 @@
+namespace Tierline.Blocks;
+
+/// <summary>
+/// One buffer as trackers and policies see it: granules that hold placement and heat, and blocks that group them for
+/// observation. A policy decides by setting targets; whoever runs it moves granules until they are at their targets.
+/// </summary>
+internal sealed class Region
+{
+    private const int None = int.MaxValue;
+
+    private readonly long _origin;
+    private int _firstToPromote = None, _firstToDemote = None;
+
+    public Region(AddressRange range, Tier[] tiers, TimeSpan now, bool startsCold = false, long granuleBytes = Granule.LiveBytes)
+    {
+        (Range, Tiers, CreatedAt, StartsCold, GranuleBytes) = (range, tiers, now, startsCold, granuleBytes);
+
+        // Granules lie on huge page borders even if the range does not, because advice on part of a huge page splits it.
+        _origin = AddressRange.AlignDown(range.Start, granuleBytes);
+        Granules = new Granule[range.Outward(granuleBytes).Length / granuleBytes];
+        Array.Fill(Granules, new Granule { LastUsed = now, StartsCold = startsCold, IsMarked = false });
+        Blocks.Cover(Granules.Length, now);
+    }
+
+    public AddressRange Range { get; }
+
+    /// <summary>DRAM, then the tiers that can take this memory, fastest first.</summary>
+    public Tier[] Tiers { get; }
+
+    public TimeSpan CreatedAt { get; }
+
+    public bool StartsCold { get; }
+
+    public long GranuleBytes { get; }
+
+    public Granule[] Granules { get; }
+
+    public BlockList Blocks { get; } = new();
+
+    public Run All => new(0, Granules.Length);
+
+    public int LowestLevel => Tiers.Length - 1;
+
+    public Span<Granule> this[Run run] => Granules.AsSpan(run.First, run.Count);
+
+    public bool IsPaged(int level) => Tiers[level].IsPaged;
+
+    public int LevelOf(in Block block) => Granules[block.Run.First].BlockLevel;
+
+    public int GranuleAt(long address) => (int)((address - _origin) / GranuleBytes);
+
+    public AddressRange RangeOf(Run run) =>
+        new AddressRange(_origin + (run.First * GranuleBytes), run.Count * GranuleBytes).Intersect(Range);
+
+    public AddressRange RangeOf(int granule) => RangeOf(new Run(granule, 1));
+
+    /// <summary>The granules that a range touches.</summary>
+    public Run Touching(AddressRange range) =>
+        range.IsEmpty ? default : Run.Between(GranuleAt(range.Start), GranuleAt(range.End - 1) + 1);
+
+    /// <summary>The granules that lie wholly in a range.</summary>
+    public Run Within(AddressRange range) => Run.Between(
+        range.Start <= Range.Start ? 0 : GranuleAt(range.Start + GranuleBytes - 1),
+        range.End >= Range.End ? Granules.Length : GranuleAt(range.End));
+
+    public void SetTarget(Run run, int level)
+    {
+        for (int index = run.First; index < run.End; index++)
+        {
+            (Granules[index].Target, Granules[index].IsCanary) = ((byte)level, false);
+            Enqueue(index);
+        }
+    }
+
+    /// <summary>Records a move that the kernel has confirmed.</summary>
+    public void Arrive(int index, int level, TimeSpan now)
+    {
+        ref Granule granule = ref Granules[index];
+        if (level != granule.Level)
+        {
+            (granule.Level, granule.MovedAt, granule.Touches, granule.Streak) = ((byte)level, now, 0, 0);
+        }
+
+        if (level == 0)
+        {
+            (granule.LastUsed, granule.IsCold, granule.StartsCold, granule.ReturnedPages) = (now, false, false, 0);
+        }
+
+        (granule.Failures, granule.RetryAt) = (0, default);
+        Enqueue(index);
+    }
+
+    /// <summary>The granules from <paramref name="first"/> on that share its level and its target.</summary>
+    public Run RunAt(int first, int limit)
+    {
+        int end = first + 1;
+        while (end < Math.Min(limit, Granules.Length)
+            && Granules[end].Level == Granules[first].Level && Granules[end].Target == Granules[first].Target)
+        {
+            end++;
+        }
+
+        return Run.Between(first, end);
+    }
+
+    public bool MayHaveMove(bool promotion) => (promotion ? _firstToPromote : _firstToDemote) != None;
+
+    /// <summary>The first promotion, or demotion, that has been decided and not made.</summary>
+    public bool TryGetMove(bool promotion, int maxGranules, out Move move)
+    {
+        ref int first = ref promotion ? ref _firstToPromote : ref _firstToDemote;
+        for (; first < Granules.Length; first++)
+        {
+            (int from, int to) = (Granules[first].Level, Granules[first].Target);
+            if (promotion ? to < from : to > from)
+            {
+                move = new Move(RunAt(first, first + maxGranules), from, to);
+                return true;
+            }
+        }
+
+        (first, move) = (None, default);
+        return false;
+    }
+
+    /// <summary>Splits blocks until each has one level. Explicit and failed moves take no notice of block borders.</summary>
+    public void SplitAtTierBorders()
+    {
+        for (int index = 0; index < Blocks.Count; index++)
+        {
+            Run run = Blocks[index].Run;
+            for (int granule = run.First + 1; granule < run.End; granule++)
+            {
+                if (Granules[granule].BlockLevel != Granules[run.First].BlockLevel)
+                {
+                    Blocks.SplitAt(index, granule);
+                    break;
+                }
+            }
+        }
+    }
+
+    /// <summary>An upper bound on the kernel mappings that watching and placing this region takes.</summary>
+    public int CountMappings()
+    {
+        int count = 0;
+        foreach (ref readonly Block block in Blocks.All)
+        {
+            count += block.IsWatched && !block.IsWatchedWhole ? 3 : 1;
+            for (int index = block.Run.First + 1; index < block.Run.End; index++)
+            {
+                ref readonly Granule left = ref Granules[index - 1], right = ref Granules[index];
+                count += left.Level != right.Level || left.Target != right.Target || left.IsDetached != right.IsDetached ? 1 : 0;
+            }
+        }
+
+        return count;
+    }
+
+    private void Enqueue(int index)
+    {
+        if (Granules[index].Target != Granules[index].Level)
+        {
+            ref int first = ref Granules[index].Target < Granules[index].Level ? ref _firstToPromote : ref _firstToDemote;
+            first = Math.Min(first, index);
+        }
+    }
+}

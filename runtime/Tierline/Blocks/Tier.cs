@@ -1,0 +1,15 @@
+namespace Tierline.Blocks;
+
+/// <summary>One kind of memory, as policies see it.</summary>
+/// <param name="Name">The name in <c>TIERLINE_TIERS</c> and in snapshots.</param>
+/// <param name="Kind">What is behind it.</param>
+/// <param name="PagePenalty">What the application loses by using one page that is here and not in DRAM.</param>
+internal sealed record Tier(string Name, TierKind Kind, TimeSpan PagePenalty)
+{
+    public static readonly Tier Dram = new("dram", TierKind.Dram, TimeSpan.Zero);
+
+    public static readonly Tier Storage = new("storage", TierKind.Storage, TimeSpan.FromMicroseconds(100));
+
+    /// <summary>True if a touch faults the page back into DRAM; false if it is served where it lies.</summary>
+    public bool IsPaged => Kind is not (TierKind.Dram or TierKind.Numa);
+}

@@ -1,0 +1,104 @@
+using Tierline.Blocks;
+
+namespace Tierline.Policies.Adaptive;
+
+/// <summary>
+/// Decides when to look at a block again, and at how much of it. Looking at cold memory is free, but the application
+/// pays for its first touch of each page after a clear.
+/// </summary>
+internal sealed class Backoff
+{
+    private const int LongestRestInColdTimes = 2;
+
+    // The first touch after a clear, measured under virtualisation, where it costs most.
+    private static readonly TimeSpan TouchCost = TimeSpan.FromMicroseconds(4);
+
+    private readonly Random _random = new(Seed: 1);
+    private TimeSpan _affordableRest;
+
+    /// <summary>Hot for longer than the cold time, and so not merely being filled or scanned once.</summary>
+    public static bool IsEstablished(PolicyContext context, in Block block) => context.Now - block.HotSince >= context.ColdAfter;
+
+    /// <summary>Spaces the looks at established blocks so that together they cost half the tolerable slowdown.</summary>
+    public void Update(PolicyContext context)
+    {
+        long pages = 0;
+        foreach (Region region in context.Regions)
+        {
+            foreach (ref readonly Block block in region.Blocks.All)
+            {
+                if (IsEstablished(context, block))
+                {
+                    pages += block.HasSmallPages ? region.GranuleBytes / context.PageBytes : block.Run.Count;
+                }
+            }
+        }
+
+        _affordableRest = TouchCost * pages / Math.Max(context.TolerableSlowdown / 2, 0.001);
+    }
+
+    public void Plan(PolicyContext context, Region region, ref Block block)
+    {
+        int level = region.LevelOf(block);
+        if (level > 0)
+        {
+            if (!region.IsPaged(level) && !block.IsWatched)
+            {
+                block.StartWatch(block.Run, context.Now);
+            }
+
+            return;
+        }
+
+        if (block.IsWatchedWhole)
+        {
+            return;
+        }
+
+        // Unwatched memory counts as used: it is never demoted on a guess.
+        foreach (ref Granule granule in region[block.Run])
+        {
+            granule.LastUsed = context.Now;
+        }
+
+        TimeSpan waited = context.Now - block.Since;
+        if (!block.IsWatched && waited >= Rest(context, block))
+        {
+            bool sample = block.HasSmallPages && block.Run.Count > 1 && context.TryTakeMappings(2);
+            block.StartWatch(sample ? ChooseSample(region, block.Run) : block.Run, context.Now);
+        }
+        else if (block.Reading is { IsIdle: true } && (!IsEstablished(context, block) || context.IsTight || waited >= context.ColdAfter))
+        {
+            // An idle sample is reason enough to pay for a look at all of it.
+            block.StartWatch(block.Run, context.Now);
+        }
+    }
+
+    private TimeSpan Rest(PolicyContext context, in Block block)
+    {
+        if (block.HotSince is not { } hotSince || block.Since - hotSince < context.ColdAfter)
+        {
+            return TimeSpan.Zero;
+        }
+
+        long hotTicks = (block.Since - hotSince - context.ColdAfter).Ticks;
+        long backoff = context.IsTight ? 0 : Math.Min(hotTicks / 2, context.ColdAfter.Ticks * LongestRestInColdTimes);
+        return new TimeSpan(Math.Max(backoff, _affordableRest.Ticks));
+    }
+
+    // A granule that the accessors have lately reached would only confirm what is known.
+    private Run ChooseSample(Region region, Run run)
+    {
+        int start = _random.Next(run.Count);
+        for (int step = 0; step < run.Count; step++)
+        {
+            int index = run.First + ((start + step) % run.Count);
+            if (region.Granules[index].Samples == 0)
+            {
+                return new Run(index, 1);
+            }
+        }
+
+        return new Run(run.First + start, 1);
+    }
+}

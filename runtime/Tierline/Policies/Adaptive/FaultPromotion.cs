@@ -1,0 +1,168 @@
+using Tierline.Blocks;
+
+namespace Tierline.Policies.Adaptive;
+
+/// <summary>Decides what to bring back from swap or storage, where each touch is a page fault.</summary>
+/// <remarks>
+/// <list type="number">
+/// <item>Faults draw on an allowance that refills at the tolerable slowdown. Within it, nothing is promoted.</item>
+/// <item>Beyond it, granules are promoted where faults are dense enough to cost about as much as reading them whole.</item>
+/// <item>A granule that is being run through is followed by those ahead of it, more each time.</item>
+/// <item>If the allowance stays overdrawn all the same, every granule that was touched is promoted.</item>
+/// </list>
+/// </remarks>
+internal sealed class FaultPromotion(ThrashDetector thrash)
+{
+    private const int Reach = 4;
+    private const int DenseTouches = 2;
+    private const int SweepingTouches = 32;
+    private const int MinAhead = 4, MaxAhead = 32;
+
+    // The allowance holds this much time's worth, so that a burst of stray reads promotes nothing.
+    private static readonly TimeSpan BurstWindow = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
+
+    private double _debtSeconds;
+    private TimeSpan _chargedAt;
+    private TimeSpan? _overdrawnSince;
+
+    public void OnTouches(PolicyContext context, int pages)
+    {
+        double allowance = context.TolerableSlowdown * BurstWindow.TotalSeconds;
+        double repaid = context.TolerableSlowdown * (context.Now - _chargedAt).TotalSeconds;
+        bool settled = repaid >= _debtSeconds;
+        _overdrawnSince = _debtSeconds - repaid > allowance / 2 ? _overdrawnSince : null;
+        _debtSeconds = Math.Max(0, _debtSeconds - repaid) + (pages * WorstPenalty(context).TotalSeconds);
+        _chargedAt = context.Now;
+        if (_debtSeconds <= allowance)
+        {
+            if (settled)
+            {
+                ForgetOldTouches(context);
+            }
+
+            return;
+        }
+
+        _debtSeconds = allowance;
+        _overdrawnSince ??= context.Now;
+        bool everyTouch = allowance == 0 || context.Now - _overdrawnSince >= Grace;
+        foreach (Region region in context.Regions)
+        {
+            PromoteTouched(context, region, everyTouch);
+        }
+    }
+
+    private static TimeSpan WorstPenalty(PolicyContext context)
+    {
+        long worst = 0;
+        foreach (Region region in context.Regions)
+        {
+            worst = Math.Max(worst, region.Tiers[^1].PagePenalty.Ticks);
+        }
+
+        return new TimeSpan(worst);
+    }
+
+    private static void ForgetOldTouches(PolicyContext context)
+    {
+        foreach (Region region in context.Regions)
+        {
+            foreach (ref Granule granule in region.Granules.AsSpan())
+            {
+                granule.Touches = granule.LastUsed == context.Now ? granule.Touches : (ushort)0;
+            }
+        }
+    }
+
+    private void PromoteTouched(PolicyContext context, Region region, bool everyTouch)
+    {
+        for (int index = 0; index < region.Granules.Length; index++)
+        {
+            int touches = region.Granules[index].Touches;
+            if (!region.IsPaged(region.Granules[index].Level) || !((everyTouch && touches > 0) || IsAmidDenseTouches(region, index)))
+            {
+                continue;
+            }
+
+            if (TryPromote(context, region, index) && touches >= SweepingTouches)
+            {
+                PromoteAhead(context, region, index);
+            }
+        }
+    }
+
+    // An untouched granule counts only between touched ones, so that a hot range does not spread past its ends.
+    private static bool IsAmidDenseTouches(Region region, int index)
+    {
+        int before = 0, after = 0, own = region.Granules[index].Touches, width = 1;
+        for (int step = 1; step <= Reach; step++)
+        {
+            before += TouchesAt(region, index - step, ref width);
+            after += TouchesAt(region, index + step, ref width);
+        }
+
+        return before + own + after >= DenseTouches * width && (own > 0 || Math.Min(before, after) >= Reach);
+    }
+
+    private static int TouchesAt(Region region, int index, ref int width)
+    {
+        if ((uint)index >= (uint)region.Granules.Length || !region.IsPaged(region.Granules[index].Level))
+        {
+            return 0;
+        }
+
+        width++;
+        return region.Granules[index].Touches;
+    }
+
+    // The longer the stretch just promoted behind a granule, the surer the scan, and the further to read ahead of it.
+    private void PromoteAhead(PolicyContext context, Region region, int index)
+    {
+        int below = JustPromoted(context, region, index, -1), above = JustPromoted(context, region, index, +1);
+        int direction = above > below ? -1 : +1, count = Math.Clamp(2 * Math.Max(below, above), MinAhead, MaxAhead);
+        for (int step = 1; step <= count && (uint)(index + (step * direction)) < (uint)region.Granules.Length; step++)
+        {
+            TryPromote(context, region, index + (step * direction));
+        }
+    }
+
+    private static int JustPromoted(PolicyContext context, Region region, int index, int direction)
+    {
+        int count = 0;
+        for (index += direction; count < MaxAhead && (uint)index < (uint)region.Granules.Length; index += direction, count++)
+        {
+            ref readonly Granule granule = ref region.Granules[index];
+            if (granule.Target != 0 || (granule.Level == 0 && context.Now - granule.MovedAt > BurstWindow))
+            {
+                break;
+            }
+        }
+
+        return count;
+    }
+
+    private bool TryPromote(PolicyContext context, Region region, int index)
+    {
+        if (!region.IsPaged(region.Granules[index].Target))
+        {
+            return false;
+        }
+
+        bool joinsDram = (index > 0 && region.Granules[index - 1].Target == 0)
+            || (index + 1 < region.Granules.Length && region.Granules[index + 1].Target == 0);
+        if (joinsDram || context.TryTakeMappings(2))
+        {
+            thrash.Promote(context, region, index);
+            return true;
+        }
+
+        // With no mapping to spare, promotion runs on to the end of the demoted stretch, which needs no new one.
+        for (; index >= 0 && region.IsPaged(region.Granules[index].Target); index--)
+        {
+            thrash.Promote(context, region, index);
+        }
+
+        return true;
+    }
+}

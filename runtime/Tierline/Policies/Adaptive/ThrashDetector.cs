@@ -1,0 +1,50 @@
+using Tierline.Blocks;
+
+namespace Tierline.Policies.Adaptive;
+
+/// <summary>
+/// Suspends demotion while it does more harm than good, as PET §6.2 proposes. Memory that comes back soon after a
+/// demotion has bounced. One bounce is a change of phase; a second in a row is thrashing.
+/// </summary>
+internal sealed class ThrashDetector
+{
+    private const int MaxDoublings = 4;
+    private const double ThrashingShare = 0.25;
+
+    private double _demoted, _bounced;
+    private TimeSpan _decayedAt, _suspendedUntil;
+    private int _suspensions;
+
+    public bool IsSuspended { get; private set; }
+
+    /// <summary>How long a granule must be idle before it leaves DRAM: twice as long after each repeated bounce.</summary>
+    public static TimeSpan Patience(PolicyContext context, Granule granule) =>
+        granule.StartsCold ? TimeSpan.Zero : context.ColdAfter * (1 << Math.Clamp(granule.Bounces - 1, 0, MaxDoublings));
+
+    public void CountDemoted(int granules) => _demoted += granules;
+
+    public void Promote(PolicyContext context, Region region, int index)
+    {
+        ref Granule granule = ref region.Granules[index];
+        bool bounced = context.Now - granule.MovedAt < context.ColdAfter * 2;
+        granule.Bounces = bounced ? (byte)Math.Min(granule.Bounces + 1, byte.MaxValue) : (byte)0;
+        _bounced += granule.Bounces > 1 ? 1 : 0;
+        region.SetTarget(new Run(index, 1), 0);
+    }
+
+    public void Update(PolicyContext context)
+    {
+        TimeSpan period = context.ColdAfter * 4;
+        if (_bounced >= 1 && _bounced >= _demoted * ThrashingShare)
+        {
+            bool relapse = _suspensions > 0 && context.Now - _suspendedUntil < period * (1 << MaxDoublings);
+            _suspensions = relapse ? _suspensions + (context.Now >= _suspendedUntil ? 1 : 0) : 1;
+            _suspendedUntil = context.Now + (period * (1 << Math.Min(_suspensions - 1, MaxDoublings)));
+            (_demoted, _bounced) = (0, 0);
+        }
+
+        double decay = Math.Pow(0.5, (context.Now - _decayedAt) / period);
+        (_demoted, _bounced, _decayedAt) = (_demoted * decay, _bounced * decay, context.Now);
+        IsSuspended = context.Now < _suspendedUntil;
+    }
+}

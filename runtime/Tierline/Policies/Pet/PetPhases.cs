@@ -1,0 +1,171 @@
+using Tierline.Blocks;
+
+namespace Tierline.Policies.Pet;
+
+/// <summary>The state machine of PET's Figure 7, stepped once a scan interval for each P-block.</summary>
+internal sealed class PetPhases(Random random)
+{
+    // Room for a temporary block's own mapping, its sample and its canaries.
+    private const int MappingsPerTemporaryBlock = 5;
+
+    private int _lastParent;
+
+    public static void Enter(ref Block block, BlockState state, TimeSpan now) =>
+        (block.State, block.IntervalStart, block.Readings, block.WasAccessed) = (state, now, 0, false);
+
+    public static Run CanariesOf(Region region, Run run)
+    {
+        int first = run.First;
+        while (first < run.End && !region.Granules[first].IsCanary)
+        {
+            first++;
+        }
+
+        int end = first;
+        while (end < run.End && region.Granules[end].IsCanary)
+        {
+            end++;
+        }
+
+        return Run.Between(first, end);
+    }
+
+    public void Advance(PolicyContext context, Region region)
+    {
+        BlockList blocks = region.Blocks;
+        for (int index = 0, count; index < blocks.Count; index += count)
+        {
+            count = CountSiblings(blocks, index);
+            Span<Block> siblings = blocks.All.Slice(index, count);
+            if (!IntervalIsOver(context, siblings))
+            {
+                continue;
+            }
+
+            switch (siblings[0].State)
+            {
+                case BlockState.Normal:
+                    count = LeaveNormal(context, region, index);
+                    break;
+                case BlockState.Phase1:
+                    LeavePhase1(context, region, siblings);
+                    break;
+                case BlockState.Phase2:
+                    LeavePhase2(context, region, siblings);
+                    break;
+                default:
+                    Descent.StepDown(context, region, siblings[0].Run, static (context, _) => context.ColdAfter);
+                    Enter(ref siblings[0], BlockState.Demoted, context.Now);
+                    break;
+            }
+        }
+
+        blocks.Merge(region, JoinSettledSiblings);
+    }
+
+    private static int CountSiblings(BlockList blocks, int index)
+    {
+        int count = 1;
+        while (IsTemporary(blocks[index]) && index + count < blocks.Count
+            && blocks[index + count].Parent == blocks[index].Parent && blocks[index + count].State == blocks[index].State)
+        {
+            count++;
+        }
+
+        return count;
+    }
+
+    private static bool IsTemporary(in Block block) => block.State is BlockState.Phase1 or BlockState.Phase2;
+
+    // A tracker that was starved of CPU or could not read has not shown that the block is cold.
+    private static bool IntervalIsOver(PolicyContext context, ReadOnlySpan<Block> siblings)
+    {
+        foreach (ref readonly Block block in siblings)
+        {
+            if (context.Now - block.IntervalStart < PetParameters.ScanInterval(context.ColdAfter)
+                || (!block.WasAccessed && block.Readings < PetParameters.SamplesPerScan / 2))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private static bool IsMostlyCold(ReadOnlySpan<Block> siblings)
+    {
+        int balance = 0;
+        foreach (ref readonly Block block in siblings)
+        {
+            balance += block.WasAccessed ? -block.Run.Count : block.Run.Count;
+        }
+
+        return balance > 0;
+    }
+
+    private int LeaveNormal(PolicyContext context, Region region, int index)
+    {
+        ref Block block = ref region.Blocks[index];
+        int size = PetParameters.TemporaryBlockGranules(region), parts = (block.Run.Count + size - 1) / size;
+        if (block.WasAccessed || !context.TryTakeMappings((parts - 1) * MappingsPerTemporaryBlock))
+        {
+            Enter(ref block, BlockState.Normal, context.Now);
+            return 1;
+        }
+
+        // Memory that was declared cold has the last phase still to pass, but not the one before.
+        bool declaredCold = region.Granules[block.Run.First].StartsCold;
+        block.Parent = ++_lastParent;
+        Enter(ref block, BlockState.Phase1, context.Now);
+        region.Blocks.SplitEvery(index, size);
+        if (declaredCold)
+        {
+            LeavePhase1(context, region, region.Blocks.All.Slice(index, parts));
+        }
+
+        return parts;
+    }
+
+    private void LeavePhase1(PolicyContext context, Region region, Span<Block> siblings)
+    {
+        bool cold = IsMostlyCold(siblings);
+        foreach (ref Block block in siblings)
+        {
+            Enter(ref block, cold ? BlockState.Phase2 : BlockState.Normal, context.Now);
+            if (cold && region.LowestLevel > 0)
+            {
+                int count = PetParameters.CanaryGranules(block.Run.Count);
+                var canaries = new Run(block.Run.First + random.Next(block.Run.Count - count + 1), count);
+                region.SetTarget(canaries, 1);
+                foreach (ref Granule granule in region[canaries])
+                {
+                    granule.IsCanary = true;
+                }
+            }
+        }
+    }
+
+    private static void LeavePhase2(PolicyContext context, Region region, Span<Block> siblings)
+    {
+        bool mostlyCold = IsMostlyCold(siblings);
+        foreach (ref Block block in siblings)
+        {
+            bool cold = mostlyCold && !block.WasAccessed, demote = cold && region.LowestLevel > 0;
+            region.SetTarget(block.Run, demote ? 1 : 0);
+            Enter(ref block, demote ? BlockState.Demoted : BlockState.Normal, context.Now);
+            foreach (ref Granule granule in region[block.Run])
+            {
+                (granule.IsCold, granule.StartsCold) = (cold, false);
+            }
+        }
+    }
+
+    // Temporary blocks that ended alike become one P-block again (Figure 8).
+    private static bool JoinSettledSiblings(Region region, in Block left, in Block right, out Block joined)
+    {
+        joined = left;
+        joined.WasAccessed |= right.WasAccessed;
+        return left.Parent != 0 && left.Parent == right.Parent && left.State == right.State && !IsTemporary(left)
+            && left.IntervalStart == right.IntervalStart && region.LevelOf(left) == region.LevelOf(right);
+    }
+}
