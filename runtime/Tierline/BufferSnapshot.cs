@@ -1,0 +1,53 @@
+namespace Tierline;
+
+/// <summary>Where one buffer's bytes are, as the kernel reports it. Bytes that were never touched are on no tier.</summary>
+public sealed class BufferSnapshot
+{
+    internal BufferSnapshot()
+    {
+    }
+
+    /// <summary>A number that no other buffer of the process has.</summary>
+    public long Id { get; internal init; }
+
+    /// <summary>The name it was given, or the place in the source that allocated it.</summary>
+    public string Name { get; internal init; } = "";
+
+    /// <summary>The type of its elements.</summary>
+    public Type ElementType { get; internal init; } = typeof(byte);
+
+    /// <summary>The hint it was given.</summary>
+    public TierHint Hint { get; internal init; }
+
+    /// <summary>Its size.</summary>
+    public long SizeBytes { get; internal init; }
+
+    /// <summary>Its bytes in DRAM, the page cache included.</summary>
+    public long FastBytes { get; internal init; }
+
+    /// <summary>Its bytes on slower tiers: the DRAM that is saved.</summary>
+    public long SlowBytes { get; internal init; }
+
+    /// <summary>Its bytes on each tier that it can use, by <see cref="TierSnapshot.Name"/>.</summary>
+    public IReadOnlyDictionary<string, long> BytesByTier { get; internal init; } = null!;
+
+    /// <summary>The bytes that the policy has found cold, whether or not a tier could take them.</summary>
+    public long ColdBytes { get; internal init; }
+
+    /// <summary>The bytes that were cut off from the storage file because they are rewritten constantly.</summary>
+    public long DetachedBytes { get; internal init; }
+
+    /// <summary>Accesses through the indexer and slicing that were sampled.</summary>
+    public long SampledAccesses { get; internal init; }
+
+    /// <summary>True if it was garbage collected without having been disposed.</summary>
+    public bool IsLeaked { get; internal init; }
+
+    /// <summary>Why it, or a part of it, cannot leave DRAM; null if nothing stands in the way.</summary>
+    public string? Note { get; internal init; }
+
+    /// <summary>One line for a log.</summary>
+    public override string ToString() =>
+        $"{Name}: {ByteSize.Format(SizeBytes)}, {ByteSize.Format(FastBytes)} in DRAM, {ByteSize.Format(SlowBytes)} on slower tiers"
+        + (IsLeaked ? ", leaked" : "") + (Note is null ? "" : $" ({Note})");
+}

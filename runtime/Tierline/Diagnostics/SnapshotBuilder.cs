@@ -1,0 +1,90 @@
+using Tierline.Blocks;
+using Tierline.Engine;
+using Tierline.Tiers;
+
+namespace Tierline.Diagnostics;
+
+/// <summary>Asks the kernel where memory is, on the caller's thread and without stopping the engine.</summary>
+internal static class SnapshotBuilder
+{
+    public static TieringSnapshot Describe(HeapCore heap)
+    {
+        List<BufferSnapshot> buffers = [.. heap.ListAllocations().OrderBy(allocation => allocation.Id).Select(Describe).OfType<BufferSnapshot>()];
+        Counters counters = heap.Model.Counters;
+        return new TieringSnapshot
+        {
+            Policy = heap.Settings.Policy,
+            Buffers = buffers,
+            Tiers =
+            [
+                .. heap.Tiers.Statuses.Select(status => new TierSnapshot(
+                    status.Tier.Name,
+                    status.Tier.Kind,
+                    buffers.Sum(buffer => buffer.BytesByTier.GetValueOrDefault(status.Tier.Name)),
+                    status.Problem)),
+            ],
+            Demotions = counters.Demotions,
+            DemotedBytes = counters.DemotedBytes,
+            Promotions = counters.Promotions,
+            PromotedBytes = counters.PromotedBytes,
+            FailedMoves = counters.FailedMoves,
+            SlowAccesses = counters.SlowAccesses,
+            EngineCpuTime = heap.Engine?.Cpu.Total ?? TimeSpan.Zero,
+            IsThrashing = heap.Engine?.IsThrashing ?? false,
+            EngineProblem = heap.Engine?.Problem ?? heap.HandlerError,
+        };
+    }
+
+    /// <summary>Null if the buffer has been disposed.</summary>
+    public static BufferSnapshot? Describe(Allocation allocation)
+    {
+        if (!allocation.TryPin())
+        {
+            return null;
+        }
+
+        Ladder? ladder = allocation.Placement.Ladder;
+        Tier[] tiers = ladder?.Tiers ?? [Tier.Dram];
+        long[] bytes = new long[tiers.Length];
+        try
+        {
+            bytes[0] = allocation.Contents.Length;
+            ladder?.Measure(allocation.Contents, bytes);
+        }
+        finally
+        {
+            allocation.Unpin();
+        }
+
+        long detached = BytesWhere(allocation, granule => granule.IsDetached);
+        return new BufferSnapshot
+        {
+            Id = allocation.Id,
+            Name = allocation.Site.Name,
+            ElementType = allocation.Site.ElementType,
+            Hint = allocation.Site.Hint,
+            SizeBytes = allocation.Contents.Length,
+            FastBytes = bytes[0],
+            SlowBytes = bytes.Sum() - bytes[0],
+            BytesByTier = tiers.Zip(bytes).ToDictionary(pair => pair.First.Name, pair => pair.Second),
+            ColdBytes = BytesWhere(allocation, granule => granule.IsCold),
+            DetachedBytes = detached,
+            SampledAccesses = allocation.Enrolment?.Samples.Total ?? 0,
+            IsLeaked = allocation.IsLeaked,
+            Note = allocation.Placement.Note ?? ladder?.Problem ?? (detached == 0 ? null
+                : $"{ByteSize.Format(detached)} was rewritten constantly, so what is written there stays in DRAM until it is discarded"),
+        };
+    }
+
+    private static long BytesWhere(Allocation allocation, Func<Granule, bool> matches)
+    {
+        long bytes = 0;
+        Region? region = allocation.Enrolment?.Region;
+        for (int index = 0; index < region?.Granules.Length; index++)
+        {
+            bytes += matches(region.Granules[index]) ? region.RangeOf(index).Intersect(allocation.Contents).Length : 0;
+        }
+
+        return bytes;
+    }
+}

@@ -1,0 +1,37 @@
+using Tierline.Tiers;
+
+namespace Tierline.Engine;
+
+/// <summary>What the application said about a buffer.</summary>
+internal readonly record struct BufferSite(string Name, Type ElementType, TierHint Hint);
+
+/// <summary>
+/// One buffer's memory, apart from the object that the application holds. The heap refers only to this, so a buffer that is
+/// lost can be collected and reported while its memory stays valid.
+/// </summary>
+internal sealed class Allocation(HeapCore heap, BufferSite site, Placement placement, AddressRange contents) : Lifetime
+{
+    private static long _lastId;
+
+    public long Id { get; } = Interlocked.Increment(ref _lastId);
+
+    public HeapCore Heap { get; } = heap;
+
+    public BufferSite Site { get; } = site;
+
+    public Placement Placement { get; } = placement;
+
+    /// <summary>The application's bytes; the backing may reach on to the end of a page.</summary>
+    public AddressRange Contents { get; } = contents;
+
+    /// <summary>Null if the engine has nothing to do for this memory.</summary>
+    public Enrolment? Enrolment { get; set; }
+
+    public bool IsLeaked { get; set; }
+
+    protected override void Release()
+    {
+        Heap.Forget(this);
+        Placement.Backing.Release();
+    }
+}

@@ -1,0 +1,62 @@
+namespace Tierline.Engine;
+
+/// <summary>Steps an engine on a background thread, which exists only while there are buffers to look after.</summary>
+internal sealed class EngineThread(TieringEngine engine)
+{
+    private readonly object _gate = new();
+    private Thread? _thread;
+    private bool _isWoken, _isStopped;
+
+    /// <summary>Makes the engine look at what has changed.</summary>
+    public void Wake()
+    {
+        lock (_gate)
+        {
+            _isWoken = true;
+            Monitor.Pulse(_gate);
+            if (_thread is null && !_isStopped && !engine.IsIdle)
+            {
+                var thread = new Thread(Run) { IsBackground = true, Name = "Tierline" };
+                thread.UnsafeStart();
+                _thread = thread;
+            }
+        }
+    }
+
+    /// <summary>Waits for the slice of work in hand.</summary>
+    public void Stop()
+    {
+        Thread? thread;
+        lock (_gate)
+        {
+            (_isStopped, thread) = (true, _thread);
+            Monitor.Pulse(_gate);
+        }
+
+        thread?.Join();
+    }
+
+    private void Run()
+    {
+        while (true)
+        {
+            TimeSpan wait = engine.Step();
+            lock (_gate)
+            {
+                if (_isStopped || engine.IsIdle)
+                {
+                    engine.Dispose();
+                    _thread = null;
+                    return;
+                }
+
+                if (!_isWoken && wait > TimeSpan.Zero)
+                {
+                    Monitor.Wait(_gate, (int)Math.Min(Math.Ceiling(wait.TotalMilliseconds), int.MaxValue));
+                }
+
+                _isWoken = false;
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+using System.Runtime.InteropServices;
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Engine;
+
+/// <summary>The moves that the application asks for, made on its own thread. Callers hold a pin.</summary>
+internal sealed class ExplicitMoves(Model model, Migrator migrator)
+{
+    public long Demote(Allocation allocation, AddressRange range)
+    {
+        if (allocation.Enrolment is not { Region.LowestLevel: > 0 } buffer)
+        {
+            return 0;
+        }
+
+        Run run = buffer.Region.Within(WithTail(allocation, range));
+        return run == buffer.Region.All || MappingBudget.Spare >= 2 ? MoveAll(buffer, run, demote: true) : 0;
+    }
+
+    public long Prefetch(Allocation allocation, AddressRange range)
+    {
+        if (allocation.Enrolment is not { } buffer)
+        {
+            return 0;
+        }
+
+        // Without mappings to spare, only a range that reaches the buffer's start can be given settings of its own.
+        Run run = buffer.Region.Touching(range);
+        return MoveAll(buffer, run.IsEmpty || MappingBudget.Spare >= 2 ? run : Run.Between(0, run.End), demote: false);
+    }
+
+    public void Discard(Allocation allocation, AddressRange range)
+    {
+        AddressRange whole = allocation.Placement.Backing.Range, wide = WithTail(allocation, range);
+        var granules = AddressRange.Between(
+            AddressRange.AlignUp(wide.Start, Granule.LiveBytes),
+            wide.End == whole.End ? whole.End : AddressRange.AlignDown(wide.End, Granule.LiveBytes));
+        if (granules.IsEmpty || !TryDiscard(allocation, granules))
+        {
+            Zero(range);
+            return;
+        }
+
+        Zero(AddressRange.Between(range.Start, granules.Start));
+        Zero(AddressRange.Between(granules.End, range.End));
+    }
+
+    // The padding after a buffer's last element belongs to whoever names that element.
+    private static AddressRange WithTail(Allocation allocation, AddressRange range) =>
+        !range.IsEmpty && range.End == allocation.Contents.End
+            ? AddressRange.Between(range.Start, allocation.Placement.Backing.Range.End)
+            : range;
+
+    private static unsafe void Zero(AddressRange range) => NativeMemory.Clear((void*)range.Start, (nuint)range.Length);
+
+    private bool TryDiscard(Allocation allocation, AddressRange granules)
+    {
+        if (allocation.Enrolment is not { } buffer)
+        {
+            return allocation.Placement.Backing.TryDiscard(granules);
+        }
+
+        lock (buffer.MoveGate)
+        {
+            bool discarded = allocation.Placement.Backing.TryDiscard(granules);
+            buffer.Ladder.Reset(granules);
+            lock (model.Gate)
+            {
+                Region region = buffer.Region;
+                Run run = region.Touching(granules);
+                region[run].Fill(new Granule { LastUsed = model.Now, StartsCold = region.StartsCold, IsDisturbed = true });
+            }
+
+            return discarded;
+        }
+    }
+
+    private long MoveAll(Enrolment buffer, Run run, bool demote)
+    {
+        long moved = 0;
+        for (int first = run.First; first < run.End && !buffer.Allocation.IsClosed;)
+        {
+            lock (buffer.MoveGate)
+            {
+                Run slice = Aim(buffer.Region, first, run.End, demote);
+                moved += MoveSlice(buffer, slice, demote);
+                first = slice.End;
+            }
+        }
+
+        lock (model.Gate)
+        {
+            buffer.ChargeMappings();
+        }
+
+        return moved;
+    }
+
+    private Run Aim(Region region, int first, int end, bool demote)
+    {
+        lock (model.Gate)
+        {
+            Run slice = region.RunAt(first, Math.Min(end, first + Migrator.SliceGranules));
+            region.SetTarget(slice, demote ? Math.Max((int)region.Granules[first].Level, 1) : 0);
+            foreach (ref Granule granule in demote ? default : region[slice])
+            {
+                (granule.LastUsed, granule.IsCold, granule.StartsCold) = (model.Now, false, false);
+            }
+
+            return slice;
+        }
+    }
+
+    private long MoveSlice(Enrolment buffer, Run slice, bool demote)
+    {
+        Region region = buffer.Region;
+        int level = region.Granules[slice.First].Level;
+        if (!demote && level == 0)
+        {
+            long before = buffer.Ladder.BytesAbove(1, region.RangeOf(slice));
+            buffer.Ladder.Populate(region.RangeOf(slice));
+            return Math.Max(0, buffer.Ladder.BytesAbove(1, region.RangeOf(slice)) - before);
+        }
+
+        long moved = migrator.Execute(buffer, new Move(slice, level, demote ? Math.Max(level, 1) : 0));
+
+        // A tier that is full passes granules on to the next.
+        for (int first = slice.First; first < slice.End && demote;)
+        {
+            Granule granule = region.Granules[first];
+            Run rest = region.RunAt(first, slice.End);
+            moved += granule.Target > granule.Level ? migrator.Execute(buffer, new Move(rest, granule.Level, granule.Target)) : 0;
+            first = granule.Target > granule.Level ? first : rest.End;
+        }
+
+        return moved;
+    }
+}

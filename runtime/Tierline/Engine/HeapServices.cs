@@ -1,0 +1,21 @@
+using Tierline.Platform;
+using Tierline.Policies;
+
+namespace Tierline.Engine;
+
+/// <summary>What a heap takes from its surroundings. Tests replace these.</summary>
+internal sealed record HeapServices
+{
+    /// <summary>Null on other systems than Linux, where no system call may be made.</summary>
+    public Kernel? Kernel { get; init; } = Kernel.IsSupported ? Kernel.Real : null;
+
+    public TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    /// <summary>False if the caller steps the engine itself.</summary>
+    public bool HasThread { get; init; } = true;
+
+    public Func<string, IPolicy?> CreatePolicy { get; init; } = PolicyCatalog.Create;
+
+    /// <summary>How long disposal waits for pins before it leaves the release to the last of them.</summary>
+    public TimeSpan PinWait { get; init; } = TimeSpan.FromSeconds(2);
+}

@@ -1,0 +1,157 @@
+using Tierline.Blocks;
+using Tierline.Platform;
+using Tierline.Tiers;
+
+namespace Tierline.Engine;
+
+/// <summary>Makes one move, asks the kernel what came of it, and records that. Callers hold a pin and the move gate.</summary>
+internal sealed class Migrator(Model model, TimeSpan retryAfter)
+{
+    /// <summary>16 MiB: enough to keep a disk busy, and short enough for a promotion to wait behind.</summary>
+    public const int SliceGranules = 8;
+
+    private const int MaxRetryDoublings = 5;
+
+    /// <summary>Returns the bytes that the kernel says have moved.</summary>
+    public long Execute(Enrolment buffer, Move move) => move.IsPromotion ? Promote(buffer, move) : Demote(buffer, move);
+
+    private long Promote(Enrolment buffer, Move move)
+    {
+        (Region region, Ladder ladder) = (buffer.Region, buffer.Ladder);
+        AddressRange range = region.RangeOf(move.Run);
+        long before = ladder.BytesAbove(1, range), after = 0;
+        ladder.Promote(move.From, range);
+
+        Span<int> levels = stackalloc int[move.Run.Count];
+        Span<long> bytes = stackalloc long[region.Tiers.Length];
+        for (int offset = 0; offset < levels.Length; offset++)
+        {
+            ladder.Measure(region.RangeOf(move.Run.First + offset), bytes);
+            after += bytes[0];
+
+            // What a paged tier still holds is now faulted in like any other memory; what a node holds stays slow.
+            for (int level = 1; level < bytes.Length; level++)
+            {
+                levels[offset] = !region.IsPaged(level) && bytes[level] > bytes[levels[offset]] ? level : levels[offset];
+            }
+        }
+
+        lock (model.Gate)
+        {
+            for (int offset = 0; offset < levels.Length; offset++)
+            {
+                int index = move.Run.First + offset, failures = region.Granules[index].Failures;
+                region.Granules[index].Disturb();
+                region.Arrive(index, levels[offset], model.Now);
+                if (levels[offset] > 0)
+                {
+                    GiveUp(region, index, failures + 1);
+                }
+            }
+
+            long moved = Math.Max(0, after - before);
+            model.Counters.Promotions += moved > 0 ? 1 : 0;
+            model.Counters.PromotedBytes += moved;
+            model.Counters.FailedMoves += levels.ContainsAnyExcept(0) ? 1 : 0;
+            return moved;
+        }
+    }
+
+    private long Demote(Enrolment buffer, Move move)
+    {
+        (Region region, Ladder ladder) = (buffer.Region, buffer.Ladder);
+        Span<long> before = stackalloc long[move.Run.Count];
+        long moved = 0;
+        for (int first = 0, offset = 0; offset <= before.Length; offset++)
+        {
+            int index = move.Run.First + offset;
+            if (offset < before.Length)
+            {
+                before[offset] = ladder.BytesAbove(move.To, region.RangeOf(index));
+                if (before[offset] > 0 || move.From > 0 || !ladder.IsUntouched(region.RangeOf(index)))
+                {
+                    continue;
+                }
+
+                // Memory that was never touched has nothing to give, and would be slow to fill once demoted.
+                lock (model.Gate)
+                {
+                    GiveUp(region, index, failures: 0);
+                }
+            }
+
+            if (offset > first)
+            {
+                moved += DemoteUsed(buffer, move with { Run = Run.Between(move.Run.First + first, index) }, before[first..offset]);
+            }
+
+            first = offset + 1;
+        }
+
+        return moved;
+    }
+
+    private long DemoteUsed(Enrolment buffer, Move move, ReadOnlySpan<long> before)
+    {
+        (Region region, Ladder ladder) = (buffer.Region, buffer.Ladder);
+        ladder[move.To].Demote(region.RangeOf(move.Run));
+        long moved = 0;
+        bool failed = false;
+        for (int offset = 0; offset < before.Length; offset++)
+        {
+            int index = move.Run.First + offset;
+            AddressRange range = region.RangeOf(index);
+            long left = ladder.BytesAbove(move.To, range);
+            moved += Math.Max(0, before[offset] - left);
+
+            // A few pages are always lost to a racing touch. A granule counts as being where most of it is.
+            bool arrived = left <= range.Length / 2 || move.From == move.To;
+            if (!arrived)
+            {
+                ladder[move.To].Reset(range);
+            }
+
+            failed |= !arrived;
+            Record(region, index, move.To, arrived, left);
+        }
+
+        lock (model.Gate)
+        {
+            model.Counters.Demotions += moved > 0 ? 1 : 0;
+            model.Counters.DemotedBytes += moved;
+            model.Counters.FailedMoves += failed ? 1 : 0;
+        }
+
+        return moved;
+    }
+
+    private void Record(Region region, int index, int level, bool arrived, long bytesLeft)
+    {
+        lock (model.Gate)
+        {
+            ref Granule granule = ref region.Granules[index];
+            granule.Disturb();
+            if (arrived)
+            {
+                region.Arrive(index, level, model.Now);
+                granule.ReturnedPages = (ushort)(region.IsPaged(level) ? bytesLeft / Kernel.PageBytes : 0);
+            }
+            else if (level < region.LowestLevel && granule.Target == level && !granule.IsCanary)
+            {
+                region.SetTarget(new Run(index, 1), level + 1);
+            }
+            else
+            {
+                GiveUp(region, index, granule.Failures + 1);
+            }
+        }
+    }
+
+    private void GiveUp(Region region, int index, int failures)
+    {
+        ref Granule granule = ref region.Granules[index];
+        granule.Failures = (byte)Math.Min(failures, MaxRetryDoublings + 1);
+        granule.RetryAt = model.Now + (retryAfter * (1 << Math.Max(0, granule.Failures - 1)));
+        region.SetTarget(new Run(index, 1), granule.Level);
+    }
+}

@@ -1,0 +1,143 @@
+using System.Runtime.CompilerServices;
+using Tierline.Blocks;
+using Tierline.Platform;
+using Tierline.Tiers;
+using Tierline.Tracking;
+
+namespace Tierline.Engine;
+
+/// <summary>Stops memory that is rewritten constantly from being written to disk again and again.</summary>
+/// <remarks>
+/// <list type="number">
+/// <item>In each round, dirty granules are written back, as the kernel would soon do anyway.</item>
+/// <item>A granule that is dirty in three rounds in a row is detached from its file, unless it is still being filled.</item>
+/// <item>Pages written after that live in DRAM until they are discarded: there is no safe way back under a writer.</item>
+/// </list>
+/// </remarks>
+internal sealed class RewriteGuard(Model model, DirtyTracker tracker)
+{
+    private const int RoundsToDetach = 3;
+    private const int MaxIsolatedGranules = 4096;
+
+    private readonly ConditionalWeakTable<Enrolment, History[]> _histories = [];
+
+    /// <summary>Finds what is dirty and queues the work. It changes marks, so the regions must be armed again.</summary>
+    public void Survey(List<Enrolment> buffers, Queue<Chore> chores)
+    {
+        long end = 0;
+        foreach (Enrolment buffer in buffers)
+        {
+            end = IsGuarded(buffer) ? Math.Max(end, buffer.Region.Range.End) : end;
+        }
+
+        if (end == 0)
+        {
+            return;
+        }
+
+        tracker.Read(end);
+        int spare = Math.Min(MappingBudget.Spare, MaxIsolatedGranules), left = spare;
+        foreach (Enrolment buffer in buffers)
+        {
+            left -= IsGuarded(buffer) ? IsolateUncertain(buffer, left) : 0;
+        }
+
+        if (left < spare)
+        {
+            tracker.Read(end);
+        }
+
+        foreach (Enrolment buffer in buffers)
+        {
+            if (IsGuarded(buffer) && buffer.Allocation.TryPin())
+            {
+                Judge(buffer, chores);
+                buffer.Allocation.Unpin();
+            }
+        }
+    }
+
+    /// <summary>Callers hold a pin and the move gate.</summary>
+    public void Detach(Enrolment buffer, Run run)
+    {
+        AddressRange range = buffer.Region.RangeOf(run);
+        if (MappingBudget.Spare >= 2 && ((FileBacking)buffer.Allocation.Placement.Backing).TryDetach(range))
+        {
+            lock (model.Gate)
+            {
+                foreach (ref Granule granule in buffer.Region[run])
+                {
+                    granule.IsDetached = true;
+                    granule.Disturb();
+                }
+
+                buffer.ChargeMappings();
+            }
+        }
+
+        buffer.Ladder.Storage?.TryWriteBack(range);
+    }
+
+    private static bool IsGuarded(Enrolment buffer) => buffer.Allocation.Placement.Backing is FileBacking { IsWritable: true };
+
+    private static bool IsAttachedInDram(in Granule granule) => granule is { Level: 0, Target: 0, IsDetached: false };
+
+    private int IsolateUncertain(Enrolment buffer, int limit)
+    {
+        Region region = buffer.Region;
+        int isolated = 0;
+        for (int first = 0; first < region.Granules.Length && isolated + 2 < limit; first++)
+        {
+            int end = first;
+            while (end < region.Granules.Length && isolated + 2 + (end - first) < limit
+                && IsAttachedInDram(region.Granules[end]) && tracker.IsDirty(region, end) is null)
+            {
+                end++;
+            }
+
+            if (end > first)
+            {
+                tracker.Isolate(region, Run.Between(first, end));
+                isolated += end - first + 2;
+            }
+
+            first = end;
+        }
+
+        return isolated;
+    }
+
+    private void Judge(Enrolment buffer, Queue<Chore> chores)
+    {
+        Region region = buffer.Region;
+        History[] histories = _histories.GetValue(buffer, static buffer => new History[buffer.Region.Granules.Length]);
+        var batch = new ChoreBatch(buffer, chores);
+        for (int index = 0; index < histories.Length; index++)
+        {
+            ref History history = ref histories[index];
+            bool? dirty = IsAttachedInDram(region.Granules[index]) ? tracker.IsDirty(region, index) : false;
+            if (dirty == true)
+            {
+                int filled = FilledBytes(region.RangeOf(index));
+                history = new History(filled > history.FilledBytes ? 1 : history.DirtyRounds + 1, Math.Max(filled, history.FilledBytes));
+                batch.Add(index, history.DirtyRounds >= RoundsToDetach ? ChoreKind.Detach : ChoreKind.WriteBack);
+            }
+            else if (dirty == false)
+            {
+                history = default;
+                if (region.Granules[index] is { IsDetached: true, Level: 0 })
+                {
+                    batch.Add(index, ChoreKind.DropOriginals);
+                }
+            }
+        }
+
+        batch.Flush();
+    }
+
+    // A log that is appended to slowly keeps one granule dirty too, but its last byte that is not zero moves on.
+    private static unsafe int FilledBytes(AddressRange range) =>
+        new ReadOnlySpan<byte>((void*)range.Start, (int)range.Length).LastIndexOfAnyExcept((byte)0) + 1;
+
+    private readonly record struct History(int DirtyRounds, int FilledBytes);
+}

@@ -1,0 +1,100 @@
+using Tierline.Blocks;
+using Tierline.Tiers;
+
+namespace Tierline.Engine;
+
+/// <summary>The work that keeps paged tiers tidy whatever the policy: sweeping strays, and guarding against rewrites.</summary>
+internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, bool sweeps)
+{
+    // The kernel reads ahead of a fault in DRAM's granules without regard to their demoted neighbours.
+    private const int ReadAheadGranules = 8;
+
+    private readonly Queue<Chore> _chores = new();
+    private TimeSpan _lastRound;
+
+    public bool HasChores => _chores.Count > 0;
+
+    public void BeginRound(List<Enrolment> buffers, TimeSpan now)
+    {
+        if (sweeps)
+        {
+            foreach (Enrolment buffer in buffers)
+            {
+                QueueSweeps(buffer);
+            }
+        }
+
+        guard.Survey(buffers, _chores);
+        _lastRound = now;
+    }
+
+    public void DoNext()
+    {
+        (Enrolment buffer, ChoreKind kind, Run run) = _chores.Dequeue();
+        if (!buffer.Allocation.TryPin())
+        {
+            return;
+        }
+
+        try
+        {
+            lock (buffer.MoveGate)
+            {
+                // Granules may have moved since the chore was queued.
+                for (Run part; !run.IsEmpty; run = Run.Between(part.End, run.End))
+                {
+                    Do(buffer, kind, part = buffer.Region.RunAt(run.First, run.End));
+                }
+            }
+        }
+        finally
+        {
+            buffer.Allocation.Unpin();
+        }
+    }
+
+    private void Do(Enrolment buffer, ChoreKind kind, Run run)
+    {
+        Granule first = buffer.Region.Granules[run.First];
+        AddressRange range = buffer.Region.RangeOf(run);
+        switch (first.Level == first.Target ? kind : (ChoreKind?)null)
+        {
+            case ChoreKind.Sweep when buffer.Region.IsPaged(first.Level) && buffer.Ladder.BytesAbove(first.Level, range) > 0:
+                migrator.Execute(buffer, new Move(run, first.Level, first.Level));
+                break;
+            case ChoreKind.WriteBack:
+                buffer.Ladder.Storage?.TryWriteBack(range);
+                break;
+            case ChoreKind.Detach when first.Level == 0:
+                guard.Detach(buffer, run);
+                break;
+            case ChoreKind.DropOriginals:
+                ((FileBacking)buffer.Allocation.Placement.Backing).DropCache(range);
+                break;
+        }
+    }
+
+    private void QueueSweeps(Enrolment buffer)
+    {
+        Region region = buffer.Region;
+        var batch = new ChoreBatch(buffer, _chores);
+        for (Run run = default; run.End < region.Granules.Length;)
+        {
+            run = region.RunAt(run.End, int.MaxValue);
+            for (int index = run.First; index < run.End && region.IsPaged(region.Granules[index].Level); index++)
+            {
+                bool nearDram = (run.First > 0 && index - run.First < ReadAheadGranules)
+                    || (run.End < region.Granules.Length && run.End - index <= ReadAheadGranules);
+
+                // What was written to a detached granule cannot be evicted, so there only new touches are worth a try.
+                Granule granule = region.Granules[index];
+                if (nearDram || (granule.ReturnedPages > 0 && (!granule.IsDetached || granule.LastUsed >= _lastRound)))
+                {
+                    batch.Add(index, ChoreKind.Sweep);
+                }
+            }
+        }
+
+        batch.Flush();
+    }
+}

@@ -1,0 +1,44 @@
+using Tierline.Policies;
+
+namespace Tierline.Settings;
+
+/// <summary>A heap's options, checked and fixed.</summary>
+internal sealed record HeapSettings(
+    string Policy,
+    TimeSpan ColdAfter,
+    MemoryBudget? FastBudget,
+    double TolerableSlowdown,
+    TierSelection Tiers,
+    string? StorageDirectory)
+{
+    public static readonly Setting PolicySetting =
+        new(nameof(Policy), "TIERLINE_POLICY", $"one of: {string.Join(", ", PolicyCatalog.Names)}");
+
+    public static readonly Setting ColdAfterSetting =
+        new(nameof(ColdAfter), "TIERLINE_COLD_AFTER", "a time from 10ms to 365d with its unit, such as 500ms, 30s, 5m or 2h");
+
+    public static readonly Setting FastBudgetSetting = new(
+        nameof(FastBudget), "TIERLINE_FAST_BUDGET", "a size such as 4GiB, 4g or 4GB, a percentage up to 100%, or 'none'");
+
+    public static readonly Setting SlowdownSetting = new(
+        nameof(TolerableSlowdown), "TIERLINE_SLOWDOWN", "a percentage from 0% to 100%, such as 1% (in code a fraction: 0.01)");
+
+    public static readonly Setting TiersSetting = new(nameof(Tiers), "TIERLINE_TIERS", TierSelection.Accepted);
+
+    public static readonly Setting StorageDirectorySetting =
+        new(nameof(StorageDirectory), "TIERLINE_STORAGE_DIR", "the path of a directory");
+
+    public static bool IsValidColdAfter(TimeSpan time) => time >= TimeSpan.FromMilliseconds(10) && time <= TimeSpan.FromDays(365);
+
+    /// <exception cref="ArgumentException">A value is wrong.</exception>
+    public static HeapSettings From(TieringOptions options) => new(
+        PolicyCatalog.Names.FirstOrDefault(name => name.Equals(options.Policy.Trim(), StringComparison.OrdinalIgnoreCase))
+            ?? throw PolicySetting.Reject(options.Policy),
+        IsValidColdAfter(options.ColdAfter) ? options.ColdAfter : throw ColdAfterSetting.Reject(options.ColdAfter),
+        options.FastBudget,
+        options.TolerableSlowdown is >= 0 and <= 1 ? options.TolerableSlowdown : throw SlowdownSetting.Reject(options.TolerableSlowdown),
+        TierSelection.Parse(options.Tiers) ?? throw TiersSetting.Reject(options.Tiers),
+        options.StorageDirectory is { } path && (string.IsNullOrWhiteSpace(path) || path.Contains('\0'))
+            ? throw StorageDirectorySetting.Reject(path)
+            : options.StorageDirectory);
+}

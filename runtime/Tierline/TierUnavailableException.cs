@@ -1,0 +1,10 @@
+namespace Tierline;
+
+/// <summary>A tier that <see cref="TieringOptions.Tiers"/> asks for by name cannot be had. The message says why.</summary>
+public sealed class TierUnavailableException : InvalidOperationException
+{
+    internal TierUnavailableException(string message)
+        : base(message)
+    {
+    }
+}

@@ -1,0 +1,55 @@
+using System.Runtime.CompilerServices;
+
+namespace Tierline;
+
+/// <summary>The process's default heap. It is made on first use, from the <c>TIERLINE_*</c> environment variables.</summary>
+public static class Tiered
+{
+    private static readonly Lock Gate = new();
+    private static volatile TieredHeap? _heap;
+
+    /// <summary>The heap that the methods of this class use.</summary>
+    /// <exception cref="ArgumentException">An environment variable has a wrong value.</exception>
+    /// <exception cref="TierUnavailableException">A tier that was asked for by name cannot be had.</exception>
+    public static TieredHeap DefaultHeap
+    {
+        get
+        {
+            if (_heap is { } heap)
+            {
+                return heap;
+            }
+
+            lock (Gate)
+            {
+                return _heap ??= new TieredHeap { IsDefault = true };
+            }
+        }
+    }
+
+    /// <summary>Gives the default heap its settings in code. Call it once, before anything else uses that heap.</summary>
+    /// <exception cref="InvalidOperationException">The default heap is already in use.</exception>
+    /// <exception cref="ArgumentException">An option or its environment variable has a wrong value.</exception>
+    /// <exception cref="TierUnavailableException">A tier that was asked for by name cannot be had.</exception>
+    public static void Configure(TieringOptions options)
+    {
+        lock (Gate)
+        {
+            _heap = _heap is null ? new TieredHeap(options) { IsDefault = true } : throw new InvalidOperationException(
+                "The default heap is already in use. Call Tiered.Configure at start-up, or make a TieredHeap of your own.");
+        }
+    }
+
+    /// <inheritdoc cref="TieredHeap.Allocate"/>
+    public static TieredBuffer<T> Allocate<T>(
+        long length,
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0)
+        where T : unmanaged => DefaultHeap.Allocate<T>(length, name, hint, callerMember, callerFile, callerLine);
+
+    /// <inheritdoc cref="TieredHeap.GetSnapshot"/>
+    public static TieringSnapshot GetSnapshot() => DefaultHeap.GetSnapshot();
+}

@@ -1,0 +1,99 @@
+using System.Runtime.CompilerServices;
+using Tierline.Diagnostics;
+using Tierline.Engine;
+using Tierline.Settings;
+
+namespace Tierline;
+
+/// <summary>A set of buffers with their own settings and their own background thread. It is safe to share between threads.</summary>
+/// <remarks>Most programs need only the default heap, through <see cref="Tiered"/>.</remarks>
+public sealed class TieredHeap : IDisposable
+{
+    /// <summary>Creates a heap with the settings of the environment.</summary>
+    /// <inheritdoc cref="TieredHeap(TieringOptions)"/>
+    public TieredHeap()
+        : this(new TieringOptions())
+    {
+    }
+
+    /// <summary>Creates a heap, and finds out which tiers it can use. Later changes to the options have no effect.</summary>
+    /// <exception cref="ArgumentException">An option or its environment variable has a wrong value.</exception>
+    /// <exception cref="TierUnavailableException">A tier that was asked for by name cannot be had.</exception>
+    public TieredHeap(TieringOptions options)
+        : this(options, new HeapServices())
+    {
+    }
+
+    internal TieredHeap(TieringOptions options, HeapServices services)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        Core = new HeapCore(HeapSettings.From(options), services);
+        Core.Leaked += leak => BufferLeaked?.Invoke(this, leak);
+    }
+
+    /// <summary>Raised, on the finalizer thread, for a buffer that was garbage collected without having been disposed.</summary>
+    public event EventHandler<BufferLeakedEventArgs>? BufferLeaked;
+
+    internal HeapCore Core { get; }
+
+    internal bool IsDefault { get; init; }
+
+    /// <summary>Allocates a buffer of zeros. It takes DRAM only as it is touched.</summary>
+    /// <typeparam name="T">The type of the elements.</typeparam>
+    /// <param name="length">The number of elements.</param>
+    /// <param name="name">What snapshots and leak reports call it; by default, the place in the source that calls this.</param>
+    /// <param name="hint">What is known in advance about its use.</param>
+    /// <param name="callerMember">Supplied by the compiler.</param>
+    /// <param name="callerFile">Supplied by the compiler.</param>
+    /// <param name="callerLine">Supplied by the compiler.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The length is negative, its size in bytes overflows, or the hint is unknown.</exception>
+    /// <exception cref="OutOfMemoryException">The memory cannot be had.</exception>
+    /// <exception cref="ObjectDisposedException">The heap has been disposed.</exception>
+    public TieredBuffer<T> Allocate<T>(
+        long length,
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0)
+        where T : unmanaged
+    {
+        BufferSite site = Site<T>(name ?? SiteName(callerMember, callerFile, callerLine), hint);
+        return new TieredBuffer<T>(Core.Allocate(SizeOf<T>(length), site), length);
+    }
+
+    /// <summary>Asks the kernel where every buffer's bytes are. That takes about 20 ms for each GiB that is on storage.</summary>
+    public TieringSnapshot GetSnapshot() => SnapshotBuilder.Describe(Core);
+
+    /// <summary>
+    /// Stops the background thread. Buffers stay valid until each is disposed, but no longer move by themselves.
+    /// On the default heap this does nothing.
+    /// </summary>
+    public void Dispose()
+    {
+        if (!IsDefault)
+        {
+            Core.Stop();
+        }
+    }
+
+    // The path may have been written by a compiler on another system.
+    private static string SiteName(string member, string file, int line) =>
+        $"{member} ({file[(file.AsSpan().LastIndexOfAny('/', '\\') + 1)..]}:{line})";
+
+    private static long SizeOf<T>(long length, [CallerArgumentExpression(nameof(length))] string? parameter = null)
+        where T : unmanaged
+    {
+        ArgumentOutOfRangeException.ThrowIfNegative(length, parameter);
+        return length <= long.MaxValue / Unsafe.SizeOf<T>() ? length * Unsafe.SizeOf<T>() : throw new ArgumentOutOfRangeException(
+            parameter, length, $"The size in bytes of that many elements of {typeof(T).Name} overflows.");
+    }
+
+    private BufferSite Site<T>(string name, TierHint hint)
+    {
+        ObjectDisposedException.ThrowIf(Core.IsStopped, this);
+        return Enum.IsDefined(hint)
+            ? new BufferSite(name, typeof(T), hint)
+            : throw new ArgumentOutOfRangeException(nameof(hint), hint, "That is not a TierHint.");
+    }
+}

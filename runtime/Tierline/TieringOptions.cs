@@ -1,0 +1,103 @@
+using Tierline.Policies;
+using Tierline.Settings;
+
+namespace Tierline;
+
+/// <summary>The settings of a <see cref="TieredHeap"/>.</summary>
+/// <remarks>
+/// A value set in code wins; otherwise its environment variable is used, and otherwise its default. A wrong value is an
+/// <see cref="ArgumentException"/> that names the setting and what it accepts, at the latest when the heap is made.
+/// </remarks>
+public sealed class TieringOptions
+{
+    private readonly Func<string, string?> _environment;
+    private string? _policy, _tiers, _storageDirectory;
+    private TimeSpan? _coldAfter;
+    private double? _tolerableSlowdown;
+    private MemoryBudget? _fastBudget;
+    private bool _isFastBudgetSet;
+
+    /// <summary>Creates options that follow the environment until they are set.</summary>
+    public TieringOptions()
+        : this(Environment.GetEnvironmentVariable)
+    {
+    }
+
+    internal TieringOptions(Func<string, string?> environment) => _environment = environment;
+
+    /// <summary>
+    /// What decides where memory belongs: <c>adaptive</c> (the default), <c>pet</c>, or <c>none</c> for explicit moves only.
+    /// <c>TIERLINE_POLICY</c>.
+    /// </summary>
+    public string Policy
+    {
+        get => _policy ?? Variable(HeapSettings.PolicySetting) ?? PolicyCatalog.Default;
+        set => _policy = value;
+    }
+
+    /// <summary>The idle time after which memory counts as cold; 30 seconds by default. <c>TIERLINE_COLD_AFTER</c>.</summary>
+    public TimeSpan ColdAfter
+    {
+        get => _coldAfter ?? Variable(HeapSettings.ColdAfterSetting) switch
+        {
+            null => TimeSpan.FromSeconds(30),
+            string text when Quantity.TryParseDuration(text, out TimeSpan time) && HeapSettings.IsValidColdAfter(time) => time,
+            string text => throw HeapSettings.ColdAfterSetting.Reject(text),
+        };
+        set => _coldAfter = value;
+    }
+
+    /// <summary>
+    /// The DRAM that the heap's buffers may hold; null, the default, for no limit. It is soft: a touch always succeeds.
+    /// <c>TIERLINE_FAST_BUDGET</c>.
+    /// </summary>
+    public MemoryBudget? FastBudget
+    {
+        get => _isFastBudgetSet ? _fastBudget : Variable(HeapSettings.FastBudgetSetting) switch
+        {
+            null => null,
+            string text when text.Trim().Equals("none", StringComparison.OrdinalIgnoreCase) => null,
+            string text when MemoryBudget.TryParse(text, out MemoryBudget budget) => budget,
+            string text => throw HeapSettings.FastBudgetSetting.Reject(text),
+        };
+        set => (_fastBudget, _isFastBudgetSet) = (value, true);
+    }
+
+    /// <summary>
+    /// The share of one thread's time that slow accesses may take before memory is promoted; 0.01 by default.
+    /// <c>TIERLINE_SLOWDOWN</c>, written as <c>1%</c>.
+    /// </summary>
+    public double TolerableSlowdown
+    {
+        get => _tolerableSlowdown ?? Variable(HeapSettings.SlowdownSetting) switch
+        {
+            null => 0.01,
+            string text when Quantity.TryParsePercent(text, out double percent) => percent / 100,
+            string text => throw HeapSettings.SlowdownSetting.Reject(text),
+        };
+        set => _tolerableSlowdown = value;
+    }
+
+    /// <summary>
+    /// Where cold memory may go: <c>auto</c> (the default), <c>none</c> or <c>storage</c>. A tier that is named and cannot be had
+    /// is an error. <c>TIERLINE_TIERS</c>.
+    /// </summary>
+    public string Tiers
+    {
+        get => _tiers ?? Variable(HeapSettings.TiersSetting) ?? "auto";
+        set => _tiers = value;
+    }
+
+    /// <summary>
+    /// Where the storage tier makes its nameless files. By default, the first of the temp folder and <c>/var/tmp</c> that is
+    /// on a local disk. <c>TIERLINE_STORAGE_DIR</c>.
+    /// </summary>
+    public string? StorageDirectory
+    {
+        get => _storageDirectory ?? Variable(HeapSettings.StorageDirectorySetting);
+        set => _storageDirectory = value;
+    }
+
+    private string? Variable(Setting setting) =>
+        _environment(setting.Variable) is { } text && !string.IsNullOrWhiteSpace(text) ? text : null;
+}

@@ -1,0 +1,62 @@
+namespace Tierline;
+
+/// <summary>The state of a heap. Placement is what the kernel reported while the snapshot was taken; counts are since the heap was made.</summary>
+public sealed class TieringSnapshot
+{
+    internal TieringSnapshot()
+    {
+    }
+
+    /// <summary>The name of the policy in use.</summary>
+    public string Policy { get; internal init; } = "";
+
+    /// <summary>Every tier, fastest first, those that cannot be used included.</summary>
+    public IReadOnlyList<TierSnapshot> Tiers { get; internal init; } = [];
+
+    /// <summary>Every buffer that has not been disposed, oldest first.</summary>
+    public IReadOnlyList<BufferSnapshot> Buffers { get; internal init; } = [];
+
+    /// <summary>The buffers' bytes in DRAM.</summary>
+    public long FastBytes => Tiers[0].Bytes;
+
+    /// <summary>The buffers' bytes on slower tiers: the DRAM that is saved.</summary>
+    public long SlowBytes => Tiers.Skip(1).Sum(tier => tier.Bytes);
+
+    /// <summary>Moves to a slower tier, each of up to 16 MiB.</summary>
+    public long Demotions { get; internal init; }
+
+    /// <summary>The bytes that the kernel confirmed for those moves.</summary>
+    public long DemotedBytes { get; internal init; }
+
+    /// <summary>Moves to DRAM, each of up to 16 MiB.</summary>
+    public long Promotions { get; internal init; }
+
+    /// <summary>The bytes that the kernel confirmed for those moves.</summary>
+    public long PromotedBytes { get; internal init; }
+
+    /// <summary>Moves after which the kernel reported some of the memory where it had been.</summary>
+    public long FailedMoves { get; internal init; }
+
+    /// <summary>Touches of demoted pages that the trackers saw. A lower bound.</summary>
+    public long SlowAccesses { get; internal init; }
+
+    /// <summary>The CPU time of the heap's background thread.</summary>
+    public TimeSpan EngineCpuTime { get; internal init; }
+
+    /// <summary>True while demotion is suspended because demoted memory keeps coming back.</summary>
+    public bool IsThrashing { get; internal init; }
+
+    /// <summary>What keeps the engine from working, or the last error that it met; null if there is none.</summary>
+    public string? EngineProblem { get; internal init; }
+
+    /// <summary>A few lines for a log: totals, tiers and the twenty largest buffers.</summary>
+    public override string ToString() => string.Join(
+        Environment.NewLine,
+        [
+            $"policy {Policy}: {ByteSize.Format(DemotedBytes)} demoted, {ByteSize.Format(PromotedBytes)} promoted, "
+                + $"{FailedMoves} failed moves, {SlowAccesses} slow accesses, {(long)EngineCpuTime.TotalMilliseconds} ms of engine CPU"
+                + (IsThrashing ? ", thrashing" : "") + (EngineProblem is null ? "" : $" ({EngineProblem})"),
+            .. Tiers.Select(tier => $"tier {tier}"),
+            .. Buffers.OrderByDescending(buffer => buffer.SizeBytes).Take(20).Select(buffer => $"buffer {buffer}"),
+        ]);
+}

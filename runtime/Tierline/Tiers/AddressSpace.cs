@@ -1,0 +1,72 @@
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Tiers;
+
+/// <summary>
+/// Hands out addresses for large buffers, aligned to huge pages, in rising order from a random point between 16 and 32 TiB.
+/// That lies below the executable and the runtime's heaps, so a reading of smaps can stop before them, and an address
+/// comes round again only after about 48 TiB of allocations.
+/// </summary>
+internal static class AddressSpace
+{
+    private const long Lowest = 16L << 40, Highest = 80L << 40;
+
+    private static readonly Lock Gate = new();
+    private static readonly Quarantine Released = new(maxRanges: 16, long.MaxValue, range => Kernel.Real.Unmap(range));
+    private static long _next = AddressRange.AlignDown(Random.Shared.NextInt64(Lowest, 2 * Lowest), Granule.LiveBytes);
+
+    /// <summary>Reserves whole pages with no access.</summary>
+    public static Errno Reserve(Kernel kernel, long bytes, out AddressRange range)
+    {
+        range = default;
+        if (bytes > Highest)
+        {
+            return Errno.NoMemory;
+        }
+
+        // The extra granule aligns an address that the kernel chose, and leaves a gap that an overrun falls into.
+        long length = AddressRange.AlignUp(bytes, Kernel.PageBytes);
+        long padded = AddressRange.AlignUp(bytes, Granule.LiveBytes) + Granule.LiveBytes;
+        AddressRange reserved;
+        lock (Gate)
+        {
+            _next = _next + padded > Highest ? Lowest : _next;
+            Errno error = kernel.Map(new AddressRange(_next, padded), MapKind.Reserved, out reserved);
+            if (error != Errno.None)
+            {
+                return error;
+            }
+
+            _next += padded;
+        }
+
+        range = new AddressRange(AddressRange.AlignUp(reserved.Start, Granule.LiveBytes), length);
+        if (range.Start > reserved.Start)
+        {
+            kernel.Unmap(AddressRange.Between(reserved.Start, range.Start));
+        }
+
+        kernel.Unmap(AddressRange.Between(range.End, reserved.End));
+        MappingBudget.Charge(1);
+        return Errno.None;
+    }
+
+    /// <summary>Frees the memory in a range. For a while a thread that raced with disposal finds zeros there, not a fault.</summary>
+    public static void Release(Kernel kernel, AddressRange range)
+    {
+        MappingBudget.Charge(-1);
+        if (kernel.MapOver(range, MapKind.Scratch) == Errno.None)
+        {
+            Released.Add(range);
+        }
+        else
+        {
+            kernel.Unmap(range);
+        }
+    }
+
+    /// <summary>Asks for huge pages where one is a granule. With 16 or 64 KiB pages they are far larger, and could not be moved.</summary>
+    public static Errno AdviseHuge(Kernel kernel, AddressRange range) =>
+        SystemSettings.HugePageBytes == Granule.LiveBytes ? kernel.Advise(range, Advice.HugePage) : Errno.NotSupported;
+}

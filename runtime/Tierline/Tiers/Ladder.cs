@@ -1,0 +1,67 @@
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Tiers;
+
+/// <summary>The tiers that one buffer can use, by level, and what the kernel says is on each. Level 0 is DRAM.</summary>
+internal sealed class Ladder(Kernel kernel, params IMover[] movers)
+{
+    public Tier[] Tiers { get; } = [Tier.Dram, .. movers.Select(mover => mover.Tier)];
+
+    public StorageMover? Storage => movers is [.., StorageMover storage] ? storage : null;
+
+    public string? Problem => movers.Select(mover => mover.Problem).FirstOrDefault(problem => problem is not null);
+
+    public IMover this[int level] => movers[level - 1];
+
+    /// <summary>Fills in the bytes of a range on each level. Memory that was never touched is on none.</summary>
+    public void Measure(AddressRange range, Span<long> bytesByLevel)
+    {
+        long resident = kernel.ResidentBytes(range);
+        bytesByLevel[0] = resident;
+        for (int level = 1; level < Tiers.Length; level++)
+        {
+            bytesByLevel[level] = this[level].BytesHeld(range, resident);
+            bytesByLevel[0] = Math.Max(0, bytesByLevel[0] - (Tiers[level].IsPaged ? 0 : bytesByLevel[level]));
+        }
+    }
+
+    /// <summary>The bytes of a range that are on faster tiers than a level.</summary>
+    public long BytesAbove(int level, AddressRange range)
+    {
+        long resident = kernel.ResidentBytes(range), above = resident;
+        for (; level < Tiers.Length && above > 0; level++)
+        {
+            above -= Tiers[level].IsPaged ? 0 : this[level].BytesHeld(range, resident);
+        }
+
+        return Math.Max(0, above);
+    }
+
+    public bool IsUntouched(AddressRange range)
+    {
+        Span<long> bytes = stackalloc long[Tiers.Length];
+        Measure(range, bytes);
+        return !bytes.ContainsAnyExcept(0);
+    }
+
+    /// <summary>Brings a range to DRAM from a level, and from those above it that may still hold a part.</summary>
+    public void Promote(int from, AddressRange range)
+    {
+        for (int level = 1; level <= from; level++)
+        {
+            this[level].Promote(range);
+        }
+    }
+
+    public void Reset(AddressRange range)
+    {
+        foreach (IMover mover in movers)
+        {
+            mover.Reset(range);
+        }
+    }
+
+    /// <summary>Reads in what the kernel itself has evicted from granules that are meant to be in DRAM.</summary>
+    public void Populate(AddressRange range) => kernel.Advise(range, Advice.PopulateRead);
+}

@@ -1,0 +1,135 @@
+using System.Diagnostics.CodeAnalysis;
+using Microsoft.Win32.SafeHandles;
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Tiers;
+
+/// <summary>A directory on a local disk in which buffers get their files, proven by evicting a page from it.</summary>
+internal sealed class StorageDirectory
+{
+    private const long MaxHeadroomBytes = 1L << 30;
+
+    private readonly Kernel _kernel;
+
+    private StorageDirectory(Kernel kernel, string path) => (_kernel, Path) = (kernel, path);
+
+    public string Path { get; }
+
+    /// <summary>Whether a fault on memory that asks for huge pages reads its whole granule (Linux 5.18 and later).</summary>
+    public bool FaultsReadGranules { get; private set; }
+
+    /// <summary>The directory that the user named, or else the first usable of the temp folder and <c>/var/tmp</c>.</summary>
+    public static StorageDirectory? Find(Kernel kernel, string? named, out string? problem)
+    {
+        List<string> problems = [];
+        string[] candidates = named is null ? [System.IO.Path.GetTempPath(), "/var/tmp"] : [named];
+        foreach (string path in candidates.Select(path => System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path))).Distinct())
+        {
+            var directory = new StorageDirectory(kernel, path);
+            if ((problem = directory.Probe()) is null)
+            {
+                return directory;
+            }
+
+            problems.Add(problem);
+        }
+
+        problem = $"{string.Join("; ", problems)}. Set TIERLINE_STORAGE_DIR to a writable directory on a local disk";
+        return null;
+    }
+
+    /// <summary>Makes and maps a file with all its space reserved: a write to a sparse one ends the process if the disk is full.</summary>
+    public bool TryCreate(long bytes, [NotNullWhen(true)] out FileBacking? backing, [NotNullWhen(false)] out string? problem)
+    {
+        backing = null;
+        bytes = AddressRange.AlignUp(Math.Min(bytes, long.MaxValue / 2), Kernel.PageBytes);
+        Errno error = _kernel.DescribeFileSystem(Path, out FileSystem fileSystem);
+        string? cause = error != Errno.None ? error.Describe() : fileSystem.Objection ?? CheckLimits(bytes, fileSystem);
+        if (cause is null && TryOpen(bytes, fileSystem, out SafeFileHandle? file, out cause)
+            && (error = FileBacking.Map(_kernel, file, bytes, MapKind.SharedFile, out backing)) != Errno.None)
+        {
+            cause = $"a file there cannot be mapped ({error.Describe()})";
+        }
+
+        problem = backing is null ? $"the storage directory {Path} cannot be used: {cause}" : null;
+        return backing is not null;
+    }
+
+    private static string? CheckLimits(long bytes, FileSystem fileSystem)
+    {
+        long headroom = Math.Min(fileSystem.TotalBytes / 20, MaxHeadroomBytes);
+        if (bytes > fileSystem.FreeBytes - headroom)
+        {
+            return $"too little disk space for {ByteSize.Format(bytes)} ({ByteSize.Format(fileSystem.FreeBytes)} is free, "
+                + $"and {ByteSize.Format(headroom)} is left to others)";
+        }
+
+        // Passing this limit is not an error but a fatal signal.
+        if (bytes > Kernel.MaxFileBytes())
+        {
+            return $"{ByteSize.Format(bytes)} is over the file size limit of {ByteSize.Format(Kernel.MaxFileBytes())} (ulimit -f)";
+        }
+
+        return FileBacking.OpenFiles >= Kernel.MaxOpenFiles() * 3 / 4
+            ? $"buffers already hold three quarters of the {Kernel.MaxOpenFiles()} open files allowed (ulimit -n)"
+            : null;
+    }
+
+    private bool TryOpen(long bytes, FileSystem fileSystem, [NotNullWhen(true)] out SafeFileHandle? file, out string? cause)
+    {
+        Errno error = _kernel.CreateNameless(Path, out file);
+        if (error is Errno.NotSupported or Errno.IsDirectory or Errno.Invalid)
+        {
+            error = _kernel.CreateAndUnlink(Path, out file);
+        }
+
+        cause = file is null ? $"no file can be made there ({error.Describe()})"
+            : fileSystem.IsBtrfs && (error = _kernel.DisableCopyOnWrite(file)) != Errno.None
+                ? $"Btrfs would not turn copy-on-write off ({error.Describe()})"
+            : (error = _kernel.ReserveSpace(file, 0, bytes)) != Errno.None
+                ? $"{ByteSize.Format(bytes)} of disk space cannot be reserved ({error.Describe()})"
+            : null;
+        if (cause is not null)
+        {
+            file?.Dispose();
+            file = null;
+        }
+
+        return file is not null;
+    }
+
+    // The type of a file system does not tell what lies under an overlay, or which calls a sandbox allows.
+    private unsafe string? Probe()
+    {
+        if (!TryCreate(Granule.LiveBytes, out FileBacking? file, out string? problem))
+        {
+            return problem;
+        }
+
+        try
+        {
+            _kernel.Advise(file.Range, Advice.Random);
+            *(byte*)file.Range.Start = 1;
+            FaultsReadGranules = _kernel.ResidentBytes(file.Range) == file.Range.Length;
+            var mover = new StorageMover(_kernel, file, FaultsReadGranules);
+
+            // A page that was just made may still be on a CPU's private list, out of reach of the first try.
+            for (int attempt = 0; attempt < 4; attempt++)
+            {
+                mover.Demote(file.Range);
+                if (_kernel.ResidentBytes(file.Range) == 0)
+                {
+                    return null;
+                }
+            }
+
+            return $"the storage directory {Path} cannot be used: the kernel keeps its files in DRAM when asked to evict them "
+                + "(that needs a disk, Linux 5.4 or later, and msync, madvise, fadvise and mincore)";
+        }
+        finally
+        {
+            file.Release();
+        }
+    }
+}

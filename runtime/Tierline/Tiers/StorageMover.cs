@@ -1,0 +1,83 @@
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Tiers;
+
+/// <summary>Moves file-backed granules between the page cache and the disk.</summary>
+/// <param name="kernel">The system calls.</param>
+/// <param name="file">The mapped file.</param>
+/// <param name="faultsReadGranules">Whether a fault on memory that asks for huge pages reads its whole granule.</param>
+internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsReadGranules) : IMover
+{
+    // MADV_WILLNEED reads no more than the device's read-ahead window, and this is the smallest in common use.
+    private const long ReadAheadBytes = 128 << 10;
+
+    public Tier Tier => Tier.Storage;
+
+    public string? Problem { get; private set; }
+
+    public void Demote(AddressRange range)
+    {
+        // Without these two, one stray read would bring back megabytes.
+        kernel.Advise(range, Advice.NoHugePage);
+        if (Problem is not null || kernel.Advise(range, Advice.Random) != Errno.None || !TryWriteBack(range))
+        {
+            return;
+        }
+
+        // The first only unmaps pages that it cannot free at once; the second drops only pages that are not mapped.
+        kernel.Advise(range, Advice.PageOut);
+        file.DropCache(range);
+    }
+
+    public void Promote(AddressRange range)
+    {
+        // A granule is mapped as a huge page only if it has no page table and no small page in the cache, and stray reads
+        // leave both. MADV_RANDOM stays on while reading, or the kernel would read ahead into demoted memory.
+        if (faultsReadGranules && Problem is null && file.TryRefresh(range, Advice.Random))
+        {
+            file.DropCache(range);
+            if (kernel.ResidentBytes(range) % Granule.LiveBytes != 0 && TryWriteBack(range))
+            {
+                file.DropCache(range);
+            }
+        }
+        else
+        {
+            for (long at = range.Start; at < range.End; at += ReadAheadBytes)
+            {
+                kernel.Advise(range.Piece(at, ReadAheadBytes), Advice.WillNeed);
+            }
+        }
+
+        kernel.Advise(range, Advice.PopulateRead);
+        Reset(range);
+    }
+
+    public void Reset(AddressRange range)
+    {
+        AddressSpace.AdviseHuge(kernel, range);
+        kernel.Advise(range, Advice.Normal);
+    }
+
+    public long BytesHeld(AddressRange range, long residentBytes) =>
+        residentBytes >= range.Length ? 0 : Math.Max(0, file.DataBytes(range) - residentBytes);
+
+    public bool TryWriteBack(AddressRange range)
+    {
+        Errno error = file.WriteBack(range);
+        if (error is Errno.IOError or Errno.NoSpace)
+        {
+            // The kernel calls a page clean even if writing it failed, and may then drop the only copy. Make another.
+            Problem = $"writing to the storage file failed ({error.Describe()}), so no more of this buffer is demoted";
+            for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
+            {
+                file.TryDetach(range.Piece(at, Granule.LiveBytes));
+            }
+
+            kernel.Advise(range, Advice.PopulateWrite);
+        }
+
+        return error == Errno.None;
+    }
+}

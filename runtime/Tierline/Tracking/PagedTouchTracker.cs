@@ -1,0 +1,70 @@
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Tracking;
+
+/// <summary>
+/// Counts touches of memory on swap or storage. Each brings exactly its own page back, so the pages that are mapped again
+/// are the touches. The process's count of major faults, which costs one system call, says when it is worth looking.
+/// </summary>
+internal sealed class PagedTouchTracker(Kernel kernel)
+{
+    private const int GranulesPerCall = 64;
+    private const int FaultsWorthALook = 16;
+
+    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(1);
+
+    private long _faultsAtLastLook;
+    private TimeSpan _lastLook;
+
+    /// <summary>True if enough faults have happened, or a few have waited long enough. They are then counted as seen.</summary>
+    public bool ShouldLook(TimeSpan now, TimeSpan coldAfter)
+    {
+        long faults = Kernel.MajorFaultsOfOtherThreads(), fresh = Math.Abs(faults - _faultsAtLastLook);
+        TimeSpan waited = now - _lastLook;
+
+        // Pages that were read ahead come back without a major fault.
+        if (fresh < FaultsWorthALook && !(fresh > 0 && waited >= LongestWait) && waited < coldAfter)
+        {
+            return false;
+        }
+
+        (_faultsAtLastLook, _lastLook) = (faults, now);
+        return true;
+    }
+
+    /// <summary>Adds the new touches to their granules, and returns how many there were.</summary>
+    public int Count(Region region, TimeSpan now)
+    {
+        int total = 0;
+        Span<int> mapped = stackalloc int[GranulesPerCall];
+        for (int first = 0; first < region.Granules.Length;)
+        {
+            Run run = region.RunAt(first, first + GranulesPerCall);
+            first = run.End;
+            if (!region.IsPaged(region.Granules[run.First].Level))
+            {
+                continue;
+            }
+
+            bool counted = kernel.PageMap.TryCountMapped(region.RangeOf(run), region.GranuleBytes, mapped);
+            for (int offset = 0; offset < run.Count; offset++)
+            {
+                ref Granule granule = ref region.Granules[run.First + offset];
+                int pages = counted ? mapped[offset] : (int)(kernel.ResidentBytes(region.RangeOf(run.First + offset)) / Kernel.PageBytes);
+                int touches = pages - granule.ReturnedPages;
+
+                // A granule with another target is being moved, and its pages are the mover's doing.
+                if (touches > 0 && granule.Target == granule.Level && region.IsPaged(granule.Level))
+                {
+                    (granule.Touches, granule.LastUsed) = (Granule.Add(granule.Touches, touches), now);
+                    total += touches;
+                }
+
+                granule.ReturnedPages = (ushort)pages;
+            }
+        }
+
+        return total;
+    }
+}
