@@ -1,0 +1,87 @@
+using System.ComponentModel;
+using System.Reflection;
+using System.Runtime.InteropServices;
+
+namespace Tierline.Testing;
+
+/// <summary>Takes from this process, for good, what an ordinary container would not have.</summary>
+internal static unsafe partial class Sandbox
+{
+    private const int Nobody = 65534;
+
+    private static bool IsArm64 => RuntimeInformation.ProcessArchitecture == Architecture.Arm64;
+
+    public static int MovePages => IsArm64 ? 239 : 279;
+
+    /// <summary>
+    /// The memory calls that default Docker and containerd profiles refuse, or that older ones do not know: move_pages, mbind,
+    /// get_mempolicy, set_mempolicy, migrate_pages, userfaultfd, perf_event_open, process_madvise and cachestat.
+    /// </summary>
+    public static int[] RefusedInContainers =>
+        IsArm64 ? [239, 235, 236, 237, 238, 282, 241, 440, 451] : [279, 237, 239, 238, 256, 323, 298, 440, 451];
+
+    public static void DropPrivileges()
+    {
+        if (!Environment.IsPrivilegedProcess)
+        {
+            return;
+        }
+
+        // The new user may not be able to read the folders that the program and the runtime are in.
+        foreach (string path in ((string)AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")!).Split(Path.PathSeparator))
+        {
+            Assembly.Load(Path.GetFileNameWithoutExtension(path));
+        }
+
+        const int SetDumpable = 4;
+        Check(Setgroups(0, null));
+        Check(Setgid(Nobody));
+        Check(Setuid(Nobody));
+        Check(Prctl(SetDumpable, 1, 0, 0, 0));
+    }
+
+    /// <summary>Makes system calls fail with EPERM on every thread, by a seccomp filter.</summary>
+    public static void Refuse(params int[] calls)
+    {
+        const ushort LoadNumber = 0x20, JumpIfEqual = 0x15, Return = 0x06;
+        const int NoNewPrivileges = 38, SetFilter = 1, AllThreads = 1, Allow = 0x7FFF0000, FailWithEperm = 0x00050001;
+        Instruction[] program =
+        [
+            new(LoadNumber, 0, 0, 0),
+            .. calls.Select((call, index) => new Instruction(JumpIfEqual, (byte)(calls.Length - index), 0, call)),
+            new(Return, 0, 0, Allow),
+            new(Return, 0, 0, FailWithEperm),
+        ];
+        fixed (Instruction* first = program)
+        {
+            long* header = stackalloc long[] { program.Length, (long)first };
+            Check(Prctl(NoNewPrivileges, 1, 0, 0, 0));
+            Check(Syscall(IsArm64 ? 277 : 317, SetFilter, AllThreads, (long)header));
+        }
+    }
+
+    private static void Check(long result)
+    {
+        if (result != 0)
+        {
+            throw new Win32Exception(Marshal.GetLastPInvokeError());
+        }
+    }
+
+    [LibraryImport("libc", EntryPoint = "setgroups", SetLastError = true)]
+    private static partial int Setgroups(long count, int* groups);
+
+    [LibraryImport("libc", EntryPoint = "setgid", SetLastError = true)]
+    private static partial int Setgid(int group);
+
+    [LibraryImport("libc", EntryPoint = "setuid", SetLastError = true)]
+    private static partial int Setuid(int user);
+
+    [LibraryImport("libc", EntryPoint = "prctl", SetLastError = true)]
+    private static partial int Prctl(int option, long a, long b, long c, long d);
+
+    [LibraryImport("libc", EntryPoint = "syscall", SetLastError = true)]
+    private static partial long Syscall(long number, long a, long b, long c);
+
+    private readonly record struct Instruction(ushort Code, byte IfTrue, byte IfFalse, int Value);
+}
