@@ -29,9 +29,6 @@ internal sealed class CpuCap
         (_thread, _threadTime) = (Environment.CurrentManagedThreadId, time);
     }
 
-    /// <summary>Leaves out what the calling thread did since its last call.</summary>
-    public void Detach() => _thread = 0;
-
     public void Charge(TimeSpan used, TimeSpan now)
     {
         TimeSpan credit = _credit + ((now - _settledAt) * Share);

@@ -118,8 +118,9 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker)
             bool? dirty = IsAttachedInDram(region.Granules[index]) ? tracker.IsDirty(region, index) : false;
             if (dirty == true)
             {
-                int filled = FilledBytes(region.RangeOf(index));
-                history = new History(filled > history.FilledBytes ? 1 : history.DirtyRounds + 1, Math.Max(filled, history.FilledBytes));
+                // Reading a granule makes it look used, so one that was written just once is not read.
+                int filled = history.DirtyRounds == 0 ? 0 : Math.Max(history.FilledBytes, FilledBytes(region.RangeOf(index)));
+                history = new History(filled > history.FilledBytes ? RoundsToDetach - 1 : history.DirtyRounds + 1, filled);
                 batch.Add(index, history.DirtyRounds >= RoundsToDetach ? ChoreKind.Detach : ChoreKind.WriteBack);
             }
             else if (dirty == false)

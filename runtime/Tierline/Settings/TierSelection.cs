@@ -29,5 +29,5 @@ internal sealed class TierSelection
     public bool Names(TierKind kind) => _named.Contains(kind);
 
     /// <summary>Why a tier is not to be used; null if it may be.</summary>
-    public string? Excludes(TierKind kind) => _isAuto || Names(kind) ? null : "Tiers (TIERLINE_TIERS) leaves it out";
+    public string? Excludes(TierKind kind) => _isAuto || Names(kind) ? null : $"Tiers (TIERLINE_TIERS) does not include {kind.ToString().ToLowerInvariant()}";
 }

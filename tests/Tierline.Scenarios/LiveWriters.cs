@@ -1,0 +1,70 @@
+using Microsoft.Win32.SafeHandles;
+
+namespace Tierline.Scenarios;
+
+/// <summary>Writers and <c>read()</c> calls that race with the engine, with explicit moves, with detachment and with the GC.</summary>
+internal static class LiveWriters
+{
+    private const long Half = 32 * MiB;
+
+    public static unsafe void Run()
+    {
+        using TieredBuffer<byte> buffer = Tiered.Allocate<byte>(2 * Half);
+        buffer.AsSpan().Clear();
+        byte[] source = new byte[1 << 20];
+        new Random(1).NextBytes(source);
+        using SafeFileHandle file = File.OpenHandle(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, options: FileOptions.DeleteOnClose);
+        RandomAccess.Write(file, source, 0);
+
+        Scribbler first = new(buffer.Pointer, Half, lane: 0), second = new(buffer.Pointer, Half, lane: 1);
+        byte[] expected = new byte[Half];
+        Random reads = new(2), moves = new(3);
+        long wrongReads = 0;
+        using (new Workers(first.Write, second.Write, ReadIntoBuffer, Move, Collect))
+        {
+            Workers.WaitUntil(() => Tiered.GetSnapshot() is { Demotions: >= 300, Promotions: >= 100 } && GC.CollectionCount(2) >= 20);
+        }
+
+        Report.Value("demotedBytes", Tiered.GetSnapshot().DemotedBytes);
+        Report.Value("promotedBytes", Tiered.GetSnapshot().PromotedBytes);
+
+        // Left in DRAM and rewritten, the memory is now detached under the same writers.
+        buffer.Prefetch();
+        using (new Workers(first.Write, second.Write, ReadIntoBuffer, Collect))
+        {
+            Workers.WaitUntil(() => buffer.GetSnapshot().DetachedBytes == buffer.Length);
+        }
+
+        using (new Workers(first.Write, second.Write, ReadIntoBuffer, Move))
+        {
+            long failed = Tiered.GetSnapshot().FailedMoves;
+            Workers.WaitUntil(() => Tiered.GetSnapshot().FailedMoves >= failed + 20);
+        }
+
+        buffer.Demote();
+        Report.Value("detachedBytes", buffer.GetSnapshot().DetachedBytes);
+        Report.Value("writes", first.Writes + second.Writes);
+        Report.Value("wrong", first.CountWrong() + second.CountWrong() + wrongReads + (buffer.AsSpan(Half, (int)Half).SequenceEqual(expected) ? 0 : 1));
+        Console.WriteLine(Tiered.GetSnapshot());
+
+        void ReadIntoBuffer()
+        {
+            int length = reads.Next(1, 64 << 10), from = reads.Next(source.Length - length), to = reads.Next(expected.Length - length);
+            Span<byte> target = buffer.AsSpan(Half + to, length);
+            wrongReads += target.SequenceEqual(expected.AsSpan(to, length)) && RandomAccess.Read(file, target, from) == length ? 0 : 1;
+            source.AsSpan(from, length).CopyTo(expected.AsSpan(to));
+        }
+
+        void Move()
+        {
+            long start = moves.NextInt64(buffer.Length - (8 * MiB));
+            _ = moves.Next(3) == 0 ? buffer.Prefetch(start, 8 * MiB) : buffer.Demote(start, 8 * MiB);
+        }
+
+        static void Collect()
+        {
+            GC.Collect(2, GCCollectionMode.Forced, blocking: true, compacting: true);
+            Thread.Sleep(20);
+        }
+    }
+}

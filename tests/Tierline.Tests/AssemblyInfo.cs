@@ -1,0 +1,2 @@
+// Mappings, descriptors and page faults are counted for the whole process.
+[assembly: CollectionBehavior(DisableTestParallelization = true)]

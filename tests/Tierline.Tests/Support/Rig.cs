@@ -1,0 +1,77 @@
+using Microsoft.Extensions.Time.Testing;
+using Tierline.Engine;
+using Tierline.Platform;
+
+namespace Tierline.Tests.Support;
+
+/// <summary>A heap on the real kernel whose engine runs only when the test advances a fake clock.</summary>
+internal sealed class Rig : IDisposable
+{
+    public static readonly TimeSpan ColdAfter = TimeSpan.FromSeconds(10);
+
+    private readonly FakeTimeProvider _clock = new();
+    private readonly List<IDisposable> _owned = [];
+
+    public Rig(Action<TieringOptions>? configure = null, Func<HeapServices, HeapServices>? replace = null)
+    {
+        Require.Linux();
+        TieringOptions options = Options();
+        (options.ColdAfter, options.Tiers) = (ColdAfter, "storage");
+        configure?.Invoke(options);
+        var services = new HeapServices { Clock = _clock, HasThread = false, Kernel = new Kernel(call => Refuse(call)) };
+        try
+        {
+            Heap = new TieredHeap(options, replace?.Invoke(services) ?? services);
+        }
+        catch (TierUnavailableException missing) when (configure is null || options.StorageDirectory is null)
+        {
+            Require.That(false, missing.Message);
+            throw;
+        }
+    }
+
+    public TieredHeap Heap { get; }
+
+    /// <summary>Fails system calls by name, from now on.</summary>
+    public Func<string, Errno> Refuse { get; set; } = _ => Errno.None;
+
+    /// <summary>Options that ignore the real environment.</summary>
+    public static TieringOptions Options(params (string Name, string Value)[] environment) =>
+        new(name => environment.FirstOrDefault(variable => variable.Name == name).Value);
+
+    public TieredBuffer<byte> Allocate(long mebibytes, TierHint hint = TierHint.None) =>
+        Own(Heap.Allocate<byte>(mebibytes * MiB, hint: hint));
+
+    public T Own<T>(T disposable)
+        where T : IDisposable
+    {
+        _owned.Add(disposable);
+        return disposable;
+    }
+
+    /// <summary>Lets a number of cold times pass. The application acts once every sixtieth of one.</summary>
+    public void Run(double coldTimes, Action? application = null)
+    {
+        for (int step = 0; step < Math.Round(coldTimes * 60); step++)
+        {
+            application?.Invoke();
+            _clock.Advance(ColdAfter / 60 + TimeSpan.FromTicks(1));
+
+            // The engine takes no notice of the page faults of its own thread.
+            var engine = new Thread(() =>
+            {
+                while (Heap.Core.Engine!.Step() == TimeSpan.Zero)
+                {
+                }
+            });
+            engine.Start();
+            engine.Join();
+        }
+    }
+
+    public void Dispose()
+    {
+        _owned.ForEach(owned => owned.Dispose());
+        Heap.Dispose();
+    }
+}
