@@ -9,33 +9,30 @@ internal static class Obstacles
 {
     /// <summary>Whether waiting for a move is pointless.</summary>
     public static bool StopEveryMove(TieringSnapshot heap) =>
-        heap.Policy == "none" || heap.Buffers.All(buffer => buffer.Note is not null || buffer.SizeBytes < Plan.MinTieredBytes);
+        heap.Policy == "none" || heap.Buffers.All(buffer => buffer.Note is not null);
 
     /// <summary>The reasons, or none if the columns can leave.</summary>
-    public static string[] Find(TieringSnapshot heap)
+    public static IEnumerable<string> Find(TieringSnapshot heap)
     {
-        List<string> reasons = [.. heap.Buffers.Select(buffer => buffer.Note).OfType<string>().Distinct().Take(3)];
-        if (heap.Buffers.Any(buffer => buffer.SizeBytes < Plan.MinTieredBytes))
+        // With no tier at all, the buffers' notes only repeat the tiers' reasons.
+        IEnumerable<string?> reasons = heap.Tiers.Any(tier => tier.Kind != TierKind.Dram && tier.IsAvailable)
+            ? heap.Buffers.Where(buffer => !IsSmall(buffer)).Select(buffer => buffer.Note).Distinct()
+            : heap.Tiers.Where(tier => !tier.IsAvailable).Select(tier => $"{tier.Name}: {tier.UnavailableReason}");
+
+        if (heap.Buffers.Any(IsSmall))
         {
             long neededMiB = (heap.Buffers.Count * Plan.MinTieredBytes) >> 20;
-            reasons.Add($"a column moves only from {Format.Bytes(Plan.MinTieredBytes)} up; pass --size {neededMiB}MiB or more");
-        }
-
-        if (heap.EngineProblem is not null)
-        {
-            reasons.Add(heap.EngineProblem);
+            reasons = reasons.Append(
+                $"columns under {Format.Bytes(Plan.MinTieredBytes)} never move; pass --size {neededMiB}MiB or more");
         }
 
         if (heap.Policy == "none")
         {
-            reasons.Add("the policy 'none' moves nothing; unset TIERLINE_POLICY");
+            reasons = reasons.Append("the policy 'none' moves nothing; unset TIERLINE_POLICY");
         }
 
-        if (!heap.Tiers.Any(tier => tier.Kind != TierKind.Dram && tier.IsAvailable))
-        {
-            reasons.AddRange(heap.Tiers.Where(t => !t.IsAvailable).Select(t => $"{t.Name}: {t.UnavailableReason}"));
-        }
-
-        return [.. reasons];
+        return reasons.Append(heap.EngineProblem).OfType<string>();
     }
+
+    private static bool IsSmall(BufferSnapshot buffer) => buffer.SizeBytes < Plan.MinTieredBytes;
 }

@@ -26,7 +26,7 @@ internal sealed class Report(TextWriter output)
         (Frame settled, ColumnPlacement total) = (outcome.Settled, outcome.Settled.Total);
         output.WriteLine();
         Line("DRAM saved", $"{Format.Bytes(total.SlowBytes)} of {Format.Bytes(total.SizeBytes)} " +
-            $"({(double)total.SlowBytes / total.SizeBytes:0%}), as the kernel reports it");
+            $"({(double)total.SlowBytes / total.SizeBytes:0.#%}), as the kernel reports it");
         Line("Query before", $"{Format.Time(outcome.Before)} with {Format.Bytes(outcome.Loaded.Total.FastBytes)} in DRAM");
         Line("Query after", $"{Format.Time(outcome.After)} with {Format.Bytes(total.FastBytes)} in DRAM, on the same buffers");
         if (outcome.Switch is { } change)
@@ -37,7 +37,7 @@ internal sealed class Report(TextWriter output)
         }
         else
         {
-            Line("Switch", "none: every column is queried, so there is nothing idle to switch to");
+            Line("Switch", "nothing idle to switch to: every column is being queried");
         }
 
         string tiers = string.Join(", ", heap.Tiers.Where(t => t.Kind != TierKind.Dram && t.Bytes > 0).Select(t => t.Name));
@@ -46,8 +46,7 @@ internal sealed class Report(TextWriter output)
         if (settled.Idle.FastShare > Demo.SettledIdleShare)
         {
             output.WriteLine($"\n{Format.Bytes(settled.Idle.FastBytes)} of idle columns stayed in DRAM:");
-            string[] reasons = Obstacles.Find(heap);
-            foreach (string reason in reasons.DefaultIfEmpty("they had not left when the sample stopped waiting"))
+            foreach (string reason in Obstacles.Find(heap).DefaultIfEmpty("they had not left when the sample stopped waiting"))
             {
                 output.WriteLine($"  {Format.Printable(reason)}");
             }
