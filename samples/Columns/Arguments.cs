@@ -3,4 +3,5 @@ using Columns.Reading.Csv;
 namespace Columns;
 
 /// <summary>What the user asked for on the command line.</summary>
-internal sealed record Arguments(string? Path, long? SizeBytes, string[] Columns, string[] Then, bool SummaryOnly, CsvOptions Csv);
+internal sealed record Arguments(
+    string? Path, long? SizeBytes, string[] Columns, string[] Then, bool SummaryOnly, CsvOptions Csv);
