@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
 
 namespace Tierline;
@@ -49,6 +50,52 @@ public static class Tiered
         [CallerFilePath] string callerFile = "",
         [CallerLineNumber] int callerLine = 0)
         where T : unmanaged => DefaultHeap.Allocate<T>(length, name, hint, callerMember, callerFile, callerLine);
+
+    /// <inheritdoc cref="TieredHeap.AllocateGrowable"/>
+    public static GrowableTieredBuffer<T> AllocateGrowable<T>(
+        long maxLength,
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0)
+        where T : unmanaged => DefaultHeap.AllocateGrowable<T>(maxLength, name, hint, callerMember, callerFile, callerLine);
+
+    /// <inheritdoc cref="TieredHeap.CreateMemoryPool"/>
+    public static MemoryPool<T> CreateMemoryPool<T>(
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0)
+        where T : unmanaged => DefaultHeap.CreateMemoryPool<T>(name, hint, callerMember, callerFile, callerLine);
+
+    /// <inheritdoc cref="TieredHeap.MapFile"/>
+    public static ReadOnlyTieredBuffer<T> MapFile<T>(string path, string? name = null, TierHint hint = TierHint.None)
+        where T : unmanaged => DefaultHeap.MapFile<T>(path, name, hint);
+
+    /// <inheritdoc cref="TieredHeap.LoadFile"/>
+    public static TieredBuffer<T> LoadFile<T>(string path, string? name = null, TierHint hint = TierHint.None)
+        where T : unmanaged => DefaultHeap.LoadFile<T>(path, name, hint);
+
+    /// <inheritdoc cref="TieredHeap.Track{T}"/>
+    public static TrackedMemory Track<T>(
+        T[] array,
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0) => DefaultHeap.Track(array, name, hint, callerMember, callerFile, callerLine);
+
+    /// <inheritdoc cref="TieredHeap.Track(nint, long, string?, TierHint, string, string, int)"/>
+    public static TrackedMemory Track(
+        nint address,
+        long sizeBytes,
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0) => DefaultHeap.Track(address, sizeBytes, name, hint, callerMember, callerFile, callerLine);
 
     /// <inheritdoc cref="TieredHeap.GetSnapshot"/>
     public static TieringSnapshot GetSnapshot() => DefaultHeap.GetSnapshot();

@@ -16,7 +16,7 @@ public sealed unsafe partial class TieredBuffer<T>
     public long Demote(long start, long length) => WhilePinned(start, length, static (allocation, range) =>
     {
         long moved = allocation.Heap.Moves.Demote(allocation, range);
-        allocation.Heap.NoteDemotion();
+        allocation.Heap.Wake();
         return moved;
     });
 

@@ -1,6 +1,7 @@
 using System.Buffers;
 using System.ComponentModel;
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Tierline.Buffers;
 using Tierline.Diagnostics;
@@ -45,7 +46,7 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
 
     /// <summary>The address of the first element, valid until the buffer is disposed.</summary>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
-    [System.Diagnostics.CodeAnalysis.SuppressMessage("Naming", "CA1720", Justification = "MemoryHandle has the same name for it.")]
+    [SuppressMessage("Naming", "CA1720", Justification = "MemoryHandle has the same name for it.")]
     public T* Pointer
     {
         get
@@ -127,6 +128,24 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
         return new MemoryHandle(_elements + index, pinnable: new PinToken(_allocation));
     }
 
+    [DoesNotReturn]
+    internal void ThrowBadIndex(long index, long elements)
+    {
+        ThrowIfDisposed();
+        throw new IndexOutOfRangeException($"Index {index} is outside the buffer '{Name}', which has {elements} elements.");
+    }
+
+    internal void CheckRange(long start, long length, long elements, string lengthName = "length")
+    {
+        ThrowIfDisposed();
+        if ((ulong)start > (ulong)elements || (ulong)length > (ulong)(elements - start))
+        {
+            throw new ArgumentOutOfRangeException(
+                (ulong)start > (ulong)elements ? nameof(start) : lengthName,
+                $"{length} elements from {start} are not inside the buffer '{Name}', which has {elements}.");
+        }
+    }
+
     private void AddPin()
     {
         if (!_allocation.TryPin())
@@ -147,10 +166,9 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void CheckIndex(long index)
     {
-        ThrowIfDisposed();
-        if ((ulong)index >= (ulong)Length)
+        if (_isDisposed || (ulong)index >= (ulong)Length)
         {
-            throw new IndexOutOfRangeException($"Index {index} is outside the buffer '{Name}', which has {Length} elements.");
+            ThrowBadIndex(index, Length);
         }
 
         Sample(index);
@@ -174,16 +192,7 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
         }
     }
 
-    private void CheckRange(long start, long length)
-    {
-        ThrowIfDisposed();
-        if ((ulong)start > (ulong)Length || (ulong)length > (ulong)(Length - start))
-        {
-            throw new ArgumentOutOfRangeException(
-                (ulong)start > (ulong)Length ? nameof(start) : nameof(length),
-                $"{length} elements from {start} are not inside the buffer '{Name}', which has {Length}.");
-        }
-    }
+    private void CheckRange(long start, long length) => CheckRange(start, length, Length);
 
     private int WholeLength()
     {

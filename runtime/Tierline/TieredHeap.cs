@@ -1,13 +1,16 @@
+using System.Buffers;
 using System.Runtime.CompilerServices;
+using Tierline.Buffers;
 using Tierline.Diagnostics;
 using Tierline.Engine;
 using Tierline.Settings;
+using Tierline.Tiers;
 
 namespace Tierline;
 
 /// <summary>A set of buffers with their own settings and their own background thread. It is safe to share between threads.</summary>
 /// <remarks>Most programs need only the default heap, through <see cref="Tiered"/>.</remarks>
-public sealed class TieredHeap : IDisposable
+public sealed partial class TieredHeap : IDisposable
 {
     /// <summary>Creates a heap with the settings of the environment.</summary>
     /// <inheritdoc cref="TieredHeap(TieringOptions)"/>
@@ -59,8 +62,51 @@ public sealed class TieredHeap : IDisposable
         where T : unmanaged
     {
         BufferSite site = Site<T>(name ?? SiteName(callerMember, callerFile, callerLine), hint);
-        return new TieredBuffer<T>(Core.Allocate(SizeOf<T>(length), site), length);
+        long bytes = SizeOf<T>(length);
+        return new TieredBuffer<T>(Core.Allocate(bytes, bytes, site), length);
     }
+
+    /// <summary>Allocates an empty buffer that grows in place.</summary>
+    /// <typeparam name="T">The type of the elements.</typeparam>
+    /// <param name="maxLength">The most elements it may come to hold. Only addresses are set aside for them, so be generous.</param>
+    /// <param name="name">What snapshots and leak reports call it; by default, the place in the source that calls this.</param>
+    /// <param name="hint">What is known in advance about its use.</param>
+    /// <param name="callerMember">Supplied by the compiler.</param>
+    /// <param name="callerFile">Supplied by the compiler.</param>
+    /// <param name="callerLine">Supplied by the compiler.</param>
+    /// <exception cref="ArgumentOutOfRangeException">The length is negative, its size in bytes overflows, or the hint is unknown.</exception>
+    /// <exception cref="OutOfMemoryException">The addresses cannot be had.</exception>
+    /// <exception cref="ObjectDisposedException">The heap has been disposed.</exception>
+    public GrowableTieredBuffer<T> AllocateGrowable<T>(
+        long maxLength,
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0)
+        where T : unmanaged
+    {
+        BufferSite site = Site<T>(name ?? SiteName(callerMember, callerFile, callerLine), hint);
+        long maxBytes = SizeOf<T>(maxLength);
+        return new GrowableTieredBuffer<T>(Core.Allocate(Math.Min(maxBytes, Provisioner.MinTieredBytes), maxBytes, site), maxLength);
+    }
+
+    /// <summary>Creates a pool whose rentals of 4 MiB and more are tiered buffers. Smaller ones come from the shared pool.</summary>
+    /// <typeparam name="T">The type of the elements.</typeparam>
+    /// <param name="name">What snapshots and leak reports call its rentals; by default, the place in the source that calls this.</param>
+    /// <param name="hint">What is known in advance about their use.</param>
+    /// <param name="callerMember">Supplied by the compiler.</param>
+    /// <param name="callerFile">Supplied by the compiler.</param>
+    /// <param name="callerLine">Supplied by the compiler.</param>
+    /// <exception cref="ObjectDisposedException">The heap has been disposed.</exception>
+    public MemoryPool<T> CreateMemoryPool<T>(
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0)
+        where T : unmanaged =>
+        new TieredMemoryPool<T>(this, Site<T>(name ?? SiteName(callerMember, callerFile, callerLine), hint).Name, hint);
 
     /// <summary>Asks the kernel where every buffer's bytes are. That takes about 20 ms for each GiB that is on storage.</summary>
     public TieringSnapshot GetSnapshot() => SnapshotBuilder.Describe(Core);

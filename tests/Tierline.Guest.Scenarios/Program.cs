@@ -2,6 +2,15 @@ using Tierline.Guest.Scenarios;
 
 var scenarios = new Dictionary<string, Action<string[]>>
 {
+    ["budget"] = BudgetScenario.Run,
+    ["cached"] = FileScenario.CountCached,
+    ["descent"] = DescentScenario.Run,
+    ["explicit"] = ExplicitScenario.Run,
+    ["file"] = FileScenario.Run,
+    ["full-node"] = FullNodeScenario.Run,
+    ["oversize"] = OversizeScenario.Run,
+    ["pressure"] = PressureScenario.Run,
+    ["tiering"] = TieringScenario.Run,
     ["limit"] = LimitScenario.Run,
     ["topology"] = TopologyScenario.Run,
 };
@@ -12,5 +21,12 @@ if (args.Length == 0 || !scenarios.TryGetValue(args[0], out Action<string[]>? sc
     return 2;
 }
 
+// REFUSE stands in for a container's seccomp profile.
+Sandbox.Refuse(Environment.GetEnvironmentVariable("REFUSE") switch
+{
+    "move_pages" => [Sandbox.MovePages],
+    "container" => Sandbox.RefusedInContainers,
+    _ => [],
+});
 scenario(args[1..]);
 return 0;

@@ -13,7 +13,7 @@ public abstract partial class GuestCases
     [SkippableFact]
     public void The_guest_has_its_kernel_a_disk_for_any_user_and_zram()
     {
-        GuestResult result = Run("""
+        Report result = Run("""
             echo release=$(uname -r)
             echo uid=$(unprivileged id -u)
             echo passed=$(WORD=kept unprivileged sh -c 'echo $WORD "$1"' sh 'in one piece')

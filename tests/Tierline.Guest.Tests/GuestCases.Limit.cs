@@ -5,7 +5,7 @@ public abstract partial class GuestCases
     [SkippableFact]
     public void A_cgroup_limit_is_followed_and_only_mapped_cache_counts_against_it()
     {
-        GuestResult result = Run($"""
+        Report result = Run($"""
             trap 'rm /var/tmp/data' EXIT
             truncate -s 128M /var/tmp/data
             {EnterNewCgroup}
@@ -24,7 +24,7 @@ public abstract partial class GuestCases
     [SkippableFact]
     public void An_unprivileged_process_sees_the_limit_of_a_parent_cgroup()
     {
-        GuestResult result = Run($"""
+        Report result = Run($"""
             {EnterNewCgroup}
             echo 300M >$cgroup/memory.max
             mkdir $cgroup/child
@@ -38,7 +38,7 @@ public abstract partial class GuestCases
     [SkippableFact]
     public void Outside_any_cgroup_the_limit_is_the_machines_memory()
     {
-        GuestResult result = Run($$"""
+        Report result = Run($$"""
             awk '/^MemTotal:/ { print "total_kib=" $2 }' /proc/meminfo
             {{Scenario}} limit
             """);

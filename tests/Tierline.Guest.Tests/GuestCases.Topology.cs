@@ -5,7 +5,7 @@ public abstract partial class GuestCases
     [SkippableFact]
     public void An_unprivileged_process_finds_the_slow_nodes_and_their_sockets()
     {
-        GuestResult result = Run($"unprivileged {Scenario} topology");
+        Report result = Run($"unprivileged {Scenario} topology");
 
         Assert.Equal(("0,1", "2,3", ""), (result["fast"], result["slow"], result["problem"]));
         Assert.Equal(["2,3", "3,2", "0,1", "1,0"], Enumerable.Range(0, 4).Select(node => result[$"node{node}.targets"]));
@@ -16,7 +16,7 @@ public abstract partial class GuestCases
     [SkippableFact]
     public void A_cpuset_removes_the_nodes_it_forbids_and_steers_promotion_to_its_CPUs()
     {
-        GuestResult result = Run($"""
+        Report result = Run($"""
             {EnterNewCgroup}
             echo 0,1,3 >$cgroup/cpuset.mems
             echo 0 >$cgroup/cpuset.cpus
@@ -32,7 +32,7 @@ public abstract partial class GuestCases
     [SkippableFact]
     public void Clean_page_cache_on_a_node_is_reclaimable()
     {
-        GuestResult result = Run($"""
+        Report result = Run($"""
             trap 'rm /var/tmp/cache' EXIT
             (
                 {EnterNewCgroup}

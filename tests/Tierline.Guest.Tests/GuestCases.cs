@@ -16,5 +16,5 @@ public abstract partial class GuestCases(Guest guest)
         """;
 
     /// <summary>Runs a script in which every command must succeed.</summary>
-    private GuestResult Run(string script) => guest.Run("set -e\n" + script, Patience).Succeeded();
+    private Report Run(string script) => guest.Run("set -e\n" + script, Patience).Succeeded();
 }

@@ -33,6 +33,9 @@ internal struct Granule
     /// <summary>Looks in a row, each within the cold time of the last, that found it used.</summary>
     public byte Streak;
 
+    /// <summary>In DRAM, its pages that are there. Measured only when there is a budget.</summary>
+    public ushort ResidentPages;
+
     /// <summary>On a paged tier, the pages that touches have brought back.</summary>
     public ushort ReturnedPages;
 

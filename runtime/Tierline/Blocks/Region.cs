@@ -17,12 +17,17 @@ internal sealed class Region
 
         // Granules lie on huge page borders even if the range does not, because advice on part of a huge page splits it.
         _origin = AddressRange.AlignDown(range.Start, granuleBytes);
-        Granules = new Granule[range.Outward(granuleBytes).Length / granuleBytes];
-        Array.Fill(Granules, new Granule { LastUsed = now, StartsCold = startsCold, IsMarked = false });
+        Grow(range.Length, now);
         Blocks.Cover(Granules.Length, now);
     }
 
-    public AddressRange Range { get; }
+    public AddressRange Range { get; private set; }
+
+    /// <summary>For memory inside someone else's mapping, a page after it that the tracker may mark; else empty.</summary>
+    public AddressRange Fence { get; init; }
+
+    /// <summary>The flag that the tracker last gave the fence; null if unknown.</summary>
+    public bool? IsFenceMarked { get; set; }
 
     /// <summary>DRAM, then the tiers that can take this memory, fastest first.</summary>
     public Tier[] Tiers { get; }
@@ -33,7 +38,23 @@ internal sealed class Region
 
     public long GranuleBytes { get; }
 
-    public Granule[] Granules { get; }
+    public Granule[] Granules { get; private set; } = [];
+
+    public bool HasPagedGranules
+    {
+        get
+        {
+            foreach (ref readonly Granule granule in Granules.AsSpan())
+            {
+                if (IsPaged(granule.Level))
+                {
+                    return true;
+                }
+            }
+
+            return false;
+        }
+    }
 
     public BlockList Blocks { get; } = new();
 
@@ -63,6 +84,19 @@ internal sealed class Region
         range.Start <= Range.Start ? 0 : GranuleAt(range.Start + GranuleBytes - 1),
         range.End >= Range.End ? Granules.Length : GranuleAt(range.End));
 
+    /// <summary>
+    /// Adds granules, which get their blocks at the next scan. A tracker that is still writing to the old array loses a count
+    /// or a mark, and the next reading corrects that.
+    /// </summary>
+    public void Grow(long bytes, TimeSpan now)
+    {
+        AddressRange range = Range with { Length = bytes };
+        var granules = new Granule[range.Outward(GranuleBytes).Length / GranuleBytes];
+        Granules.CopyTo(granules, 0);
+        granules.AsSpan(Granules.Length).Fill(new Granule { LastUsed = now, StartsCold = StartsCold, IsMarked = false });
+        (Granules, Range) = (granules, range);
+    }
+
     public void SetTarget(Run run, int level)
     {
         for (int index = run.First; index < run.End; index++)
@@ -73,7 +107,7 @@ internal sealed class Region
     }
 
     /// <summary>Records a move that the kernel has confirmed.</summary>
-    public void Arrive(int index, int level, TimeSpan now)
+    public void Arrive(int index, int level, TimeSpan now, long residentPages = 0)
     {
         ref Granule granule = ref Granules[index];
         if (level != granule.Level)
@@ -84,6 +118,7 @@ internal sealed class Region
         if (level == 0)
         {
             (granule.LastUsed, granule.IsCold, granule.StartsCold, granule.ReturnedPages) = (now, false, false, 0);
+            granule.ResidentPages = ushort.CreateSaturating(residentPages);
         }
 
         (granule.Failures, granule.RetryAt) = (0, default);
@@ -143,7 +178,7 @@ internal sealed class Region
     /// <summary>An upper bound on the kernel mappings that watching and placing this region takes.</summary>
     public int CountMappings()
     {
-        int count = 0;
+        int count = Fence.IsEmpty ? 0 : 2;
         foreach (ref readonly Block block in Blocks.All)
         {
             count += block.IsWatched && !block.IsWatchedWhole ? 3 : 1;

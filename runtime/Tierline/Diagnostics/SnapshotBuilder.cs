@@ -38,7 +38,9 @@ internal static class SnapshotBuilder
     /// <summary>Null if the buffer has been disposed.</summary>
     public static BufferSnapshot? Describe(Allocation allocation)
     {
-        if (!allocation.TryPin())
+        allocation.CloseIfOwnerIsGone();
+        using Lifetime.Use use = allocation.TryUse();
+        if (!use.IsPinned)
         {
             return null;
         }
@@ -46,16 +48,8 @@ internal static class SnapshotBuilder
         Ladder? ladder = allocation.Placement.Ladder;
         Tier[] tiers = ladder?.Tiers ?? [Tier.Dram];
         long[] bytes = new long[tiers.Length];
-        try
-        {
-            bytes[0] = allocation.Contents.Length;
-            ladder?.Measure(allocation.Contents, bytes);
-        }
-        finally
-        {
-            allocation.Unpin();
-        }
-
+        bytes[0] = allocation.Contents.Length;
+        ladder?.Measure(allocation.Contents, bytes);
         long detached = BytesWhere(allocation, granule => granule.IsDetached);
         return new BufferSnapshot
         {

@@ -22,16 +22,27 @@ internal sealed class Allocation(HeapCore heap, BufferSite site, Placement place
     public Placement Placement { get; } = placement;
 
     /// <summary>The application's bytes; the backing may reach on to the end of a page.</summary>
-    public AddressRange Contents { get; } = contents;
+    public AddressRange Contents { get; set; } = contents;
 
     /// <summary>Null if the engine has nothing to do for this memory.</summary>
     public Enrolment? Enrolment { get; set; }
 
+    /// <summary>For a tracked array, says whether it is still alive and where it was.</summary>
+    public Func<bool>? IsOwnerPresent { get; init; }
+
     public bool IsLeaked { get; set; }
+
+    public void CloseIfOwnerIsGone()
+    {
+        if (IsOwnerPresent?.Invoke() == false)
+        {
+            Close(TimeSpan.Zero);
+        }
+    }
 
     protected override void Release()
     {
-        Heap.Forget(this);
         Placement.Backing.Release();
+        Heap.Forget(this);
     }
 }

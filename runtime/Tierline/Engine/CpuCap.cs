@@ -9,17 +9,18 @@ internal sealed class CpuCap
 
     public static readonly TimeSpan Burst = TimeSpan.FromSeconds(2);
 
-    private TimeSpan _credit = Burst, _settledAt, _threadTime;
+    private readonly TokenBucket _seconds = new(Share, Burst.TotalSeconds);
+    private TimeSpan _threadTime;
     private long _totalTicks;
     private int _thread;
 
     public TimeSpan Total => new(Volatile.Read(ref _totalTicks));
 
     /// <summary>How long the engine must pause before more tracking or demotion.</summary>
-    public TimeSpan Pause => _credit >= TimeSpan.Zero ? TimeSpan.Zero : -_credit / Share;
+    public TimeSpan Pause { get; private set; }
 
     /// <summary>True if work that the application is waiting for has overdrawn a whole burst.</summary>
-    public bool IsExhausted => _credit < -Burst;
+    public bool IsExhausted => Pause > Burst / Share;
 
     /// <summary>Charges what the calling thread has used since its last call.</summary>
     public void ChargeThread(TimeSpan now)
@@ -31,8 +32,8 @@ internal sealed class CpuCap
 
     public void Charge(TimeSpan used, TimeSpan now)
     {
-        TimeSpan credit = _credit + ((now - _settledAt) * Share);
-        (_credit, _settledAt) = ((credit < Burst ? credit : Burst) - used, now);
+        _seconds.Charge(used.TotalSeconds, now);
+        Pause = _seconds.Pause(now);
         Volatile.Write(ref _totalTicks, _totalTicks + used.Ticks);
     }
 }

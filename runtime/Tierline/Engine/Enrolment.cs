@@ -19,6 +19,9 @@ internal sealed class Enrolment(Allocation allocation, Region region, Ladder lad
 
     public AccessorSamples Samples { get; } = new();
 
+    /// <summary>One entry a granule, for the engine's thread alone.</summary>
+    public RewriteGuard.History[] WriteHistory { get; set; } = [];
+
     /// <summary>Held for each move, detachment and discard, which must not overlap. Taken before the model's lock.</summary>
     public Lock MoveGate { get; } = new();
 

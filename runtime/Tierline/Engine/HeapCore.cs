@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Microsoft.Win32.SafeHandles;
 using Tierline.Blocks;
 using Tierline.Settings;
 using Tierline.Tiers;
@@ -11,16 +12,18 @@ internal sealed class HeapCore
     private readonly HashSet<Allocation> _allocations = [];
     private readonly EngineThread? _thread;
     private volatile bool _isStopped;
+    private long _untrackedBytes;
 
     public HeapCore(HeapSettings settings, HeapServices services)
     {
         (Settings, Services, Model) = (settings, services, new Model(services.Clock));
-        Tiers = new TierSet(services.Kernel, settings.Tiers, settings.StorageDirectory);
-        var migrator = new Migrator(Model, settings.ColdAfter);
+        Tiers = new TierSet(services.Kernel, services.Root, settings.Tiers, settings.StorageDirectory);
+        Provisioner = new Provisioner(services.Kernel, services.Root, Tiers, services.ReadLimit);
+        var migrator = new Migrator(Model, settings.UpkeepInterval);
         Moves = new ExplicitMoves(Model, migrator);
         if (services.Kernel is { } kernel)
         {
-            Engine = new TieringEngine(kernel, Model, migrator, settings, services.CreatePolicy(settings.Policy));
+            Engine = new TieringEngine(kernel, this, migrator, services.CreatePolicy(settings.Policy));
             _thread = services.HasThread ? new EngineThread(Engine) : null;
         }
     }
@@ -35,30 +38,57 @@ internal sealed class HeapCore
 
     public TierSet Tiers { get; }
 
+    public Provisioner Provisioner { get; }
+
     public ExplicitMoves Moves { get; }
 
     public TieringEngine? Engine { get; }
 
     public bool IsStopped => _isStopped;
 
-    public Allocation Allocate(long bytes, BufferSite site)
+    /// <summary>The size of the buffers that the engine does not watch, which a budget takes to be all in DRAM.</summary>
+    public long UntrackedBytes => Volatile.Read(ref _untrackedBytes);
+
+    public string? HandlerError { get; private set; }
+
+    public Allocation Allocate(long bytes, long maxBytes, BufferSite site) =>
+        Admit(Provisioner.Allocate(bytes, maxBytes, site.Hint == TierHint.AlwaysFast), bytes, site);
+
+    public Allocation MapFile(SafeFileHandle file, string path, long bytes, BufferSite site) =>
+        Admit(Provisioner.MapFile(file, path, bytes, site.Hint == TierHint.AlwaysFast), bytes, site);
+
+    public Allocation Track(AddressRange range, BufferSite site, bool holdsReferences, Func<bool>? isOwnerPresent)
     {
-        Placement placement = Tiers.Allocate(bytes, site.Hint == TierHint.AlwaysFast);
-        var allocation = new Allocation(this, site, placement, placement.Backing.Range with { Length = bytes });
-        if (placement.Ladder is { Tiers.Length: > 1 } ladder)
+        Placement placement = Provisioner.Borrow(range, holdsReferences, site.Hint == TierHint.AlwaysFast);
+        var allocation = new Allocation(this, site, placement, range) { IsOwnerPresent = isOwnerPresent };
+        if (placement.IsTracked)
         {
-            var region = new Region(placement.Backing.Range, ladder.Tiers, Model.Now, site.Hint == TierHint.StartCold);
-            allocation.Enrolment = new Enrolment(allocation, region, ladder);
-            Engine?.Enrol(allocation.Enrolment);
-            _thread?.Wake();
+            BorrowedRanges.Add(allocation);
         }
 
-        lock (_allocations)
+        return Admit(allocation);
+    }
+
+    /// <summary>Grows a pinned allocation in place. Returns why it could not; null if it did.</summary>
+    public string? Grow(Allocation allocation, long bytes)
+    {
+        Backing backing = allocation.Placement.Backing;
+        lock (allocation.Enrolment?.MoveGate ?? new Lock())
         {
-            _allocations.Add(allocation);
+            if (bytes > backing.Range.Length && backing.Grow(bytes) is { } problem)
+            {
+                return problem;
+            }
+
+            lock (Model.Gate)
+            {
+                allocation.Enrolment?.Region.Grow(backing.Range.Length, Model.Now);
+            }
         }
 
-        return allocation;
+        Interlocked.Add(ref _untrackedBytes, allocation.Enrolment is null ? bytes - allocation.Contents.Length : 0);
+        allocation.Contents = allocation.Contents with { Length = bytes };
+        return null;
     }
 
     public Allocation[] ListAllocations()
@@ -69,12 +99,8 @@ internal sealed class HeapCore
         }
     }
 
-    /// <summary>Tells the engine that the application has demoted memory, whose touches it must now look for.</summary>
-    public void NoteDemotion()
-    {
-        Engine?.NoteDemotion();
-        _thread?.Wake();
-    }
+    /// <summary>Makes the engine look at what the application has changed.</summary>
+    public void Wake() => _thread?.Wake();
 
     public void Forget(Allocation allocation)
     {
@@ -83,16 +109,20 @@ internal sealed class HeapCore
             _allocations.Remove(allocation);
         }
 
-        if (allocation.Enrolment is { } enrolment)
+        if (allocation.Enrolment is not { } enrolment)
         {
-            lock (Model.Gate)
-            {
-                enrolment.ChargeMappings();
-            }
-
-            Engine?.NoteDeparture();
-            _thread?.Wake();
+            Interlocked.Add(ref _untrackedBytes, -allocation.Contents.Length);
+            return;
         }
+
+        lock (Model.Gate)
+        {
+            enrolment.ChargeMappings();
+        }
+
+        BorrowedRanges.Remove(allocation);
+        Engine?.NoteDeparture();
+        Wake();
     }
 
     /// <summary>Runs on the finalizer thread, where an exception would end the process.</summary>
@@ -111,8 +141,6 @@ internal sealed class HeapCore
         }
     }
 
-    public string? HandlerError { get; private set; }
-
     public void Stop()
     {
         _isStopped = true;
@@ -122,15 +150,46 @@ internal sealed class HeapCore
         // With no engine to promote them, demoted granules are better left to the kernel's own read-ahead.
         foreach (Allocation allocation in ListAllocations())
         {
-            if (allocation.Enrolment is { } buffer && allocation.TryPin())
+            using Lifetime.Use use = allocation.TryUse();
+            if (use.IsPinned && allocation.Enrolment is { } buffer)
             {
                 lock (buffer.MoveGate)
                 {
                     buffer.Ladder.Storage?.Reset(buffer.Region.Range);
                 }
-
-                allocation.Unpin();
             }
         }
+    }
+
+    private Allocation Admit(Placement placement, long bytes, BufferSite site) =>
+        Admit(new Allocation(this, site, placement, placement.Backing.Range with { Length = bytes }));
+
+    private Allocation Admit(Allocation allocation)
+    {
+        if (allocation.Placement is { IsTracked: true, Ladder: { } ladder, Backing: var backing })
+        {
+            var region = new Region(backing.Range, ladder.Tiers, Model.Now, allocation.Site.Hint == TierHint.StartCold)
+            {
+                Fence = (backing as BorrowedBacking)?.Fence ?? default,
+            };
+            allocation.Enrolment = new Enrolment(allocation, region, ladder);
+        }
+
+        lock (_allocations)
+        {
+            _allocations.Add(allocation);
+        }
+
+        if (allocation.Enrolment is { } enrolment)
+        {
+            Engine?.Enrol(enrolment);
+            Wake();
+        }
+        else
+        {
+            Interlocked.Add(ref _untrackedBytes, allocation.Contents.Length);
+        }
+
+        return allocation;
     }
 }

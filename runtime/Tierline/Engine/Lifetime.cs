@@ -24,6 +24,9 @@ internal abstract class Lifetime
         return false;
     }
 
+    /// <summary>A pin for a <c>using</c> statement, which may have been refused.</summary>
+    public Use TryUse() => new(TryPin() ? this : null);
+
     public void Unpin()
     {
         if (Interlocked.Add(ref _state, -OnePin) == Closed)
@@ -52,5 +55,12 @@ internal abstract class Lifetime
     {
         Release();
         _isReleased = true;
+    }
+
+    internal readonly struct Use(Lifetime? pinned) : IDisposable
+    {
+        public bool IsPinned => pinned is not null;
+
+        public void Dispose() => pinned?.Unpin();
     }
 }

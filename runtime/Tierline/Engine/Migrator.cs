@@ -42,14 +42,14 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
             {
                 int index = move.Run.First + offset, failures = region.Granules[index].Failures;
                 region.Granules[index].Disturb();
-                region.Arrive(index, levels[offset], model.Now);
+                region.Arrive(index, levels[offset], model.Now, region.RangeOf(index).Length / Kernel.PageBytes);
                 if (levels[offset] > 0)
                 {
                     GiveUp(region, index, failures + 1);
                 }
             }
 
-            long moved = Math.Max(0, after - before);
+            long moved = ladder.ConfirmsMoves ? Math.Max(0, after - before) : 0;
             model.Counters.Promotions += moved > 0 ? 1 : 0;
             model.Counters.PromotedBytes += moved;
             model.Counters.FailedMoves += levels.ContainsAnyExcept(0) ? 1 : 0;
@@ -102,7 +102,7 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
             int index = move.Run.First + offset;
             AddressRange range = region.RangeOf(index);
             long left = ladder.BytesAbove(move.To, range);
-            moved += Math.Max(0, before[offset] - left);
+            moved += ladder.ConfirmsMoves ? Math.Max(0, before[offset] - left) : 0;
 
             // A few pages are always lost to a racing touch. A granule counts as being where most of it is.
             bool arrived = left <= range.Length / 2 || move.From == move.To;
@@ -134,6 +134,7 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
             if (arrived)
             {
                 region.Arrive(index, level, model.Now);
+                model.HasPagedMemory |= region.IsPaged(level);
                 granule.ReturnedPages = (ushort)(region.IsPaged(level) ? bytesLeft / Kernel.PageBytes : 0);
             }
             else if (level < region.LowestLevel && granule.Target == level && !granule.IsCanary)

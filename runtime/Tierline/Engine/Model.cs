@@ -10,6 +10,9 @@ internal sealed class Model(TimeProvider clock)
 
     public Counters Counters { get; } = new();
 
+    /// <summary>Whether any granule may be on swap or storage, so that touches of it must be looked for.</summary>
+    public bool HasPagedMemory { get; set; }
+
     /// <summary>Monotonic time since the heap was made.</summary>
     public TimeSpan Now => clock.GetElapsedTime(_start);
 }

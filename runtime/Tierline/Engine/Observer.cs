@@ -6,12 +6,14 @@ using Tierline.Tracking;
 
 namespace Tierline.Engine;
 
-/// <summary>Feeds the trackers' observations to the policy, and its watches back to the trackers.</summary>
-internal sealed class Observer(Kernel kernel, Model model, HeapSettings settings, IPolicy? policy, Smaps smaps)
+/// <summary>Feeds the trackers' observations to the policy and the budget, and the policy's watches back to the trackers.</summary>
+internal sealed class Observer(Kernel kernel, Model model, HeapSettings settings, IPolicy? policy, Smaps smaps, Scarcity scarcity)
 {
     private readonly AccessedBitTracker _bits = new(kernel, smaps);
     private readonly PagedTouchTracker _touches = new(kernel);
     private readonly PolicyContext _context = new() { PageBytes = Kernel.PageBytes, TolerableSlowdown = settings.TolerableSlowdown };
+
+    public BudgetEnforcer Budget { get; } = new();
 
     public bool IsThrashing => policy?.IsThrashing ?? false;
 
@@ -31,12 +33,19 @@ internal sealed class Observer(Kernel kernel, Model model, HeapSettings settings
         lock (model.Gate)
         {
             _context.Now = model.Now;
-            wait = policy.Scan(_context);
-            model.Counters.SlowAccesses += _context.SlowAccesses;
-            foreach (Enrolment buffer in buffers)
+            foreach (Region region in _context.Regions)
             {
-                buffer.ChargeMappings();
+                region.Blocks.Cover(region.Granules.Length, _context.Now);
             }
+
+            wait = policy.Scan(_context);
+            if (wait > TimeSpan.Zero && scarcity.BudgetBytes is { } budget)
+            {
+                Budget.Enforce(_context, budget, afterScan: true);
+            }
+
+            model.Counters.SlowAccesses += _context.SlowAccesses;
+            buffers.ForEach(static buffer => buffer.ChargeMappings());
         }
 
         Arm(buffers);
@@ -52,16 +61,10 @@ internal sealed class Observer(Kernel kernel, Model model, HeapSettings settings
     {
         foreach (Enrolment buffer in buffers)
         {
-            if (buffer.Allocation.TryPin())
+            using Lifetime.Use use = buffer.Allocation.TryUse();
+            if (use.IsPinned)
             {
-                try
-                {
-                    _bits.Arm(buffer.Region);
-                }
-                finally
-                {
-                    buffer.Allocation.Unpin();
-                }
+                _bits.Arm(buffer.Region);
             }
         }
     }
@@ -81,16 +84,22 @@ internal sealed class Observer(Kernel kernel, Model model, HeapSettings settings
             pages += _touches.Count(region, _context.Now);
         }
 
-        if (pages > 0)
+        if (pages == 0)
         {
-            lock (model.Gate)
+            return false;
+        }
+
+        lock (model.Gate)
+        {
+            policy.OnPagedTouches(_context, pages);
+            model.Counters.SlowAccesses += pages;
+            if (scarcity.BudgetBytes is { } budget && _context.Regions.Exists(static region => region.MayHaveMove(promotion: true)))
             {
-                policy.OnPagedTouches(_context, pages);
-                model.Counters.SlowAccesses += pages;
+                Budget.Enforce(_context, budget, afterScan: false);
             }
         }
 
-        return pages > 0;
+        return true;
     }
 
     private void Prepare(List<Enrolment> buffers)
@@ -101,7 +110,7 @@ internal sealed class Observer(Kernel kernel, Model model, HeapSettings settings
             _context.Regions.Add(buffer.Region);
         }
 
-        (_context.Now, _context.ColdAfter) = (model.Now, settings.ColdAfter);
+        (_context.Now, _context.ColdAfter, _context.IsTight) = (model.Now, settings.ColdAfter * scarcity.Patience, scarcity.IsTight);
         (_context.SpareMappings, _context.SlowAccesses) = (MappingBudget.Spare, 0);
     }
 }

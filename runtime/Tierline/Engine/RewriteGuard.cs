@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Tierline.Blocks;
 using Tierline.Platform;
 using Tierline.Tiers;
@@ -11,15 +10,16 @@ namespace Tierline.Engine;
 /// <list type="number">
 /// <item>In each round, dirty granules are written back, as the kernel would soon do anyway.</item>
 /// <item>A granule that is dirty in three rounds in a row is detached from its file, unless it is still being filled.</item>
-/// <item>Pages written after that live in DRAM until they are discarded: there is no safe way back under a writer.</item>
+/// <item>Pages written after that live in DRAM until they are discarded: there is no safe way back under a writer. So
+/// nothing is detached beyond the budget or near the memory limit, where disk writes are the lesser harm.</item>
 /// </list>
 /// </remarks>
-internal sealed class RewriteGuard(Model model, DirtyTracker tracker)
+internal sealed class RewriteGuard(Model model, DirtyTracker tracker, Scarcity scarcity, Provisioner provisioner)
 {
     private const int RoundsToDetach = 3;
     private const int MaxIsolatedGranules = 4096;
 
-    private readonly ConditionalWeakTable<Enrolment, History[]> _histories = [];
+    private long _detachedBytes;
 
     /// <summary>Finds what is dirty and queues the work. It changes marks, so the regions must be armed again.</summary>
     public void Survey(List<Enrolment> buffers, Queue<Chore> chores)
@@ -47,12 +47,13 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker)
             tracker.Read(end);
         }
 
+        _detachedBytes = 0;
         foreach (Enrolment buffer in buffers)
         {
-            if (IsGuarded(buffer) && buffer.Allocation.TryPin())
+            using Lifetime.Use use = buffer.Allocation.TryUse();
+            if (IsGuarded(buffer) && use.IsPinned)
             {
                 Judge(buffer, chores);
-                buffer.Allocation.Unpin();
             }
         }
     }
@@ -61,8 +62,10 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker)
     public void Detach(Enrolment buffer, Run run)
     {
         AddressRange range = buffer.Region.RangeOf(run);
-        if (MappingBudget.Spare >= 2 && ((FileBacking)buffer.Allocation.Placement.Backing).TryDetach(range))
+        bool hasRoom = MappingBudget.Spare >= 2 && provisioner.FitsLimit(range.Length) && !(_detachedBytes + range.Length > scarcity.BudgetBytes);
+        if (hasRoom && ((FileBacking)buffer.Allocation.Placement.Backing).TryDetach(range))
         {
+            _detachedBytes += range.Length;
             lock (model.Gate)
             {
                 foreach (ref Granule granule in buffer.Region[run])
@@ -110,11 +113,14 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker)
     private void Judge(Enrolment buffer, Queue<Chore> chores)
     {
         Region region = buffer.Region;
-        History[] histories = _histories.GetValue(buffer, static buffer => new History[buffer.Region.Granules.Length]);
+        History[] histories = buffer.WriteHistory;
+        Array.Resize(ref histories, (int)(region.Range.Outward(region.GranuleBytes).Length / region.GranuleBytes));
+        buffer.WriteHistory = histories;
         var batch = new ChoreBatch(buffer, chores);
         for (int index = 0; index < histories.Length; index++)
         {
             ref History history = ref histories[index];
+            _detachedBytes += region.Granules[index].IsDetached ? region.GranuleBytes : 0;
             bool? dirty = IsAttachedInDram(region.Granules[index]) ? tracker.IsDirty(region, index) : false;
             if (dirty == true)
             {
@@ -140,5 +146,5 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker)
     private static unsafe int FilledBytes(AddressRange range) =>
         new ReadOnlySpan<byte>((void*)range.Start, (int)range.Length).LastIndexOfAnyExcept((byte)0) + 1;
 
-    private readonly record struct History(int DirtyRounds, int FilledBytes);
+    internal readonly record struct History(int DirtyRounds, int FilledBytes);
 }

@@ -1,9 +1,8 @@
 using System.Collections.Concurrent;
-using Tierline.Blocks;
 using Tierline.Platform;
 using Tierline.Policies;
-using Tierline.Settings;
 using Tierline.Tracking;
+using static Tierline.Times;
 
 namespace Tierline.Engine;
 
@@ -15,28 +14,29 @@ internal sealed class TieringEngine : IDisposable
 {
     // How soon touches of swap or storage are noticed: at rest, and while they are happening.
     private static readonly TimeSpan QuietPoll = TimeSpan.FromMilliseconds(25), BusyPoll = TimeSpan.FromMilliseconds(2);
-    private static readonly TimeSpan BusyFor = TimeSpan.FromMilliseconds(100);
-    private static readonly TimeSpan LongestUpkeepInterval = TimeSpan.FromSeconds(30), FirstScanDelay = TimeSpan.FromMilliseconds(200);
+    private static readonly TimeSpan BusyFor = TimeSpan.FromMilliseconds(100), FirstScanDelay = TimeSpan.FromMilliseconds(200);
 
     private readonly ConcurrentQueue<Enrolment> _arrivals = new();
     private readonly List<Enrolment> _buffers = [];
     private readonly Model _model;
-    private readonly Migrator _migrator;
     private readonly Smaps _smaps;
+    private readonly Scarcity _scarcity;
     private readonly Observer _observer;
+    private readonly MoveQueue _moves;
     private readonly Upkeep _upkeep;
-    private readonly TimeSpan _upkeepInterval;
-    private TimeSpan _nextScan = TimeSpan.MaxValue, _nextUpkeep, _nextPoll, _busyUntil;
-    private int _departures, _cursor;
-    private bool _isPolling;
+    private readonly TimeSpan _upkeepInterval, _checkInterval;
+    private TimeSpan _nextScan = TimeSpan.MaxValue, _nextUpkeep, _nextCheck, _nextPoll, _busyUntil;
+    private int _departures;
     private string? _lastError;
 
-    public TieringEngine(Kernel kernel, Model model, Migrator migrator, HeapSettings settings, IPolicy? policy)
+    public TieringEngine(Kernel kernel, HeapCore heap, Migrator migrator, IPolicy? policy)
     {
-        (_model, _migrator, _smaps) = (model, migrator, new Smaps(kernel));
-        _observer = new Observer(kernel, model, settings, policy, _smaps);
-        _upkeep = new Upkeep(migrator, new RewriteGuard(model, new DirtyTracker(kernel, _smaps)), sweeps: policy is not null);
-        _upkeepInterval = settings.ColdAfter < LongestUpkeepInterval ? settings.ColdAfter : LongestUpkeepInterval;
+        (_model, _smaps, _moves) = (heap.Model, new Smaps(kernel), new MoveQueue(heap.Model, migrator));
+        _scarcity = new Scarcity(heap.Settings.FastBudget, heap.Services.ReadLimit, () => heap.UntrackedBytes);
+        _observer = new Observer(kernel, _model, heap.Settings, policy, _smaps, _scarcity);
+        var guard = new RewriteGuard(_model, new DirtyTracker(kernel, _smaps), _scarcity, heap.Provisioner);
+        _upkeep = new Upkeep(migrator, guard, sweeps: policy is not null);
+        (_upkeepInterval, _checkInterval) = (heap.Settings.UpkeepInterval, Min(heap.Settings.ColdAfter / 5, TimeSpan.FromSeconds(1)));
     }
 
     public CpuCap Cpu { get; } = new();
@@ -51,9 +51,6 @@ internal sealed class TieringEngine : IDisposable
 
     public void NoteDeparture() => Interlocked.Increment(ref _departures);
 
-    /// <summary>Says that memory may have reached a paged tier, whose touches must now be looked for.</summary>
-    public void NoteDemotion() => Volatile.Write(ref _isPolling, true);
-
     /// <summary>Returns how long there is nothing to do. It never throws: a fault here must not end the application.</summary>
     public TimeSpan Step()
     {
@@ -61,7 +58,7 @@ internal sealed class TieringEngine : IDisposable
         {
             Cpu.ChargeThread(_model.Now);
             UpdateBuffers();
-            bool worked = Work();
+            bool worked = DoUrgentWork() || (Cpu.Pause == TimeSpan.Zero && _buffers.Count > 0 && DoOtherWork());
             Cpu.ChargeThread(_model.Now);
             return worked ? TimeSpan.Zero : TimeUntilDue();
         }
@@ -75,70 +72,68 @@ internal sealed class TieringEngine : IDisposable
     /// <summary>Closes what the engine has open. It may be stepped again afterwards.</summary>
     public void Dispose() => _smaps.Dispose();
 
-    private static TimeSpan Min(TimeSpan a, TimeSpan b) => a < b ? a : b;
-
-    private static TimeSpan Max(TimeSpan a, TimeSpan b) => a > b ? a : b;
-
-    private bool Work()
+    // The application is stalled on this, so it may overdraw the cap; the other work then waits for longer.
+    private bool DoUrgentWork()
     {
         TimeSpan now = _model.Now;
-
-        // The application is stalled on these, so they may overdraw the cap; the rest of the work then waits for longer.
-        if (Volatile.Read(ref _isPolling) && now >= _nextPoll)
+        if (_model.HasPagedMemory && now >= _nextPoll)
         {
             _busyUntil = _observer.PollTouches(_buffers) ? now + BusyFor : _busyUntil;
             TimeSpan took = _model.Now - now, interval = now < _busyUntil ? BusyPoll : QuietPoll;
             _nextPoll = _model.Now + Max(interval, Cpu.Pause > TimeSpan.Zero ? took / CpuCap.Share * 2 : took);
         }
 
-        if (!Cpu.IsExhausted && TryMove(promotion: true))
-        {
-            _busyUntil = _model.Now + BusyFor;
-            return true;
-        }
-
-        if (Cpu.Pause > TimeSpan.Zero || _buffers.Count == 0)
+        if (Cpu.IsExhausted || !_moves.TryMoveOne(_buffers, promotion: true))
         {
             return false;
         }
 
-        if (now >= _nextScan)
+        // At the budget, a promotion is one half of an exchange.
+        if (_observer.Budget.WasOver)
         {
-            TimeSpan wait = _observer.Scan(_buffers);
-            _nextScan = _model.Now + wait;
-            Volatile.Write(ref _isPolling, false);
-            if (_buffers.Exists(HasPagedMemory))
-            {
-                NoteDemotion();
-            }
-
-            // A scan that takes longer than its interval must not starve the moves that it decides.
-            TryMove(promotion: false);
-            return true;
+            _moves.TryMoveOne(_buffers, promotion: false);
         }
 
-        return TryMove(promotion: false) || TryUpkeep(now);
+        _busyUntil = _model.Now + BusyFor;
+        return true;
     }
 
-    private static bool HasPagedMemory(Enrolment buffer)
+    private bool DoOtherWork()
     {
-        foreach (ref readonly Granule granule in buffer.Region.Granules.AsSpan())
+        TimeSpan now = _model.Now;
+        if (now >= _nextCheck)
         {
-            if (buffer.Region.IsPaged(granule.Level))
-            {
-                return true;
-            }
+            _buffers.ForEach(static buffer => buffer.Allocation.CloseIfOwnerIsGone());
+            _scarcity.Update(_buffers);
+            _nextCheck = _model.Now + _checkInterval;
+            _nextScan = _scarcity.IsTight ? now : _nextScan;
         }
 
-        return false;
+        if (now < _nextScan)
+        {
+            return _moves.TryMoveOne(_buffers, promotion: false) || TryUpkeep(now);
+        }
+
+        TimeSpan wait = _observer.Scan(_buffers);
+        _nextScan = _model.Now + wait;
+        if (_observer.Budget.NeedsSweep && !_upkeep.HasChores)
+        {
+            _upkeep.QueueSweeps(_buffers);
+        }
+
+        _observer.Budget.NeedsSweep = false;
+
+        // A scan that takes longer than its interval must not starve the moves that it decides.
+        _moves.TryMoveOne(_buffers, promotion: false);
+        return true;
     }
 
     private bool TryUpkeep(TimeSpan now)
     {
         if (_upkeep.HasChores)
         {
-            _upkeep.DoNext();
-            _nextUpkeep = _model.Now + _upkeepInterval;
+            // A round's interval runs from its last write-back, so that each gives the application time to write again.
+            _nextUpkeep = _upkeep.DoNext() == ChoreKind.Sweep ? _nextUpkeep : _model.Now + _upkeepInterval;
             return true;
         }
 
@@ -150,56 +145,12 @@ internal sealed class TieringEngine : IDisposable
         _nextUpkeep = now + _upkeepInterval;
         _upkeep.BeginRound(_buffers, now);
         _observer.Arm(_buffers);
+        lock (_model.Gate)
+        {
+            _model.HasPagedMemory = _buffers.Exists(static buffer => buffer.Region.HasPagedGranules);
+        }
+
         return true;
-    }
-
-    private bool TryMove(bool promotion)
-    {
-        for (int step = 0; step < _buffers.Count; step++)
-        {
-            int index = (_cursor + step) % _buffers.Count;
-            Enrolment buffer = _buffers[index];
-            if (buffer.Region.MayHaveMove(promotion) && buffer.Allocation.TryPin())
-            {
-                try
-                {
-                    if (TryMoveSlice(buffer, promotion))
-                    {
-                        _cursor = index + 1;
-                        return true;
-                    }
-                }
-                finally
-                {
-                    buffer.Allocation.Unpin();
-                }
-            }
-        }
-
-        return false;
-    }
-
-    private bool TryMoveSlice(Enrolment buffer, bool promotion)
-    {
-        lock (buffer.MoveGate)
-        {
-            Move move;
-            lock (_model.Gate)
-            {
-                if (!buffer.Region.TryGetMove(promotion, Migrator.SliceGranules, out move))
-                {
-                    return false;
-                }
-            }
-
-            _migrator.Execute(buffer, move);
-            if (buffer.Region.IsPaged(move.To))
-            {
-                NoteDemotion();
-            }
-
-            return true;
-        }
     }
 
     private void UpdateBuffers()
@@ -208,7 +159,7 @@ internal sealed class TieringEngine : IDisposable
         while (_arrivals.TryDequeue(out Enrolment? buffer))
         {
             _nextUpkeep = _buffers.Count == 0 ? _model.Now + _upkeepInterval : _nextUpkeep;
-            _nextScan = Min(_nextScan, _model.Now + Min(FirstScanDelay, _upkeepInterval / 5));
+            _nextScan = Min(_nextScan, _model.Now + Min(FirstScanDelay, _checkInterval));
             _buffers.Add(buffer);
             departed |= buffer.Allocation.IsClosed;
         }
@@ -221,8 +172,9 @@ internal sealed class TieringEngine : IDisposable
 
     private TimeSpan TimeUntilDue()
     {
-        TimeSpan now = _model.Now, pause = Cpu.Pause;
-        TimeSpan wait = pause > TimeSpan.Zero ? Min(pause, QuietPoll * 4) : Min(_nextScan, _nextUpkeep) - now;
-        return Max(Volatile.Read(ref _isPolling) ? Min(wait, _nextPoll - now) : wait, TimeSpan.FromMilliseconds(1));
+        TimeSpan now = _model.Now;
+        TimeSpan wait = Cpu.Pause > TimeSpan.Zero ? Min(Cpu.Pause, QuietPoll * 4) : Min(Min(_nextScan, _nextUpkeep), _nextCheck) - now;
+        wait = _moves.Pause is { Ticks: > 0 } pause ? Min(wait, pause) : wait;
+        return Max(_model.HasPagedMemory ? Min(wait, _nextPoll - now) : wait, TimeSpan.FromMilliseconds(1));
     }
 }

@@ -16,41 +16,33 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, bool sweeps)
 
     public void BeginRound(List<Enrolment> buffers, TimeSpan now)
     {
-        if (sweeps)
-        {
-            foreach (Enrolment buffer in buffers)
-            {
-                QueueSweeps(buffer);
-            }
-        }
-
+        QueueSweeps(buffers);
         guard.Survey(buffers, _chores);
         _lastRound = now;
     }
 
-    public void DoNext()
+    public void QueueSweeps(List<Enrolment> buffers)
+    {
+        for (int index = 0; index < buffers.Count && sweeps; index++)
+        {
+            QueueSweeps(buffers[index]);
+        }
+    }
+
+    public ChoreKind DoNext()
     {
         (Enrolment buffer, ChoreKind kind, Run run) = _chores.Dequeue();
-        if (!buffer.Allocation.TryPin())
+        using Lifetime.Use use = buffer.Allocation.TryUse();
+        lock (buffer.MoveGate)
         {
-            return;
-        }
-
-        try
-        {
-            lock (buffer.MoveGate)
+            // Granules may have moved since the chore was queued.
+            for (Run part; !run.IsEmpty && use.IsPinned; run = Run.Between(part.End, run.End))
             {
-                // Granules may have moved since the chore was queued.
-                for (Run part; !run.IsEmpty; run = Run.Between(part.End, run.End))
-                {
-                    Do(buffer, kind, part = buffer.Region.RunAt(run.First, run.End));
-                }
+                Do(buffer, kind, part = buffer.Region.RunAt(run.First, run.End));
             }
         }
-        finally
-        {
-            buffer.Allocation.Unpin();
-        }
+
+        return kind;
     }
 
     private void Do(Enrolment buffer, ChoreKind kind, Run run)

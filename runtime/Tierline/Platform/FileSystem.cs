@@ -3,14 +3,18 @@ namespace Tierline.Platform;
 /// <summary>What <c>statfs</c> says of a directory.</summary>
 internal readonly record struct FileSystem(uint Magic, long TotalBytes, long FreeBytes)
 {
+    private const uint Tmpfs = 0x01021994, Ramfs = 0x858458F6, Hugetlbfs = 0x958458F6;
+
     public bool IsBtrfs => Magic == 0x9123683E;
+
+    public bool IsInMemory => Magic is Tmpfs or Ramfs or Hugetlbfs;
 
     /// <summary>Why mapped memory is not safe or not saved here; null if it is both.</summary>
     public string? Objection => Magic switch
     {
-        0x01021994 => InMemory("tmpfs"),
-        0x858458F6 => InMemory("ramfs"),
-        0x958458F6 => InMemory("hugetlbfs"),
+        Tmpfs => InMemory("tmpfs"),
+        Ramfs => InMemory("ramfs"),
+        Hugetlbfs => InMemory("hugetlbfs"),
         0x6969 => Remote("NFS"),
         0x517B or 0xFF534D42 or 0xFE534D42 => Remote("SMB"),
         0x00C36400 => Remote("Ceph"),

@@ -49,10 +49,26 @@ internal sealed unsafe partial class Kernel
     }
 
     /// <summary>Throws away the private pages of a range. Only for memory that its owner gave up.</summary>
-    public Errno DiscardPages(AddressRange range)
+    public Errno DiscardPages(AddressRange range, bool isLocked = false)
     {
-        const int DontNeed = 4;
-        return Refused(out Errno error) ? error : Check(Libc.Madvise(range.Start, range.Length, DontNeed));
+        const int DontNeed = 4, DontNeedLocked = 24;
+        return Refused(out Errno error) ? error : Check(Libc.Madvise(range.Start, range.Length, isLocked ? DontNeedLocked : DontNeed));
+    }
+
+    /// <summary>Keeps the pages of a range out of swap from their first touch on.</summary>
+    public Errno LockOnFault(AddressRange range)
+    {
+        const int OnFault = 1;
+        long mlock2 = IsArm64 ? 284 : 325;
+        return Refused(out Errno error) ? error : Check(Libc.Syscall(mlock2, range.Start, range.Length, OnFault, 0, 0, 0));
+    }
+
+    /// <summary>False if part of a range is not mapped. An asynchronous <c>msync</c> checks that and does nothing else.</summary>
+    public bool IsMapped(AddressRange range)
+    {
+        const int Asynchronous = 1;
+        AddressRange pages = range.Outward(PageBytes);
+        return (Refused(out Errno error) ? error : Check(Libc.Msync(pages.Start, pages.Length, Asynchronous))) != Errno.NoMemory;
     }
 
     /// <summary>Writes the dirty pages of a shared mapping to its file, and waits for them.</summary>

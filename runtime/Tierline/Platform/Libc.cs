@@ -29,6 +29,12 @@ internal static unsafe partial class Libc
     [LibraryImport(Name, EntryPoint = "mincore", SetLastError = true)]
     public static partial int Mincore(long address, long length, byte* pages);
 
+    [LibraryImport(Name, EntryPoint = "syscall", SetLastError = true)]
+    public static partial long Syscall(long number, long a, long b, long c, long d, long e, long f);
+
+    [LibraryImport(Name, EntryPoint = "fdatasync", SetLastError = true)]
+    public static partial int Fdatasync(SafeFileHandle file);
+
     [LibraryImport(Name, EntryPoint = "open", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int Open(string path, int flags, int mode);
 

@@ -28,6 +28,9 @@ internal sealed record HeapSettings(
     public static readonly Setting StorageDirectorySetting =
         new(nameof(StorageDirectory), "TIERLINE_STORAGE_DIR", "the path of a directory");
 
+    /// <summary>The pace of sweeps, write-backs and retries: the cold time, but no slower than the kernel's own write-back.</summary>
+    public TimeSpan UpkeepInterval => Times.Min(ColdAfter, TimeSpan.FromSeconds(30));
+
     public static bool IsValidColdAfter(TimeSpan time) => time >= TimeSpan.FromMilliseconds(10) && time <= TimeSpan.FromDays(365);
 
     /// <exception cref="ArgumentException">A value is wrong.</exception>

@@ -1,3 +1,4 @@
+using Tierline.Blocks;
 using Tierline.Platform;
 
 namespace Tierline.Tiers;
@@ -6,32 +7,63 @@ namespace Tierline.Tiers;
 internal sealed class AnonymousBacking : Backing
 {
     private readonly Kernel _kernel;
+    private readonly AddressRange _reserved;
+    private bool _isLocked;
 
-    private AnonymousBacking(Kernel kernel, AddressRange range)
-        : base(range) => _kernel = kernel;
+    private AnonymousBacking(Kernel kernel, AddressRange reserved)
+        : base(reserved with { Length = 0 }) => (_kernel, _reserved) = (kernel, reserved);
 
     /// <exception cref="OutOfMemoryException">The kernel refused.</exception>
-    public static unsafe AnonymousBacking Create(Kernel kernel, long bytes)
+    public static AnonymousBacking Create(Kernel kernel, long bytes, long maxBytes)
     {
-        Errno error = AddressSpace.Reserve(kernel, bytes, out AddressRange range);
-        if (error == Errno.None && (error = kernel.MapOver(range, MapKind.Anonymous)) != Errno.None)
-        {
-            AddressSpace.Release(kernel, range);
-        }
-
+        Errno error = AddressSpace.Reserve(kernel, maxBytes, out AddressRange reserved);
         if (error != Errno.None)
         {
-            throw new OutOfMemoryException($"The kernel refused {ByteSize.Format(bytes)} of memory ({error.Describe()}).");
+            throw new OutOfMemoryException($"The kernel refused {ByteSize.Format(maxBytes)} of addresses ({error.Describe()}).");
+        }
+
+        var backing = new AnonymousBacking(kernel, reserved);
+        if (backing.Grow(bytes) is { } problem)
+        {
+            backing.Release();
+            throw new OutOfMemoryException($"A buffer cannot be allocated: {problem}.");
+        }
+
+        return backing;
+    }
+
+    /// <summary>Keeps the kernel from swapping it out. That is limited by <c>RLIMIT_MEMLOCK</c>.</summary>
+    public bool TryLock() => _isLocked = _kernel.LockOnFault(Range) == Errno.None;
+
+    public override unsafe string? Grow(long bytes)
+    {
+        AddressRange more = GrowthTo(bytes);
+        Errno error = _kernel.MapOver(more, MapKind.Anonymous);
+        if (error != Errno.None)
+        {
+            _kernel.MapOver(more, MapKind.Reserved);
+            return $"the kernel refused {ByteSize.Format(more.Length)} of memory ({error.Describe()})";
         }
 
         // Parts of a mapping can be joined again only if it had a page before it was split.
-        *(byte*)range.Start = 0;
-        kernel.DiscardPages(range.Piece(range.Start, Blocks.Granule.LiveBytes));
-        AddressSpace.AdviseHuge(kernel, range);
-        return new AnonymousBacking(kernel, range);
+        *(byte*)more.Start = 0;
+        _kernel.DiscardPages(more.Piece(more.Start, Granule.LiveBytes));
+        AddressSpace.AdviseHuge(_kernel, more);
+        if (_isLocked)
+        {
+            _kernel.LockOnFault(more);
+        }
+
+        Range = AddressRange.Between(Range.Start, more.End);
+        AddUnreclaimable(more.Length);
+        return null;
     }
 
-    public override bool TryDiscard(AddressRange granules) => _kernel.DiscardPages(granules) == Errno.None;
+    public override bool TryDiscard(AddressRange granules) => _kernel.DiscardPages(granules, _isLocked) == Errno.None;
 
-    public override void Release() => AddressSpace.Release(_kernel, Range);
+    public override void Release()
+    {
+        AddressSpace.Release(_kernel, _reserved);
+        AddUnreclaimable(-Range.Length);
+    }
 }

@@ -16,42 +16,56 @@ internal sealed class FileBacking : Backing
 
     private readonly Kernel _kernel;
     private readonly SafeFileHandle _file;
-    private readonly MapKind _kind;
-    private readonly BitArray _detached;
+    private readonly AddressRange _reserved;
+    private readonly StorageDirectory? _directory;
+    private readonly BitArray _detached = new(0);
+    private bool _isFlushed, _showsResidency = true;
 
-    private FileBacking(Kernel kernel, SafeFileHandle file, AddressRange range, MapKind kind)
-        : base(range)
+    private FileBacking(Kernel kernel, SafeFileHandle file, AddressRange reserved, StorageDirectory? directory)
+        : base(reserved with { Length = 0 })
     {
-        (_kernel, _file, _kind) = (kernel, file, kind);
-        _detached = new BitArray((int)(range.Outward(Granule.LiveBytes).Length / Granule.LiveBytes));
+        (_kernel, _file, _reserved, _directory) = (kernel, file, reserved, directory);
         Interlocked.Increment(ref _open);
     }
 
     /// <summary>Descriptors held by all file backings of the process.</summary>
     public static int OpenFiles => Volatile.Read(ref _open);
 
-    public bool IsWritable => _kind == MapKind.SharedFile;
+    public bool IsWritable => _directory is not null;
 
-    /// <summary>Maps a file and takes over its handle, which is closed on failure too.</summary>
-    public static Errno Map(Kernel kernel, SafeFileHandle file, long bytes, MapKind kind, out FileBacking? backing)
+    public override bool ShowsResidency => _showsResidency;
+
+    private MapKind Kind => IsWritable ? MapKind.SharedFile : MapKind.ReadOnlyFile;
+
+    /// <summary>
+    /// Maps a file, for writing if it is one of a storage directory's own. It takes over the handle, and closes it on failure.
+    /// </summary>
+    public static Errno Map(Kernel kernel, SafeFileHandle file, long bytes, long maxBytes, StorageDirectory? directory, out FileBacking? backing)
     {
         backing = null;
-        Errno error = AddressSpace.Reserve(kernel, bytes, out AddressRange range);
-        if (error == Errno.None && (error = kernel.MapOver(range, kind, file)) != Errno.None)
-        {
-            AddressSpace.Release(kernel, range);
-        }
-
+        Errno error = AddressSpace.Reserve(kernel, maxBytes, out AddressRange reserved);
         if (error != Errno.None)
         {
             file.Dispose();
             return error;
         }
 
-        AddressSpace.AdviseHuge(kernel, range);
-        backing = new FileBacking(kernel, file, range, kind);
+        var mapped = new FileBacking(kernel, file, reserved, directory);
+        if ((error = mapped.Extend(bytes)) != Errno.None)
+        {
+            mapped.Release();
+            return error;
+        }
+
+        mapped._showsResidency = mapped.IsWritable || mapped.ProbeResidency();
+        backing = mapped;
         return Errno.None;
     }
+
+    public override string? Grow(long bytes) =>
+        _directory is null ? base.Grow(bytes)
+        : _directory.Reserve(_file, Range.Length, GrowthTo(bytes).Length)
+            ?? (Extend(bytes) is not Errno.None and var error ? $"its file cannot be mapped further ({error.Describe()})" : null);
 
     public bool HasDetached(AddressRange range)
     {
@@ -67,7 +81,7 @@ internal sealed class FileBacking : Backing
     }
 
     /// <summary>Maps attached granules afresh from the same place in the file. That empties their page tables and no more.</summary>
-    public bool TryRefresh(AddressRange granules, Advice advice) => !HasDetached(granules) && TryReplace(granules, _kind, advice);
+    public bool TryRefresh(AddressRange granules, Advice advice) => !HasDetached(granules) && TryReplace(granules, Kind, advice);
 
     /// <summary>Keeps future writes to attached granules off the disk. Nothing is copied: the new mapping shows the same pages.</summary>
     public bool TryDetach(AddressRange granules)
@@ -83,13 +97,20 @@ internal sealed class FileBacking : Backing
 
     public Errno WriteBack(AddressRange range)
     {
-        if (!IsWritable || !HasDetached(range))
+        if (!IsWritable)
         {
-            return IsWritable ? _kernel.WriteBack(range) : Errno.None;
+            // Whoever wrote the file may have left dirty pages, which cannot be dropped. A failure here loses nothing of ours.
+            _isFlushed = _isFlushed || _kernel.Flush(_file) != Errno.Interrupted;
+            return Errno.None;
+        }
+
+        if (!HasDetached(range))
+        {
+            return _kernel.WriteBack(range);
         }
 
         // msync passes over private mappings, but the file's own pages beneath them may still be dirty.
-        Errno error = _kernel.Map(range with { Start = 0 }, _kind, out AddressRange window, _file, OffsetOf(range));
+        Errno error = _kernel.Map(range with { Start = 0 }, Kind, out AddressRange window, _file, OffsetOf(range));
         if (error == Errno.None)
         {
             error = _kernel.WriteBack(window);
@@ -126,7 +147,7 @@ internal sealed class FileBacking : Backing
 
     public override bool TryDiscard(AddressRange granules)
     {
-        if (!IsWritable || !TryReplace(granules, _kind, Advice.Normal))
+        if (!IsWritable || !TryReplace(granules, Kind, Advice.Normal))
         {
             return false;
         }
@@ -137,9 +158,40 @@ internal sealed class FileBacking : Backing
 
     public override void Release()
     {
-        AddressSpace.Release(_kernel, Range);
+        SetDetached(Range, false);
+        AddressSpace.Release(_kernel, _reserved);
         _file.Dispose();
         Interlocked.Decrement(ref _open);
+    }
+
+    private Errno Extend(long bytes)
+    {
+        AddressRange more = GrowthTo(bytes);
+        Errno error = _kernel.MapOver(more, Kind, _file, OffsetOf(more));
+        if (error != Errno.None)
+        {
+            _kernel.MapOver(more, MapKind.Reserved);
+            return error;
+        }
+
+        AddressSpace.AdviseHuge(_kernel, more);
+        _detached.Length = IndexOf(more.End - 1) + 1;
+        Range = AddressRange.Between(Range.Start, more.End);
+        return Errno.None;
+    }
+
+    // To a process that may not write a file, mincore calls every page resident, even one far past the end.
+    private bool ProbeResidency()
+    {
+        long pastEnd = AddressRange.AlignUp(Range.Length, 1L << 30);
+        if (_kernel.Map(new AddressRange(0, Kernel.PageBytes), Kind, out AddressRange page, _file, pastEnd) != Errno.None)
+        {
+            return false;
+        }
+
+        bool isHonest = _kernel.ResidentBytes(page) == 0;
+        _kernel.Unmap(page);
+        return isHonest;
     }
 
     // The new mapping is made elsewhere and moved in, so that a refusal leaves the old one whole. mmap over the range
@@ -170,6 +222,7 @@ internal sealed class FileBacking : Backing
     {
         for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
         {
+            AddUnreclaimable(((detached ? 1 : 0) - (_detached[IndexOf(at)] ? 1 : 0)) * Granule.LiveBytes);
             _detached[IndexOf(at)] = detached;
         }
     }

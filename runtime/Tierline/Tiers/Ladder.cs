@@ -4,7 +4,7 @@ using Tierline.Platform;
 namespace Tierline.Tiers;
 
 /// <summary>The tiers that one buffer can use, by level, and what the kernel says is on each. Level 0 is DRAM.</summary>
-internal sealed class Ladder(Kernel kernel, params IMover[] movers)
+internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] movers)
 {
     public Tier[] Tiers { get; } = [Tier.Dram, .. movers.Select(mover => mover.Tier)];
 
@@ -14,10 +14,17 @@ internal sealed class Ladder(Kernel kernel, params IMover[] movers)
 
     public IMover this[int level] => movers[level - 1];
 
+    /// <summary>False if a move can be seen in the page tables but not in the page cache, and so is no confirmed saving.</summary>
+    public bool ConfirmsMoves => backing?.ShowsResidency ?? true;
+
+    public long ResidentBytes(AddressRange range) => ConfirmsMoves
+        ? kernel.ResidentBytes(range)
+        : Math.Min(range.Length, kernel.PageMap.MappedBytes(range.Outward(Kernel.PageBytes)) ?? range.Length);
+
     /// <summary>Fills in the bytes of a range on each level. Memory that was never touched is on none.</summary>
     public void Measure(AddressRange range, Span<long> bytesByLevel)
     {
-        long resident = kernel.ResidentBytes(range);
+        long resident = ResidentBytes(range);
         bytesByLevel[0] = resident;
         for (int level = 1; level < Tiers.Length; level++)
         {
@@ -29,7 +36,7 @@ internal sealed class Ladder(Kernel kernel, params IMover[] movers)
     /// <summary>The bytes of a range that are on faster tiers than a level.</summary>
     public long BytesAbove(int level, AddressRange range)
     {
-        long resident = kernel.ResidentBytes(range), above = resident;
+        long resident = ResidentBytes(range), above = resident;
         for (; level < Tiers.Length && above > 0; level++)
         {
             above -= Tiers[level].IsPaged ? 0 : this[level].BytesHeld(range, resident);
@@ -42,7 +49,7 @@ internal sealed class Ladder(Kernel kernel, params IMover[] movers)
     {
         Span<long> bytes = stackalloc long[Tiers.Length];
         Measure(range, bytes);
-        return !bytes.ContainsAnyExcept(0);
+        return ConfirmsMoves && !bytes.ContainsAnyExcept(0);
     }
 
     /// <summary>Brings a range to DRAM from a level, and from those above it that may still hold a part.</summary>

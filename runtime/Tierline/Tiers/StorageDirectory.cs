@@ -39,70 +39,77 @@ internal sealed class StorageDirectory
         return null;
     }
 
-    /// <summary>Makes and maps a file with all its space reserved: a write to a sparse one ends the process if the disk is full.</summary>
-    public bool TryCreate(long bytes, [NotNullWhen(true)] out FileBacking? backing, [NotNullWhen(false)] out string? problem)
+    /// <summary>Makes and maps a file that can grow in place to <paramref name="maxBytes"/>.</summary>
+    public bool TryCreate(long bytes, long maxBytes, [NotNullWhen(true)] out FileBacking? backing, [NotNullWhen(false)] out string? problem)
     {
         backing = null;
-        bytes = AddressRange.AlignUp(Math.Min(bytes, long.MaxValue / 2), Kernel.PageBytes);
-        Errno error = _kernel.DescribeFileSystem(Path, out FileSystem fileSystem);
-        string? cause = error != Errno.None ? error.Describe() : fileSystem.Objection ?? CheckLimits(bytes, fileSystem);
-        if (cause is null && TryOpen(bytes, fileSystem, out SafeFileHandle? file, out cause)
-            && (error = FileBacking.Map(_kernel, file, bytes, MapKind.SharedFile, out backing)) != Errno.None)
+        string? cause = Open(out SafeFileHandle? file);
+        if (file is not null && (cause ??= Reserve(file, 0, AddressRange.AlignUp(Math.Min(bytes, long.MaxValue / 2), Kernel.PageBytes))) is null)
         {
-            cause = $"a file there cannot be mapped ({error.Describe()})";
+            cause = $"a file there cannot be mapped ({FileBacking.Map(_kernel, file, bytes, maxBytes, this, out backing).Describe()})";
+        }
+        else
+        {
+            file?.Dispose();
         }
 
         problem = backing is null ? $"the storage directory {Path} cannot be used: {cause}" : null;
         return backing is not null;
     }
 
-    private static string? CheckLimits(long bytes, FileSystem fileSystem)
+    /// <summary>
+    /// Adds space to a file, or says why it cannot. A write to a sparse file would end the process if the disk were full.
+    /// </summary>
+    public string? Reserve(SafeFileHandle file, long offset, long bytes)
     {
+        Errno error = _kernel.DescribeFileSystem(Path, out FileSystem fileSystem);
         long headroom = Math.Min(fileSystem.TotalBytes / 20, MaxHeadroomBytes);
-        if (bytes > fileSystem.FreeBytes - headroom)
+        if (error == Errno.None && bytes > fileSystem.FreeBytes - headroom)
         {
             return $"too little disk space for {ByteSize.Format(bytes)} ({ByteSize.Format(fileSystem.FreeBytes)} is free, "
                 + $"and {ByteSize.Format(headroom)} is left to others)";
         }
 
         // Passing this limit is not an error but a fatal signal.
-        if (bytes > Kernel.MaxFileBytes())
+        if (offset + bytes > Kernel.MaxFileBytes())
         {
-            return $"{ByteSize.Format(bytes)} is over the file size limit of {ByteSize.Format(Kernel.MaxFileBytes())} (ulimit -f)";
+            return $"{ByteSize.Format(offset + bytes)} is over the file size limit of {ByteSize.Format(Kernel.MaxFileBytes())} (ulimit -f)";
         }
 
-        return FileBacking.OpenFiles >= Kernel.MaxOpenFiles() * 3 / 4
-            ? $"buffers already hold three quarters of the {Kernel.MaxOpenFiles()} open files allowed (ulimit -n)"
-            : null;
+        error = _kernel.ReserveSpace(file, offset, bytes);
+        return error == Errno.None ? null : $"{ByteSize.Format(bytes)} of disk space cannot be reserved ({error.Describe()})";
     }
 
-    private bool TryOpen(long bytes, FileSystem fileSystem, [NotNullWhen(true)] out SafeFileHandle? file, out string? cause)
+    private string? Open(out SafeFileHandle? file)
     {
-        Errno error = _kernel.CreateNameless(Path, out file);
+        file = null;
+        Errno error = _kernel.DescribeFileSystem(Path, out FileSystem fileSystem);
+        if (error != Errno.None || fileSystem.Objection is not null)
+        {
+            return fileSystem.Objection ?? error.Describe();
+        }
+
+        if (FileBacking.OpenFiles >= Kernel.MaxOpenFiles() / 4 * 3)
+        {
+            return $"buffers already hold three quarters of the {Kernel.MaxOpenFiles()} open files allowed (ulimit -n)";
+        }
+
+        error = _kernel.CreateNameless(Path, out file);
         if (error is Errno.NotSupported or Errno.IsDirectory or Errno.Invalid)
         {
             error = _kernel.CreateAndUnlink(Path, out file);
         }
 
-        cause = file is null ? $"no file can be made there ({error.Describe()})"
+        return file is null ? $"no file can be made there ({error.Describe()})"
             : fileSystem.IsBtrfs && (error = _kernel.DisableCopyOnWrite(file)) != Errno.None
                 ? $"Btrfs would not turn copy-on-write off ({error.Describe()})"
-            : (error = _kernel.ReserveSpace(file, 0, bytes)) != Errno.None
-                ? $"{ByteSize.Format(bytes)} of disk space cannot be reserved ({error.Describe()})"
             : null;
-        if (cause is not null)
-        {
-            file?.Dispose();
-            file = null;
-        }
-
-        return file is not null;
     }
 
     // The type of a file system does not tell what lies under an overlay, or which calls a sandbox allows.
     private unsafe string? Probe()
     {
-        if (!TryCreate(Granule.LiveBytes, out FileBacking? file, out string? problem))
+        if (!TryCreate(Granule.LiveBytes, Granule.LiveBytes, out FileBacking? file, out string? problem))
         {
             return problem;
         }

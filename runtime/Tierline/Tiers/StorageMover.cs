@@ -18,6 +18,12 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
 
     public void Demote(AddressRange range)
     {
+        // The kernel ignores MADV_PAGEOUT on a file that the process may not write; a fresh mapping has no pages either.
+        if (!file.IsWritable)
+        {
+            file.TryRefresh(range, Advice.Random);
+        }
+
         // Without these two, one stray read would bring back megabytes.
         kernel.Advise(range, Advice.NoHugePage);
         if (Problem is not null || kernel.Advise(range, Advice.Random) != Errno.None || !TryWriteBack(range))
@@ -61,7 +67,7 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
     }
 
     public long BytesHeld(AddressRange range, long residentBytes) =>
-        residentBytes >= range.Length ? 0 : Math.Max(0, file.DataBytes(range) - residentBytes);
+        residentBytes >= range.Length || !file.ShowsResidency ? 0 : Math.Max(0, file.DataBytes(range) - residentBytes);
 
     public bool TryWriteBack(AddressRange range)
     {

@@ -42,7 +42,7 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
     /// <summary>Gives each watch a mapping of its own, and clears the bits of those that have just begun.</summary>
     public void Arm(Region region)
     {
-        bool marked = false;
+        bool marked = !region.Fence.IsEmpty;
         int next = 0;
         foreach (ref readonly Block block in region.Blocks.All)
         {
@@ -55,6 +55,7 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         }
 
         MarkNext(region, Run.Between(next, region.Granules.Length), ref marked);
+        MappingMarker.MarkFence(kernel, region, marked);
         foreach (ref Block block in region.Blocks.All)
         {
             if (block.IsWatched && (block.NeedsClear || IsDisturbed(region, block.Watch)))
@@ -112,7 +113,7 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
 
         if (next != range.End)
         {
-            MappingMarker.Forget(region, region.All);
+            MappingMarker.Forget(region);
             return null;
         }
 

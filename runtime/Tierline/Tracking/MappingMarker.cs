@@ -24,7 +24,20 @@ internal static class MappingMarker
         }
     }
 
-    public static void Forget(Region region, Run run) => Record(region, run, null);
+    public static void MarkFence(Kernel kernel, Region region, bool marked)
+    {
+        if (!region.Fence.IsEmpty && region.IsFenceMarked != marked)
+        {
+            region.IsFenceMarked = kernel.Advise(region.Fence, marked ? Advice.DontFork : Advice.DoFork) == Errno.None ? marked : null;
+        }
+    }
+
+    /// <summary>Has every mark set again at the next chance.</summary>
+    public static void Forget(Region region)
+    {
+        Record(region, region.All, null);
+        region.IsFenceMarked = null;
+    }
 
     private static void Record(Region region, Run run, bool? marked)
     {

@@ -1,5 +1,3 @@
-using Tierline.Testing;
-
 namespace Tierline.Guest.Tests;
 
 /// <summary>A four-node Linux guest, booted by its first script and kept for the rest. Timing in it means nothing.</summary>

@@ -23,7 +23,7 @@ internal sealed class Rig : IDisposable
         {
             Heap = new TieredHeap(options, replace?.Invoke(services) ?? services);
         }
-        catch (TierUnavailableException missing) when (configure is null || options.StorageDirectory is null)
+        catch (TierUnavailableException missing) when (options.StorageDirectory is null)
         {
             Require.That(false, missing.Message);
             throw;

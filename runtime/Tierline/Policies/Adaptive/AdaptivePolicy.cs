@@ -43,7 +43,7 @@ internal sealed class AdaptivePolicy : IPolicy
         (_refinements, _isConfirming) = (0, false);
         _thrash.Update(context);
         _backoff.Update(context);
-        bool brisk = context.IsTight;
+        bool brisk = false;
         foreach (Region region in context.Regions)
         {
             brisk |= region.StartsCold && context.Now - region.CreatedAt < context.ColdAfter;
@@ -94,8 +94,9 @@ internal sealed class AdaptivePolicy : IPolicy
         return refined;
     }
 
+    // The first and last granules of a region may be short.
     private static bool MayHoldIdleGranule(Region region, Run run, Reading reading) =>
-        region.RangeOf(run).Length - reading.ReferencedBytes >= region.GranuleBytes;
+        region.RangeOf(run).Length - reading.ReferencedBytes >= Math.Min(region.RangeOf(run.First).Length, region.RangeOf(run.End - 1).Length);
 
     private void Judge(PolicyContext context, Region region, ref Block block)
     {

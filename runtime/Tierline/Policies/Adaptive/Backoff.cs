@@ -16,8 +16,8 @@ internal sealed class Backoff
     private readonly Random _random = new(Seed: 1);
     private TimeSpan _affordableRest;
 
-    /// <summary>Hot for longer than the cold time, and so not merely being filled or scanned once.</summary>
-    public static bool IsEstablished(PolicyContext context, in Block block) => context.Now - block.HotSince >= context.ColdAfter;
+    /// <summary>Hot for the cold time or half a minute, and so not merely being filled or scanned once.</summary>
+    public static bool IsEstablished(PolicyContext context, in Block block) => context.Now - block.HotSince >= Probation(context);
 
     /// <summary>Spaces the looks at established blocks so that together they cost half the tolerable slowdown.</summary>
     public void Update(PolicyContext context)
@@ -74,14 +74,16 @@ internal sealed class Backoff
         }
     }
 
+    private static TimeSpan Probation(PolicyContext context) => Times.Min(context.ColdAfter, TimeSpan.FromSeconds(30));
+
     private TimeSpan Rest(PolicyContext context, in Block block)
     {
-        if (block.HotSince is not { } hotSince || block.Since - hotSince < context.ColdAfter)
+        if (block.HotSince is not { } hotSince || block.Since - hotSince < Probation(context))
         {
             return TimeSpan.Zero;
         }
 
-        long hotTicks = (block.Since - hotSince - context.ColdAfter).Ticks;
+        long hotTicks = (block.Since - hotSince - Probation(context)).Ticks;
         long backoff = context.IsTight ? 0 : Math.Min(hotTicks / 2, context.ColdAfter.Ticks * LongestRestInColdTimes);
         return new TimeSpan(Math.Max(backoff, _affordableRest.Ticks));
     }

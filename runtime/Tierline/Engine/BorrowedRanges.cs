@@ -1,0 +1,42 @@
+namespace Tierline.Engine;
+
+/// <summary>The memory that any heap of the process tracks. Two watches of one page would clear each other's bits.</summary>
+internal static class BorrowedRanges
+{
+    private static readonly HashSet<Allocation> Live = [];
+
+    /// <exception cref="ArgumentException">Some of the memory is tracked already.</exception>
+    public static void Add(Allocation allocation)
+    {
+        while (true)
+        {
+            Allocation? other;
+            lock (Live)
+            {
+                other = Live.FirstOrDefault(other => !other.Contents.Intersect(allocation.Contents).IsEmpty);
+                if (other is null)
+                {
+                    Live.Add(allocation);
+                    return;
+                }
+            }
+
+            // A new array can be born where a dead one is still on record.
+            other.CloseIfOwnerIsGone();
+            if (!other.IsClosed)
+            {
+                throw new ArgumentException($"That memory is already tracked as '{other.Site.Name}'. Dispose that first.");
+            }
+
+            Thread.Yield();
+        }
+    }
+
+    public static void Remove(Allocation allocation)
+    {
+        lock (Live)
+        {
+            Live.Remove(allocation);
+        }
+    }
+}

@@ -1,0 +1,57 @@
+using Tierline.Blocks;
+
+namespace Tierline.Engine;
+
+/// <summary>Makes the moves that have been decided, a slice at a time, taking the buffers in turns.</summary>
+internal sealed class MoveQueue(Model model, Migrator migrator)
+{
+    /// <summary>Copies between nodes share the application's memory bus; those to a disk are paced by the disk.</summary>
+    public const long NodeBytesPerSecond = 1L << 30, NodeBurstBytes = 128 << 20;
+
+    private readonly TokenBucket _nodeTraffic = new(NodeBytesPerSecond, NodeBurstBytes);
+    private int _cursor;
+
+    /// <summary>How long moves are held back by their rate limit.</summary>
+    public TimeSpan Pause => _nodeTraffic.Pause(model.Now);
+
+    public bool TryMoveOne(List<Enrolment> buffers, bool promotion)
+    {
+        for (int step = Pause > TimeSpan.Zero ? buffers.Count : 0; step < buffers.Count; step++)
+        {
+            int index = (_cursor + step) % buffers.Count;
+            if (!buffers[index].Region.MayHaveMove(promotion))
+            {
+                continue;
+            }
+
+            using Lifetime.Use use = buffers[index].Allocation.TryUse();
+            if (use.IsPinned && TryMoveSlice(buffers[index], promotion))
+            {
+                _cursor = index + 1;
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private bool TryMoveSlice(Enrolment buffer, bool promotion)
+    {
+        Region region = buffer.Region;
+        lock (buffer.MoveGate)
+        {
+            Move move;
+            lock (model.Gate)
+            {
+                if (!region.TryGetMove(promotion, Migrator.SliceGranules, out move))
+                {
+                    return false;
+                }
+            }
+
+            long moved = migrator.Execute(buffer, move);
+            _nodeTraffic.Charge(region.IsPaged(move.From) || region.IsPaged(move.To) ? 0 : moved, model.Now);
+            return true;
+        }
+    }
+}

@@ -1,0 +1,51 @@
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Engine;
+
+/// <summary>How short of DRAM the heap is: against its own budget, and against the limit of the container or the machine.</summary>
+/// <param name="budget">The heap's <see cref="TieringOptions.FastBudget"/>.</param>
+/// <param name="readLimit">The limit that the process is under.</param>
+/// <param name="untrackedBytes">The size of the heap's buffers that the engine does not watch.</param>
+internal sealed class Scarcity(MemoryBudget? budget, Func<MemoryReading> readLimit, Func<long> untrackedBytes)
+{
+    // The cold time shrinks from all of itself to a tenth as use of the limit rises from the first share to the second.
+    private const double Near = 0.80, Full = 0.95, ShortestShare = 0.1;
+
+    // Heat is kept fresh from this share of the budget on, so that it is known what to give up when the time comes.
+    private const double NearBudget = 0.8;
+
+    private long _residentBytes;
+
+    /// <summary>What the budget leaves for tracked buffers; null if there is no budget.</summary>
+    public long? BudgetBytes { get; private set; }
+
+    /// <summary>The share of the configured cold time that applies.</summary>
+    public double Patience { get; private set; } = 1;
+
+    public bool IsTight => Patience < 1 || _residentBytes >= BudgetBytes * NearBudget;
+
+    public void Update(List<Enrolment> buffers)
+    {
+        MemoryReading memory = readLimit();
+        double pressure = Math.Clamp((((double)memory.UsedBytes / memory.LimitBytes) - Near) / (Full - Near), 0, 1);
+        Patience = 1 - (pressure * (1 - ShortestShare));
+        BudgetBytes = budget?.Resolve(memory.LimitBytes) - untrackedBytes();
+        _residentBytes = 0;
+        for (int index = 0; index < buffers.Count && budget is not null; index++)
+        {
+            Measure(buffers[index]);
+        }
+    }
+
+    private void Measure(Enrolment buffer)
+    {
+        Region region = buffer.Region;
+        for (int index = 0; index < region.Granules.Length; index++)
+        {
+            ref Granule granule = ref region.Granules[index];
+            granule.ResidentPages = (ushort)(granule.Level == 0 ? buffer.Ladder.ResidentBytes(region.RangeOf(index)) / Kernel.PageBytes : 0);
+            _residentBytes += (long)(granule.ResidentPages + granule.ReturnedPages) * Kernel.PageBytes;
+        }
+    }
+}

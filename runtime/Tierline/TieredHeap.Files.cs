@@ -1,0 +1,61 @@
+using System.Runtime.CompilerServices;
+using Microsoft.Win32.SafeHandles;
+using Tierline.Buffers;
+using Tierline.Engine;
+
+namespace Tierline;
+
+public sealed partial class TieredHeap
+{
+    /// <summary>Maps a file of raw elements for reading, with no copy. The file itself is its slow tier.</summary>
+    /// <typeparam name="T">The type of the elements, in this machine's byte order.</typeparam>
+    /// <param name="path">The file. It must not be cut short while it is mapped.</param>
+    /// <param name="name">What snapshots and leak reports call it; by default, the file's name.</param>
+    /// <param name="hint">What is known in advance about its use.</param>
+    /// <exception cref="IOException">The file is missing, is not a regular file, or cannot be read.</exception>
+    /// <exception cref="UnauthorizedAccessException">The process may not read the file.</exception>
+    /// <exception cref="InvalidDataException">The file's size is not a whole number of elements.</exception>
+    /// <exception cref="ObjectDisposedException">The heap has been disposed.</exception>
+    public ReadOnlyTieredBuffer<T> MapFile<T>(string path, string? name = null, TierHint hint = TierHint.None)
+        where T : unmanaged
+    {
+        BufferSite site = Site<T>(name ?? Path.GetFileName(path), hint);
+        SafeFileHandle file = DataFile.Open<T>(path, out long bytes);
+        if (bytes == 0)
+        {
+            file.Dispose();
+        }
+
+        Allocation allocation = bytes == 0 ? Core.Allocate(0, 0, site) : Core.MapFile(file, path, bytes, site);
+        return new ReadOnlyTieredBuffer<T>(new TieredBuffer<T>(allocation, bytes / Unsafe.SizeOf<T>()));
+    }
+
+    /// <summary>Reads a file of raw elements into a new buffer, and leaves none of the file's pages in the page cache.</summary>
+    /// <typeparam name="T">The type of the elements, in this machine's byte order.</typeparam>
+    /// <param name="path">The file. Writing to the buffer does not change it.</param>
+    /// <param name="name">What snapshots and leak reports call it; by default, the file's name.</param>
+    /// <param name="hint">What is known in advance about its use.</param>
+    /// <exception cref="IOException">The file is missing, is not a regular file, or cannot be read.</exception>
+    /// <exception cref="UnauthorizedAccessException">The process may not read the file.</exception>
+    /// <exception cref="InvalidDataException">The file's size is not a whole number of elements.</exception>
+    /// <exception cref="OutOfMemoryException">The memory cannot be had.</exception>
+    /// <exception cref="ObjectDisposedException">The heap has been disposed.</exception>
+    public TieredBuffer<T> LoadFile<T>(string path, string? name = null, TierHint hint = TierHint.None)
+        where T : unmanaged
+    {
+        BufferSite site = Site<T>(name ?? Path.GetFileName(path), hint);
+        using SafeFileHandle file = DataFile.Open<T>(path, out long bytes);
+        Allocation allocation = Core.Allocate(bytes, bytes, site);
+        var buffer = new TieredBuffer<T>(allocation, bytes / Unsafe.SizeOf<T>());
+        try
+        {
+            DataFile.Load(Core.Services.Kernel, file, path, allocation.Contents);
+            return buffer;
+        }
+        catch
+        {
+            buffer.Dispose();
+            throw;
+        }
+    }
+}

@@ -1,0 +1,129 @@
+using Microsoft.Win32.SafeHandles;
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Tiers;
+
+/// <summary>Memory for a buffer, its tiers (null where no kernel can be asked), and why it has none if so.</summary>
+/// <param name="Backing">The memory.</param>
+/// <param name="Ladder">The tiers.</param>
+/// <param name="Note">Why it cannot leave DRAM.</param>
+/// <param name="IsTracked">Whether the engine is to watch it.</param>
+internal readonly record struct Placement(Backing Backing, Ladder? Ladder, string? Note, bool IsTracked = false);
+
+/// <summary>Chooses the memory behind each new buffer, and the tiers that such memory can use.</summary>
+internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Func<MemoryReading> readLimit)
+{
+    /// <summary>A smaller buffer has too little to give to be worth a mapping and a file.</summary>
+    public const long MinTieredBytes = 2 * Granule.LiveBytes;
+
+    private const string TooSmall = "memory under 4 MiB is not tiered";
+    private const string NoMappings = "buffers already hold a quarter of the mappings allowed (vm.max_map_count)";
+
+    private readonly Ladder? _dramOnly = kernel is null ? null : new Ladder(kernel, null);
+
+    /// <summary>Whether the process can take on this much more memory that only swap could take off its limit.</summary>
+    public bool FitsLimit(long bytes) => bytes <= (readLimit().LimitBytes / 4 * 3) - Backing.UnreclaimableBytes;
+
+    /// <summary>Provides <paramref name="bytes"/> that can grow in place to <paramref name="maxBytes"/>.</summary>
+    /// <exception cref="OutOfMemoryException">The memory, or disk space that was asked for by name, cannot be had.</exception>
+    public Placement Allocate(long bytes, long maxBytes, bool alwaysFast)
+    {
+        if (kernel is null || maxBytes < MinTieredBytes || !MappingBudget.HasRoomForBuffer)
+        {
+            string cause = kernel is null ? TierSet.NoKernel : maxBytes < MinTieredBytes ? TooSmall : NoMappings;
+            return cause == NoMappings && !alwaysFast && tiers.Selection.NamesAny
+                ? throw Unavailable(cause)
+                : new Placement(new NativeBacking(maxBytes), _dramOnly, cause);
+        }
+
+        if (alwaysFast)
+        {
+            var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
+            bool isSafe = SwapSpace.Read(root).TotalBytes == 0 || memory.TryLock();
+            return new Placement(memory, _dramOnly, "its hint is AlwaysFast"
+                + (isSafe ? "" : ", but it is too large to lock (ulimit -l), so the kernel itself may still swap it out"));
+        }
+
+        string? problem = tiers.ProblemOf(TierKind.Storage);
+        if (tiers.Storage is { } storage && PrefersFile(maxBytes) && storage.TryCreate(bytes, maxBytes, out FileBacking? file, out problem))
+        {
+            IMover[] movers = [.. NumaMovers(file), new StorageMover(kernel, file, storage.FaultsReadGranules)];
+            return new Placement(file, new Ladder(kernel, file, movers), null, IsTracked: true);
+        }
+
+        return tiers.Selection.Names(TierKind.Storage) ? throw Unavailable(problem) : Anonymous(kernel, bytes, maxBytes, problem);
+    }
+
+    /// <summary>Takes over the handle of a file that is not empty.</summary>
+    /// <exception cref="IOException">The file cannot be mapped.</exception>
+    public Placement MapFile(SafeFileHandle handle, string path, long bytes, bool alwaysFast)
+    {
+        if (kernel is null)
+        {
+            return new Placement(PortableFileBacking.Map(handle, bytes), null, TierSet.NoKernel);
+        }
+
+        Errno error = FileBacking.Map(kernel, handle, bytes, bytes, directory: null, out FileBacking? file);
+        if (file is null)
+        {
+            throw new IOException($"The file '{path}' cannot be mapped ({error.Describe()}).");
+        }
+
+        string? note = alwaysFast ? "its hint is AlwaysFast"
+            : bytes < MinTieredBytes ? TooSmall
+            : kernel.DescribeFileSystem(path, out FileSystem fileSystem) == Errno.None && fileSystem.IsInMemory ? fileSystem.Objection
+            : tiers.Selection.Excludes(TierKind.Storage);
+        return note is not null
+            ? new Placement(file, new Ladder(kernel, file), note, IsTracked: !alwaysFast && bytes >= MinTieredBytes)
+            : new Placement(
+                file,
+                new Ladder(kernel, file, new StorageMover(kernel, file, tiers.Storage?.FaultsReadGranules ?? false)),
+                file.ShowsResidency ? null : "its cold parts are evicted, but the kernel confirms that only to the file's owner",
+                IsTracked: true);
+    }
+
+    /// <summary>Memory that is someone else's is measured even where no tier can take it.</summary>
+    public Placement Borrow(AddressRange contents, bool holdsReferences, bool alwaysFast)
+    {
+        var memory = new BorrowedBacking(kernel, contents);
+        if (kernel is null || contents.Length < MinTieredBytes || alwaysFast)
+        {
+            return new Placement(memory, _dramOnly, kernel is null ? TierSet.NoKernel : alwaysFast ? "its hint is AlwaysFast" : TooSmall);
+        }
+
+        // Every full collection reads an array of references, and would fault it back from swap.
+        IMover[] movers = [.. NumaMovers(memory), .. holdsReferences ? [] : SwapMovers(kernel, SystemSettings.HugePagesAlways)];
+        memory.Ladder = new Ladder(kernel, memory, movers);
+        string? note = movers.Length > 0 ? null
+            : $"it is measured but not moved, because only a slow NUMA node or swap can take tracked memory: {tiers.ProblemOf(TierKind.Numa)}, "
+                + $"and {tiers.ProblemOf(TierKind.Swap) ?? "an array of references is never swapped"}";
+        return new Placement(memory, memory.Ladder, note, IsTracked: true);
+    }
+
+    private static OutOfMemoryException Unavailable(string? problem) =>
+        new($"The buffer cannot have the tier that Tiers (TIERLINE_TIERS) asks for: {problem}.");
+
+    // Pages on a slow node still count against a container's limit, and a small swap device can take only so much.
+    private bool PrefersFile(long bytes) => tiers.Selection.Names(TierKind.Storage)
+        || !((tiers.Numa is not null && FitsLimit(bytes))
+            || (tiers.Swap is not null && FitsLimit(bytes) && bytes <= SwapSpace.Read(root).TotalBytes - Backing.UnreclaimableBytes));
+
+    private Placement Anonymous(Kernel kernel, long bytes, long maxBytes, string? storageProblem)
+    {
+        try
+        {
+            var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
+            IMover[] movers = [.. NumaMovers(memory), .. SwapMovers(kernel, hasHugePages: true)];
+            return new Placement(memory, new Ladder(kernel, memory, movers), movers.Length > 0 ? null : storageProblem, movers.Length > 0);
+        }
+        catch (OutOfMemoryException error) when (storageProblem is not null)
+        {
+            throw new OutOfMemoryException($"{error.Message} It cannot be put on disk, because {storageProblem}.");
+        }
+    }
+
+    private IEnumerable<IMover> NumaMovers(Backing backing) => tiers.Numa?.CreateMovers(backing) ?? [];
+
+    private IMover[] SwapMovers(Kernel kernel, bool hasHugePages) => tiers.Swap is { } swap ? [new SwapMover(kernel, swap, hasHugePages)] : [];
+}

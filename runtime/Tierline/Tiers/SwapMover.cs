@@ -1,0 +1,97 @@
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Tiers;
+
+/// <summary>Moves anonymous granules to and from the kernel's swap space.</summary>
+/// <param name="kernel">The system calls.</param>
+/// <param name="swap">The swap space.</param>
+/// <param name="hasHugePages">Whether the memory gets huge pages while it is in DRAM.</param>
+internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages) : IMover
+{
+    private const int FreeingPasses = 6;
+
+    public Tier Tier => swap.Tier;
+
+    public string? Problem { get; private set; }
+
+    public void Demote(AddressRange range)
+    {
+        // khugepaged would read swapped pages back in to make a huge page of them.
+        if (hasHugePages)
+        {
+            kernel.Advise(range, Advice.NoHugePage);
+        }
+
+        kernel.Advise(range, Advice.PageOut);
+        long left = kernel.ResidentBytes(range);
+
+        // A page that is written to a disk stays in the swap cache, where advice cannot reach it. Mapped again once the
+        // write is done, it is clean and has its slot, so paging it out a second time frees it at once.
+        for (int pass = 0; pass < FreeingPasses && left > kernel.PageMap.MappedBytes(range); pass++)
+        {
+            Thread.Sleep(1 << pass);
+            MapResidentPages(range);
+            kernel.Advise(range, Advice.PageOut);
+            left = kernel.ResidentBytes(range);
+        }
+
+        Problem = left > range.Length / 2 ? "swap did not take the last move: it is full or slow, or the pages are locked" : null;
+    }
+
+    public void Promote(AddressRange range)
+    {
+        // zram is read on the spot, and frees its own copy only if the page does not pass through the swap cache.
+        if (!swap.IsZram)
+        {
+            kernel.Advise(range, Advice.WillNeed);
+        }
+
+        kernel.Advise(range, Advice.PopulateRead);
+        Reset(range);
+        if (hasHugePages && range.Inward(Granule.LiveBytes) is { IsEmpty: false } granules)
+        {
+            kernel.Advise(granules, Advice.Collapse);
+        }
+    }
+
+    public void Reset(AddressRange range)
+    {
+        if (hasHugePages)
+        {
+            AddressSpace.AdviseHuge(kernel, range);
+        }
+    }
+
+    // Pages in the swap cache have a slot and are still in memory.
+    public long BytesHeld(AddressRange range, long residentBytes)
+    {
+        AddressRange pages = range.Outward(Kernel.PageBytes);
+        long absent = range.Length - residentBytes;
+        return absent > 0 && kernel.PageMap.SwappedBytes(pages) is { } swapped && kernel.PageMap.MappedBytes(pages) is { } mapped
+            ? Math.Clamp(swapped - Math.Max(0, residentBytes - mapped), 0, absent)
+            : 0;
+    }
+
+    private void MapResidentPages(AddressRange range)
+    {
+        Span<byte> states = stackalloc byte[(int)(Granule.LiveBytes / Kernel.PageBytes)];
+        for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
+        {
+            AddressRange piece = range.Piece(at, Granule.LiveBytes);
+            int pages = kernel.QueryResident(piece, states) == Errno.None ? (int)(piece.Length / Kernel.PageBytes) : 0;
+            for (int first = 0, end; first < pages; first = end + 1)
+            {
+                for (end = first; end < pages && (states[end] & 1) != 0;)
+                {
+                    end++;
+                }
+
+                if (end > first)
+                {
+                    kernel.Advise(piece.Piece(at + (first * Kernel.PageBytes), (end - first) * Kernel.PageBytes), Advice.PopulateRead);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+namespace Tierline.Guest.Scenarios;
+
+/// <summary>A buffer with a hot range under live writers, and two pinned arrays; then another range turns hot.</summary>
+internal static class TieringScenario
+{
+    private const long Size = 192 * MiB, HotBytes = 24 * MiB;
+
+    /// <param name="args"><c>nodes</c> if cold memory should reach the slow nodes, <c>evicted</c> if it should leave memory.</param>
+    public static unsafe void Run(string[] args)
+    {
+        bool toNodes = args[0] == "nodes";
+        using TieredBuffer<byte> buffer = Tiered.Allocate<byte>(Size, "buffer");
+        buffer.AsSpan().Clear();
+        byte[] idle = Pinned(64), busy = Pinned(16);
+        using TrackedMemory idleTracking = Tiered.Track(idle, "idle"), busyTracking = Tiered.Track(busy, "busy");
+        Where all = Where.Of(buffer), first = all.Part(0, HotBytes), cold = all.Part(HotBytes, Size - HotBytes), second = all.Part(100 * MiB, HotBytes);
+        Scribbler firstWriter = new((void*)first.Start, HotBytes, lane: 0), secondWriter = new((void*)second.Start, HotBytes, lane: 0);
+        Pattern.Fill(buffer.Pointer + (128 * MiB), 64 * MiB);
+
+        using (new Workers(Keep(first, firstWriter), Keep(Where.Of(busy), null)))
+        {
+            Workers.WaitUntil(() => Demoted(cold) >= 0.98 && Demoted(Where.Of(idle)) >= 0.9 && Fast(first) >= 0.99, pollMilliseconds: 1000);
+            Report.Value("coldDemoted", Demoted(cold));
+            Report.Value("idleArrayDemoted", Demoted(Where.Of(idle)));
+            Report.Value("hotFast", Fast(first));
+            Report.Value("busyArrayFast", Fast(Where.Of(busy)));
+            Report.Value("snapshotError", Math.Abs(buffer.GetSnapshot().SlowBytes - (Demoted(all) * Size)) / Size);
+        }
+
+        using (new Workers(Keep(second, secondWriter)))
+        {
+            Workers.WaitUntil(() => Fast(second) >= 0.99 && Demoted(first) >= 0.9, pollMilliseconds: 1000);
+            Report.Value("warmedFast", Fast(second));
+            Report.Value("cooledDemoted", Demoted(first));
+            Report.Value("promoted", Tiered.GetSnapshot().PromotedBytes);
+        }
+
+        using (new Workers(secondWriter.Write))
+        {
+            for (int round = 0; round < 5; round++)
+            {
+                buffer.Demote(100 * MiB, HotBytes);
+                buffer.Prefetch(100 * MiB, HotBytes);
+            }
+        }
+
+        Report.Value("wrong", firstWriter.CountWrong() + secondWriter.CountWrong() + Pattern.CountWrong(buffer.Pointer + (128 * MiB), 64 * MiB)
+            + Pattern.CountWrong((void*)Where.Of(idle).Start, idle.Length));
+        Console.WriteLine(Tiered.GetSnapshot());
+        idleTracking.Dispose();
+        Report.Value("untrackedFast", Fast(Where.Of(idle)));
+        GC.KeepAlive(idle);
+        GC.KeepAlive(busy);
+
+        double Demoted(Where range) => toNodes ? range.OnSlowNodes : range.Evicted;
+
+        double Fast(Where range) => toNodes ? range.InDram : 1 - range.Evicted;
+    }
+
+    private static unsafe byte[] Pinned(int mebibytes)
+    {
+        byte[] array = GC.AllocateUninitializedArray<byte>(mebibytes << 20, pinned: true);
+        Pattern.Fill((void*)Where.Of(array).Start, array.Length);
+        return array;
+    }
+
+    // The pause leaves the guest's two emulated processors some time for the engine.
+    private static Action Keep(Where range, Scribbler? writer) => () =>
+    {
+        range.Touch();
+        for (int write = 0; write < 20; write++)
+        {
+            writer?.Write();
+        }
+
+        Thread.Sleep(50);
+    };
+}

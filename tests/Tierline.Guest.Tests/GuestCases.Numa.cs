@@ -1,0 +1,116 @@
+namespace Tierline.Guest.Tests;
+
+public abstract partial class GuestCases
+{
+    [SkippableTheory]
+    [InlineData("")]
+    [InlineData("move_pages")]
+    public void Cold_pages_reach_the_slow_nodes_hot_ones_stay_and_warmed_ones_return(string refused)
+    {
+        Report report = Run($"REFUSE={refused} TIERLINE_COLD_AFTER=5s unprivileged {Scenario} tiering nodes");
+
+        ExpectTiering(report);
+        report.Expect("untrackedFast", 0.99);
+    }
+
+    [SkippableFact]
+    public void Huge_pages_move_whole_to_the_nearest_node_and_kernel_balancing_leaves_them_there()
+    {
+        Report report = Run($"taskset 2 unprivileged {Scenario} explicit balancing");
+
+        report.Expect("controlStranded", 0.99);
+        report.Expect("controlInDram", 0.5);
+        report.Expect("node3", 1);
+        report.Expect("hugeDemoted", Math.Max(32 * MiB, report.Number("hugeBefore")));
+        report.Expect("hugeAfter", report.Number("hugeBefore"));
+        report.Expect("demoted", 64 * MiB, 64 * MiB);
+        report.Expect("inDram", 1);
+    }
+
+    [SkippableTheory]
+    [InlineData("")]
+    [InlineData("move_pages")]
+    public void When_the_best_node_is_full_the_next_best_takes_the_rest(string refused)
+    {
+        Report report = Run($"REFUSE={refused} taskset 1 {Scenario} full-node 2");
+
+        report.Expect("node2", 0.05, 0.4);
+        report.Expect("node3", 0.6);
+        report.Expect("inDram", 0, 0.01);
+        report.Expect("wrong", 0, 0);
+    }
+
+    [SkippableFact]
+    public void With_every_slow_node_full_the_rest_stays_and_the_snapshot_says_so()
+    {
+        Report report = Run($"{Scenario} full-node 2 3");
+
+        report.Expect("inDram", 0.3, 0.9);
+        report.Expect("snapshotError", 0, 0.01);
+        report.Expect("failed", 1);
+        report.Expect("wrong", 0, 0);
+        Assert.Contains("full", report["note"]);
+    }
+
+    [SkippableFact]
+    public void Promotion_leaves_headroom_in_dram()
+    {
+        Report report = Run($"{Scenario} full-node 0 1");
+
+        report.Expect("inDramAfterPrefetch", 0, 0.5);
+        report.Expect("dramLeft", 128 * MiB);
+        report.Expect("wrong", 0, 0);
+    }
+
+    [SkippableFact]
+    public void A_node_that_the_cpuset_forbids_is_not_used_and_is_an_error_by_name()
+    {
+        Report report = Run($"""
+            {EnterNewCgroup}
+            echo 0,1,3 >$cgroup/cpuset.mems
+            taskset 1 {Scenario} explicit
+            TIERLINE_TIERS=numa:2 {Scenario} explicit
+            """);
+
+        report.Expect("node3", 1);
+        Assert.Equal("dram numa:3", report["tiers"]);
+        Assert.Contains("cpuset", report["error"]);
+    }
+
+    [SkippableFact]
+    public void The_other_socket_is_a_tier_when_it_is_named()
+    {
+        Report report = Run($"TIERLINE_TIERS=numa:1 taskset 1 unprivileged {Scenario} explicit");
+
+        report.Expect("node1", 1);
+        report.Expect("slowBytes", 64 * MiB, 64 * MiB);
+    }
+
+    [SkippableFact]
+    public void Where_both_numa_calls_are_refused_auto_falls_back_to_storage_and_says_why()
+    {
+        Report report = Run($"""
+            export REFUSE=container
+            unprivileged {Scenario} explicit
+            TIERLINE_TIERS=numa unprivileged {Scenario} explicit
+            """);
+
+        report.Expect("evicted", 0.99);
+        report.Expect("wrong", 0, 0);
+        Assert.Equal("dram storage", report["tiers"]);
+        Assert.All([report["numaProblem"], report["error"]], text => Assert.Contains("move_pages (Operation not permitted)", text));
+    }
+
+    private static void ExpectTiering(Report report)
+    {
+        report.Expect("coldDemoted", 0.9);
+        report.Expect("idleArrayDemoted", 0.8);
+        report.Expect("hotFast", 0.99);
+        report.Expect("busyArrayFast", 0.99);
+        report.Expect("snapshotError", 0, 0.05);
+        report.Expect("warmedFast", 0.99);
+        report.Expect("cooledDemoted", 0.9);
+        report.Expect("promoted", 1);
+        report.Expect("wrong", 0, 0);
+    }
+}
