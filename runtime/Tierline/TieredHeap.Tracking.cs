@@ -8,7 +8,7 @@ public sealed partial class TieredHeap
 {
     /// <summary>Watches an array of the pinned heap, and moves its cold parts to a slow NUMA node or to swap.</summary>
     /// <remarks>
-    /// It does not keep the array alive. Telling that a large array is pinned takes one or two generation 0 collections.
+    /// It does not keep the array alive. Telling that a large array is pinned takes one generation 0 collection.
     /// </remarks>
     /// <typeparam name="T">The type of the elements.</typeparam>
     /// <param name="array">An array from <see cref="GC.AllocateArray{T}"/> or its twin, with <c>pinned: true</c>.</param>

@@ -7,11 +7,11 @@ namespace Tierline.Buffers;
 
 /// <summary>
 /// Tells arrays of the pinned heap from others. The runtime has no call for that, and reports both that heap and the
-/// large-object heap as generation 2; but each collection publishes their sizes, and can publish their addresses.
+/// large-object heap as generation 2; but a collection can be asked to publish the addresses of each.
 /// </summary>
 internal static class PinnedHeap
 {
-    private const int LargeObjectHeap = 3, PinnedObjectHeap = 4;
+    private const int PinnedObjectHeap = 4;
     private const long SmallestLargeObject = 85_000;
 
     public static unsafe long AddressOf<T>(T[] array) => (long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(array));
@@ -30,18 +30,8 @@ internal static class PinnedHeap
             return false;
         }
 
-        GC.Collect(0);
-        ReadOnlySpan<GCGenerationInfo> heaps = GC.GetGCMemoryInfo().GenerationInfo;
-        bool mayBePinned = MayHold(heaps[PinnedObjectHeap]);
-        if (!mayBePinned || !(MayHold(heaps[LargeObjectHeap]) || MayHold(heaps[GC.MaxGeneration])))
-        {
-            return !mayBePinned;
-        }
-
         using var listener = new GenerationListener(AddressOf(array));
         return listener.FindGeneration() is not (null or PinnedObjectHeap);
-
-        bool MayHold(GCGenerationInfo heap) => Math.Max(heap.SizeBeforeBytes, heap.SizeAfterBytes) >= bytes;
     }
 
     private sealed class GenerationListener(long address) : EventListener

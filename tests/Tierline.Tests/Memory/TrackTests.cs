@@ -67,6 +67,7 @@ public sealed unsafe class TrackTests
     {
         using var rig = new Rig();
         HashSet<string> calls = [];
+        int marked = MarkedMappings();
         byte* memory = (byte*)NativeMemory.Alloc(Bytes);
         Pattern.Fill(memory, Bytes);
         rig.Refuse = call =>
@@ -79,11 +80,11 @@ public sealed unsafe class TrackTests
         {
             rig.Run(4, () => Volatile.Read(in memory[Bytes / 2]));
             Assert.InRange(tracked.GetSnapshot().ColdBytes, 29 * MiB, 31 * MiB);
-            Assert.NotEqual(0, MarkedMappings());
+            Assert.NotEqual(marked, MarkedMappings());
             Assert.Contains("already tracked", Assert.Throws<ArgumentException>(() => rig.Heap.Track((nint)memory + 100, 8 * MiB)).Message);
         }
 
-        Assert.Equal((0, 0), (MarkedMappings(), Pattern.CountWrong(memory, Bytes)));
+        Assert.Equal((marked, 0), (MarkedMappings(), Pattern.CountWrong(memory, Bytes)));
         Assert.Subset(new HashSet<string> { "IsMapped", "Cold", "DontFork", "DoFork", "OpenRead", "ReadAt", "QueryResident" }, calls);
         NativeMemory.Free(memory);
 

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Tierline.Platform;
-using Tierline.Testing;
 using static Tierline.Tests.CgroupTree;
 
 namespace Tierline.Tests;

@@ -3,7 +3,7 @@ using Tierline.Platform;
 using Tierline.Settings;
 using Tierline.Tiers;
 
-namespace Tierline.Tests.Topology;
+namespace Tierline.Tests;
 
 public sealed class NumaParsingTests
 {
