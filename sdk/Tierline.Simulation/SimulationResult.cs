@@ -1,0 +1,11 @@
+namespace Tierline.Simulation;
+
+/// <summary>What one policy made of one trace.</summary>
+/// <param name="Policy">The policy's or baseline's name.</param>
+/// <param name="Accesses">The trace's length.</param>
+/// <param name="FastHits">Accesses that found their page in the fast tier.</param>
+/// <param name="MigratedBytes">Bytes moved, in both directions.</param>
+/// <param name="MeanAccessNs">The time of all accesses and all moves, divided by the accesses.</param>
+/// <param name="MeanFastBytes">The fast tier's use, averaged over the accesses.</param>
+internal sealed record SimulationResult(
+    string Policy, long Accesses, long FastHits, long MigratedBytes, double MeanAccessNs, double MeanFastBytes);
