@@ -171,22 +171,22 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
             ThrowBadIndex(index, Length);
         }
 
-        Sample(index);
+        Sample(index, sizeof(T));
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void CheckSlice(long start, int length)
     {
         CheckRange(start, length);
-        if (length > 0)
+        if (length > 0 && (long)length * sizeof(T) <= AccessorSamples.MaxSliceBytes)
         {
-            Sample(start);
+            Sample(start, length * sizeof(T));
         }
     }
 
-    private void Sample(long index)
+    private void Sample(long index, int bytes)
     {
-        if (_allocation.Enrolment?.Samples.Record((long)(_elements + index)) ?? true)
+        if (_allocation.Enrolment?.Samples.Record((long)(_elements + index), bytes) ?? true)
         {
             SetLimit(Length);
         }

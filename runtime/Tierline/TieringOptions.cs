@@ -26,8 +26,8 @@ public sealed class TieringOptions
     internal TieringOptions(Func<string, string?> environment) => _environment = environment;
 
     /// <summary>
-    /// What decides where memory belongs: <c>adaptive</c> (the default), <c>pet</c>, or <c>none</c> for explicit moves only.
-    /// <c>TIERLINE_POLICY</c>.
+    /// What decides where memory belongs: <c>adaptive</c> (the default), <c>pet</c>, <c>memtis</c>, <c>autotiering</c>,
+    /// <c>colloid</c>, <c>hotbox</c>, or <c>none</c> for explicit moves only. <c>TIERLINE_POLICY</c>.
     /// </summary>
     public string Policy
     {

@@ -40,10 +40,21 @@ public sealed class TieringSnapshot
     /// <summary>Touches of demoted pages that the trackers saw. A lower bound.</summary>
     public long SlowAccesses { get; internal init; }
 
+    /// <summary>
+    /// The tracked bytes by heat, in 16 bins: bin n holds memory with 2^n to 2^(n+1) recent samples for each 2 MiB, and bin 0
+    /// also that with none. A scan that finds memory touched counts as a sample.
+    /// </summary>
+    public IReadOnlyList<long> HeatHistogram { get; internal init; } = [];
+
+    /// <summary>
+    /// From 0 to 1, the share of DRAM's use that huge pages would waste on cold parts. Null except under the policy <c>hotbox</c>.
+    /// </summary>
+    public double? HotnessFragmentation { get; internal init; }
+
     /// <summary>The CPU time of the heap's background thread.</summary>
     public TimeSpan EngineCpuTime { get; internal init; }
 
-    /// <summary>True while demotion is suspended because demoted memory keeps coming back.</summary>
+    /// <summary>True while the policy holds moves back because they have stopped helping.</summary>
     public bool IsThrashing { get; internal init; }
 
     /// <summary>What keeps the engine from working, or the last error that it met; null if there is none.</summary>

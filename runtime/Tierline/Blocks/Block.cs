@@ -49,5 +49,6 @@ internal struct Block(Run run)
     public void StopWatch(TimeSpan now) => (Watch, NeedsClear, Since, Reading) = (default, false, now, null);
 
     /// <summary>A part of this block. It goes on with a watch of the whole, whose bits were cleared for it too.</summary>
-    public readonly Block Part(Run part) => this with { Run = part, Watch = IsWatchedWhole ? part : default, Reading = null };
+    public readonly Block Part(Run part) =>
+        this with { Run = part, Watch = IsWatchedWhole ? part : default, Reading = IsWatchedWhole ? Reading : null };
 }

@@ -8,7 +8,9 @@ internal sealed class BlockList
     /// <summary>The largest P-block in granules: 1 GiB on a live heap (PET §4.1).</summary>
     public const int MaxBlockGranules = 512;
 
-    private readonly List<Block> _blocks = new(capacity: 1);
+    private List<Block> _blocks = new(capacity: 1), _next = new(capacity: 1);
+
+    public delegate bool Splitter<in TState>(TState state, in Block block, int granule);
 
     /// <summary>Gives the block that two neighbours make, but for its run; false if they stay apart.</summary>
     public delegate bool Joiner<in TState>(TState state, in Block left, in Block right, out Block joined);
@@ -29,28 +31,26 @@ internal sealed class BlockList
         }
     }
 
-    /// <summary>Splits a block in two; the second starts at <paramref name="granule"/>.</summary>
-    public void SplitAt(int index, int granule)
+    /// <summary>Starts a new block at each granule, but a block's first, that <paramref name="isBorder"/> picks.</summary>
+    public void Split<TState>(TState state, Splitter<TState> isBorder)
     {
-        Block block = _blocks[index];
-        _blocks[index] = block.Part(Run.Between(block.Run.First, granule));
-        _blocks.Insert(index + 1, block.Part(Run.Between(granule, block.Run.End)));
-    }
-
-    /// <summary>Splits a block into parts of <paramref name="granules"/>, the last perhaps shorter, and counts them.</summary>
-    public int SplitEvery(int index, int granules)
-    {
-        Block block = _blocks[index];
-        int parts = (block.Run.Count + granules - 1) / granules, after = Count - index - 1;
-        CollectionsMarshal.SetCount(_blocks, Count + parts - 1);
-        All.Slice(index + 1, after).CopyTo(All[(index + parts)..]);
-        for (int part = 0; part < parts; part++)
+        foreach (ref readonly Block block in All)
         {
-            int first = block.Run.First + (part * granules);
-            this[index + part] = block.Part(Run.Between(first, Math.Min(first + granules, block.Run.End)));
+            int first = block.Run.First;
+            for (int granule = first + 1; granule < block.Run.End; granule++)
+            {
+                if (isBorder(state, block, granule))
+                {
+                    _next.Add(block.Part(Run.Between(first, granule)));
+                    first = granule;
+                }
+            }
+
+            _next.Add(first == block.Run.First ? block : block.Part(Run.Between(first, block.Run.End)));
         }
 
-        return parts;
+        (_blocks, _next) = (_next, _blocks);
+        _next.Clear();
     }
 
     /// <summary>Merges the neighbours that <paramref name="join"/> accepts, up to the size of the largest P-block.</summary>

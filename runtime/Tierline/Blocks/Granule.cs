@@ -18,6 +18,15 @@ internal struct Granule
     /// <summary>No move is tried before this time, because the last one had no effect.</summary>
     public TimeSpan RetryAt;
 
+    /// <summary>If it is split, the pages that stay in DRAM while the others are at <see cref="Target"/>.</summary>
+    public PageMask? Mask;
+
+    /// <summary>The policy's order for giving up DRAM: lowest first.</summary>
+    public float Heat;
+
+    /// <summary>Its samples, halved now and then: its place in the histogram.</summary>
+    public uint Hotness;
+
     /// <summary>Where the kernel last confirmed it.</summary>
     public byte Level;
 
@@ -44,6 +53,18 @@ internal struct Granule
 
     /// <summary>Accessor samples that fell here, halved at each scan.</summary>
     public ushort Samples;
+
+    /// <summary>In a block that is watched whole, whether the last reading found its accessed bits set.</summary>
+    public bool WasTouched;
+
+    /// <summary>Whether it has been written since it was last written back; null if that could not be read.</summary>
+    public bool? IsDirty;
+
+    /// <summary>Its mask has changed, or gone, since its pages were last placed.</summary>
+    public bool IsMaskPending;
+
+    /// <summary>The kernel has been made to break up its huge page.</summary>
+    public bool IsShattered;
 
     /// <summary>The policy's verdict, whether or not a tier can take it.</summary>
     public bool IsCold;

@@ -4,15 +4,16 @@ namespace Tierline.Blocks;
 /// One buffer as trackers and policies see it: granules that hold placement and heat, and blocks that group them for
 /// observation. A policy decides by setting targets; whoever runs it moves granules until they are at their targets.
 /// </summary>
-internal sealed class Region
+internal sealed partial class Region
 {
     private const int None = int.MaxValue;
 
     private readonly long _origin;
     private int _firstToPromote = None, _firstToDemote = None;
 
-    public Region(AddressRange range, Tier[] tiers, TimeSpan now, bool startsCold = false, long granuleBytes = Granule.LiveBytes)
+    public Region(AddressRange range, Tier[] tiers, TimeSpan now, bool startsCold = false, long granuleBytes = Granule.LiveBytes, int pageBytes = 4096)
     {
+        (PageBytes, PagesPerGranule) = (pageBytes, (int)(granuleBytes / pageBytes));
         (Range, Tiers, CreatedAt, StartsCold, GranuleBytes) = (range, tiers, now, startsCold, granuleBytes);
 
         // Granules lie on huge page borders even if the range does not, because advice on part of a huge page splits it.
@@ -101,7 +102,9 @@ internal sealed class Region
     {
         for (int index = run.First; index < run.End; index++)
         {
-            (Granules[index].Target, Granules[index].IsCanary) = ((byte)level, false);
+            ref Granule granule = ref Granules[index];
+            granule.IsMaskPending = level > 0 && (granule.IsMaskPending || granule.Mask is not null);
+            (granule.Target, granule.IsCanary, granule.Mask) = ((byte)level, false, null);
             Enqueue(index);
         }
     }
@@ -125,12 +128,13 @@ internal sealed class Region
         Enqueue(index);
     }
 
-    /// <summary>The granules from <paramref name="first"/> on that share its level and its target.</summary>
+    /// <summary>The granules from <paramref name="first"/> on that share its level and its target. A split one stands alone.</summary>
     public Run RunAt(int first, int limit)
     {
         int end = first + 1;
         while (end < Math.Min(limit, Granules.Length)
-            && Granules[end].Level == Granules[first].Level && Granules[end].Target == Granules[first].Target)
+            && Granules[end].Level == Granules[first].Level && Granules[end].Target == Granules[first].Target
+            && Granules[first].Mask is null && Granules[end].Mask is null && Granules[end].IsMaskPending == Granules[first].IsMaskPending)
         {
             end++;
         }
@@ -147,7 +151,7 @@ internal sealed class Region
         for (; first < Granules.Length; first++)
         {
             (int from, int to) = (Granules[first].Level, Granules[first].Target);
-            if (promotion ? to < from : to > from)
+            if (promotion ? to < from : to > from || (to == from && Granules[first].IsMaskPending))
             {
                 move = new Move(RunAt(first, first + maxGranules), from, to);
                 return true;
@@ -159,21 +163,8 @@ internal sealed class Region
     }
 
     /// <summary>Splits blocks until each has one level. Explicit and failed moves take no notice of block borders.</summary>
-    public void SplitAtTierBorders()
-    {
-        for (int index = 0; index < Blocks.Count; index++)
-        {
-            Run run = Blocks[index].Run;
-            for (int granule = run.First + 1; granule < run.End; granule++)
-            {
-                if (Granules[granule].BlockLevel != Granules[run.First].BlockLevel)
-                {
-                    Blocks.SplitAt(index, granule);
-                    break;
-                }
-            }
-        }
-    }
+    public void SplitAtTierBorders() =>
+        Blocks.Split(Granules, static (Granule[] granules, in Block _, int index) => granules[index].BlockLevel != granules[index - 1].BlockLevel);
 
     /// <summary>An upper bound on the kernel mappings that watching and placing this region takes.</summary>
     public int CountMappings()
@@ -194,7 +185,7 @@ internal sealed class Region
 
     private void Enqueue(int index)
     {
-        if (Granules[index].Target != Granules[index].Level)
+        if (Granules[index].Target != Granules[index].Level || Granules[index].IsMaskPending)
         {
             ref int first = ref Granules[index].Target < Granules[index].Level ? ref _firstToPromote : ref _firstToDemote;
             first = Math.Min(first, index);

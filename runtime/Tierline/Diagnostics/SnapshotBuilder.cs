@@ -29,6 +29,8 @@ internal static class SnapshotBuilder
             PromotedBytes = counters.PromotedBytes,
             FailedMoves = counters.FailedMoves,
             SlowAccesses = counters.SlowAccesses,
+            HeatHistogram = Histogram(heap),
+            HotnessFragmentation = heap.Engine?.HotnessFragmentation,
             EngineCpuTime = heap.Engine?.Cpu.Total ?? TimeSpan.Zero,
             IsThrashing = heap.Engine?.IsThrashing ?? false,
             EngineProblem = heap.Engine?.Problem ?? heap.HandlerError,
@@ -68,6 +70,17 @@ internal static class SnapshotBuilder
             Note = allocation.Placement.Note ?? ladder?.Problem ?? (detached == 0 ? null
                 : $"{ByteSize.Format(detached)} was rewritten constantly, so what is written there stays in DRAM until it is discarded"),
         };
+    }
+
+    private static long[] Histogram(HeapCore heap)
+    {
+        var histogram = new HeatHistogram();
+        foreach (Region region in heap.ListAllocations().Select(allocation => allocation.Enrolment?.Region).OfType<Region>())
+        {
+            histogram.Add(region);
+        }
+
+        return [.. histogram.Pages.Select(pages => pages * Environment.SystemPageSize)];
     }
 
     private static long BytesWhere(Allocation allocation, Func<Granule, bool> matches)

@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using Microsoft.Win32.SafeHandles;
 using Tierline.Blocks;
+using Tierline.Platform;
+using Tierline.Policies;
 using Tierline.Settings;
 using Tierline.Tiers;
 
@@ -80,6 +82,7 @@ internal sealed class HeapCore
                 return problem;
             }
 
+            allocation.Enrolment?.Ladder.ApplyPageSize(AddressRange.Between(allocation.Enrolment.Region.Range.End, backing.Range.End));
             lock (Model.Gate)
             {
                 allocation.Enrolment?.Region.Grow(backing.Range.Length, Model.Now);
@@ -146,6 +149,7 @@ internal sealed class HeapCore
         _isStopped = true;
         _thread?.Stop();
         Engine?.Dispose();
+        Model.Trace?.Dispose();
 
         // With no engine to promote them, demoted granules are better left to the kernel's own read-ahead.
         foreach (Allocation allocation in ListAllocations())
@@ -168,11 +172,13 @@ internal sealed class HeapCore
     {
         if (allocation.Placement is { IsTracked: true, Ladder: { } ladder, Backing: var backing })
         {
-            var region = new Region(backing.Range, ladder.Tiers, Model.Now, allocation.Site.Hint == TierHint.StartCold)
+            var region = new Region(backing.Range, ladder.Tiers, Model.Now, allocation.Site.Hint == TierHint.StartCold, pageBytes: Kernel.PageBytes)
             {
                 Fence = (backing as BorrowedBacking)?.Fence ?? default,
             };
             allocation.Enrolment = new Enrolment(allocation, region, ladder);
+            ladder.UsesBasePages = Engine?.Traits.HasFlag(PolicyTraits.BasePages) == true;
+            ladder.ApplyPageSize(backing.Range);
         }
 
         lock (_allocations)

@@ -13,19 +13,70 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
     private const int MaxRetryDoublings = 5;
 
     /// <summary>Returns the bytes that the kernel says have moved.</summary>
-    public long Execute(Enrolment buffer, Move move) => move.IsPromotion ? Promote(buffer, move) : Demote(buffer, move);
+    public long Execute(Enrolment buffer, Move move)
+    {
+        bool[]? mask;
+        lock (model.Gate)
+        {
+            mask = buffer.Region.Granules[move.Run.First].Mask?.Pages.ToArray();
+            foreach (ref Granule granule in buffer.Region[move.Run])
+            {
+                granule.IsMaskPending = false;
+            }
+        }
+
+        return mask is not null && move.To > 0 ? Arrange(buffer, move, mask) : move.IsPromotion ? Promote(buffer, move) : Demote(buffer, move);
+    }
+
+    private long Arrange(Enrolment buffer, Move move, bool[] mask)
+    {
+        (Region region, Ladder ladder, int index) = (buffer.Region, buffer.Ladder, move.Run.First);
+        AddressRange range = region.RangeOf(index);
+        ReadOnlySpan<bool> isFast = mask.AsSpan(region.PageAt(range.Start) % region.PagesPerGranule, region.PagesOf(index));
+        long before = ladder.BytesAbove(1, range), wanted = (long)isFast.Count(true) * Kernel.PageBytes;
+        ladder.Shatter(range);
+        region.Granules[index].IsShattered = true;
+        ladder[move.To].Arrange(range, isFast);
+
+        long after = ladder.BytesAbove(1, range), moved = ladder.ConfirmsMoves ? Math.Abs(after - before) : 0;
+        bool arrived = after - wanted <= (range.Length - wanted) / 2 || move.From == move.To;
+        if (!arrived)
+        {
+            ladder[move.To].Reset(range);
+        }
+
+        Record(region, index, move.To, arrived, after);
+        Count(isPromotion: after > before, moved, failed: !arrived);
+        return moved;
+    }
 
     private long Promote(Enrolment buffer, Move move)
     {
         (Region region, Ladder ladder) = (buffer.Region, buffer.Ladder);
         AddressRange range = region.RangeOf(move.Run);
         long before = ladder.BytesAbove(1, range), after = 0;
-        ladder.Promote(move.From, range);
+        if (move.To == 0 || region.IsPaged(move.From))
+        {
+            ladder.Promote(move.From, range);
+        }
+
+        // A node that is only faster than where the memory was is reached like any other.
+        if (move.To > 0)
+        {
+            ladder[move.To].Demote(range);
+        }
 
         Span<int> levels = stackalloc int[move.Run.Count];
         Span<long> bytes = stackalloc long[region.Tiers.Length];
         for (int offset = 0; offset < levels.Length; offset++)
         {
+            ref Granule granule = ref region.Granules[move.Run.First + offset];
+            if (granule.IsShattered && move.To == 0)
+            {
+                ladder.Collapse(region.RangeOf(move.Run.First + offset));
+                granule.IsShattered = false;
+            }
+
             ladder.Measure(region.RangeOf(move.Run.First + offset), bytes);
             after += bytes[0];
 
@@ -43,18 +94,16 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
                 int index = move.Run.First + offset, failures = region.Granules[index].Failures;
                 region.Granules[index].Disturb();
                 region.Arrive(index, levels[offset], model.Now, region.RangeOf(index).Length / Kernel.PageBytes);
-                if (levels[offset] > 0)
+                if (levels[offset] != move.To && levels[offset] > 0)
                 {
                     GiveUp(region, index, failures + 1);
                 }
             }
-
-            long moved = ladder.ConfirmsMoves ? Math.Max(0, after - before) : 0;
-            model.Counters.Promotions += moved > 0 ? 1 : 0;
-            model.Counters.PromotedBytes += moved;
-            model.Counters.FailedMoves += levels.ContainsAnyExcept(0) ? 1 : 0;
-            return moved;
         }
+
+        long moved = ladder.ConfirmsMoves ? Math.Max(0, after - before) : 0;
+        Count(isPromotion: true, moved, failed: levels.ContainsAnyExcept(move.To));
+        return moved;
     }
 
     private long Demote(Enrolment buffer, Move move)
@@ -115,14 +164,16 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
             Record(region, index, move.To, arrived, left);
         }
 
+        Count(isPromotion: false, moved, failed);
+        return moved;
+    }
+
+    private void Count(bool isPromotion, long bytes, bool failed)
+    {
         lock (model.Gate)
         {
-            model.Counters.Demotions += moved > 0 ? 1 : 0;
-            model.Counters.DemotedBytes += moved;
-            model.Counters.FailedMoves += failed ? 1 : 0;
+            model.Counters.Add(isPromotion, bytes, failed);
         }
-
-        return moved;
     }
 
     private void Record(Region region, int index, int level, bool arrived, long bytesLeft)
@@ -137,7 +188,7 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
                 model.HasPagedMemory |= region.IsPaged(level);
                 granule.ReturnedPages = (ushort)(region.IsPaged(level) ? bytesLeft / Kernel.PageBytes : 0);
             }
-            else if (level < region.LowestLevel && granule.Target == level && !granule.IsCanary)
+            else if (level < region.LowestLevel && granule.Target == level && granule is { IsCanary: false, Mask: null })
             {
                 region.SetTarget(new Run(index, 1), level + 1);
             }
@@ -154,5 +205,6 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
         granule.Failures = (byte)Math.Min(failures, MaxRetryDoublings + 1);
         granule.RetryAt = model.Now + (retryAfter * (1 << Math.Max(0, granule.Failures - 1)));
         region.SetTarget(new Run(index, 1), granule.Level);
+        granule.IsMaskPending = false;
     }
 }

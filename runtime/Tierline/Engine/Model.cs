@@ -1,3 +1,5 @@
+using Tierline.Diagnostics;
+
 namespace Tierline.Engine;
 
 /// <summary>What the engine's thread and the application's explicit calls share.</summary>
@@ -13,6 +15,9 @@ internal sealed class Model(TimeProvider clock)
     /// <summary>Whether any granule may be on swap or storage, so that touches of it must be looked for.</summary>
     public bool HasPagedMemory { get; set; }
 
+    /// <summary>The latest recording, which may have ended.</summary>
+    public TraceWriter? Trace { get; set; }
+
     /// <summary>Monotonic time since the heap was made.</summary>
     public TimeSpan Now => clock.GetElapsedTime(_start);
 }
@@ -20,15 +25,28 @@ internal sealed class Model(TimeProvider clock)
 /// <summary>A heap's running totals, written under <see cref="Model.Gate"/>.</summary>
 internal sealed class Counters
 {
-    public long Demotions { get; set; }
+    public long Demotions { get; private set; }
 
-    public long DemotedBytes { get; set; }
+    public long DemotedBytes { get; private set; }
 
-    public long Promotions { get; set; }
+    public long Promotions { get; private set; }
 
-    public long PromotedBytes { get; set; }
+    public long PromotedBytes { get; private set; }
 
-    public long FailedMoves { get; set; }
+    public long FailedMoves { get; private set; }
 
     public long SlowAccesses { get; set; }
+
+    public void Add(bool isPromotion, long bytes, bool failed)
+    {
+        FailedMoves += failed ? 1 : 0;
+        if (isPromotion)
+        {
+            (Promotions, PromotedBytes) = (Promotions + Math.Sign(bytes), PromotedBytes + bytes);
+        }
+        else
+        {
+            (Demotions, DemotedBytes) = (Demotions + Math.Sign(bytes), DemotedBytes + bytes);
+        }
+    }
 }

@@ -7,72 +7,91 @@ using Tierline.Tracking;
 namespace Tierline.Engine;
 
 /// <summary>Feeds the trackers' observations to the policy and the budget, and the policy's watches back to the trackers.</summary>
-internal sealed class Observer(Kernel kernel, Model model, HeapSettings settings, IPolicy? policy, Smaps smaps, Scarcity scarcity)
+internal sealed class Observer
 {
-    private readonly AccessedBitTracker _bits = new(kernel, smaps);
-    private readonly PagedTouchTracker _touches = new(kernel);
-    private readonly PolicyContext _context = new() { PageBytes = Kernel.PageBytes, TolerableSlowdown = settings.TolerableSlowdown };
+    private static readonly SamplingPlan WhileTracing = new(Period: 1, MaxBurst: 2048);
+
+    private readonly Model _model;
+    private readonly HeapSettings _settings;
+    private readonly IPolicy? _policy;
+    private readonly Scarcity _scarcity;
+    private readonly LatencyGauge? _latency;
+    private readonly AccessedBitTracker _bits;
+    private readonly PagedTouchTracker _touches;
+    private readonly Sampler _sampler;
+    private readonly PolicyContext _context;
+
+    public Observer(Kernel kernel, HeapCore heap, IPolicy? policy, Smaps smaps, Scarcity scarcity, LatencyGauge? latency)
+    {
+        (_model, _settings, _policy, _scarcity, _latency) = (heap.Model, heap.Settings, policy, scarcity, latency);
+        (_bits, _touches) = (new AccessedBitTracker(kernel, smaps), new PagedTouchTracker(kernel));
+        _context = new PolicyContext { TolerableSlowdown = _settings.TolerableSlowdown, HasBudget = _settings.FastBudget is not null };
+        _sampler = new Sampler(_model, policy, _context);
+    }
 
     public BudgetEnforcer Budget { get; } = new();
 
-    public bool IsThrashing => policy?.IsThrashing ?? false;
+    public bool IsThrashing => _policy?.IsThrashing ?? false;
+
+    public double? HotnessFragmentation => _context.HotnessFragmentation;
+
+    /// <summary>Whether samples are wanted between scans too.</summary>
+    public bool IsSampling => _context.Sampling.IsActive;
 
     public string? Problem => _bits.Problem is { } problem ? $"{problem}, so no memory can be found cold" : null;
 
-    /// <summary>Returns how long to wait before the next scan.</summary>
+    /// <summary>Returns how long to wait before the next scan. Callers hold a pin on each buffer.</summary>
     public TimeSpan Scan(List<Enrolment> buffers)
     {
-        if (policy is null)
-        {
-            return settings.ColdAfter;
-        }
-
-        Prepare(buffers);
+        Sample(buffers);
+        _latency?.Measure(_context);
         _bits.Read(_context.Regions);
         TimeSpan wait;
-        lock (model.Gate)
+        lock (_model.Gate)
         {
-            _context.Now = model.Now;
+            _context.Now = _model.Now;
             foreach (Region region in _context.Regions)
             {
                 region.Blocks.Cover(region.Granules.Length, _context.Now);
             }
 
-            wait = policy.Scan(_context);
-            if (wait > TimeSpan.Zero && scarcity.BudgetBytes is { } budget)
+            CountRoom();
+            _context.Sampling = default;
+            wait = _policy?.Scan(_context) ?? _settings.ColdAfter / 5;
+            _context.Sampling = _model.Trace is { IsOpen: true } && !IsSampling ? WhileTracing : _context.Sampling;
+            if (_policy is not null && _scarcity.BudgetBytes is not null)
             {
-                Budget.Enforce(_context, budget, afterScan: true);
+                Budget.Enforce(_context, afterScan: true);
             }
 
-            model.Counters.SlowAccesses += _context.SlowAccesses;
+            _model.Counters.SlowAccesses += _context.SlowAccesses;
             buffers.ForEach(static buffer => buffer.ChargeMappings());
         }
 
+        _sampler.EndScan();
         Arm(buffers);
-        for (int index = 0; index < buffers.Count && wait > TimeSpan.Zero; index++)
-        {
-            buffers[index].Samples.Collect(buffers[index].Region);
-        }
-
         return wait;
     }
 
+    public void Sample(List<Enrolment> buffers)
+    {
+        Prepare(buffers);
+        _sampler.Collect(buffers);
+    }
+
+    /// <summary>Callers hold a pin on each buffer.</summary>
     public void Arm(List<Enrolment> buffers)
     {
         foreach (Enrolment buffer in buffers)
         {
-            using Lifetime.Use use = buffer.Allocation.TryUse();
-            if (use.IsPinned)
-            {
-                _bits.Arm(buffer.Region);
-            }
+            _bits.Arm(buffer.Region);
         }
     }
 
     /// <summary>Looks for touches of paged tiers, and says whether it found any.</summary>
     public bool PollTouches(List<Enrolment> buffers)
     {
-        if (policy is null || !_touches.ShouldLook(model.Now, settings.ColdAfter))
+        if (_policy is null || !_touches.ShouldLook(_model.Now, _settings.ColdAfter))
         {
             return false;
         }
@@ -89,17 +108,27 @@ internal sealed class Observer(Kernel kernel, Model model, HeapSettings settings
             return false;
         }
 
-        lock (model.Gate)
+        lock (_model.Gate)
         {
-            policy.OnPagedTouches(_context, pages);
-            model.Counters.SlowAccesses += pages;
-            if (scarcity.BudgetBytes is { } budget && _context.Regions.Exists(static region => region.MayHaveMove(promotion: true)))
+            _policy.OnPagedTouches(_context, pages);
+            _model.Counters.SlowAccesses += pages;
+            if (_scarcity.BudgetBytes is not null && _context.Regions.Exists(static region => region.MayHaveMove(promotion: true)))
             {
-                Budget.Enforce(_context, budget, afterScan: false);
+                Budget.Enforce(_context, afterScan: false);
             }
         }
 
         return true;
+    }
+
+    private void CountRoom()
+    {
+        // What the slow tiers can take is the movers' to find out.
+        Array.Fill(_context.FreePages, PolicyContext.Unlimited);
+        if (_scarcity.BudgetBytes is not null)
+        {
+            BudgetEnforcer.CountRoom(_context);
+        }
     }
 
     private void Prepare(List<Enrolment> buffers)
@@ -110,7 +139,8 @@ internal sealed class Observer(Kernel kernel, Model model, HeapSettings settings
             _context.Regions.Add(buffer.Region);
         }
 
-        (_context.Now, _context.ColdAfter, _context.IsTight) = (model.Now, settings.ColdAfter * scarcity.Patience, scarcity.IsTight);
+        (_context.Now, _context.ColdAfter) = (_model.Now, _settings.ColdAfter * _scarcity.Patience);
+        (_context.IsShortOfMemory, _context.FastPages) = (_scarcity.Patience < 1, _scarcity.BudgetBytes / Kernel.PageBytes ?? PolicyContext.Unlimited);
         (_context.SpareMappings, _context.SlowAccesses) = (MappingBudget.Spare, 0);
     }
 }

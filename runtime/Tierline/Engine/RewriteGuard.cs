@@ -17,41 +17,27 @@ namespace Tierline.Engine;
 internal sealed class RewriteGuard(Model model, DirtyTracker tracker, Scarcity scarcity, Provisioner provisioner)
 {
     private const int RoundsToDetach = 3;
-    private const int MaxIsolatedGranules = 4096;
 
+    private readonly List<Region> _guarded = [];
     private long _detachedBytes;
 
-    /// <summary>Finds what is dirty and queues the work. It changes marks, so the regions must be armed again.</summary>
+    /// <summary>Finds what is dirty and queues the work. Callers hold a pin on each buffer, and arm them again afterwards.</summary>
     public void Survey(List<Enrolment> buffers, Queue<Chore> chores)
     {
-        long end = 0;
         foreach (Enrolment buffer in buffers)
         {
-            end = IsGuarded(buffer) ? Math.Max(end, buffer.Region.Range.End) : end;
+            if (IsGuarded(buffer))
+            {
+                _guarded.Add(buffer.Region);
+            }
         }
 
-        if (end == 0)
-        {
-            return;
-        }
-
-        tracker.Read(end);
-        int spare = Math.Min(MappingBudget.Spare, MaxIsolatedGranules), left = spare;
-        foreach (Enrolment buffer in buffers)
-        {
-            left -= IsGuarded(buffer) ? IsolateUncertain(buffer, left) : 0;
-        }
-
-        if (left < spare)
-        {
-            tracker.Read(end);
-        }
-
+        tracker.Read(_guarded);
+        _guarded.Clear();
         _detachedBytes = 0;
         foreach (Enrolment buffer in buffers)
         {
-            using Lifetime.Use use = buffer.Allocation.TryUse();
-            if (IsGuarded(buffer) && use.IsPinned)
+            if (IsGuarded(buffer))
             {
                 Judge(buffer, chores);
             }
@@ -83,33 +69,6 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker, Scarcity s
 
     private static bool IsGuarded(Enrolment buffer) => buffer.Allocation.Placement.Backing is FileBacking { IsWritable: true };
 
-    private static bool IsAttachedInDram(in Granule granule) => granule is { Level: 0, Target: 0, IsDetached: false };
-
-    private int IsolateUncertain(Enrolment buffer, int limit)
-    {
-        Region region = buffer.Region;
-        int isolated = 0;
-        for (int first = 0; first < region.Granules.Length && isolated + 2 < limit; first++)
-        {
-            int end = first;
-            while (end < region.Granules.Length && isolated + 2 + (end - first) < limit
-                && IsAttachedInDram(region.Granules[end]) && tracker.IsDirty(region, end) is null)
-            {
-                end++;
-            }
-
-            if (end > first)
-            {
-                tracker.Isolate(region, Run.Between(first, end));
-                isolated += end - first + 2;
-            }
-
-            first = end;
-        }
-
-        return isolated;
-    }
-
     private void Judge(Enrolment buffer, Queue<Chore> chores)
     {
         Region region = buffer.Region;
@@ -121,7 +80,7 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker, Scarcity s
         {
             ref History history = ref histories[index];
             _detachedBytes += region.Granules[index].IsDetached ? region.GranuleBytes : 0;
-            bool? dirty = IsAttachedInDram(region.Granules[index]) ? tracker.IsDirty(region, index) : false;
+            bool? dirty = region.Granules[index].IsDirty;
             if (dirty == true)
             {
                 // Reading a granule makes it look used, so one that was written just once is not read.

@@ -7,7 +7,8 @@ namespace Tierline.Engine;
 /// <param name="budget">The heap's <see cref="TieringOptions.FastBudget"/>.</param>
 /// <param name="readLimit">The limit that the process is under.</param>
 /// <param name="untrackedBytes">The size of the heap's buffers that the engine does not watch.</param>
-internal sealed class Scarcity(MemoryBudget? budget, Func<MemoryReading> readLimit, Func<long> untrackedBytes)
+/// <param name="needsCapacity">Whether, without a budget, the room below the limit is to stand in for one.</param>
+internal sealed class Scarcity(MemoryBudget? budget, Func<MemoryReading> readLimit, Func<long> untrackedBytes, bool needsCapacity)
 {
     // The cold time shrinks from all of itself to a tenth as use of the limit rises from the first share to the second.
     private const double Near = 0.80, Full = 0.95, ShortestShare = 0.1;
@@ -30,12 +31,15 @@ internal sealed class Scarcity(MemoryBudget? budget, Func<MemoryReading> readLim
         MemoryReading memory = readLimit();
         double pressure = Math.Clamp((((double)memory.UsedBytes / memory.LimitBytes) - Near) / (Full - Near), 0, 1);
         Patience = 1 - (pressure * (1 - ShortestShare));
-        BudgetBytes = budget?.Resolve(memory.LimitBytes) - untrackedBytes();
         _residentBytes = 0;
-        for (int index = 0; index < buffers.Count && budget is not null; index++)
+        for (int index = 0; index < buffers.Count && (budget is not null || needsCapacity); index++)
         {
             Measure(buffers[index]);
         }
+
+        BudgetBytes = budget is not null ? budget.Value.Resolve(memory.LimitBytes) - untrackedBytes()
+            : needsCapacity ? _residentBytes + (long)(memory.LimitBytes * Near) - memory.UsedBytes
+            : null;
     }
 
     private void Measure(Enrolment buffer)

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Tierline.Blocks;
 using Tierline.Platform;
 using Tierline.Policies;
 using Tierline.Tracking;
@@ -17,23 +18,26 @@ internal sealed class TieringEngine : IDisposable
     private static readonly TimeSpan BusyFor = TimeSpan.FromMilliseconds(100), FirstScanDelay = TimeSpan.FromMilliseconds(200);
 
     private readonly ConcurrentQueue<Enrolment> _arrivals = new();
-    private readonly List<Enrolment> _buffers = [];
+    private readonly List<Enrolment> _buffers = [], _pinned = [];
     private readonly Model _model;
     private readonly Smaps _smaps;
     private readonly Scarcity _scarcity;
+    private readonly LatencyGauge? _latency;
     private readonly Observer _observer;
     private readonly MoveQueue _moves;
     private readonly Upkeep _upkeep;
     private readonly TimeSpan _upkeepInterval, _checkInterval;
-    private TimeSpan _nextScan = TimeSpan.MaxValue, _nextUpkeep, _nextCheck, _nextPoll, _busyUntil;
+    private TimeSpan _nextScan = TimeSpan.MaxValue, _nextUpkeep, _nextCheck, _nextSample, _nextPoll, _busyUntil;
     private int _departures;
     private string? _lastError;
 
     public TieringEngine(Kernel kernel, HeapCore heap, Migrator migrator, IPolicy? policy)
     {
         (_model, _smaps, _moves) = (heap.Model, new Smaps(kernel), new MoveQueue(heap.Model, migrator));
-        _scarcity = new Scarcity(heap.Settings.FastBudget, heap.Services.ReadLimit, () => heap.UntrackedBytes);
-        _observer = new Observer(kernel, _model, heap.Settings, policy, _smaps, _scarcity);
+        Traits = policy?.Traits ?? PolicyTraits.None;
+        _scarcity = new Scarcity(heap.Settings.FastBudget, heap.Services.ReadLimit, () => heap.UntrackedBytes, Traits.HasFlag(PolicyTraits.Lazy));
+        _latency = Traits.HasFlag(PolicyTraits.MeasuresLatency) && heap.Tiers.Numa is { } numa ? new LatencyGauge(kernel, numa) : null;
+        _observer = new Observer(kernel, heap, policy, _smaps, _scarcity, _latency);
         var guard = new RewriteGuard(_model, new DirtyTracker(kernel, _smaps), _scarcity, heap.Provisioner);
         _upkeep = new Upkeep(migrator, guard, sweeps: policy is not null);
         (_upkeepInterval, _checkInterval) = (heap.Settings.UpkeepInterval, Min(heap.Settings.ColdAfter / 5, TimeSpan.FromSeconds(1)));
@@ -41,9 +45,13 @@ internal sealed class TieringEngine : IDisposable
 
     public CpuCap Cpu { get; } = new();
 
+    public PolicyTraits Traits { get; }
+
+    public double? HotnessFragmentation => _observer.HotnessFragmentation;
+
     public bool IsThrashing => _observer.IsThrashing;
 
-    public string? Problem => _observer.Problem ?? _lastError;
+    public string? Problem => _observer.Problem ?? _lastError ?? _model.Trace?.Problem;
 
     public bool IsIdle => _buffers.Count == 0 && _arrivals.IsEmpty;
 
@@ -67,10 +75,19 @@ internal sealed class TieringEngine : IDisposable
             _lastError = $"{error.GetType().Name}: {error.Message}";
             return TimeSpan.FromSeconds(1);
         }
+        finally
+        {
+            _pinned.ForEach(static buffer => buffer.Allocation.Unpin());
+            _pinned.Clear();
+        }
     }
 
     /// <summary>Closes what the engine has open. It may be stepped again afterwards.</summary>
-    public void Dispose() => _smaps.Dispose();
+    public void Dispose()
+    {
+        _smaps.Dispose();
+        _latency?.Dispose();
+    }
 
     // The application is stalled on this, so it may overdraw the cap; the other work then waits for longer.
     private bool DoUrgentWork()
@@ -89,7 +106,7 @@ internal sealed class TieringEngine : IDisposable
         }
 
         // At the budget, a promotion is one half of an exchange.
-        if (_observer.Budget.WasOver)
+        if (_scarcity.IsTight)
         {
             _moves.TryMoveOne(_buffers, promotion: false);
         }
@@ -111,11 +128,18 @@ internal sealed class TieringEngine : IDisposable
 
         if (now < _nextScan)
         {
+            if (_observer.IsSampling && now >= _nextSample)
+            {
+                _observer.Sample(_buffers);
+                _nextSample = now + SamplingPlan.Tick;
+                return true;
+            }
+
             return _moves.TryMoveOne(_buffers, promotion: false) || TryUpkeep(now);
         }
 
-        TimeSpan wait = _observer.Scan(_buffers);
-        _nextScan = _model.Now + wait;
+        TimeSpan wait = _observer.Scan(PinAll());
+        (_nextScan, _nextSample) = (_model.Now + wait, _model.Now + SamplingPlan.Tick);
         if (_observer.Budget.NeedsSweep && !_upkeep.HasChores)
         {
             _upkeep.QueueSweeps(_buffers);
@@ -143,14 +167,28 @@ internal sealed class TieringEngine : IDisposable
         }
 
         _nextUpkeep = now + _upkeepInterval;
-        _upkeep.BeginRound(_buffers, now);
-        _observer.Arm(_buffers);
+        _upkeep.BeginRound(PinAll(), now);
+        _observer.Arm(_pinned);
         lock (_model.Gate)
         {
             _model.HasPagedMemory = _buffers.Exists(static buffer => buffer.Region.HasPagedGranules);
         }
 
         return true;
+    }
+
+    /// <summary>The buffers that are still open, pinned until the end of the step.</summary>
+    private List<Enrolment> PinAll()
+    {
+        foreach (Enrolment buffer in _buffers)
+        {
+            if (buffer.Allocation.TryPin())
+            {
+                _pinned.Add(buffer);
+            }
+        }
+
+        return _pinned;
     }
 
     private void UpdateBuffers()
@@ -174,6 +212,7 @@ internal sealed class TieringEngine : IDisposable
     {
         TimeSpan now = _model.Now;
         TimeSpan wait = Cpu.Pause > TimeSpan.Zero ? Min(Cpu.Pause, QuietPoll * 4) : Min(Min(_nextScan, _nextUpkeep), _nextCheck) - now;
+        wait = _observer.IsSampling && Cpu.Pause == TimeSpan.Zero ? Min(wait, _nextSample - now) : wait;
         wait = _moves.Pause is { Ticks: > 0 } pause ? Min(wait, pause) : wait;
         return Max(_model.HasPagedMemory ? Min(wait, _nextPoll - now) : wait, TimeSpan.FromMilliseconds(1));
     }

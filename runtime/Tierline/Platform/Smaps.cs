@@ -19,7 +19,7 @@ internal sealed class Smaps(Kernel kernel) : IDisposable
     {
         _mappings.Clear();
         _parser.Reset();
-        Errno error = _file is null ? kernel.OpenRead("/proc/self/smaps", out _file) : Errno.None;
+        Errno error = _file is null && address > 0 ? kernel.OpenRead("/proc/self/smaps", out _file) : Errno.None;
         for (long offset = 0; _file is not null && _parser.Position < address;)
         {
             if ((error = kernel.ReadAt(_file, _buffer, offset, out int count)) != Errno.None || count == 0)
@@ -52,6 +52,23 @@ internal sealed class Smaps(Kernel kernel) : IDisposable
         }
 
         return all[first..end];
+    }
+
+    /// <summary>The mappings of the last reading that make up a range, as one; null if they leave a gap or reach past it.</summary>
+    public Mapping? Total(AddressRange range)
+    {
+        var total = new Mapping(range);
+        long next = range.Start;
+        foreach (Mapping mapping in Overlapping(range))
+        {
+            next = mapping.Range.Start == next ? mapping.Range.End : -1;
+            total.ResidentBytes += mapping.ResidentBytes;
+            total.ReferencedBytes += mapping.ReferencedBytes;
+            total.DirtyBytes += mapping.DirtyBytes;
+            total.HugeBytes += mapping.HugeBytes;
+        }
+
+        return next == range.End ? total : null;
     }
 
     public void Dispose()

@@ -1,17 +1,49 @@
+using Tierline.Blocks;
+
 namespace Tierline.Policies;
+
+[Flags]
+internal enum PolicyTraits
+{
+    None = 0,
+
+    /// <summary>It demotes only to make room, so it needs a capacity even where there is no budget.</summary>
+    Lazy = 1,
+
+    /// <summary>It keeps <see cref="Granule.Hotness"/> itself.</summary>
+    KeepsHotness = 2,
+
+    /// <summary>It needs <see cref="PolicyContext.LoadedLatencyNs"/>.</summary>
+    MeasuresLatency = 4,
+
+    /// <summary>Its memory is never in huge pages.</summary>
+    BasePages = 8,
+}
 
 /// <summary>
 /// Decides what to watch and where granules belong, from the observations and the time in its context. A policy makes
-/// no system call, starts no thread and reads no clock, so equal inputs give equal decisions.
+/// no system call, starts no thread and reads no clock, so equal inputs give equal decisions, live and in the simulator.
 /// </summary>
 internal interface IPolicy
 {
-    /// <summary>True while it holds back demotions because they keep coming back.</summary>
-    bool IsThrashing { get; }
+    PolicyTraits Traits => PolicyTraits.None;
 
-    /// <summary>Acts on fresh readings of accessed bits. Returns how long to wait before the next.</summary>
+    /// <summary>True while it holds back moves because they have stopped helping.</summary>
+    bool IsThrashing => false;
+
+    /// <summary>
+    /// Acts on fresh readings of accessed bits, and leaves in <see cref="Granule.Heat"/> the order in which it would give DRAM
+    /// up. Returns how long to wait before the next scan.
+    /// </summary>
     TimeSpan Scan(PolicyContext context);
 
     /// <summary>Acts on <paramref name="pages"/> new touches of paged tiers, which are also counted in the granules.</summary>
-    void OnPagedTouches(PolicyContext context, int pages);
+    void OnPagedTouches(PolicyContext context, int pages)
+    {
+    }
+
+    /// <summary>Takes one burst of accessor samples, each standing for <paramref name="weight"/> accesses.</summary>
+    void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight)
+    {
+    }
 }

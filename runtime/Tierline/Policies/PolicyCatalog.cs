@@ -1,4 +1,8 @@
 using Tierline.Policies.Adaptive;
+using Tierline.Policies.AutoTiering;
+using Tierline.Policies.Colloid;
+using Tierline.Policies.HotBox;
+using Tierline.Policies.Memtis;
 using Tierline.Policies.Pet;
 
 namespace Tierline.Policies;
@@ -12,6 +16,10 @@ internal static class PolicyCatalog
     [
         (Default, () => new AdaptivePolicy()),
         ("pet", () => new PetPolicy()),
+        ("memtis", () => new MemtisPolicy()),
+        ("autotiering", () => new AutoTieringPolicy()),
+        ("colloid", () => new ColloidPolicy()),
+        ("hotbox", () => new HotBoxPolicy()),
         ("none", () => null),
     ];
 

@@ -5,6 +5,10 @@ namespace Tierline.Policies;
 /// <summary>All that a policy may know.</summary>
 internal sealed class PolicyContext
 {
+    public const int MaxLevels = 8;
+
+    public const long Unlimited = 1L << 50;
+
     public List<Region> Regions { get; } = [];
 
     public TimeSpan Now { get; set; }
@@ -15,16 +19,39 @@ internal sealed class PolicyContext
     /// <summary>A fraction: 0.01 is 1%.</summary>
     public double TolerableSlowdown { get; set; }
 
-    public int PageBytes { get; init; } = 4096;
+    /// <summary>The container or the machine is near its limit.</summary>
+    public bool IsShortOfMemory { get; set; }
 
-    /// <summary>DRAM is near its budget or limit, so fresh heat is worth more than a quiet tracker.</summary>
-    public bool IsTight { get; set; }
+    public bool HasBudget { get; set; }
+
+    /// <summary>The pages that DRAM may hold.</summary>
+    public long FastPages { get; set; } = Unlimited;
+
+    /// <summary>By level, the pages that are free once all granules are at their targets. <see cref="Placer"/> keeps it so.</summary>
+    public long[] FreePages { get; } = new long[MaxLevels];
+
+    /// <summary>What moving one page costs.</summary>
+    public double MigrationNs { get; init; } = 4000;
+
+    /// <summary>What an access loses on average by being to a base page and not a huge one.</summary>
+    public double PageWalkNs { get; init; } = 25;
+
+    /// <summary>The tiers' latencies under their present load, where they are measured.</summary>
+    public Dictionary<Tier, double> LoadedLatencyNs { get; } = [];
+
+    /// <summary>Set by the policy at each scan.</summary>
+    public SamplingPlan Sampling { get; set; }
+
+    /// <summary>Set by a policy that knows the heat of base pages.</summary>
+    public double? HotnessFragmentation { get; set; }
 
     /// <summary>Mappings that splits, samples and partial moves may still take.</summary>
     public int SpareMappings { get; set; }
 
     /// <summary>Accesses to demoted memory that the policy saw in accessed bits; whoever runs it collects them.</summary>
     public long SlowAccesses { get; set; }
+
+    public double LatencyNs(Region region, int level) => LoadedLatencyNs.GetValueOrDefault(region.Tiers[level], region.Tiers[level].LatencyNs);
 
     public bool TryTakeMappings(int count)
     {

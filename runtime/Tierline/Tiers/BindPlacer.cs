@@ -33,6 +33,10 @@ internal sealed class BindPlacer(Kernel kernel, Backing backing) : INodePlacer
         return done;
     }
 
+    // Binding single pages would take a mapping for each, so a granule goes where most of its pages belong.
+    public bool PlaceSome(AddressRange granule, ReadOnlySpan<bool> flags, bool value, int node, IReadOnlyList<int> accepted) =>
+        flags.Count(value) * 2 < flags.Length || Place(granule, node, accepted);
+
     public int? NodeOf(AddressRange range) => _confirmedNodes.TryGetValue(range.Start / Granule.LiveBytes, out int node) ? node : null;
 
     public long BytesOn(AddressRange range, IReadOnlyList<int> nodes) =>

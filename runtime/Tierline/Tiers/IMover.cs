@@ -18,6 +18,9 @@ internal interface IMover
     /// <summary>Brings what this tier holds of the range to DRAM.</summary>
     void Promote(AddressRange range);
 
+    /// <summary>Puts the pages of one granule, which is in base pages, in DRAM or on this tier as their flags say.</summary>
+    void Arrange(AddressRange granule, ReadOnlySpan<bool> isFast);
+
     /// <summary>Undoes the settings of <see cref="Demote"/>, and moves nothing.</summary>
     void Reset(AddressRange range);
 

@@ -9,6 +9,9 @@ internal interface INodePlacer
     /// </summary>
     bool Place(AddressRange range, int node, IReadOnlyList<int> accepted);
 
+    /// <summary>Like <see cref="Place"/>, for only the pages of one granule whose flag has a value.</summary>
+    bool PlaceSome(AddressRange granule, ReadOnlySpan<bool> flags, bool value, int node, IReadOnlyList<int> accepted);
+
     /// <summary>The node that the range is on, as far as a cheap look can tell.</summary>
     int? NodeOf(AddressRange range);
 

@@ -12,6 +12,11 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
 
     public string? Problem => movers.Select(mover => mover.Problem).FirstOrDefault(problem => problem is not null);
 
+    /// <summary>Whether the policy forbids huge pages.</summary>
+    public bool UsesBasePages { get; set; }
+
+    private bool HasHugePages => backing is not BorrowedBacking || SystemSettings.HugePagesAlways;
+
     public IMover this[int level] => movers[level - 1];
 
     /// <summary>False if a move can be seen in the page tables but not in the page cache, and so is no confirmed saving.</summary>
@@ -59,6 +64,8 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
         {
             this[level].Promote(range);
         }
+
+        ApplyPageSize(range);
     }
 
     public void Reset(AddressRange range)
@@ -66,6 +73,38 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
         foreach (IMover mover in movers)
         {
             mover.Reset(range);
+        }
+
+        ApplyPageSize(range);
+    }
+
+    public void ApplyPageSize(AddressRange range)
+    {
+        if (UsesBasePages)
+        {
+            Shatter(range);
+        }
+    }
+
+    /// <summary>Breaks up the huge pages of a range, which advice on a part of each does, and keeps them from being joined.</summary>
+    public void Shatter(AddressRange range)
+    {
+        if (HasHugePages)
+        {
+            kernel.Advise(range, Advice.NoHugePage);
+        }
+
+        for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
+        {
+            kernel.Advise(new AddressRange(at, Kernel.PageBytes), Advice.Cold);
+        }
+    }
+
+    public void Collapse(AddressRange granule)
+    {
+        if (HasHugePages && !UsesBasePages && AddressSpace.AdviseHuge(kernel, granule) == Errno.None)
+        {
+            kernel.Advise(granule, Advice.Collapse);
         }
     }
 

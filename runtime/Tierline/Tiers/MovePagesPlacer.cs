@@ -17,7 +17,7 @@ internal sealed class MovePagesPlacer(Kernel kernel) : INodePlacer
         bool done = true;
         for (long at = range.Start; at < range.End; at += BatchBytes)
         {
-            done &= PlaceBatch(range.Piece(at, BatchBytes), node, accepted);
+            done &= PlaceBatch(range.Piece(at, BatchBytes), [], false, node, accepted);
         }
 
         // Before Linux 6.6, move_pages cannot find pages that NUMA balancing has marked for a hint fault. mbind can.
@@ -32,6 +32,12 @@ internal sealed class MovePagesPlacer(Kernel kernel) : INodePlacer
         }
 
         return done;
+    }
+
+    public bool PlaceSome(AddressRange granule, ReadOnlySpan<bool> flags, bool value, int node, IReadOnlyList<int> accepted)
+    {
+        kernel.Bind(granule, Binding.Prefer, node);
+        return PlaceBatch(granule, flags, value, node, accepted);
     }
 
     public int? NodeOf(AddressRange range)
@@ -95,7 +101,7 @@ internal sealed class MovePagesPlacer(Kernel kernel) : INodePlacer
     }
 
     [SkipLocalsInit]
-    private bool PlaceBatch(AddressRange range, int node, IReadOnlyList<int> accepted)
+    private bool PlaceBatch(AddressRange range, ReadOnlySpan<bool> flags, bool value, int node, IReadOnlyList<int> accepted)
     {
         Span<long> pages = stackalloc long[BatchPages];
         Span<int> statuses = stackalloc int[BatchPages];
@@ -105,7 +111,7 @@ internal sealed class MovePagesPlacer(Kernel kernel) : INodePlacer
             int count = Query(range, pages, statuses), left = 0;
             for (int index = 0; index < count; index++)
             {
-                if (statuses[index] >= 0 && !IsAmong(statuses[index], accepted))
+                if (statuses[index] >= 0 && !IsAmong(statuses[index], accepted) && (flags.IsEmpty || flags[index] == value))
                 {
                     pages[left++] = pages[index];
                 }

@@ -27,18 +27,25 @@ internal sealed class NumaMover(NumaTiers numa, int level, INodePlacer placer) :
         }
     }
 
+    public void Arrange(AddressRange granule, ReadOnlySpan<bool> isFast)
+    {
+        TryPlace(granule, numa.Topology.FastNodes, Nodes[0], DramHeadroom, isFast, value: true);
+        TryPlace(granule, Nodes, numa.Topology.FastNodes[0], SlowHeadroom, isFast, value: false);
+    }
+
     public void Reset(AddressRange range) => placer.Unbind(range);
 
     public long BytesHeld(AddressRange range, long residentBytes) =>
         residentBytes == 0 ? 0 : Math.Min(residentBytes, placer.BytesOn(range, Nodes));
 
-    private bool TryPlace(AddressRange range, IReadOnlyList<int> nodes, int likelySource, double headroom)
+    private bool TryPlace(
+        AddressRange range, IReadOnlyList<int> nodes, int likelySource, double headroom, ReadOnlySpan<bool> flags = default, bool value = false)
     {
         foreach (int node in numa.Topology.ByLocality(nodes, placer.NodeOf(range) ?? likelySource))
         {
             bool hasRoom = numa.ReadMemory(node) is not { } memory
                 || memory.AvailableBytes - range.Length >= Math.Min(memory.TotalBytes * headroom, MaxHeadroomBytes);
-            if (hasRoom && placer.Place(range, node, nodes))
+            if (hasRoom && (flags.IsEmpty ? placer.Place(range, node, nodes) : placer.PlaceSome(range, flags, value, node, nodes)))
             {
                 return true;
             }

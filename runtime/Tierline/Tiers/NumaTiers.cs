@@ -6,6 +6,11 @@ namespace Tierline.Tiers;
 /// <summary>The tiers of slow NUMA nodes, and the system call that this process is allowed to reach them with.</summary>
 internal sealed class NumaTiers
 {
+    private const int MaxTiers = 6;
+
+    // The firmware's latencies are for the CPUs nearest each node, so by them the other socket is no slower than this one.
+    private const double SmallestGapNs = 50, UsualGapNs = 150;
+
     // What PET measured for a page of slow memory that is read through once.
     private static readonly TimeSpan PagePenalty = TimeSpan.FromMicroseconds(8.3);
 
@@ -16,7 +21,12 @@ internal sealed class NumaTiers
     private NumaTiers(Kernel kernel, string root, Topology topology, bool hasMovePages)
     {
         (_kernel, _root, Topology, _hasMovePages) = (kernel, root, topology, hasMovePages);
-        Tiers = [.. topology.SlowLevels.Select(nodes => new Tier($"numa:{string.Join(',', nodes)}", TierKind.Numa, PagePenalty))];
+        Tiers = [.. topology.SlowLevels.Take(MaxTiers).Select(nodes => new Tier($"numa:{string.Join(',', nodes)}", TierKind.Numa, PagePenalty)
+        {
+            IsRemoteDram = topology.HasCpus(nodes[0]),
+            LatencyNs = Tier.Dram.LatencyNs + Math.Max(
+                SmallestGapNs, topology.LatencyNanoseconds(nodes[0]) - topology.LatencyNanoseconds(topology.FastNodes[0]) ?? UsualGapNs),
+        })];
     }
 
     public Topology Topology { get; }

@@ -60,6 +60,17 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         Reset(range);
     }
 
+    public void Arrange(AddressRange granule, ReadOnlySpan<bool> isFast)
+    {
+        if (Problem is null && kernel.Advise(granule, Advice.Random) == Errno.None && TryWriteBack(granule))
+        {
+            // Breaking up a large page of the cache unmaps all of it, so the hot pages are mapped again before the drop.
+            kernel.Advise(granule, isFast, false, Advice.PageOut);
+            kernel.Advise(granule, isFast, true, Advice.PopulateRead);
+            file.DropCache(granule);
+        }
+    }
+
     public void Reset(AddressRange range)
     {
         AddressSpace.AdviseHuge(kernel, range);

@@ -55,6 +55,12 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
         }
     }
 
+    public void Arrange(AddressRange granule, ReadOnlySpan<bool> isFast)
+    {
+        kernel.Advise(granule, isFast, false, Advice.PageOut);
+        kernel.Advise(granule, isFast, true, Advice.PopulateRead);
+    }
+
     public void Reset(AddressRange range)
     {
         if (hasHugePages)
@@ -76,22 +82,17 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
     private void MapResidentPages(AddressRange range)
     {
         Span<byte> states = stackalloc byte[(int)(Granule.LiveBytes / Kernel.PageBytes)];
+        Span<bool> isResident = stackalloc bool[states.Length];
         for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
         {
             AddressRange piece = range.Piece(at, Granule.LiveBytes);
             int pages = kernel.QueryResident(piece, states) == Errno.None ? (int)(piece.Length / Kernel.PageBytes) : 0;
-            for (int first = 0, end; first < pages; first = end + 1)
+            for (int page = 0; page < pages; page++)
             {
-                for (end = first; end < pages && (states[end] & 1) != 0;)
-                {
-                    end++;
-                }
-
-                if (end > first)
-                {
-                    kernel.Advise(piece.Piece(at + (first * Kernel.PageBytes), (end - first) * Kernel.PageBytes), Advice.PopulateRead);
-                }
+                isResident[page] = (states[page] & 1) != 0;
             }
+
+            kernel.Advise(piece, isResident[..pages], true, Advice.PopulateRead);
         }
     }
 }

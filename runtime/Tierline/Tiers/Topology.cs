@@ -58,6 +58,8 @@ internal sealed class Topology
     /// <summary>The firmware's figure for a read of the node's memory from the nearest CPU, if it gives one.</summary>
     public int? LatencyNanoseconds(int node) => _nodes.GetValueOrDefault(node)?.LatencyNanoseconds;
 
+    public bool HasCpus(int node) => _nodes[node].Cpus.Count > 0;
+
     private static string Name(IEnumerable<int> nodes) =>
         (nodes.Skip(1).Any() ? "nodes " : "node ") + string.Join(',', nodes);
 

@@ -4,17 +4,22 @@ using Tierline.Platform;
 namespace Tierline.Tracking;
 
 /// <summary>
-/// Sees every access, by spans, native code and the kernel too, at the grain of a watch. <c>MADV_COLD</c> clears the
-/// accessed bits of a range, and <c>Referenced</c> in smaps totals those that have been set since.
+/// Sees every access, by spans, native code and the kernel too. <c>MADV_COLD</c> clears the accessed bits of a range, and
+/// <c>Referenced</c> in smaps totals those that have been set since. Only a block that is partly touched is read granule
+/// by granule.
 /// </summary>
 internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
 {
+    private readonly GranuleIsolator _isolator = new(kernel, smaps);
+    private string? _readProblem, _clearProblem;
+
     /// <summary>Why accessed bits could not be read or cleared at the last try; null if they could.</summary>
     public string? Problem => _readProblem ?? _clearProblem;
 
-    private string? _readProblem, _clearProblem;
-
-    /// <summary>Gives each watched block a fresh reading, or none if the kernel's answer does not cover it exactly.</summary>
+    /// <summary>
+    /// Gives each watched block a fresh reading, or none if the kernel's answer does not cover it exactly, and sets
+    /// <see cref="Granule.WasTouched"/> in blocks that are watched whole. The regions must be armed again afterwards.
+    /// </summary>
     public void Read(List<Region> regions)
     {
         long end = 0;
@@ -26,17 +31,22 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
             }
         }
 
-        Errno error = end > 0 ? smaps.ReadBelow(end) : Errno.None;
+        Errno error = smaps.ReadBelow(end);
         _readProblem = error == Errno.None ? null : $"/proc/self/smaps cannot be read ({error.Describe()})";
         foreach (Region region in regions)
         {
             foreach (ref Block block in region.Blocks.All)
             {
-                block.Reading = block.IsWatched && !block.NeedsClear && !IsDisturbed(region, block.Watch)
-                    ? Total(region, block.Watch)
-                    : null;
+                block.Reading = block.IsWatched && !block.NeedsClear ? ReadBlock(region, block) : null;
             }
         }
+
+        // What cannot be read counts as touched. A move's own touches do not count, but what came to DRAM was wanted there.
+        _isolator.Read(static (region, index, mapping) =>
+        {
+            ref Granule granule = ref region.Granules[index];
+            granule.WasTouched = granule.IsDisturbed ? granule.Level == 0 : mapping is not { ReferencedBytes: 0 };
+        });
     }
 
     /// <summary>Gives each watch a mapping of its own, and clears the bits of those that have just begun.</summary>
@@ -58,24 +68,58 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         MappingMarker.MarkFence(kernel, region, marked);
         foreach (ref Block block in region.Blocks.All)
         {
-            if (block.IsWatched && (block.NeedsClear || IsDisturbed(region, block.Watch)))
+            if (block.NeedsClear)
             {
-                Clear(region, ref block);
+                block.NeedsClear = !TryClear(region, block.Watch);
+            }
+
+            for (Run run = NextDisturbed(region, block.Watch); !run.IsEmpty; run = NextDisturbed(region, Run.Between(run.End, block.Watch.End)))
+            {
+                TryClear(region, run);
             }
         }
     }
 
-    private static bool IsDisturbed(Region region, Run run)
+    private static Run NextDisturbed(Region region, Run within)
     {
-        foreach (ref readonly Granule granule in region[run])
+        int first = within.First;
+        while (first < within.End && !region.Granules[first].IsDisturbed)
         {
-            if (granule.IsDisturbed)
-            {
-                return true;
-            }
+            first++;
         }
 
-        return false;
+        int end = first;
+        while (end < within.End && region.Granules[end].IsDisturbed)
+        {
+            end++;
+        }
+
+        return Run.Between(first, end);
+    }
+
+    private Reading? ReadBlock(Region region, in Block block)
+    {
+        AddressRange range = region.RangeOf(block.Watch);
+        bool isDisturbed = !NextDisturbed(region, block.Watch).IsEmpty;
+        if (smaps.Total(range) is not { } total)
+        {
+            MappingMarker.Forget(region);
+            return null;
+        }
+
+        // The first and last granules of a region may be short.
+        long shortest = Math.Min(region.RangeOf(block.Run.First).Length, region.RangeOf(block.Run.End - 1).Length);
+        if (block.IsWatchedWhole && (isDisturbed || (total.ReferencedBytes > 0 && range.Length - total.ReferencedBytes >= shortest)))
+        {
+            _isolator.Add(region, block.Run);
+        }
+
+        foreach (ref Granule granule in block.IsWatchedWhole ? region[block.Run] : default)
+        {
+            granule.WasTouched = total.ReferencedBytes > 0;
+        }
+
+        return isDisturbed && !block.IsWatchedWhole ? null : new Reading(total.ResidentBytes, total.ReferencedBytes, total.HugeBytes);
     }
 
     private void MarkNext(Region region, Run run, ref bool marked)
@@ -87,36 +131,15 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         }
     }
 
-    private void Clear(Region region, ref Block block)
+    private bool TryClear(Region region, Run run)
     {
-        foreach (ref Granule granule in region[block.Watch])
+        foreach (ref Granule granule in region[run])
         {
             granule.IsDisturbed = false;
         }
 
-        Errno error = kernel.Advise(region.RangeOf(block.Watch), Advice.Cold);
-        block.NeedsClear = error != Errno.None;
+        Errno error = kernel.Advise(region.RangeOf(run), Advice.Cold);
         _clearProblem = error == Errno.None ? null : $"madvise(MADV_COLD) failed ({error.Describe()})";
-    }
-
-    private Reading? Total(Region region, Run watch)
-    {
-        AddressRange range = region.RangeOf(watch);
-        long next = range.Start, resident = 0, referenced = 0, huge = 0;
-        foreach (Mapping mapping in smaps.Overlapping(range))
-        {
-            next = mapping.Range.Start == next ? mapping.Range.End : -1;
-            resident += mapping.ResidentBytes;
-            referenced += mapping.ReferencedBytes;
-            huge += mapping.HugeBytes;
-        }
-
-        if (next != range.End)
-        {
-            MappingMarker.Forget(region);
-            return null;
-        }
-
-        return new Reading(resident, referenced, huge);
+        return error == Errno.None;
     }
 }

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Tierline.Blocks;
 
 namespace Tierline.Tracking;
@@ -10,54 +11,74 @@ internal interface ISampled
 
 /// <summary>
 /// Exact addresses from a buffer's indexer and slicing. For a burst the buffer lowers the limit of its bounds check to
-/// zero, which sends accesses down the path that records them; between bursts sampling costs nothing.
+/// zero, which sends accesses down the path that records them; between bursts sampling costs nothing. How quickly a burst
+/// fills tells how many accesses each of its samples stands for.
 /// </summary>
 internal sealed class AccessorSamples
 {
-    public const int BurstLength = 16;
+    /// <summary>A longer slice says little about where it is used, and is left to the accessed bits.</summary>
+    public const int MaxSliceBytes = 16 << 10;
 
-    private readonly long[] _addresses = new long[BurstLength];
+    private const int LineBytes = 64, LineBits = 9;
+    private const double MaxWeight = 100_000;
+
+    // An address and a count of lines in one word, so that a sample is never torn.
+    private long[] _slots = new long[SamplingPlan.MinBurst];
 
     // Weak, so that a buffer which the application has lost can be found to have leaked.
     private WeakReference<ISampled>? _source;
-    private int _count;
+    private int _count, _length = SamplingPlan.MinBurst;
+    private long _beganAt, _filledAt;
 
     /// <summary>Samples collected so far.</summary>
     public long Total { get; private set; }
 
+    /// <summary>The accesses that the last burst stood for.</summary>
+    public double Accesses { get; private set; }
+
     public void Attach(ISampled source) => _source = new WeakReference<ISampled>(source);
 
     /// <summary>Returns true when the burst is complete.</summary>
-    public bool Record(long address)
+    public bool Record(long address, int bytes)
     {
-        int slot = Interlocked.Increment(ref _count) - 1;
-        if ((uint)slot < BurstLength)
+        (long[] slots, int slot) = (_slots, Interlocked.Increment(ref _count) - 1);
+        if ((uint)slot < (uint)Math.Min(slots.Length, _length))
         {
-            _addresses[slot] = address;
+            slots[slot] = ((address / LineBytes) << LineBits) + Math.Clamp(bytes / LineBytes, 1, MaxSliceBytes / LineBytes);
         }
 
-        return slot >= BurstLength - 1;
+        if (slot == _length - 1)
+        {
+            Volatile.Write(ref _filledAt, Stopwatch.GetTimestamp());
+        }
+
+        return slot >= _length - 1;
     }
 
-    /// <summary>Ages the granules' counts, adds the last burst to them, and begins the next.</summary>
-    public void Collect(Region region)
+    /// <summary>Adds the last burst to a list, and returns how many accesses each sample stands for.</summary>
+    public double Collect(Region region, List<Sample> samples)
     {
-        foreach (ref Granule granule in region.Granules.AsSpan())
+        int before = samples.Count;
+        foreach (ref long slot in _slots.AsSpan(0, Math.Clamp(Volatile.Read(ref _count), 0, _length)))
         {
-            granule.Samples /= 2;
-        }
-
-        foreach (ref long slot in _addresses.AsSpan())
-        {
-            long address = Interlocked.Exchange(ref slot, 0);
+            long word = Interlocked.Exchange(ref slot, 0), address = (word >> LineBits) * LineBytes;
             if (region.Range.Contains(new AddressRange(address, 1)))
             {
-                ref Granule granule = ref region.Granules[region.GranuleAt(address)];
-                granule.Samples = Granule.Add(granule.Samples, 1);
-                Total++;
+                samples.Add(new Sample(region.PageAt(address), (int)(word & ((1 << LineBits) - 1))));
             }
         }
 
+        long filledAt = Volatile.Read(ref _filledAt);
+        double weight = filledAt > _beganAt ? Math.Clamp((double)(Stopwatch.GetTimestamp() - _beganAt) / (filledAt - _beganAt), 1, MaxWeight) : 1;
+        Total += samples.Count - before;
+        Accesses = (samples.Count - before) * weight;
+        return weight;
+    }
+
+    public void Begin(int length)
+    {
+        _slots = length > _slots.Length ? new long[Math.Max(length, 2 * _slots.Length)] : _slots;
+        (_length, _beganAt) = (length, Stopwatch.GetTimestamp());
         Volatile.Write(ref _count, 0);
         if (_source is not null && _source.TryGetTarget(out ISampled? source))
         {

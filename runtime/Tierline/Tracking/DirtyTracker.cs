@@ -3,28 +3,49 @@ using Tierline.Platform;
 
 namespace Tierline.Tracking;
 
-/// <summary>Finds the granules of a file mapping that have been written since they were last written back.</summary>
+/// <summary>Finds the granules of file mappings that have been written since they were last written back.</summary>
 internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
 {
-    public void Read(long belowAddress) => smaps.ReadBelow(belowAddress);
+    private readonly GranuleIsolator _isolator = new(kernel, smaps);
 
-    /// <summary>What the last reading says of a granule; null if its mapping is partly dirty and reaches past it.</summary>
-    public bool? IsDirty(Region region, int granule)
+    /// <summary>Sets <see cref="Granule.IsDirty"/> on attached granules in DRAM. The regions must be armed again afterwards.</summary>
+    public void Read(List<Region> regions)
     {
-        AddressRange range = region.RangeOf(granule);
-        return smaps.Overlapping(range) is not [Mapping mapping] ? null
-            : mapping.DirtyBytes == 0 ? false
-            : mapping.Range == range || mapping.DirtyBytes > mapping.Range.Length - range.Length ? true
-            : null;
+        long end = 0;
+        foreach (Region region in regions)
+        {
+            end = Math.Max(end, region.Range.End);
+        }
+
+        smaps.ReadBelow(end);
+        foreach (Region region in regions)
+        {
+            for (int first = 0, index = 0; index <= region.Granules.Length; index++)
+            {
+                bool isKnown = index == region.Granules.Length || (region.Granules[index].IsDirty = IsDirty(region, index)) is not null;
+                if (isKnown || index - first == BlockList.MaxBlockGranules)
+                {
+                    if (index > first)
+                    {
+                        _isolator.Add(region, Run.Between(first, index));
+                    }
+
+                    first = isKnown ? index + 1 : index;
+                }
+            }
+        }
+
+        _isolator.Read(static (region, index, mapping) => region.Granules[index].IsDirty = mapping is null ? null : mapping.Value.DirtyBytes > 0);
     }
 
-    /// <summary>Gives each granule of a run a mapping of its own, until the region is armed again.</summary>
-    public void Isolate(Region region, Run run)
+    // Null if its mapping is partly dirty and reaches past it.
+    private bool? IsDirty(Region region, int granule)
     {
-        bool marked = run.First > 0 && region.Granules[run.First - 1].IsMarked == true;
-        for (int index = run.First; index < Math.Min(run.End + 1, region.Granules.Length); index++)
-        {
-            MappingMarker.Mark(kernel, region, new Run(index, 1), marked = !marked);
-        }
+        AddressRange range = region.RangeOf(granule);
+        return region.Granules[granule] is not { Level: 0, Target: 0, IsDetached: false } ? false
+            : smaps.Overlapping(range) is not [Mapping mapping] ? null
+            : mapping.DirtyBytes == 0 ? false
+            : mapping.DirtyBytes > mapping.Range.Length - range.Length ? true
+            : null;
     }
 }

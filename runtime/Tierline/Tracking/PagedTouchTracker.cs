@@ -55,7 +55,7 @@ internal sealed class PagedTouchTracker(Kernel kernel)
                 int touches = pages - granule.ReturnedPages;
 
                 // A granule with another target is being moved, and its pages are the mover's doing.
-                if (touches > 0 && granule.Target == granule.Level && region.IsPaged(granule.Level))
+                if (touches > 0 && granule.Target == granule.Level && !granule.IsMaskPending && region.IsPaged(granule.Level))
                 {
                     (granule.Touches, granule.LastUsed) = (Granule.Add(granule.Touches, touches), now);
                     total += touches;

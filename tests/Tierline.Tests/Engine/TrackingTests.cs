@@ -2,7 +2,6 @@ using Tierline.Blocks;
 using Tierline.Engine;
 using Tierline.Platform;
 using Tierline.Policies;
-using Tierline.Tracking;
 
 namespace Tierline.Tests.Engine;
 
@@ -91,8 +90,9 @@ public sealed unsafe class TrackingTests
 
         rig.Run(0.2);
         Granule[] granules = rig.Heap.Core.ListAllocations()[0].Enrolment!.Region.Granules;
-        Assert.Equal([0, 1, 0, 0, 0, AccessorSamples.BurstLength - 1, 0, 0], granules.Select(granule => (int)granule.Samples));
-        Assert.Equal(AccessorSamples.BurstLength, buffer.GetSnapshot().SampledAccesses);
+        Assert.Equal([0, 0, 0, 0, 0, (SamplingPlan.MinBurst - 1) / 2, 0, 0], granules.Select(granule => (int)granule.Samples));
+        Assert.True(granules[1].Hotness > granules[0].Hotness);
+        Assert.Equal(SamplingPlan.MinBurst, buffer.GetSnapshot().SampledAccesses);
         Assert.Throws<IndexOutOfRangeException>(() => buffer[buffer.Length]);
     }
 

@@ -93,6 +93,10 @@ internal sealed class World
             block.Reading = block.IsWatched
                 ? new Reading(bytes, _accessed.AsSpan(block.Watch.First, block.Watch.Count).Count(true) * Granule.LiveBytes, HasSmallPages ? 0 : bytes)
                 : null;
+            for (int index = block.Watch.First; index < block.Watch.End; index++)
+            {
+                Region.Granules[index].WasTouched = _accessed[index];
+            }
         }
 
         Context.SpareMappings = Math.Max(0, Mappings - Region.CountMappings());

@@ -10,9 +10,6 @@ internal sealed class Backoff
 {
     private const int LongestRestInColdTimes = 2;
 
-    // The first touch after a clear, measured under virtualisation, where it costs most.
-    private static readonly TimeSpan TouchCost = TimeSpan.FromMicroseconds(4);
-
     private readonly Random _random = new(Seed: 1);
     private TimeSpan _affordableRest;
 
@@ -29,12 +26,12 @@ internal sealed class Backoff
             {
                 if (IsEstablished(context, block))
                 {
-                    pages += block.HasSmallPages ? region.GranuleBytes / context.PageBytes : block.Run.Count;
+                    pages += block.HasSmallPages ? region.PagesPerGranule : block.Run.Count;
                 }
             }
         }
 
-        _affordableRest = TouchCost * pages / Math.Max(context.TolerableSlowdown / 2, 0.001);
+        _affordableRest = Survey.TouchCost * pages / Math.Max(context.TolerableSlowdown / 2, 0.001);
     }
 
     public void Plan(PolicyContext context, Region region, ref Block block)
@@ -67,7 +64,7 @@ internal sealed class Backoff
             bool sample = block.HasSmallPages && block.Run.Count > 1 && context.TryTakeMappings(2);
             block.StartWatch(sample ? ChooseSample(region, block.Run) : block.Run, context.Now);
         }
-        else if (block.Reading is { IsIdle: true } && (!IsEstablished(context, block) || context.IsTight || waited >= context.ColdAfter))
+        else if (block.Reading is { IsIdle: true } && (!IsEstablished(context, block) || context.IsShortOfMemory || waited >= context.ColdAfter))
         {
             // An idle sample is reason enough to pay for a look at all of it.
             block.StartWatch(block.Run, context.Now);
@@ -84,7 +81,7 @@ internal sealed class Backoff
         }
 
         long hotTicks = (block.Since - hotSince - Probation(context)).Ticks;
-        long backoff = context.IsTight ? 0 : Math.Min(hotTicks / 2, context.ColdAfter.Ticks * LongestRestInColdTimes);
+        long backoff = context.IsShortOfMemory ? 0 : Math.Min(hotTicks / 2, context.ColdAfter.Ticks * LongestRestInColdTimes);
         return new TimeSpan(Math.Max(backoff, _affordableRest.Ticks));
     }
 

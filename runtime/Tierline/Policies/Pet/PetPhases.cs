@@ -33,6 +33,7 @@ internal sealed class PetPhases(Random random)
     public void Advance(PolicyContext context, Region region)
     {
         BlockList blocks = region.Blocks;
+        int firstNewParent = _lastParent + 1;
         for (int index = 0, count; index < blocks.Count; index += count)
         {
             count = CountSiblings(blocks, index);
@@ -45,7 +46,7 @@ internal sealed class PetPhases(Random random)
             switch (siblings[0].State)
             {
                 case BlockState.Normal:
-                    count = LeaveNormal(context, region, index);
+                    LeaveNormal(context, region, ref siblings[0]);
                     break;
                 case BlockState.Phase1:
                     LeavePhase1(context, region, siblings);
@@ -57,6 +58,19 @@ internal sealed class PetPhases(Random random)
                     Descent.StepDown(context, region, siblings[0].Run, static (context, _) => context.ColdAfter);
                     Enter(ref siblings[0], BlockState.Demoted, context.Now);
                     break;
+            }
+        }
+
+        blocks.Split((PetParameters.TemporaryBlockGranules(region), firstNewParent), static ((int Size, int FirstNew) state, in Block block, int granule) =>
+            block.Parent >= state.FirstNew && (granule - block.Run.First) % state.Size == 0);
+
+        // Memory that was declared cold has the last phase still to pass, but not the one before.
+        for (int index = 0, count; index < blocks.Count && region.StartsCold; index += count)
+        {
+            count = CountSiblings(blocks, index);
+            if (blocks[index].Parent >= firstNewParent && region.Granules[blocks[index].Run.First].StartsCold)
+            {
+                LeavePhase1(context, region, blocks.All.Slice(index, count));
             }
         }
 
@@ -103,27 +117,12 @@ internal sealed class PetPhases(Random random)
         return balance > 0;
     }
 
-    private int LeaveNormal(PolicyContext context, Region region, int index)
+    private void LeaveNormal(PolicyContext context, Region region, ref Block block)
     {
-        ref Block block = ref region.Blocks[index];
-        int size = PetParameters.TemporaryBlockGranules(region), parts = (block.Run.Count + size - 1) / size;
-        if (block.WasAccessed || !context.TryTakeMappings((parts - 1) * MappingsPerTemporaryBlock))
-        {
-            Enter(ref block, BlockState.Normal, context.Now);
-            return 1;
-        }
-
-        // Memory that was declared cold has the last phase still to pass, but not the one before.
-        bool declaredCold = region.Granules[block.Run.First].StartsCold;
-        block.Parent = ++_lastParent;
-        Enter(ref block, BlockState.Phase1, context.Now);
-        region.Blocks.SplitEvery(index, size);
-        if (declaredCold)
-        {
-            LeavePhase1(context, region, region.Blocks.All.Slice(index, parts));
-        }
-
-        return parts;
+        int newBlocks = (block.Run.Count - 1) / PetParameters.TemporaryBlockGranules(region);
+        bool cold = !block.WasAccessed && context.TryTakeMappings(newBlocks * MappingsPerTemporaryBlock);
+        block.Parent = cold ? ++_lastParent : block.Parent;
+        Enter(ref block, cold ? BlockState.Phase1 : BlockState.Normal, context.Now);
     }
 
     private void LeavePhase1(PolicyContext context, Region region, Span<Block> siblings)

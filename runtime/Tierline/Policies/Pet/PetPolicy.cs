@@ -20,8 +20,6 @@ internal sealed class PetPolicy : IPolicy
 
     public PetPolicy() => _phases = new PetPhases(_random);
 
-    public bool IsThrashing => false;
-
     public TimeSpan Scan(PolicyContext context)
     {
         foreach (Region region in context.Regions)
@@ -68,7 +66,7 @@ internal sealed class PetPolicy : IPolicy
         block.WasAccessed |= accessed;
         if (demoted && block.Reading is { } reading)
         {
-            context.SlowAccesses += reading.ReferencedBytes / context.PageBytes;
+            context.SlowAccesses += reading.ReferencedBytes / region.PageBytes;
         }
 
         foreach (ref Granule granule in accessed ? region[block.Run] : default)

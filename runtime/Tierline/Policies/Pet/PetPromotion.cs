@@ -33,7 +33,7 @@ internal static class PetPromotion
                 if (IsDemoted(region, block))
                 {
                     demotedGranules += block.Run.Count;
-                    long faults = Faults(context, region, block);
+                    long faults = Faults(region, block);
                     shareOfTotal += faults == 0 ? 0 : faults / TotalThreshold(context, region, block, interval);
                 }
             }
@@ -44,7 +44,7 @@ internal static class PetPromotion
             Region region = context.Regions[index];
             foreach (ref Block block in region.Blocks.All)
             {
-                long faults = IsDemoted(region, block) ? Faults(context, region, block) : 0;
+                long faults = IsDemoted(region, block) ? Faults(region, block) : 0;
                 if (faults > 0 && (shareOfTotal >= 1 || faults > PetParameters.BlockThreshold(
                     TotalThreshold(context, region, block, interval), block.Run.Count, demotedGranules)))
                 {
@@ -58,10 +58,10 @@ internal static class PetPromotion
 
     private static bool IsDemoted(Region region, in Block block) => block.State == BlockState.Demoted && region.LevelOf(block) > 0;
 
-    private static long Faults(PolicyContext context, Region region, in Block block) =>
+    private static long Faults(Region region, in Block block) =>
         region.IsPaged(region.LevelOf(block))
             ? PagedTouches(region, block.Run)
-            : (block.Reading?.ReferencedBytes ?? 0) / context.PageBytes;
+            : (block.Reading?.ReferencedBytes ?? 0) / region.PageBytes;
 
     // Every page of a paged tier faults, so there all of them are canaries.
     private static double TotalThreshold(PolicyContext context, Region region, in Block block, TimeSpan interval)

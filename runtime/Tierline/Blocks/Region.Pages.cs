@@ -1,0 +1,51 @@
+namespace Tierline.Blocks;
+
+/// <summary>Placement below the granule. A split granule is on a slow level, but for the pages that its mask keeps in DRAM.</summary>
+internal sealed partial class Region
+{
+    public int PageBytes { get; }
+
+    public int PagesPerGranule { get; }
+
+    /// <summary>The policy's own arrays for this region.</summary>
+    public object? PolicyState { get; set; }
+
+    public int PagesOf(int granule) => PagesPerGranule == 1 ? 1 : (int)(RangeOf(granule).Length / PageBytes);
+
+    public int PageAt(long address) => (int)((address - _origin) / PageBytes);
+
+    public long AddressOf(int page) => _origin + ((long)page * PageBytes);
+
+    /// <summary>The pages that a granule will hold in DRAM once it is at its target.</summary>
+    public int FastPages(int index)
+    {
+        ref readonly Granule granule = ref Granules[index];
+        return granule.Target > 0 ? Math.Max(granule.ReturnedPages, granule.Mask?.FastPages ?? 0)
+            : granule.Level > 0 ? PagesOf(index)
+            : granule.ResidentPages;
+    }
+
+    public bool IsFast(int page)
+    {
+        ref readonly Granule granule = ref Granules[page / PagesPerGranule];
+        return granule.Target == 0 || (granule.Mask is { } mask && mask.Pages[page % PagesPerGranule]);
+    }
+
+    /// <summary>Aims one page at DRAM or away from it. Its granule is split for that, and joined again when all its pages agree.</summary>
+    public void SetFast(int page, bool fast, int slowLevel = 1)
+    {
+        int index = page / PagesPerGranule;
+        ref Granule granule = ref Granules[index];
+        int level = granule.Target > 0 ? granule.Target : granule.Level > 0 ? granule.Level : slowLevel;
+        PageMask? mask = PagesPerGranule == 1 ? null : granule.Mask ?? new PageMask(PagesPerGranule, granule.Target == 0);
+        mask?.Set(page % PagesPerGranule, fast);
+        if (mask is null || mask.FastPages == (fast ? PagesPerGranule : 0))
+        {
+            SetTarget(new Run(index, 1), fast ? 0 : level);
+            return;
+        }
+
+        (granule.Mask, granule.Target, granule.IsCanary, granule.IsMaskPending) = (mask, (byte)level, false, true);
+        Enqueue(index);
+    }
+}

@@ -1,0 +1,127 @@
+using Tierline.Blocks;
+
+namespace Tierline.Policies.Adaptive;
+
+/// <summary>Minimises access time within a budget.</summary>
+/// <remarks>
+/// <list type="number">
+/// <item>Each scan ends an epoch. A granule's rate in it is what the samples say, or, if it was touched without being sampled,
+/// that it was read through once.</item>
+/// <item><see cref="Valuation"/> turns its short and long view of that rate into the accesses it can expect.</item>
+/// <item><see cref="Exchange"/> promotes from NUMA tiers where the time saved beats the cost of moving both ways. From a paged
+/// tier <see cref="FaultPromotion"/> promotes, and the budget makes room in the order of these values.</item>
+/// </list>
+/// </remarks>
+internal sealed class BudgetedPlacement
+{
+    private const int LinesPerPage = 64, EstablishedScans = 30;
+
+    // The future is taken to be a few times as long as the past, up to five minutes; and no shorter than the past, up to an hour.
+    private const double HorizonOverPast = 8, UsualHorizonSeconds = 300, LongestHorizonSeconds = 3600;
+
+    private readonly Survey _survey = new();
+    private readonly Valuation _direct = new(isPaged: false), _paged = new(isPaged: true);
+    private readonly Exchange _exchange = new();
+    private TimeSpan _start, _lastScan;
+    private int _epochs;
+    private float _weight = 1;
+
+    public void OnSamples(Region region, ReadOnlySpan<Sample> samples, double weight)
+    {
+        HeatView[] views = Placer.StateOf<HeatView>(region);
+        bool countsPages = region.PagesPerGranule > 1 && region.LowestLevel > 0 && !region.IsPaged(1);
+        _weight = Math.Max(_weight, (float)weight);
+        foreach (Sample sample in samples)
+        {
+            ref HeatView view = ref views[sample.Page / region.PagesPerGranule];
+            view.Sampled += (float)weight * sample.Lines;
+            if (countsPages)
+            {
+                (view.Pages ??= new float[region.PagesPerGranule])[sample.Page % region.PagesPerGranule]++;
+            }
+        }
+    }
+
+    public void Scan(PolicyContext context)
+    {
+        _survey.Take(context);
+        context.Sampling = new SamplingPlan(Period: 1, MaxBurst: 2048);
+        _start = _epochs++ == 0 ? context.Now : _start;
+        foreach (Region region in context.Regions)
+        {
+            EndEpoch(region);
+        }
+
+        double past = (context.Now - _start).TotalSeconds, epoch = Math.Max((context.Now - _lastScan).TotalSeconds, 1e-3);
+        double horizon = Math.Min(HorizonOverPast * past, Math.Clamp(past, UsualHorizonSeconds, LongestHorizonSeconds));
+        float horizonEpochs = (float)Math.Clamp(horizon / epoch, 2, HorizonOverPast * _epochs);
+        _direct.Solve(horizonEpochs);
+        _paged.Solve(horizonEpochs);
+        foreach (Region region in context.Regions)
+        {
+            Appraise(context, region);
+            DemoteUnwanted(context, region);
+        }
+
+        _exchange.Run(context, horizonEpochs, _weight);
+        (_lastScan, _weight) = (context.Now, 1);
+    }
+
+    // Within the budget nothing is given up for being cold, unless the application said it would be or the machine is short.
+    private static void DemoteUnwanted(PolicyContext context, Region region)
+    {
+        for (Run run = default; run.End < region.Granules.Length && (region.StartsCold || context.IsShortOfMemory || region.LowestLevel > 1);)
+        {
+            run = region.RunAt(run.End, int.MaxValue);
+            int level = region.Granules[run.First].Target;
+            if (level == 0 ? region.StartsCold || context.IsShortOfMemory : level < region.LowestLevel && region.IsPaged(level + 1))
+            {
+                Descent.StepDown(context, region, run, static (context, granule) =>
+                    granule.StartsCold ? TimeSpan.FromTicks(1) : context.IsShortOfMemory ? context.ColdAfter : TimeSpan.MaxValue);
+            }
+        }
+    }
+
+    private Valuation ValuationOf(Region region) => region.LowestLevel > 0 && region.IsPaged(1) ? _paged : _direct;
+
+    private void EndEpoch(Region region)
+    {
+        HeatView[] views = Placer.StateOf<HeatView>(region);
+        Valuation valuation = ValuationOf(region);
+        float readThrough = LinesPerPage * region.PagesPerGranule, perPage = 1f / region.PagesPerGranule;
+        for (int index = 0; index < region.Granules.Length; index++)
+        {
+            ref Granule granule = ref region.Granules[index];
+            ref HeatView view = ref views[index];
+
+            // Where bursts miss accesses, a granule without samples may just have had fewer than one sample stands for.
+            view.Unsampled = !granule.WasTouched || view.Sampled > 0 ? 0
+                : !_survey.IsFresh && granule.Streak > 1 ? view.Unsampled
+                : _weight <= 1 ? readThrough
+                : granule.Streak > 2 ? Math.Min(readThrough, _weight / 2) : 1;
+            granule.StartsCold &= granule.Streak < EstablishedScans;
+            if (granule.ResidentPages > 0 || granule.Level > 0)
+            {
+                valuation.Observe(ref view, (view.Sampled + view.Unsampled) * perPage);
+            }
+
+            view.Sampled = 0;
+        }
+    }
+
+    private void Appraise(PolicyContext context, Region region)
+    {
+        HeatView[] views = Placer.StateOf<HeatView>(region);
+        Valuation valuation = ValuationOf(region);
+        float penalty = region.LowestLevel == 0 ? 0 : (float)(region.Tiers[1].LatencyNs - region.Tiers[0].LatencyNs);
+        for (int index = 0; index < region.Granules.Length; index++)
+        {
+            ref Granule granule = ref region.Granules[index];
+            granule.Heat = valuation[views[index]] * penalty;
+            if (valuation == _direct && Placer.IsMovable(context, region, granule))
+            {
+                _exchange.Offer(context, region, index, ref views[index], valuation[views[index]]);
+            }
+        }
+    }
+}

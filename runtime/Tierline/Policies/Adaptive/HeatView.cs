@@ -1,0 +1,60 @@
+using System.Numerics;
+
+namespace Tierline.Policies.Adaptive;
+
+/// <summary>A granule's short and long view of heat, in accesses a page and an epoch, and the state that they put it in.</summary>
+internal struct HeatView
+{
+    public const int RateLevels = 18, StreakClasses = 4, IdleClasses = 8;
+    public const int ShortStates = IdleClasses + (RateLevels * StreakClasses), JointStates = ShortStates * RateLevels;
+    public const int LongEpochs = 128;
+
+    // The lowest level of rate is below 2^-8.
+    private const int LowestExponent = -9;
+
+    /// <summary>Accesses sampled in the present epoch.</summary>
+    public float Sampled;
+
+    /// <summary>Accesses an epoch that samples do not explain, as of the last fresh look at its accessed bits.</summary>
+    public float Unsampled;
+
+    /// <summary>An average in which the last epoch counts for half.</summary>
+    public float Short;
+
+    /// <summary>The mean of up to <see cref="LongEpochs"/>.</summary>
+    public float Long;
+
+    /// <summary>Epochs since it first held memory, up to <see cref="LongEpochs"/>.</summary>
+    public byte Epochs;
+
+    /// <summary>Epochs in a row with use if positive, without if negative.</summary>
+    public sbyte Streak;
+
+    public short State;
+
+    /// <summary>The accesses of each of its pages, for a granule of several that has been sampled.</summary>
+    public float[]? Pages;
+
+    public readonly int ShortState => State / RateLevels;
+
+    public static float RateOf(int level) => level == 0 ? 0 : 1.4f * MathF.ScaleB(1, level + LowestExponent);
+
+    public void Add(float rate)
+    {
+        Epochs = (byte)Math.Min(Epochs + 1, LongEpochs);
+        Long += (rate - Long) / Epochs;
+        Short = rate > 0 && Streak <= 0 ? rate : (Short + rate) / 2;
+        Short = Short < 1e-6f ? 0 : Short;
+        Streak = (sbyte)(rate > 0 ? Math.Clamp(Streak + 1, 1, 100) : Math.Clamp(Streak - 1, -100, -1));
+        int shortState = Streak < 0
+            ? Class(-Streak, IdleClasses)
+            : IdleClasses + (LevelOf(Short) * StreakClasses) + Class(Streak, StreakClasses);
+        State = (short)((shortState * RateLevels) + LevelOf(Long));
+    }
+
+    // 1, 2, 3 to 4, 5 to 8, and so on.
+    private static int Class(int count, int classes) => Math.Min(count == 1 ? 0 : BitOperations.Log2((uint)count - 1) + 1, classes - 1);
+
+    private static int LevelOf(float rate) =>
+        Math.Clamp((BitConverter.SingleToInt32Bits(rate) >> 23) - 127 - LowestExponent, 0, RateLevels - 1);
+}

@@ -1,0 +1,143 @@
+using Tierline.Blocks;
+
+namespace Tierline.Policies.Adaptive;
+
+/// <summary>Minimises DRAM within the tolerable slowdown: PET's blocks, with borders that follow the heat.</summary>
+/// <remarks>
+/// <list type="number">
+/// <item>A block's accessed bits are cleared once, and stay clear for as long as it is idle.</item>
+/// <item>A block that is only partly touched is split where that changes, to the granule.</item>
+/// <item>Granules that have been idle for the cold time go down a tier, unless <see cref="ThrashDetector"/> objects.</item>
+/// <item>Neighbours that were found alike are merged, and hot blocks rest as <see cref="Backoff"/> says.</item>
+/// <item>Granules come back from a NUMA node when three looks in a row find them used: a stray access does not repeat.</item>
+/// </list>
+/// </remarks>
+internal sealed class ProactivePlacement(ThrashDetector thrash)
+{
+    private const int LooksToPromote = 3;
+
+    private readonly Backoff _backoff = new();
+    private bool _isConfirming;
+
+    public TimeSpan Scan(PolicyContext context)
+    {
+        _isConfirming = false;
+        _backoff.Update(context);
+        bool brisk = false;
+        foreach (Region region in context.Regions)
+        {
+            brisk |= region.StartsCold && context.Now - region.CreatedAt < context.ColdAfter;
+            region.SplitAtTierBorders();
+            region.Blocks.Split((context, region.Granules), IsHeatBorder);
+            foreach (ref Block block in region.Blocks.All)
+            {
+                Judge(context, region, ref block);
+            }
+
+            region.SplitAtTierBorders();
+            region.Blocks.Merge((context, region), JoinAlike);
+            foreach (ref Block block in region.Blocks.All)
+            {
+                _backoff.Plan(context, region, ref block);
+            }
+        }
+
+        TimeSpan interval = context.ColdAfter / (_isConfirming ? 20 : 5);
+        return brisk ? Times.Min(interval, AdaptivePolicy.BriskInterval) : interval;
+    }
+
+    private static bool IsHeatBorder((PolicyContext Context, Granule[] Granules) state, in Block block, int index) =>
+        state.Granules[index].WasTouched != state.Granules[index - 1].WasTouched
+        && block is { IsWatchedWhole: true, Reading: not null } && state.Context.TryTakeMappings(1);
+
+    private static bool WasTouched(Region region, Run run)
+    {
+        foreach (ref readonly Granule granule in region[run])
+        {
+            if (granule.WasTouched)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private void Judge(PolicyContext context, Region region, ref Block block)
+    {
+        int level = region.LevelOf(block);
+        if (region.IsPaged(level))
+        {
+            block.StopWatch(context.Now);
+            block.HotSince = null;
+            return;
+        }
+
+        if (block.Reading is not { } reading)
+        {
+            return;
+        }
+
+        block.HasSmallPages = reading.ResidentBytes > 0 ? reading.IsMostlySmallPages : block.HasSmallPages;
+        if (block.IsWatchedWhole ? WasTouched(region, block.Run) : !reading.IsIdle)
+        {
+            JudgeUsed(context, region, ref block, level);
+        }
+        else if (block.IsWatchedWhole)
+        {
+            block.HotSince = null;
+            foreach (ref Granule granule in region[block.Run])
+            {
+                granule.IsCold |= context.Now - granule.LastUsed >= context.ColdAfter;
+            }
+
+            if (!thrash.IsSuspended)
+            {
+                thrash.CountDemoted(Descent.StepDown(context, region, block.Run, ThrashDetector.Patience));
+            }
+        }
+    }
+
+    private void JudgeUsed(PolicyContext context, Region region, ref Block block, int level)
+    {
+        block.HotSince ??= context.Now;
+        block.StopWatch(context.Now);
+        for (int index = block.Run.First; index < block.Run.End; index++)
+        {
+            ref Granule granule = ref region.Granules[index];
+            bool again = context.Now - granule.LastUsed < context.ColdAfter;
+            granule.Streak = again ? (byte)Math.Min(granule.Streak + 1, byte.MaxValue) : (byte)1;
+            (granule.LastUsed, granule.IsCold) = (context.Now, false);
+            granule.StartsCold &= !Backoff.IsEstablished(context, block);
+            if (level == 0)
+            {
+                // It may have been passed over for being empty, and no longer is.
+                granule.RetryAt = granule.Failures == 0 ? default : granule.RetryAt;
+                continue;
+            }
+
+            context.SlowAccesses++;
+            if (granule.Streak < LooksToPromote)
+            {
+                _isConfirming = true;
+            }
+            else if (granule.RetryAt <= context.Now)
+            {
+                thrash.Promote(context, region, index);
+            }
+        }
+    }
+
+    private static bool JoinAlike((PolicyContext Context, Region Region) state, in Block left, in Block right, out Block joined)
+    {
+        joined = left;
+        joined.HasSmallPages = left.Run.Count >= right.Run.Count ? left.HasSmallPages : right.HasSmallPages;
+        joined.Since = left.Since < right.Since ? left.Since : right.Since;
+        joined.HotSince = left.HotSince > right.HotSince ? left.HotSince : right.HotSince;
+        bool bothIdle = left.IsWatchedWhole && right.IsWatchedWhole && left.HotSince is null && right.HotSince is null
+            && !left.NeedsClear && !right.NeedsClear;
+        bool bothResting = !left.IsWatched && !right.IsWatched
+            && Backoff.IsEstablished(state.Context, left) == Backoff.IsEstablished(state.Context, right);
+        return (bothIdle || bothResting) && state.Region.LevelOf(left) == state.Region.LevelOf(right);
+    }
+}

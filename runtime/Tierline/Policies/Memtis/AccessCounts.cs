@@ -1,0 +1,154 @@
+using Tierline.Blocks;
+
+namespace Tierline.Policies.Memtis;
+
+/// <summary>
+/// MEMTIS's counts (§4.1.2) with their cooling and thresholds (§4.2), which Colloid builds on too. A granule's count is its
+/// <see cref="Granule.Hotness"/>. Accessor samples stand in for PEBS; a granule that was touched but never sampled, as through
+/// a span, counts one sample a scan.
+/// </summary>
+internal sealed class AccessCounts(bool countsSubpages)
+{
+    private const double AdaptationSamples = 100_000, CoolingSamples = 2_000_000;
+
+    private readonly Survey _survey = new();
+    private readonly SamplingController _sampling = new();
+    private readonly HeatHistogram _histogram = new(), _baseHistogram = new();
+    private long _samples, _sinceAdaptation, _sinceCooling;
+    private TimeSpan _lastScan;
+
+    public Thresholds Thresholds { get; private set; } = Thresholds.Initial;
+
+    /// <summary>The thresholds there would be with base pages only.</summary>
+    public Thresholds BaseThresholds { get; private set; } = Thresholds.Initial;
+
+    /// <summary>Estimated accesses since the last scan that were to DRAM, and that were not. Whoever reads them resets them.</summary>
+    public (double Fast, double Slow) Traffic { get; set; }
+
+    /// <summary>Equation 1: a huge page is that many times likelier to be sampled than one of its base pages.</summary>
+    public static ulong BaseHotness(Region region, uint count) => (ulong)count * (ulong)region.PagesPerGranule;
+
+    public static Entry[] Of(Region region) => Placer.StateOf<Entry>(region);
+
+    public void Add(Region region, ReadOnlySpan<Sample> samples, double weight)
+    {
+        Entry[] entries = Of(region);
+        double fast = 0, slow = 0;
+        foreach (Sample sample in samples)
+        {
+            int index = sample.Page / region.PagesPerGranule;
+            ref Granule granule = ref region.Granules[index];
+            granule.Hotness += granule.Hotness < uint.MaxValue ? 1u : 0;
+            entries[index].WasSampled = true;
+            (fast, slow) = granule.Level == 0 ? (fast + sample.Lines, slow) : (fast, slow + sample.Lines);
+            if (countsSubpages && region.PagesPerGranule > 1)
+            {
+                (entries[index].Subpages ??= new uint[region.PagesPerGranule])[sample.Page % region.PagesPerGranule]++;
+            }
+        }
+
+        Traffic = (Traffic.Fast + (fast * weight), Traffic.Slow + (slow * weight));
+        _samples += samples.Length;
+    }
+
+    public void Scan(PolicyContext context)
+    {
+        _survey.Take(context);
+        _sampling.Update(_samples, context.Now - _lastScan);
+        (context.Sampling, _lastScan) = (_sampling.Plan, context.Now);
+        foreach (Region region in context.Regions)
+        {
+            CountUnsampled(region);
+        }
+
+        (_sinceAdaptation, _sinceCooling, _samples) = (_sinceAdaptation + _samples, _sinceCooling + _samples, 0);
+        bool cools = _sinceCooling >= PaperScale.Count(context, CoolingSamples);
+        for (int index = 0; index < context.Regions.Count && cools; index++)
+        {
+            Cool(context.Regions[index]);
+        }
+
+        _sinceCooling = cools ? 0 : _sinceCooling;
+        if (cools || _sinceAdaptation >= PaperScale.Count(context, AdaptationSamples) || context.FreePages[0] < 0)
+        {
+            Adapt(context);
+        }
+    }
+
+    private static void Cool(Region region)
+    {
+        Entry[] entries = Of(region);
+        for (int index = 0; index < region.Granules.Length; index++)
+        {
+            region.Granules[index].Hotness /= 2;
+            foreach (ref uint count in entries[index].Subpages.AsSpan())
+            {
+                count /= 2;
+            }
+        }
+    }
+
+    private void CountUnsampled(Region region)
+    {
+        Entry[] entries = Of(region);
+        for (int index = 0; index < region.Granules.Length; index++)
+        {
+            ref Granule granule = ref region.Granules[index];
+            ref Entry entry = ref entries[index];
+            if (granule.WasTouched && !entry.WasSampled && _survey.IsFresh)
+            {
+                granule.Hotness++;
+                _samples++;
+                double lines = region.PagesPerGranule == 1 ? 1 : region.GranuleBytes / 64.0;
+                Traffic = granule.Level == 0 ? (Traffic.Fast + lines, Traffic.Slow) : (Traffic.Fast, Traffic.Slow + lines);
+            }
+
+            // New memory in DRAM starts at the hot threshold, so that it is not the first to be demoted.
+            if (!entry.IsKnown && (granule.ResidentPages > 0 || granule.Level > 0))
+            {
+                entry.IsKnown = true;
+                granule.Hotness = granule.Level == 0 ? Math.Max(granule.Hotness, 1u << Thresholds.Hot) : granule.Hotness;
+            }
+
+            (entry.WasSampled, granule.Heat) = (false, granule.Hotness);
+        }
+    }
+
+    private void Adapt(PolicyContext context)
+    {
+        _histogram.Clear();
+        _baseHistogram.Clear();
+        foreach (Region region in context.Regions)
+        {
+            Entry[] entries = Of(region);
+            for (int index = 0; index < region.Granules.Length; index++)
+            {
+                ref readonly Entry entry = ref entries[index];
+                int pages = entry.IsKnown ? region.PagesOf(index) : 0;
+                _histogram.Add(region.Granules[index].Hotness, entry.IsSplit ? 0 : pages);
+                _baseHistogram.Add(region.Granules[index].Hotness, entry.Subpages is null ? pages : 0);
+                foreach (uint count in entry.Subpages.AsSpan())
+                {
+                    _histogram.Add(BaseHotness(region, count), entry.IsSplit ? 1 : 0);
+                    _baseHistogram.Add(BaseHotness(region, count), 1);
+                }
+            }
+        }
+
+        (Thresholds, BaseThresholds) = (Thresholds.Adapt(_histogram, context.FastPages), Thresholds.Adapt(_baseHistogram, context.FastPages));
+        _sinceAdaptation = 0;
+    }
+
+    internal struct Entry
+    {
+        /// <summary>The counts of its base pages; null until one is sampled.</summary>
+        public uint[]? Subpages;
+
+        /// <summary>Whether its base pages are placed one by one.</summary>
+        public bool IsSplit;
+
+        public bool IsKnown;
+
+        public bool WasSampled;
+    }
+}

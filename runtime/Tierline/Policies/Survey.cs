@@ -1,0 +1,76 @@
+using Tierline.Blocks;
+
+namespace Tierline.Policies;
+
+/// <summary>
+/// Watches every granule, on every tier, for policies that rank them all. After <see cref="Take"/>,
+/// <see cref="Granule.WasTouched"/> says which were used since their bits were last cleared.
+/// </summary>
+/// <remarks>
+/// The application pays for its first touch of each page after a clear, so clears are spaced to keep that within the
+/// tolerable slowdown. Between them, what was touched stays so, and what is idle is still known to be.
+/// </remarks>
+internal sealed class Survey
+{
+    /// <summary>The first touch after a clear, measured under virtualisation, where it costs most.</summary>
+    public static readonly TimeSpan TouchCost = TimeSpan.FromMicroseconds(4);
+
+    private TimeSpan _clearedAt = TimeSpan.MinValue / 2;
+    private bool _wasCleared;
+
+    /// <summary>Whether the touches that were just taken all happened since the scan before.</summary>
+    public bool IsFresh { get; private set; }
+
+    public void Take(PolicyContext context)
+    {
+        long touchedPages = 0;
+        foreach (Region region in context.Regions)
+        {
+            foreach (ref readonly Block block in region.Blocks.All)
+            {
+                touchedPages += block.Reading is { } reading
+                    ? reading.ReferencedBytes / (reading.IsMostlySmallPages ? region.PageBytes : region.GranuleBytes)
+                    : 0;
+                Note(context, region, block);
+            }
+        }
+
+        IsFresh = _wasCleared;
+        _wasCleared = context.Now - _clearedAt >= TouchCost * touchedPages / Math.Max(context.TolerableSlowdown, 0.001);
+        _clearedAt = _wasCleared ? context.Now : _clearedAt;
+        foreach (Region region in context.Regions)
+        {
+            foreach (ref Block block in region.Blocks.All)
+            {
+                if (!block.IsWatchedWhole || (_wasCleared && block.Reading is { IsIdle: false }))
+                {
+                    block.StartWatch(block.Run, context.Now);
+                }
+            }
+        }
+    }
+
+    private void Note(PolicyContext context, Region region, in Block block)
+    {
+        bool isKnown = block.Reading is not null && block.IsWatchedWhole;
+        (TimeSpan now, TimeSpan coldBefore) = (context.Now, context.Now - context.ColdAfter);
+        foreach (ref Granule granule in region[block.Run])
+        {
+            granule.WasTouched &= isKnown;
+            if (granule.WasTouched)
+            {
+                granule.Streak = (byte)Math.Min(granule.Streak + 1, byte.MaxValue);
+                granule.RetryAt = granule.Failures == 0 ? default : granule.RetryAt;
+                context.SlowAccesses += _wasCleared && granule.Level > 0 && !region.IsPaged(granule.Level) ? 1 : 0;
+            }
+            else if (isKnown)
+            {
+                granule.Streak = 0;
+            }
+
+            // Memory that could not be read is never taken for idle.
+            granule.LastUsed = granule.WasTouched || !isKnown ? now : granule.LastUsed;
+            granule.IsCold = granule.LastUsed <= coldBefore;
+        }
+    }
+}

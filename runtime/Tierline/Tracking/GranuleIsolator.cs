@@ -1,0 +1,65 @@
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Tracking;
+
+/// <summary>
+/// Reads single granules from smaps by giving each a mapping of its own for a moment. Accessed and dirty bits live in the
+/// page tables, so what happened before the split is not lost, and the mappings are needed only while they are read.
+/// </summary>
+internal sealed class GranuleIsolator(Kernel kernel, Smaps smaps)
+{
+    // 8 GiB. More would make one reading long, and hold many mappings that the runtime might want.
+    private const int MaxGranulesAtOnce = 4096;
+
+    private readonly List<(Region Region, Run Run)> _waiting = [];
+
+    /// <summary>Gets a granule's own mapping, or null if it could not be given one.</summary>
+    public delegate void Reader(Region region, int granule, Mapping? mapping);
+
+    public void Add(Region region, Run run) => _waiting.Add((region, run));
+
+    /// <summary>Reads all that was added. It changes marks, so the regions must be armed again.</summary>
+    public void Read(Reader reader)
+    {
+        for (int first = 0, end; first < _waiting.Count; first = end)
+        {
+            int room = Math.Min(MappingBudget.Spare, MaxGranulesAtOnce);
+            long highest = 0;
+            for (end = first; end < _waiting.Count && (room -= _waiting[end].Run.Count + 2) >= 0; end++)
+            {
+                Stripe(_waiting[end].Region, _waiting[end].Run);
+                highest = Math.Max(highest, _waiting[end].Region.RangeOf(_waiting[end].Run).End);
+            }
+
+            smaps.ReadBelow(highest);
+            end = Math.Max(end, first + 1);
+            for (int next = first; next < end; next++)
+            {
+                (Region region, Run run) = _waiting[next];
+                for (int index = run.First; index < run.End; index++)
+                {
+                    reader(region, index, smaps.Total(region.RangeOf(index)));
+                }
+
+                MappingMarker.Mark(kernel, region, run, marked: false);
+            }
+        }
+
+        _waiting.Clear();
+    }
+
+    private void Stripe(Region region, Run run)
+    {
+        bool marked = run.First > 0 && region.Granules[run.First - 1].IsMarked == true;
+        for (int index = run.First; index < Math.Min(run.End + 1, region.Granules.Length); index++)
+        {
+            MappingMarker.Mark(kernel, region, new Run(index, 1), marked = !marked);
+        }
+
+        if (run.End >= region.Granules.Length - 1)
+        {
+            MappingMarker.MarkFence(kernel, region, !marked);
+        }
+    }
+}

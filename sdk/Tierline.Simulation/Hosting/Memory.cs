@@ -1,0 +1,145 @@
+using Tierline.Blocks;
+
+namespace Tierline.Simulation.Hosting;
+
+/// <summary>Stands in for the kernel under a policy: it places pages, keeps their accessed bits, and makes the moves.</summary>
+internal sealed class Memory
+{
+    private const byte Untouched = byte.MaxValue;
+
+    private readonly Region _region;
+    private readonly Layout _layout;
+    private readonly Machine _machine;
+    private readonly bool _usesBasePages;
+    private readonly byte[] _levels;
+    private readonly bool[] _accessed, _isSplit;
+    private readonly Reclaimer? _reclaimer;
+
+    public Memory(Region region, Layout layout, Machine machine, bool usesBasePages)
+    {
+        (_region, _layout, _machine, _usesBasePages) = (region, layout, machine, usesBasePages && layout.Shift > 0);
+        (_levels, _accessed, _isSplit) = (new byte[layout.Pages], new bool[layout.Granules], new bool[layout.Granules]);
+        _reclaimer = region.IsPaged(1) ? new Reclaimer(region) : null;
+        Array.Fill(_levels, Untouched);
+        Array.Fill(_isSplit, _usesBasePages);
+    }
+
+    public void Access(ReadOnlySpan<int> pages, TimeSpan now)
+    {
+        (long[] accesses, int shift, long walks) = (_machine.Accesses, _layout.Shift, 0);
+        foreach (int page in pages)
+        {
+            int place = _layout.PlaceOf(page), granule = place >> shift, level = _levels[place];
+            level = level == Untouched ? FirstTouch(granule, now) : level;
+            accesses[level]++;
+            _accessed[granule] = true;
+            walks += shift > 0 && _isSplit[granule] ? 1 : 0;
+            if (level == 0)
+            {
+                _reclaimer?.OnHit(granule);
+            }
+            else if (_reclaimer is not null)
+            {
+                Load(_reclaimer, granule, now);
+            }
+        }
+
+        _machine.PageWalks += walks;
+    }
+
+    public void ReadAccessedBits()
+    {
+        foreach (ref Block block in _region.Blocks.All)
+        {
+            ReadOnlySpan<bool> bits = _accessed.AsSpan(block.Watch.First, block.Watch.Count);
+            long bytes = bits.Length * _region.GranuleBytes;
+            block.Reading = block.IsWatched ? new Reading(bytes, bits.Count(true) * _region.GranuleBytes, bytes) : null;
+            Span<Granule> granules = block.IsWatchedWhole ? _region[block.Run] : default;
+            for (int offset = 0; offset < granules.Length; offset++)
+            {
+                granules[offset].WasTouched = bits[offset];
+            }
+        }
+    }
+
+    public void ClearAccessedBits()
+    {
+        foreach (ref Block block in _region.Blocks.All)
+        {
+            _accessed.AsSpan(block.Watch.First, block.NeedsClear ? block.Watch.Count : 0).Clear();
+            block.NeedsClear = false;
+        }
+    }
+
+    /// <summary>Promotions go first, so that the room they leave on a node can take what is demoted in exchange.</summary>
+    public void ApplyMoves(TimeSpan now)
+    {
+        while (_region.TryGetMove(promotion: true, BlockList.MaxBlockGranules, out Move move) || _region.TryGetMove(promotion: false, BlockList.MaxBlockGranules, out move))
+        {
+            for (int granule = move.Run.First; granule < move.Run.End; granule++)
+            {
+                Apply(granule, move, now);
+            }
+        }
+    }
+
+    public void RankVictims() => _reclaimer?.Rank();
+
+    private int FirstTouch(int granule, TimeSpan now)
+    {
+        int level = _reclaimer is null ? _machine.Allocate(_layout.PagesPerGranule) : 1;
+        _levels.AsSpan(granule << _layout.Shift, _layout.PagesPerGranule).Fill((byte)level);
+        Settle(granule, level, now);
+        return level;
+    }
+
+    private void Load(Reclaimer reclaimer, int granule, TimeSpan now)
+    {
+        if (_machine.Free[0] == 0)
+        {
+            int victim = reclaimer.TakeVictim();
+            _machine.Move(0, _levels[victim] = 1);
+            Settle(victim, 1, now);
+        }
+
+        _machine.Move(1, _levels[granule] = 0);
+        Settle(granule, 0, now);
+        _region.Granules[granule].Touches = 1;
+        reclaimer.OnLoad(granule);
+    }
+
+    private void Settle(int granule, int level, TimeSpan now)
+    {
+        _region.Granules[granule].Target = (byte)level;
+        _region.Granules[granule].IsCanary = false;
+        _region.Arrive(granule, level, now, _layout.PagesPerGranule);
+    }
+
+    private void Apply(int granule, Move move, TimeSpan now)
+    {
+        ref Granule state = ref _region.Granules[granule];
+        Span<byte> levels = _levels.AsSpan(granule << _layout.Shift, _layout.PagesPerGranule);
+        if (levels[0] == Untouched)
+        {
+            _region.SetTarget(new Run(granule, 1), 0);
+            state.IsMaskPending = false;
+            return;
+        }
+
+        int to = move.To > move.From ? _machine.LevelWithRoom(move.To, levels.Length) : move.To;
+        for (int page = 0; page < levels.Length; page++)
+        {
+            int level = state.Mask is { } mask && mask.Pages[page] ? 0 : to;
+            _machine.Move(levels[page], level);
+            levels[page] = (byte)level;
+        }
+
+        _isSplit[granule] = _usesBasePages || state.Mask is not null || (_isSplit[granule] && to > 0);
+        (state.Target, state.IsMaskPending) = ((byte)to, false);
+        _region.Arrive(granule, to, now, levels.Length);
+        if (to == 0)
+        {
+            _reclaimer?.OnLoad(granule);
+        }
+    }
+}
