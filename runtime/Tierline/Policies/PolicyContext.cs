@@ -30,6 +30,9 @@ internal sealed class PolicyContext
     /// <summary>By level, the pages that are free once all granules are at their targets. <see cref="Placer"/> keeps it so.</summary>
     public long[] FreePages { get; } = new long[MaxLevels];
 
+    /// <summary>The first touch of a page after its accessed bit was cleared, measured under virtualisation, where it costs most.</summary>
+    public TimeSpan TouchCost { get; init; } = TimeSpan.FromMicroseconds(4);
+
     /// <summary>What moving one page costs.</summary>
     public double MigrationNs { get; init; } = 4000;
 

@@ -12,9 +12,6 @@ namespace Tierline.Policies;
 /// </remarks>
 internal sealed class Survey
 {
-    /// <summary>The first touch after a clear, measured under virtualisation, where it costs most.</summary>
-    public static readonly TimeSpan TouchCost = TimeSpan.FromMicroseconds(4);
-
     private TimeSpan _clearedAt = TimeSpan.MinValue / 2;
     private bool _wasCleared;
 
@@ -36,7 +33,7 @@ internal sealed class Survey
         }
 
         IsFresh = _wasCleared;
-        _wasCleared = context.Now - _clearedAt >= TouchCost * touchedPages / Math.Max(context.TolerableSlowdown, 0.001);
+        _wasCleared = context.Now - _clearedAt >= context.TouchCost * touchedPages / Math.Max(context.TolerableSlowdown, 0.001);
         _clearedAt = _wasCleared ? context.Now : _clearedAt;
         foreach (Region region in context.Regions)
         {

@@ -39,6 +39,7 @@ internal sealed class PolicyHost : IPlacement
         {
             ColdAfter = settings.ColdAfter,
             TolerableSlowdown = 0.01,
+            TouchCost = TimeSpan.Zero,
             HasBudget = true,
             FastPages = machine.FastPages,
             MigrationNs = settings.MigrationNs,

@@ -31,7 +31,7 @@ internal sealed class Backoff
             }
         }
 
-        _affordableRest = Survey.TouchCost * pages / Math.Max(context.TolerableSlowdown / 2, 0.001);
+        _affordableRest = context.TouchCost * pages / Math.Max(context.TolerableSlowdown / 2, 0.001);
     }
 
     public void Plan(PolicyContext context, Region region, ref Block block)

@@ -26,6 +26,10 @@ internal sealed class BudgetedPlacement
     private int _epochs;
     private float _weight = 1;
 
+    // Pages that were first touched in this epoch with what DRAM would have saved them, and pages that faults brought back.
+    private long _newPages, _returnedPages;
+    private float _newGain, _turnover;
+
     public void OnSamples(Region region, ReadOnlySpan<Sample> samples, double weight)
     {
         HeatView[] views = Placer.StateOf<HeatView>(region);
@@ -56,15 +60,18 @@ internal sealed class BudgetedPlacement
         double horizon = Math.Min(HorizonOverPast * past, Math.Clamp(past, UsualHorizonSeconds, LongestHorizonSeconds));
         float horizonEpochs = (float)Math.Clamp(horizon / epoch, 2, HorizonOverPast * _epochs);
         _direct.Solve(horizonEpochs);
-        _paged.Solve(horizonEpochs);
+        
+        // On a paged tier a page need only outlast the time in which faults turn DRAM over.
+        _turnover += (((float)_returnedPages / Math.Max(1, context.FastPages)) - _turnover) / Math.Min(_epochs, 8);
+        _paged.Solve(Math.Clamp(1 / _turnover, 2, horizonEpochs));
         foreach (Region region in context.Regions)
         {
             Appraise(context, region);
             DemoteUnwanted(context, region);
         }
 
-        _exchange.Run(context, horizonEpochs, _weight);
-        (_lastScan, _weight) = (context.Now, 1);
+        _exchange.Run(context, horizonEpochs, _weight, (Math.Min(2 * _newPages, context.FastPages / 8), _newGain / Math.Max(1, _newPages)));
+        (_lastScan, _weight, _newPages, _newGain, _returnedPages) = (context.Now, 1, 0, 0, 0);
     }
 
     // Within the budget nothing is given up for being cold, unless the application said it would be or the machine is short.
@@ -96,16 +103,17 @@ internal sealed class BudgetedPlacement
 
             // Where bursts miss accesses, a granule without samples may just have had fewer than one sample stands for.
             view.Unsampled = !granule.WasTouched || view.Sampled > 0 ? 0
-                : !_survey.IsFresh && granule.Streak > 1 ? view.Unsampled
+                : !_survey.IsFresh && view.WasTouched ? view.Unsampled
                 : _weight <= 1 ? readThrough
                 : granule.Streak > 2 ? Math.Min(readThrough, _weight / 2) : 1;
             granule.StartsCold &= granule.Streak < EstablishedScans;
             if (granule.ResidentPages > 0 || granule.Level > 0)
             {
-                valuation.Observe(ref view, (view.Sampled + view.Unsampled) * perPage);
+                valuation.Observe(ref view, (view.Sampled + view.Unsampled) * perPage, _epochs);
             }
 
-            view.Sampled = 0;
+            _returnedPages += granule.Level == 0 && granule.MovedAt >= _lastScan ? region.PagesPerGranule : 0;
+            (view.Sampled, view.WasTouched) = (0, granule.WasTouched);
         }
     }
 
@@ -117,10 +125,19 @@ internal sealed class BudgetedPlacement
         for (int index = 0; index < region.Granules.Length; index++)
         {
             ref Granule granule = ref region.Granules[index];
-            granule.Heat = valuation[views[index]] * penalty;
-            if (valuation == _direct && Placer.IsMovable(context, region, granule))
+            ref readonly HeatView view = ref views[index];
+            granule.Heat = valuation[view] * penalty;
+            if (valuation == _paged || !Placer.IsMovable(context, region, granule))
             {
-                _exchange.Offer(context, region, index, ref views[index], valuation[views[index]]);
+                continue;
+            }
+
+            _exchange.Offer(context, region, index, view, valuation[view]);
+            if (view.IsNew)
+            {
+                // A newcomer that lands on a slow tier loses its first epoch, and then at most the cost of a promotion.
+                _newPages += region.PagesPerGranule;
+                _newGain += region.PagesPerGranule * ((view.Short * penalty) + Math.Min(granule.Heat, 2 * (float)context.MigrationNs));
             }
         }
     }

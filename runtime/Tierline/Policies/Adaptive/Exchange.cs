@@ -1,62 +1,71 @@
+using System.Runtime.InteropServices;
 using Tierline.Blocks;
 
 namespace Tierline.Policies.Adaptive;
 
 /// <summary>Trades what DRAM holds for what would save more time there, as long as the saving beats the cost of the moves.</summary>
 /// <remarks>
-/// A granule whose accesses fall on few of its pages is offered in two lots: that core, and the rest. The core alone is worth
+/// A granule whose accesses fall on few of its pages is offered in lots: that core, and the rest. The core alone is worth
 /// having only if a slow access costs more than the page walks that base pages add, so the tier's latency picks the page size.
 /// </remarks>
 internal sealed class Exchange
 {
-    private const float CoreAboveMean = 2, MinCoreSamples = 3, MaxCoreShareOfPages = 0.25f, PageMemory = 0.98f;
+    private const float MaxCoreShareOfPages = 0.25f;
 
     private readonly List<Lot> _wanted = [], _held = [];
+    private float _leastHeld = float.MaxValue;
 
     private enum Part : byte
     {
-        Whole,
-        Core,
         Rest,
+        Core,
+        Whole,
     }
 
     /// <summary>Lists a granule, given the accesses that each of its pages can expect on average.</summary>
-    public void Offer(PolicyContext context, Region region, int index, ref HeatView view, float expected)
+    public void Offer(PolicyContext context, Region region, int index, in HeatView view, float expected)
     {
         ref readonly Granule granule = ref region.Granules[index];
-        int level = Math.Max((int)granule.Target, 1), pages = region.PagesOf(index);
-        float penalty = (float)(region.Tiers[level].LatencyNs - region.Tiers[0].LatencyNs), walk = (float)context.PageWalkNs;
-        if (region.IsPaged(level))
+        Tier slow = region.Tiers[Math.Max((int)granule.Target, 1)];
+        float penalty = (float)(slow.LatencyNs - region.Tiers[0].LatencyNs);
+        if (slow.IsPaged)
         {
             return;
         }
 
-        (int corePages, float share) = view.Pages is null ? default : Core(view.Pages, granule.Mask);
-        float coreGain = expected * pages * ((share * penalty) - walk) / Math.Max(corePages, 1);
-        float restGain = expected * pages * (((1 - share) * penalty) + walk) / Math.Max(pages - corePages, 1);
-        if (granule.Mask is not null || (corePages > 0 && corePages <= pages * MaxCoreShareOfPages && coreGain > 2 * restGain))
+        var whole = new Lot(region, index, Part.Whole, region.PagesOf(index), expected * penalty, penalty, granule.LastUsed);
+        if (view.Pages is null || !TryOfferParts(context, whole, Core.Of(region, index, view.Pages), expected * whole.Pages))
         {
-            Add(context, granule.Target == 0 || granule.Mask is not null, new Lot(region, index, Part.Core, corePages, coreGain, penalty));
-            Add(context, granule.Target == 0, new Lot(region, index, Part.Rest, pages - corePages, Math.Min(restGain, coreGain), penalty));
-        }
-        else
-        {
-            Add(context, granule.Target == 0, new Lot(region, index, Part.Whole, pages, expected * penalty, penalty));
+            Add(context, whole, isHeld: granule.Target == 0);
         }
     }
 
     /// <param name="context">The room and the costs.</param>
     /// <param name="horizonEpochs">The epochs that values reach over.</param>
     /// <param name="sampleWeight">The accesses that one sample stood for, which says how noisy the rates are.</param>
-    public void Run(PolicyContext context, float horizonEpochs, float sampleWeight)
+    /// <param name="newcomers">The pages that will be first touched in the next epoch, and what room in DRAM would save each.</param>
+    public void Run(PolicyContext context, float horizonEpochs, float sampleWeight, (long Pages, float Gain) newcomers)
     {
-        if (_wanted.Count > 0 || context.FreePages[0] < 0)
+        long free = context.FreePages[0];
+        float bar = free > 0 ? 0 : _leastHeld + (float)(2 * context.MigrationNs);
+        int kept = 0, next = 0;
+        foreach (Lot lot in CollectionsMarshal.AsSpan(_wanted))
         {
-            _wanted.Sort(static (a, b) => (b.Gain, a.Index).CompareTo((a.Gain, b.Index)));
-            _held.Sort(static (a, b) => (a.Gain, b.Part, a.LastUsed, a.Index).CompareTo((b.Gain, a.Part, b.LastUsed, b.Index)));
+            if (lot.Gain > bar)
+            {
+                _wanted[kept++] = lot;
+            }
         }
 
-        int next = 0;
+        CollectionsMarshal.SetCount(_wanted, kept);
+        if (kept > 0 || free < 0 || (free < newcomers.Pages && newcomers.Gain - _leastHeld > context.MigrationNs))
+        {
+            _wanted.Sort(static (a, b) => a.Gain != b.Gain ? b.Gain.CompareTo(a.Gain) : a.Index - b.Index);
+            _held.Sort(static (a, b) => a.Gain != b.Gain ? a.Gain.CompareTo(b.Gain)
+                : a.LastUsed != b.LastUsed ? a.LastUsed.CompareTo(b.LastUsed) : a.Part != b.Part ? (int)a.Part - (int)b.Part : a.Index - b.Index);
+        }
+
+        // Over the budget, memory that is in use is left to the enforcer's patience.
         while (context.FreePages[0] < 0 && next < _held.Count && _held[next].LastUsed < context.Now)
         {
             Move(context, _held[next++], fast: false);
@@ -69,24 +78,35 @@ internal sealed class Exchange
                 Move(context, _held[next++], fast: false);
             }
 
-            if (context.FreePages[0] >= lot.Pages)
+            // Room that is free was paid for by a demotion, and the next newcomer would have it for nothing.
+            if (context.FreePages[0] >= lot.Pages && (context.FreePages[0] > newcomers.Pages || lot.Gain - newcomers.Gain > context.MigrationNs))
             {
                 Move(context, lot, fast: true);
             }
         }
 
+        while (context.FreePages[0] < newcomers.Pages && next < _held.Count && newcomers.Gain - _held[next].Gain > context.MigrationNs)
+        {
+            Move(context, _held[next++], fast: false);
+        }
+
         _wanted.Clear();
         _held.Clear();
+        _leastHeld = float.MaxValue;
     }
 
-    private static bool IsWorthIt(PolicyContext context, Lot wanted, Lot held, float horizonEpochs, float sampleWeight)
+    private static bool IsWorthIt(PolicyContext context, in Lot wanted, in Lot held, float horizonEpochs, float sampleWeight)
     {
-        // Two granules on either side of a state's border differ in value by more than they differ in fact.
-        ref readonly HeatView a = ref wanted.View, b = ref held.View;
-        float noise = sampleWeight / wanted.Region.PagesPerGranule;
-        float lead = Math.Max(Lead(a.Short, b.Short, 3, 3, noise), Lead(a.Long, b.Long, a.Epochs, b.Epochs, noise));
         float gain = wanted.Gain - held.Gain;
-        gain = wanted.Part == Part.Whole && held.Part == Part.Whole ? Math.Min(gain, lead * horizonEpochs * wanted.Penalty) : gain;
+        if (gain > 2 * context.MigrationNs && wanted.Part == Part.Whole && held.Part == Part.Whole)
+        {
+            // Two granules on either side of a state's border differ in value by more than they differ in fact.
+            ref readonly HeatView a = ref wanted.View, b = ref held.View;
+            float noise = sampleWeight / wanted.Region.PagesPerGranule;
+            float lead = Math.Max(Lead(a.Short, b.Short, 3, 3, noise), Lead(a.Long, b.Long, a.Epochs, b.Epochs, noise));
+            gain = Math.Min(gain, lead * horizonEpochs * wanted.Penalty);
+        }
+
         return gain > 2 * context.MigrationNs;
     }
 
@@ -94,68 +114,62 @@ internal sealed class Exchange
     private static float Lead(float a, float b, float epochsOfA, float epochsOfB, float noise) =>
         a - b > 2 * MathF.Sqrt(noise * ((a / epochsOfA) + (b / epochsOfB))) ? a - b : 0;
 
-    /// <summary>The hot pages of a granule, or those of its mask, and their share of its samples. It ages the samples.</summary>
-    private static (int Pages, float Share) Core(float[] samples, PageMask? mask)
+    private static void Move(PolicyContext context, in Lot lot, bool fast)
     {
-        float threshold = CoreThreshold(samples), all = 0, inCore = 0;
-        int pages = 0;
-        for (int page = 0; page < samples.Length; page++)
+        // Taking the core out, or bringing the rest in, leaves the whole granule on one side.
+        if (lot.Part != (fast ? Part.Core : Part.Rest))
         {
-            bool isCore = mask?.Pages[page] ?? samples[page] >= threshold;
-            (all, inCore, pages) = (all + samples[page], inCore + (isCore ? samples[page] : 0), pages + (isCore ? 1 : 0));
-            samples[page] = samples[page] > 0.01f ? samples[page] * PageMemory : 0;
-        }
-
-        // A page was chosen for its own samples, so by chance one of them is its own doing.
-        return (pages, all > 0 ? Math.Max(0, inCore - (mask is null ? pages : 0)) / all : 0);
-    }
-
-    private static float CoreThreshold(float[] samples)
-    {
-        float mean = 0;
-        foreach (float count in samples)
-        {
-            mean += count / samples.Length;
-        }
-
-        return Math.Max(MinCoreSamples, (CoreAboveMean * mean) + MathF.Sqrt(mean));
-    }
-
-    private static void Move(PolicyContext context, Lot lot, bool fast)
-    {
-        ref readonly Granule granule = ref lot.Region.Granules[lot.Index];
-        bool keepsCore = fast ? lot.Part == Part.Core && granule.Target > 0 : lot.Part == Part.Rest && granule.Target == 0;
-        if (!keepsCore)
-        {
-            // The rest of a granule comes in only to join its core.
-            _ = (lot.Part != Part.Rest || (fast && granule.Mask is not null)) && Placer.TryMove(context, lot.Region, lot.Index, fast ? 0 : Math.Max((int)granule.Target, 1));
+            Placer.TryMove(context, lot.Region, lot.Index, fast ? 0 : Math.Max((int)lot.Region.Granules[lot.Index].Target, 1));
             return;
         }
 
         float[] samples = lot.View.Pages!;
-        float threshold = CoreThreshold(samples) * PageMemory;
-        for (int page = 0; page < samples.Length; page++)
+        float threshold = Core.Threshold(samples);
+        for (int offset = 0, page = lot.Index * samples.Length; offset < samples.Length; offset++, page++)
         {
-            if ((samples[page] >= threshold) == fast)
+            if ((samples[offset] >= threshold) == fast && lot.Region.IsFast(page) != fast)
             {
-                Placer.TryMovePage(context, lot.Region, (lot.Index * samples.Length) + page, fast);
+                Placer.TryMovePage(context, lot.Region, page, fast);
             }
         }
     }
 
-    private void Add(PolicyContext context, bool isHeld, Lot lot)
+    private bool TryOfferParts(PolicyContext context, Lot whole, Core core, float accesses)
     {
-        if (isHeld || lot.Gain > context.MigrationNs)
+        bool isSplit = whole.Region.Granules[whole.Index].Mask is not null;
+        float walk = (float)context.PageWalkNs, splitting = isSplit ? 0 : walk;
+        Lot coreFast = Lot(Part.Core, core.Fast, -walk), restFast = Lot(Part.Rest, core.RestFast, splitting), coreSlow = Lot(Part.Core, core.Slow, -splitting);
+        if (!isSplit && (core.Pages == 0 || core.Pages > whole.Pages * MaxCoreShareOfPages || Math.Max(coreFast.Gain, coreSlow.Gain) <= 2 * whole.Gain))
+        {
+            return false;
+        }
+
+        Add(context, restFast, isHeld: true);
+        Add(context, coreFast with { Gain = Math.Max(coreFast.Gain, restFast.Gain) }, isHeld: true);
+        Add(context, coreSlow, isHeld: false);
+        Add(context, Lot(Part.Rest, core.Slow.Pages == 0 ? core.RestSlow : default, walk), isHeld: false);
+        return true;
+
+        Lot Lot(Part part, Portion portion, float walkNs) => whole with
+        {
+            Part = part,
+            Pages = portion.Pages,
+            Gain = portion.Pages == 0 ? 0 : accesses * ((portion.Share * whole.Penalty) + walkNs) / portion.Pages,
+        };
+    }
+
+    private void Add(PolicyContext context, in Lot lot, bool isHeld)
+    {
+        if (lot.Pages > 0 && (isHeld || lot.Gain > context.MigrationNs))
         {
             (isHeld ? _held : _wanted).Add(lot);
+            _leastHeld = isHeld ? Math.Min(_leastHeld, lot.Gain) : _leastHeld;
         }
     }
 
     /// <summary>Pages that move together. Its gain is the time that DRAM saves for each of them, and its penalty for one access.</summary>
-    private readonly record struct Lot(Region Region, int Index, Part Part, int Pages, float Gain, float Penalty)
+    private readonly record struct Lot(Region Region, int Index, Part Part, int Pages, float Gain, float Penalty, TimeSpan LastUsed)
     {
-        public TimeSpan LastUsed => Region.Granules[Index].LastUsed;
-
         public ref readonly HeatView View => ref ((HeatView[])Region.PolicyState!)[Index];
     }
 }

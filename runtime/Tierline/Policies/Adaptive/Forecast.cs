@@ -10,71 +10,89 @@ namespace Tierline.Policies.Adaptive;
 /// </summary>
 internal sealed class Forecast(int states)
 {
-    // A state's prior counts for this many observations, and evidence halves in weight after about 14 epochs.
-    private const float PriorWeight = 2, Memory = 0.95f;
-    private const int Sweeps = 4;
+    // A state's prior counts for this many observations.
+    private const float PriorWeight = 2;
 
-    private readonly List<Edge>?[] _edges = new List<Edge>?[states];
-    private readonly float[] _visits = new float[states], _use = new float[states], _values = new float[states];
+    // A state's evidence ages only in epochs that add to it, so what is rare is not forgotten.
+    private const float Memory = 0.95f;
+    private const int Sweeps = 3;
 
-    public float this[int state] => _values[state];
+    private readonly State[] _states = new State[states];
+    private int _epoch = 1;
 
-    /// <summary>Records that a granule in one state was then used this much, and is now in another.</summary>
-    public void Observe(int from, int to, float use)
+    public float this[int state] => _states[state].Value;
+
+    public float EvidenceOf(int state) => _states[state].Visits;
+
+    /// <summary>Records that some granules in one state were then used this much in all, and are now in another.</summary>
+    public void Observe(int from, int to, int granules, float use)
     {
-        _visits[from]++;
-        _use[from] += use;
-        Span<Edge> edges = CollectionsMarshal.AsSpan(_edges[from] ??= []);
-        for (int index = 0; index < edges.Length; index++)
+        ref State state = ref _states[from];
+        state.Edges ??= [];
+        if (state.Epoch != _epoch)
         {
-            if (edges[index].To == to)
-            {
-                // Common transitions drift to the front.
-                edges[index].Count++;
-                if (index > 0)
-                {
-                    (edges[index - 1], edges[index]) = (edges[index], edges[index - 1]);
-                }
+            Age(ref state);
+        }
 
+        (state.Visits, state.Use) = (state.Visits + granules, state.Use + use);
+        foreach (ref Edge edge in CollectionsMarshal.AsSpan(state.Edges))
+        {
+            if (edge.To == to)
+            {
+                edge.Count += granules;
                 return;
             }
         }
 
-        _edges[from]!.Add(new Edge { To = to, Count = 1 });
+        state.Edges.Add(new Edge { To = to, Count = granules });
     }
 
-    /// <summary>Brings the values up to date, starting from the last ones, and ages the evidence.</summary>
+    /// <summary>Ends an epoch, and brings the values up to date from the last ones.</summary>
     /// <param name="discount">What the next epoch's value counts for: 1 − 1 / horizon.</param>
     /// <param name="priors">Each state's value in the absence of evidence.</param>
     public void Solve(float discount, ReadOnlySpan<float> priors)
     {
+        _epoch++;
         for (int sweep = 0; sweep < Sweeps; sweep++)
         {
-            for (int state = states - 1; state >= 0; state--)
+            for (int index = _states.Length - 1; index >= 0; index--)
             {
-                float total = _use[state] + (PriorWeight * priors[state]), weight = _visits[state] + PriorWeight;
-                foreach (Edge edge in CollectionsMarshal.AsSpan(_edges[state]))
+                ref State state = ref _states[index];
+                if (state.Edges is null)
                 {
-                    // Staying in a state is solved for exactly, since a sweep would carry it only one epoch further.
-                    (total, weight) = edge.To == state
-                        ? (total, weight - (discount * edge.Count))
-                        : (total + (discount * edge.Count * _values[edge.To]), weight);
+                    state.Value = priors[index];
+                    continue;
                 }
 
-                _values[state] = total / Math.Max(weight, PriorWeight);
+                // Staying in a state is solved for exactly, since a sweep would carry it only one epoch further.
+                float onward = 0, staying = 0;
+                foreach (Edge edge in CollectionsMarshal.AsSpan(state.Edges))
+                {
+                    (onward, staying) = edge.To == index ? (onward, edge.Count) : (onward + (edge.Count * _states[edge.To].Value), staying);
+                }
+
+                state.Value = (state.Use + (PriorWeight * priors[index]) + (discount * onward))
+                    / Math.Max(PriorWeight, state.Visits + PriorWeight - (discount * staying));
             }
         }
+    }
 
-        for (int state = 0; state < states; state++)
+    private void Age(ref State state)
+    {
+        (state.Epoch, state.Visits, state.Use) = (_epoch, state.Visits * Memory, state.Use > 1e-6f ? state.Use * Memory : 0);
+        foreach (ref Edge edge in CollectionsMarshal.AsSpan(state.Edges))
         {
-            (_visits[state], _use[state]) = (_visits[state] * Memory, _use[state] * Memory);
-            foreach (ref Edge edge in CollectionsMarshal.AsSpan(_edges[state]))
-            {
-                edge.Count *= Memory;
-            }
-
-            _edges[state]?.RemoveAll(static edge => edge.Count < 1e-3f);
+            edge.Count *= Memory;
         }
+
+        state.Edges!.RemoveAll(static edge => edge.Count < 0.01f);
+    }
+
+    private struct State
+    {
+        public List<Edge>? Edges;
+        public float Visits, Use, Value;
+        public int Epoch;
     }
 
     private struct Edge

@@ -24,7 +24,7 @@ internal struct HeatView
     /// <summary>The mean of up to <see cref="LongEpochs"/>.</summary>
     public float Long;
 
-    /// <summary>Epochs since it first held memory, up to <see cref="LongEpochs"/>.</summary>
+    /// <summary>The epochs that <see cref="Long"/> is the mean of; 0 until it holds memory.</summary>
     public byte Epochs;
 
     /// <summary>Epochs in a row with use if positive, without if negative.</summary>
@@ -32,23 +32,28 @@ internal struct HeatView
 
     public short State;
 
+    /// <summary>Whether it was first touched in the last epoch.</summary>
+    public bool IsNew;
+
+    /// <summary>Whether the last epoch ended with its accessed bits set.</summary>
+    public bool WasTouched;
+
     /// <summary>The accesses of each of its pages, for a granule of several that has been sampled.</summary>
     public float[]? Pages;
 
-    public readonly int ShortState => State / RateLevels;
+    public static int ShortStateOf(int rateLevel, int streakClass) => IdleClasses + (rateLevel * StreakClasses) + streakClass;
 
     public static float RateOf(int level) => level == 0 ? 0 : 1.4f * MathF.ScaleB(1, level + LowestExponent);
 
-    public void Add(float rate)
+    /// <summary>Adds an epoch. Those before the granule held memory count as idle, or one first touch would pass for steady use.</summary>
+    public void Add(float rate, int epoch)
     {
-        Epochs = (byte)Math.Min(Epochs + 1, LongEpochs);
+        (IsNew, Epochs) = (Epochs == 0, (byte)Math.Min(epoch, LongEpochs));
         Long += (rate - Long) / Epochs;
         Short = rate > 0 && Streak <= 0 ? rate : (Short + rate) / 2;
         Short = Short < 1e-6f ? 0 : Short;
         Streak = (sbyte)(rate > 0 ? Math.Clamp(Streak + 1, 1, 100) : Math.Clamp(Streak - 1, -100, -1));
-        int shortState = Streak < 0
-            ? Class(-Streak, IdleClasses)
-            : IdleClasses + (LevelOf(Short) * StreakClasses) + Class(Streak, StreakClasses);
+        int shortState = Streak < 0 ? Class(-Streak, IdleClasses) : ShortStateOf(LevelOf(Short), Class(Streak, StreakClasses));
         State = (short)((shortState * RateLevels) + LevelOf(Long));
     }
 

@@ -1,50 +1,100 @@
+using System.Runtime.InteropServices;
+
 namespace Tierline.Policies.Adaptive;
 
 /// <summary>
 /// The use that a granule can expect, from both its views of heat. A forecast on the short view alone has more evidence for
-/// each state, and is the prior of the forecast on both. Its own prior is that what has lasted will last a few times as long.
+/// each state, and is the prior of the forecast on both. Its own prior is that use goes on for as long as it has at other rates.
 /// </summary>
-/// <param name="isPaged">True where any use in an epoch costs one fault, and the next epochs are all that matter.</param>
+/// <param name="isPaged">True where any amount of use in an epoch costs one fault.</param>
 internal sealed class Valuation(bool isPaged)
 {
-    private const float PagedHorizonEpochs = 3;
-
-    // By streak class: the epochs for which use is expected to go on. One epoch of use, such as a scan, promises nothing.
-    private static readonly float[] PriorEpochs = [0, 8, 16, 32];
+    // By streak class, the epochs for which use is expected to go on before there is any evidence: a few times as long as it
+    // has. One epoch of use, such as a scan, promises nothing.
+    private static readonly float[] FirstGuessEpochs = [0, 8, 16, 32];
 
     private readonly Forecast _short = new(HeatView.ShortStates), _joint = new(HeatView.JointStates);
     private readonly float[] _shortPriors = new float[HeatView.ShortStates], _jointPriors = new float[HeatView.JointStates];
 
+    // An epoch has many granules and few kinds of step, most of which stay in their state.
+    private readonly Dictionary<int, (int Granules, float Use)> _steps = [];
+    private readonly (int Granules, float Use)[] _stays = new (int, float)[HeatView.JointStates];
+    private bool _hasObserved;
+
     public float this[in HeatView view] => _joint[view.State];
 
     /// <summary>Adds an epoch's rate to a granule's views, and learns from the step that it makes.</summary>
-    public void Observe(ref HeatView view, float rate)
+    public void Observe(ref HeatView view, float rate, int epoch)
     {
         (int from, bool isKnown) = (view.State, view.Epochs > 0);
-        view.Add(rate);
+        view.Add(rate, epoch);
+        _hasObserved = true;
         if (isKnown)
         {
-            float use = isPaged && rate > 0 ? 1 : rate;
-            _short.Observe(from / HeatView.RateLevels, view.ShortState, use);
-            _joint.Observe(from, view.State, use);
+            ref (int Granules, float Use) step = ref from == view.State
+                ? ref _stays[from]
+                : ref CollectionsMarshal.GetValueRefOrAddDefault(_steps, (from * HeatView.JointStates) + view.State, out _);
+            step = (step.Granules + 1, step.Use + (isPaged && rate > 0 ? 1 : rate));
         }
     }
 
     public void Solve(float horizonEpochs)
     {
-        horizonEpochs = isPaged ? PagedHorizonEpochs : horizonEpochs;
-        for (int state = HeatView.IdleClasses; state < HeatView.ShortStates; state++)
+        if (!_hasObserved)
         {
-            (int level, int streak) = Math.DivRem(state - HeatView.IdleClasses, HeatView.StreakClasses);
-            _shortPriors[state] = (isPaged ? 1 : HeatView.RateOf(level)) * Math.Min(PriorEpochs[streak], horizonEpochs);
+            return;
+        }
+
+        foreach ((int key, (int Granules, float Use) step) in _steps)
+        {
+            Learn(key / HeatView.JointStates, key % HeatView.JointStates, step);
+        }
+
+        for (int state = 0; state < _stays.Length; state++)
+        {
+            Learn(state, state, _stays[state]);
+        }
+
+        _steps.Clear();
+        Array.Clear(_stays);
+        for (int streak = 0; streak < HeatView.StreakClasses; streak++)
+        {
+            SetPriors(streak, horizonEpochs);
         }
 
         _short.Solve(1 - (1 / horizonEpochs), _shortPriors);
-        for (int state = 0; state < HeatView.JointStates; state++)
+        for (int state = 0; state < HeatView.ShortStates; state++)
         {
-            _jointPriors[state] = _short[state / HeatView.RateLevels];
+            _jointPriors.AsSpan(state * HeatView.RateLevels, HeatView.RateLevels).Fill(_short[state]);
         }
 
         _joint.Solve(1 - (1 / horizonEpochs), _jointPriors);
     }
+
+    private void Learn(int from, int to, (int Granules, float Use) step)
+    {
+        if (step.Granules > 0)
+        {
+            _short.Observe(from / HeatView.RateLevels, to / HeatView.RateLevels, step.Granules, step.Use);
+            _joint.Observe(from, to, step.Granules, step.Use);
+        }
+    }
+
+    private void SetPriors(int streak, float horizonEpochs)
+    {
+        float epochs = Math.Min(FirstGuessEpochs[streak], horizonEpochs), weight = 1;
+        for (int level = 1; level < HeatView.RateLevels; level++)
+        {
+            int state = HeatView.ShortStateOf(level, streak);
+            float evidence = MathF.Sqrt(_short.EvidenceOf(state));
+            (epochs, weight) = (epochs + (evidence * Math.Min(_short[state] / UseOf(level), FirstGuessEpochs[streak])), weight + evidence);
+        }
+
+        for (int level = 0; level < HeatView.RateLevels; level++)
+        {
+            _shortPriors[HeatView.ShortStateOf(level, streak)] = UseOf(level) * epochs / weight;
+        }
+    }
+
+    private float UseOf(int level) => isPaged ? 1 : HeatView.RateOf(level);
 }
