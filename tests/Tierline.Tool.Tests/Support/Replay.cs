@@ -25,23 +25,23 @@ internal static class Replay
 
     public static ulong[] Pages(ITrace trace, int batch = 1000) => [.. Accesses(trace, batch).Select(access => access.Page)];
 
-    public static ITrace Read(byte[] file, TraceOptions options = null) =>
+    public static ITrace Read(byte[] file, TraceOptions? options = null) =>
         TraceFile.Read(new MemoryStream(file), options ?? new TraceOptions());
 
-    public static ITrace Read(string text, TraceOptions options = null) => Read(Encoding.UTF8.GetBytes(text), options);
+    public static ITrace Read(string text, TraceOptions? options = null) => Read(Encoding.UTF8.GetBytes(text), options);
 
-    public static ulong[] Pages(byte[] file, TraceOptions options = null)
+    public static ulong[] Pages(byte[] file, TraceOptions? options = null)
     {
         using ITrace trace = Read(file, options);
         return Pages(trace);
     }
 
-    public static ulong[] Pages(string text, TraceOptions options = null) => Pages(Encoding.UTF8.GetBytes(text), options);
+    public static ulong[] Pages(string text, TraceOptions? options = null) => Pages(Encoding.UTF8.GetBytes(text), options);
 
-    public static string Refusal(byte[] file, TraceOptions options = null) =>
+    public static string Refusal(byte[] file, TraceOptions? options = null) =>
         Assert.Throws<TraceException>(() => Read(file, options)).Message;
 
-    public static string Refusal(string text, TraceOptions options = null) => Refusal(Encoding.UTF8.GetBytes(text), options);
+    public static string Refusal(string text, TraceOptions? options = null) => Refusal(Encoding.UTF8.GetBytes(text), options);
 
     public static byte[] Gzip(string text)
     {

@@ -1,11 +1,12 @@
 using System.Buffers;
 using System.Text;
+using System.Text.RegularExpressions;
 using System.Text.Unicode;
 
 namespace Tierline.Simulation.Traces.Text;
 
 /// <summary>Pieces of a line, as people and spreadsheets leave them.</summary>
-internal static class Cell
+internal static partial class Cell
 {
     private const int QuotedLength = 40;
 
@@ -32,7 +33,8 @@ internal static class Cell
         return text;
     }
 
-    public static bool IsComment(ReadOnlySpan<byte> trimmed) => trimmed is [(byte)'#', ..] or [(byte)'/', (byte)'/', ..];
+    public static bool IsComment(ReadOnlySpan<byte> trimmed) =>
+        trimmed.StartsWith("//"u8) || (trimmed.StartsWith("#"u8) && !SpreadsheetError().IsMatch(Decode(trimmed)));
 
     /// <summary>Whether a line has more than a comment, white space or the separators of an empty row.</summary>
     public static bool HasContent(ReadOnlySpan<byte> line)
@@ -53,4 +55,7 @@ internal static class Cell
         status == OperationStatus.Done
             ? Rune.IsWhiteSpace(rune) || rune.Value is 0xFEFF or 0x200B or 0x200E or 0x200F or 0x1A
             : raw == 0xA0;
+
+    [GeneratedRegex(@"^#(N/A|(DIV/0|VALUE|REF|NUM|NULL)!|NAME\?)")]
+    private static partial Regex SpreadsheetError();
 }

@@ -49,7 +49,7 @@ internal sealed class LineReader
             int length = _next - _start + (found < 0 ? rest.Length : found);
             if (length > TraceLimits.LineBytes)
             {
-                throw TraceException.AtLine(Number + 1, $"it is longer than {ByteSize.Format(TraceLimits.LineBytes)}, the limit.");
+                throw TraceException.AtLine(Number + 1, $"it is longer than {ByteSize.Format(TraceLimits.LineBytes)}.");
             }
 
             // Two bytes after a CR decide whether it ends the line alone.

@@ -1,15 +1,16 @@
 using System.Buffers;
 using System.Globalization;
+using System.Text.RegularExpressions;
 
 namespace Tierline.Simulation.Traces.Text;
 
 /// <summary>A 64-bit number, decimal or hexadecimal after <c>0x</c>. A negative one stands for its two's complement.</summary>
-internal static class PageNumber
+internal static partial class PageNumber
 {
     // No number of this many digits overflows.
     private const int SafeDigits = 19;
 
-    private static readonly SearchValues<byte> Formatted = SearchValues.Create("0123456789.,' Ee+"u8);
+    private static readonly SearchValues<byte> Formatted = SearchValues.Create("0123456789.,' Ee+\u00A0\u202F"u8);
 
     /// <summary>Reads bare decimal digits, which is nearly every line of a long trace.</summary>
     public static bool TryParseDigits(ReadOnlySpan<byte> text, out ulong number)
@@ -48,14 +49,14 @@ internal static class PageNumber
         text = text[(text.StartsWith("+"u8) ? 1 : minus)..];
         bool valid = text is [(byte)'0', (byte)'x' or (byte)'X', .. var hex]
             ? ulong.TryParse(hex, NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out number)
-            : TryParseDigits(WithoutZeroFraction(text), out number);
+            : TryParseDigits(text, out number) || TryParseFloat(text, out number);
         valid &= minus == 0 || number <= 1UL << 63;
         number = minus == 0 ? number : 0 - number;
         return valid;
     }
 
-    /// <summary>Whether a cell was meant as a number, and so cannot be passed over as a heading.</summary>
-    public static bool LooksLikeOne(string text) => text.AsSpan().TrimStart("+-\u2212.") is [>= '0' and <= '9', ..];
+    /// <summary>Whether a cell is a number, whole or broken or missing, and so is no heading.</summary>
+    public static bool LooksLikeOne(string text) => Value().IsMatch(text);
 
     public static string Explain(ReadOnlySpan<byte> text)
     {
@@ -65,17 +66,29 @@ internal static class PageNumber
             [] => "is not a number",
             _ when !digits.ContainsAnyExceptInRange((byte)'0', (byte)'9') && text.Length - digits.Length < 2 =>
                 "does not fit in 64 bits",
-            _ when !digits.ContainsAnyExcept(Formatted) && digits.ContainsAny(".,' +"u8) =>
+            _ when !digits.ContainsAnyExcept(Formatted) && digits.IndexOfAnyInRange((byte)'0', (byte)'9') == 0 =>
                 "is not one whole number; write it in full, without digit grouping, a fraction or an exponent",
             _ => "is not a whole number of 64 bits, in decimal or in hexadecimal after 0x",
         };
         return $"{Cell.Quote(text)} {problem}.";
     }
 
-    // Data frames write whole numbers as 42.0. Three zeros could be thousands.
-    private static ReadOnlySpan<byte> WithoutZeroFraction(ReadOnlySpan<byte> text)
+    // Data frames write whole numbers as 42.0 or 4.200e+01. But 42.000 could be thousands, and 4.2E+07 was rounded.
+    private static bool TryParseFloat(ReadOnlySpan<byte> text, out ulong number)
     {
-        int mark = text.LastIndexOfAnyExcept((byte)'0');
-        return mark > 0 && text[mark] == '.' && text.Length - mark - 1 is not (0 or 3) ? text[..mark] : text;
+        number = 0;
+        int point = text.IndexOf((byte)'.'), mark = text.IndexOfAny((byte)'e', (byte)'E'), exponent = 0;
+        if (point < 1 || (mark >= 0 && (mark < point || !int.TryParse(text[(mark + 1)..], out exponent))))
+        {
+            return false;
+        }
+
+        ReadOnlySpan<byte> fraction = text[(point + 1)..(mark < 0 ? text.Length : mark)];
+        return exponent >= 0 && exponent <= fraction.Length && (mark >= 0 || fraction.Length is not (0 or 3))
+            && !fraction[exponent..].ContainsAnyExcept((byte)'0')
+            && TryParseDigits([.. text[..point], .. fraction[..exponent]], out number);
     }
+
+    [GeneratedRegex(@"(?i)^[-+\u2212.]*(\d|(nan|#?n/?a|null|inf|infinity|#\S+[!?])$)")]
+    private static partial Regex Value();
 }

@@ -1,12 +1,14 @@
+using System.Text.RegularExpressions;
+
 namespace Tierline.Simulation.Traces.Text;
 
 /// <summary>The first rows of a table, from which its layout is told.</summary>
-internal sealed class TableHead
+internal sealed partial class TableHead
 {
     private const int MaxRows = 64;
 
     // A semicolon comes before the comma, which may be a decimal mark in such a file.
-    private static readonly byte[] Separators = [(byte)'\t', (byte)';', (byte)'|', (byte)',', Row.Spaces];
+    private static readonly byte[] Separators = [(byte)'\t', (byte)';', (byte)'|', (byte)','];
 
     /// <summary>Passes over the comments and blank lines at the start, and leaves every row unread.</summary>
     public TableHead(LineReader lines)
@@ -47,27 +49,25 @@ internal sealed class TableHead
 
     private static byte ChooseSeparator(LineReader ahead)
     {
-        int[] votes = new int[Separators.Length];
-        int rows = 0;
-        for (; rows < MaxRows && ahead.MoveToContent(); rows++)
+        List<string> lines = [];
+        while (lines.Count < MaxRows && ahead.MoveToContent())
         {
-            // Every second piece between quote marks is quoted text, which separates nothing.
-            string bare = string.Join('_', Cell.Decode(ahead.Line).Split('"').Where((_, piece) => piece % 2 == 0));
-            for (int index = 0; index < Separators.Length; index++)
-            {
-                votes[index] += Separates(bare, (char)Separators[index]) ? 1 : 0;
-            }
+            lines.Add(Cell.Decode(ahead.Line));
         }
 
+        // Tabs that are never between two cells only indent.
+        string[] rows = QuotedCell().Replace(string.Join('\n', lines), "_").Split('\n');
+        (byte separator, int votes) = Separators
+            .Where(mark => mark != '\t' || rows.Any(row => row.AsSpan().Trim().Contains('\t')))
+            .Select(mark => (Mark: mark, Votes: rows.Count(row => row.AsSpan().Contains((char)mark))))
+            .MaxBy(candidate => candidate.Votes);
+
         // Spaces also pad other separators and fill titles, so they count only where nothing else does.
-        int best = votes.AsSpan(..^1).ToArray().Max();
-        return 2 * best > rows ? Separators[Array.IndexOf(votes, best)] : 2 * votes[^1] > rows ? Row.Spaces : Row.Whole;
+        return 2 * votes >= rows.Length ? separator
+            : 2 * rows.Count(row => row.AsSpan().Trim().ContainsAny(' ', '\t')) > rows.Length ? Row.Spaces
+            : Row.Whole;
     }
 
-    private static bool Separates(string line, char separator) => separator switch
-    {
-        ' ' => line.AsSpan().Trim().ContainsAny(' ', '\t'),
-        '\t' => line.AsSpan().Trim().Contains('\t'),
-        _ => line.Contains(separator, StringComparison.Ordinal),
-    };
+    [GeneratedRegex("""(?<=^|[\n\t ,;|\uFEFF])"[^"]*(""[^"]*)*["]""")]
+    private static partial Regex QuotedCell();
 }

@@ -72,7 +72,12 @@ internal sealed class TableLayout
             && IsNumeric(_head.Rows[^1].Cells, 0);
         int first = _head.Rows.FindIndex(row => (!beginsWithNumber || IsNumeric(row.Cells, 0))
             && (column is { } index ? IsNumeric(row.Cells, index) : row.Cells.Any(PageNumber.LooksLikeOne)));
-        return Math.Max(0, first);
+
+        // What follows a header is data, however bad. A title is narrower than the data, or is several words.
+        int header = _head.Rows.FindIndex(0, Math.Max(0, first), row => row.Cells is [var cell]
+            ? _head.Rows[first].Cells.Length == 1 && !cell.Contains(' ', StringComparison.Ordinal)
+            : row.Cells.Length == _head.Rows[first].Cells.Length && _head.Separator != Row.Spaces);
+        return header >= 0 ? header + 1 : Math.Max(0, first);
     }
 
     private int OnlyColumn(int first)

@@ -23,7 +23,7 @@ internal sealed class Timeline(LineReader lines, long unitNs)
         Int128 sinceFirst = ns - (_firstNs ??= ns);
         return sinceFirst <= TraceLimits.Days * TimeSpan.TicksPerDay * TimeSpan.NanosecondsPerTick
             ? (long)sinceFirst / TimeSpan.NanosecondsPerTick
-            : throw lines.Problem($"the time {Cell.Quote(text)} is over {TraceLimits.Days} days after the first; check its unit.");
+            : throw lines.Problem($"the time {Cell.Quote(text)} is over {TraceLimits.Days} days into the trace; check its unit.");
     }
 
     private Int128 ParseNs(ReadOnlySpan<byte> text)
