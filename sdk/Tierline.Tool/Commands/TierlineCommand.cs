@@ -1,0 +1,48 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+
+namespace Tierline.Tool.Commands;
+
+/// <summary>The verbs. It is not a <see cref="RootCommand"/>, whose help would show the assembly's name.</summary>
+internal sealed class TierlineCommand : Command
+{
+    public TierlineCommand()
+        : base("tierline", "Tools for memory tiering.")
+    {
+        Add(new HelpOption());
+        Add(new VersionOption());
+        Add(new SimulateCommand());
+    }
+
+    /// <summary>Puts a wrong command line in one sentence, where the parser would print all of the help.</summary>
+    public ParseResult ParseOrThrow(string[] args)
+    {
+        ParseResult parsed = Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
+        if (parsed.Action is HelpAction)
+        {
+            return parsed;
+        }
+
+        Command verb = parsed.CommandResult.Command;
+        if (verb == this && parsed.Errors.Count > 0)
+        {
+            string verbs = string.Join(", ", Subcommands.Select(command => command.Name));
+            throw new UsageException($"begin with a command ({verbs}), not '{args[0]}'; see tierline --help.");
+        }
+
+        // An unknown flag would otherwise be taken for a file's name.
+        string? unknown = verb.Arguments.SelectMany(argument => parsed.GetResult(argument)?.Tokens ?? [])
+            .Select(token => token.Value)
+            .Concat(parsed.UnmatchedTokens)
+            .FirstOrDefault(word => word is ['-', _, ..] && !File.Exists(word));
+        if (unknown is not null)
+        {
+            string flags = string.Join(", ", verb.Options.Select(option => option.Name));
+            throw new UsageException($"there is no flag '{unknown}'; {verb.Name} takes {flags}.");
+        }
+
+        return parsed.Errors is [var error, ..]
+            ? throw new UsageException($"{error.Message.TrimEnd('.')}; see tierline {verb.Name} --help.")
+            : parsed;
+    }
+}
