@@ -31,7 +31,7 @@ public sealed class PlainTraceTests
     [InlineData("\"10\"\n\"20\"\n\"\"\n\"10\"\n")]
     [InlineData("10;;\n20;;\n;;\n10;;\n")]
     [InlineData(",10\n,20\n,10\n")]
-    [InlineData("10.0\n2.000000e+01\n1.0E1\n")]
+    [InlineData("10.0\n2.000000e+01\n10E+00\n")]
     public void A_file_as_people_save_it_reads_like_a_clean_one(string text) => Assert.Equal([10, 20, 10], Replay.Pages(text));
 
     [Theory]
@@ -67,6 +67,7 @@ public sealed class PlainTraceTests
     [InlineData("1.000\n", "digit grouping")]
     [InlineData("1.5\n", "fraction")]
     [InlineData("4.29E+07\n", "exponent")]
+    [InlineData("7e3\n", "exponent")]
     [InlineData("7ffe0\n", "hexadecimal after 0x")]
     [InlineData("1,\n2,\n3,4\n", "line 3: '3,4' is more than one number")]
     [InlineData("", "no accesses")]

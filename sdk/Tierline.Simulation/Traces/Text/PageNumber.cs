@@ -77,13 +77,13 @@ internal static partial class PageNumber
     private static bool TryParseFloat(ReadOnlySpan<byte> text, out ulong number)
     {
         number = 0;
-        int point = text.IndexOf((byte)'.'), mark = text.IndexOfAny((byte)'e', (byte)'E'), exponent = 0;
-        if (point < 1 || (mark >= 0 && (mark < point || !int.TryParse(text[(mark + 1)..], out exponent))))
+        int point = text.IndexOfAny(".eE"u8), mark = text.IndexOfAny("eE"u8), exponent = 0;
+        if (point < 1 || (mark >= 0 && !int.TryParse(text[(mark + 1)..], out exponent)))
         {
             return false;
         }
 
-        ReadOnlySpan<byte> fraction = text[(point + 1)..(mark < 0 ? text.Length : mark)];
+        ReadOnlySpan<byte> fraction = point == mark ? [] : text[(point + 1)..(mark < 0 ? text.Length : mark)];
         return exponent >= 0 && exponent <= fraction.Length && (mark >= 0 || fraction.Length is not (0 or 3))
             && !fraction[exponent..].ContainsAnyExcept((byte)'0')
             && TryParseDigits([.. text[..point], .. fraction[..exponent]], out number);
