@@ -2,38 +2,34 @@ using Tierline.Platform;
 
 namespace Tierline.Engine;
 
-/// <summary>Holds the engine to a tenth of one core, after a burst of two seconds' work.</summary>
+/// <summary>
+/// The engine's CPU time, and its two caps. Tracking may use a tenth of a core and moving a quarter, each after a burst, so
+/// that neither can starve the other.
+/// </summary>
 internal sealed class CpuCap
 {
-    public const double Share = 0.10;
+    public const double TrackingShare = 0.10, MovingShare = 0.25;
 
-    public static readonly TimeSpan Burst = TimeSpan.FromSeconds(2);
+    /// <summary>How far promotions, which the application is waiting for, may overdraw the cap on moving.</summary>
+    public static readonly TimeSpan Overdraft = TimeSpan.FromSeconds(20);
 
-    private readonly TokenBucket _seconds = new(Share, Burst.TotalSeconds);
     private TimeSpan _threadTime;
     private long _totalTicks;
     private int _thread;
 
+    public TokenBucket Tracking { get; } = new(TrackingShare, burst: 3);
+
+    public TokenBucket Moving { get; } = new(MovingShare, burst: 5);
+
     public TimeSpan Total => new(Volatile.Read(ref _totalTicks));
 
-    /// <summary>How long the engine must pause before more tracking or demotion.</summary>
-    public TimeSpan Pause { get; private set; }
-
-    /// <summary>True if work that the application is waiting for has overdrawn a whole burst.</summary>
-    public bool IsExhausted => Pause > Burst / Share;
-
-    /// <summary>Charges what the calling thread has used since its last call.</summary>
-    public void ChargeThread(TimeSpan now)
+    /// <summary>Charges a cap with the seconds that the calling thread has used since its last call.</summary>
+    public void Charge(TokenBucket cap, TimeSpan now)
     {
         TimeSpan time = Kernel.ThreadCpuTime();
-        Charge(_thread == Environment.CurrentManagedThreadId && time > _threadTime ? time - _threadTime : TimeSpan.Zero, now);
+        TimeSpan used = _thread == Environment.CurrentManagedThreadId && time > _threadTime ? time - _threadTime : TimeSpan.Zero;
         (_thread, _threadTime) = (Environment.CurrentManagedThreadId, time);
-    }
-
-    public void Charge(TimeSpan used, TimeSpan now)
-    {
-        _seconds.Charge(used.TotalSeconds, now);
-        Pause = _seconds.Pause(now);
+        cap.Charge(used.TotalSeconds, now);
         Volatile.Write(ref _totalTicks, _totalTicks + used.Ticks);
     }
 }

@@ -27,8 +27,9 @@ internal sealed class TieringEngine : IDisposable
     private readonly MoveQueue _moves;
     private readonly Upkeep _upkeep;
     private readonly TimeSpan _upkeepInterval, _checkInterval;
-    private TimeSpan _nextScan = TimeSpan.MaxValue, _nextUpkeep, _nextCheck, _nextSample, _nextPoll, _busyUntil;
+    private TimeSpan _nextScan = TimeSpan.MaxValue, _lastScan, _nextUpkeep, _nextCheck, _nextSample, _nextPoll, _busyUntil;
     private int _departures;
+    private bool _isPromoting;
     private string? _lastError;
 
     public TieringEngine(Kernel kernel, HeapCore heap, Migrator migrator, IPolicy? policy)
@@ -64,11 +65,14 @@ internal sealed class TieringEngine : IDisposable
     {
         try
         {
-            Cpu.ChargeThread(_model.Now);
+            Cpu.Charge(Cpu.Tracking, _model.Now);
             UpdateBuffers();
-            bool worked = DoUrgentWork() || (Cpu.Pause == TimeSpan.Zero && _buffers.Count > 0 && DoOtherWork());
-            Cpu.ChargeThread(_model.Now);
-            return worked ? TimeSpan.Zero : TimeUntilDue();
+            PollTouches();
+            bool tracked = _buffers.Count > 0 && Cpu.Tracking.Pause(_model.Now) == TimeSpan.Zero && Track();
+            Cpu.Charge(Cpu.Tracking, _model.Now);
+            bool moved = _buffers.Count > 0 && Move();
+            Cpu.Charge(Cpu.Moving, _model.Now);
+            return tracked || moved ? TimeSpan.Zero : TimeUntilDue();
         }
         catch (Exception error)
         {
@@ -77,8 +81,7 @@ internal sealed class TieringEngine : IDisposable
         }
         finally
         {
-            _pinned.ForEach(static buffer => buffer.Allocation.Unpin());
-            _pinned.Clear();
+            UnpinAll();
         }
     }
 
@@ -89,33 +92,19 @@ internal sealed class TieringEngine : IDisposable
         _latency?.Dispose();
     }
 
-    // The application is stalled on this, so it may overdraw the cap; the other work then waits for longer.
-    private bool DoUrgentWork()
+    // The application is stalled on these touches, so over the cap they are still looked for, but less often.
+    private void PollTouches()
     {
         TimeSpan now = _model.Now;
         if (_model.HasPagedMemory && now >= _nextPoll)
         {
             _busyUntil = _observer.PollTouches(_buffers) ? now + BusyFor : _busyUntil;
             TimeSpan took = _model.Now - now, interval = now < _busyUntil ? BusyPoll : QuietPoll;
-            _nextPoll = _model.Now + Max(interval, Cpu.Pause > TimeSpan.Zero ? took / CpuCap.Share * 2 : took);
+            _nextPoll = _model.Now + Max(interval, Cpu.Tracking.Pause(now) > TimeSpan.Zero ? took / CpuCap.TrackingShare * 2 : took);
         }
-
-        if (Cpu.IsExhausted || !_moves.TryMoveOne(_buffers, promotion: true))
-        {
-            return false;
-        }
-
-        // At the budget, a promotion is one half of an exchange.
-        if (_scarcity.IsTight)
-        {
-            _moves.TryMoveOne(_buffers, promotion: false);
-        }
-
-        _busyUntil = _model.Now + BusyFor;
-        return true;
     }
 
-    private bool DoOtherWork()
+    private bool Track()
     {
         TimeSpan now = _model.Now;
         if (now >= _nextCheck)
@@ -123,32 +112,50 @@ internal sealed class TieringEngine : IDisposable
             _buffers.ForEach(static buffer => buffer.Allocation.CloseIfOwnerIsGone());
             _scarcity.Update(_buffers);
             _nextCheck = _model.Now + _checkInterval;
-            _nextScan = _scarcity.IsTight ? now : _nextScan;
+            _nextScan = _scarcity.IsTight ? Min(_nextScan, _lastScan + _checkInterval) : _nextScan;
         }
 
-        if (now < _nextScan)
+        // A scan gives way to promotions, but not for long.
+        if (now - _nextScan >= (_isPromoting ? _checkInterval : TimeSpan.Zero))
         {
-            if (_observer.IsSampling && now >= _nextSample)
+            TimeSpan wait = _observer.Scan(PinAll());
+            (_lastScan, _nextScan, _nextSample) = (now, _model.Now + wait, _model.Now + SamplingPlan.Tick);
+            UnpinAll();
+            if (_observer.Budget.NeedsSweep && !_upkeep.HasChores)
             {
-                _observer.Sample(_buffers);
-                _nextSample = now + SamplingPlan.Tick;
-                return true;
+                _upkeep.QueueSweeps(_buffers);
             }
 
-            return _moves.TryMoveOne(_buffers, promotion: false) || TryUpkeep(now);
+            _observer.Budget.NeedsSweep = false;
+            return true;
         }
 
-        TimeSpan wait = _observer.Scan(PinAll());
-        (_nextScan, _nextSample) = (_model.Now + wait, _model.Now + SamplingPlan.Tick);
-        if (_observer.Budget.NeedsSweep && !_upkeep.HasChores)
+        if (_observer.IsSampling && now >= _nextSample)
         {
-            _upkeep.QueueSweeps(_buffers);
+            _observer.Sample(_buffers);
+            _nextSample = now + SamplingPlan.Tick;
+            return true;
         }
 
-        _observer.Budget.NeedsSweep = false;
+        return false;
+    }
 
-        // A scan that takes longer than its interval must not starve the moves that it decides.
-        _moves.TryMoveOne(_buffers, promotion: false);
+    private bool Move()
+    {
+        TimeSpan pause = Cpu.Moving.Pause(_model.Now);
+        _isPromoting = pause < CpuCap.Overdraft && _moves.TryMoveOne(_buffers, promotion: true);
+        if (!_isPromoting)
+        {
+            return pause == TimeSpan.Zero && (_moves.TryMoveOne(_buffers, promotion: false) || TryUpkeep(_model.Now));
+        }
+
+        // When DRAM is tight, a promotion is one half of an exchange.
+        if (_scarcity.IsTight)
+        {
+            _moves.TryMoveOne(_buffers, promotion: false);
+        }
+
+        _busyUntil = _model.Now + BusyFor;
         return true;
     }
 
@@ -177,7 +184,7 @@ internal sealed class TieringEngine : IDisposable
         return true;
     }
 
-    /// <summary>The buffers that are still open, pinned until the end of the step.</summary>
+    /// <summary>The buffers that are still open, pinned until <see cref="UnpinAll"/>.</summary>
     private List<Enrolment> PinAll()
     {
         foreach (Enrolment buffer in _buffers)
@@ -189,6 +196,12 @@ internal sealed class TieringEngine : IDisposable
         }
 
         return _pinned;
+    }
+
+    private void UnpinAll()
+    {
+        _pinned.ForEach(static buffer => buffer.Allocation.Unpin());
+        _pinned.Clear();
     }
 
     private void UpdateBuffers()
@@ -210,10 +223,9 @@ internal sealed class TieringEngine : IDisposable
 
     private TimeSpan TimeUntilDue()
     {
-        TimeSpan now = _model.Now;
-        TimeSpan wait = Cpu.Pause > TimeSpan.Zero ? Min(Cpu.Pause, QuietPoll * 4) : Min(Min(_nextScan, _nextUpkeep), _nextCheck) - now;
-        wait = _observer.IsSampling && Cpu.Pause == TimeSpan.Zero ? Min(wait, _nextSample - now) : wait;
-        wait = _moves.Pause is { Ticks: > 0 } pause ? Min(wait, pause) : wait;
+        TimeSpan now = _model.Now, held = Max(Cpu.Moving.Pause(now), _moves.Pause);
+        TimeSpan tracking = Min(Min(_nextScan, _nextCheck), _observer.IsSampling ? _nextSample : TimeSpan.MaxValue) - now;
+        TimeSpan wait = Min(Max(tracking, Cpu.Tracking.Pause(now)), held > TimeSpan.Zero ? Min(held, BusyFor) : _nextUpkeep - now);
         return Max(_model.HasPagedMemory ? Min(wait, _nextPoll - now) : wait, TimeSpan.FromMilliseconds(1));
     }
 }

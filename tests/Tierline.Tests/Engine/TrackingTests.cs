@@ -138,19 +138,32 @@ public sealed unsafe class TrackingTests
     [Fact]
     public void The_cpu_cap_allows_a_burst_and_then_its_share()
     {
-        var cap = new CpuCap();
+        TokenBucket cap = new CpuCap().Tracking;
+        TimeSpan start = TimeSpan.FromHours(1), later = start + TimeSpan.FromSeconds(4);
 
-        cap.Charge(CpuCap.Burst, now: TimeSpan.FromHours(1));
-        Assert.Equal(TimeSpan.Zero, cap.Pause);
+        cap.Charge(3, start);
+        Assert.Equal(TimeSpan.Zero, cap.Pause(start));
 
-        cap.Charge(TimeSpan.FromSeconds(1), now: TimeSpan.FromHours(1) + TimeSpan.FromSeconds(4));
-        Assert.Equal(TimeSpan.FromSeconds(6), cap.Pause);
+        cap.Charge(1, later);
+        Assert.Equal(6, cap.Pause(later).TotalSeconds, precision: 3);
+    }
+
+    [SkippableFact]
+    public void An_engine_that_is_over_its_cap_on_moving_demotes_nothing_until_that_is_repaid()
+    {
+        using var rig = new Rig();
+        TieredBuffer<byte> buffer = rig.Allocate(16).Filled();
+        rig.Heap.Core.Engine!.Cpu.Moving.Charge(5 + (30 * CpuCap.MovingShare), TimeSpan.Zero);
+
+        rig.Run(2.5);
+        Assert.Equal((buffer.Length, buffer.Length), (buffer.Resident(), buffer.GetSnapshot().ColdBytes));
+
+        rig.Run(1);
+        Assert.Equal(0, buffer.Resident());
     }
 
     private sealed class BrokenPolicy : IPolicy
     {
-        public bool IsThrashing => false;
-
         public TimeSpan Scan(PolicyContext context) => throw new InvalidOperationException("broken");
 
         public void OnPagedTouches(PolicyContext context, int pages) => throw new InvalidOperationException("broken");

@@ -13,6 +13,7 @@ internal sealed class World
 
     private readonly IPolicy _policy;
     private readonly bool[] _accessed, _cleared;
+    private readonly BudgetEnforcer _enforcer = new();
     private TimeSpan _nextScan;
     private int _pagedTouches;
 
@@ -22,6 +23,10 @@ internal sealed class World
         Array.Fill(_accessed, true);
         Region = new Region(new AddressRange(GiB, granules * Granule.LiveBytes), [Tier.Dram, .. slowTiers ?? [Tier.Storage]], default, startsCold);
         Context.Regions.Add(Region);
+        foreach (ref Granule granule in Region.Granules.AsSpan())
+        {
+            granule.ResidentPages = PagesPerGranule;
+        }
     }
 
     public Region Region { get; }
@@ -29,6 +34,15 @@ internal sealed class World
     public PolicyContext Context { get; } = new() { ColdAfter = ColdAfter, TolerableSlowdown = 0.01 };
 
     public bool HasSmallPages { get; init; }
+
+    /// <summary>The granules that DRAM may hold.</summary>
+    public int? Budget { get; init; }
+
+    /// <summary>False to leave the budget to the policy alone.</summary>
+    public bool IsEnforced { get; init; } = true;
+
+    /// <summary>The granules that slow levels may hold.</summary>
+    public Dictionary<int, int> Room { get; } = [];
 
     public int Mappings { get; init; } = 10_000;
 
@@ -100,7 +114,19 @@ internal sealed class World
         }
 
         Context.SpareMappings = Math.Max(0, Mappings - Region.CountMappings());
+        (Context.HasBudget, Context.FastPages) = (Budget is not null, Budget * PagesPerGranule ?? PolicyContext.Unlimited);
+        BudgetEnforcer.CountRoom(Context);
+        for (int level = 1; level <= Region.LowestLevel; level++)
+        {
+            Context.FreePages[level] = (Room.GetValueOrDefault(level, 1 << 20) - At(level).Length) * (long)PagesPerGranule;
+        }
+
         _nextScan = Context.Now + _policy.Scan(Context);
+        if (Budget is not null && IsEnforced)
+        {
+            _enforcer.Enforce(Context, afterScan: true);
+        }
+
         MostMappings = Math.Max(MostMappings, Region.CountMappings());
         int next = 0;
         foreach (ref Block block in Region.Blocks.All)
@@ -127,7 +153,8 @@ internal sealed class World
             Demoted += move.IsPromotion ? 0 : move.Run.Count;
             for (int index = move.Run.First; index < move.Run.End; index++)
             {
-                Region.Arrive(index, move.To, Context.Now);
+                Region.Granules[index].IsMaskPending = false;
+                Region.Arrive(index, move.To, Context.Now, PagesPerGranule);
             }
         }
     }

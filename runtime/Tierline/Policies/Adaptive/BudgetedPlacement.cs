@@ -109,7 +109,7 @@ internal sealed class BudgetedPlacement
             granule.StartsCold &= granule.Streak < EstablishedScans;
             if (granule.ResidentPages > 0 || granule.Level > 0)
             {
-                valuation.Observe(ref view, (view.Sampled + view.Unsampled) * perPage, _epochs);
+                valuation.Observe(ref view, (view.Sampled + view.Unsampled) * perPage, _epochs, _weight * perPage);
             }
 
             _returnedPages += granule.Level == 0 && granule.MovedAt >= _lastScan ? region.PagesPerGranule : 0;
@@ -137,7 +137,7 @@ internal sealed class BudgetedPlacement
             {
                 // A newcomer that lands on a slow tier loses its first epoch, and then at most the cost of a promotion.
                 _newPages += region.PagesPerGranule;
-                _newGain += region.PagesPerGranule * ((view.Short * penalty) + Math.Min(granule.Heat, 2 * (float)context.MigrationNs));
+                _newGain += region.PagesPerGranule * ((view.Long * view.Epochs * penalty) + Math.Min(granule.Heat, 2 * (float)context.MigrationNs));
             }
         }
     }

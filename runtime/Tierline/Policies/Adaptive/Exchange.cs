@@ -12,6 +12,9 @@ internal sealed class Exchange
 {
     private const float MaxCoreShareOfPages = 0.25f;
 
+    // A moving average is as steady as a plain mean of this many epochs.
+    private const float ShortSpan = (2 * HeatView.ShortEpochs) - 1;
+
     private readonly List<Lot> _wanted = [], _held = [];
     private float _leastHeld = float.MaxValue;
 
@@ -28,7 +31,9 @@ internal sealed class Exchange
         ref readonly Granule granule = ref region.Granules[index];
         Tier slow = region.Tiers[Math.Max((int)granule.Target, 1)];
         float penalty = (float)(slow.LatencyNs - region.Tiers[0].LatencyNs);
-        if (slow.IsPaged)
+
+        // Only use asks for a promotion.
+        if (slow.IsPaged || (view.Streak < 0 && granule is { Target: > 0, Mask: null }))
         {
             return;
         }
@@ -103,7 +108,7 @@ internal sealed class Exchange
             // Two granules on either side of a state's border differ in value by more than they differ in fact.
             ref readonly HeatView a = ref wanted.View, b = ref held.View;
             float noise = sampleWeight / wanted.Region.PagesPerGranule;
-            float lead = Math.Max(Lead(a.Short, b.Short, 3, 3, noise), Lead(a.Long, b.Long, a.Epochs, b.Epochs, noise));
+            float lead = Math.Max(Lead(a.Short, b.Short, ShortSpan, ShortSpan, noise), Lead(a.Long, b.Long, a.Epochs, b.Epochs, noise));
             gain = Math.Min(gain, lead * horizonEpochs * wanted.Penalty);
         }
 

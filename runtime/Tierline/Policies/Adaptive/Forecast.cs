@@ -28,14 +28,14 @@ internal sealed class Forecast(int states)
     public void Observe(int from, int to, int granules, float use)
     {
         ref State state = ref _states[from];
-        state.Edges ??= [];
+        List<Edge> edges = state.Edges ??= [];
         if (state.Epoch != _epoch)
         {
             Age(ref state);
         }
 
         (state.Visits, state.Use) = (state.Visits + granules, state.Use + use);
-        foreach (ref Edge edge in CollectionsMarshal.AsSpan(state.Edges))
+        foreach (ref Edge edge in CollectionsMarshal.AsSpan(edges))
         {
             if (edge.To == to)
             {
@@ -44,7 +44,7 @@ internal sealed class Forecast(int states)
             }
         }
 
-        state.Edges.Add(new Edge { To = to, Count = granules });
+        edges.Add(new Edge { To = to, Count = granules });
     }
 
     /// <summary>Ends an epoch, and brings the values up to date from the last ones.</summary>

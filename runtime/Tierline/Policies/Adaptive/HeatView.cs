@@ -5,9 +5,9 @@ namespace Tierline.Policies.Adaptive;
 /// <summary>A granule's short and long view of heat, in accesses a page and an epoch, and the state that they put it in.</summary>
 internal struct HeatView
 {
-    public const int RateLevels = 18, StreakClasses = 4, IdleClasses = 8;
-    public const int ShortStates = IdleClasses + (RateLevels * StreakClasses), JointStates = ShortStates * RateLevels;
-    public const int LongEpochs = 128;
+    public const int RateLevels = 18, StreakClasses = 3, IdleClasses = 8;
+    public const int ShortStates = (StreakClasses + IdleClasses) * RateLevels, JointStates = ShortStates * RateLevels;
+    public const int ShortEpochs = 3, LongEpochs = 128;
 
     // The lowest level of rate is below 2^-8.
     private const int LowestExponent = -9;
@@ -18,7 +18,7 @@ internal struct HeatView
     /// <summary>Accesses an epoch that samples do not explain, as of the last fresh look at its accessed bits.</summary>
     public float Unsampled;
 
-    /// <summary>An average in which the last epoch counts for half.</summary>
+    /// <summary>A moving average over about <see cref="ShortEpochs"/>.</summary>
     public float Short;
 
     /// <summary>The mean of up to <see cref="LongEpochs"/>.</summary>
@@ -41,19 +41,23 @@ internal struct HeatView
     /// <summary>The accesses of each of its pages, for a granule of several that has been sampled.</summary>
     public float[]? Pages;
 
-    public static int ShortStateOf(int rateLevel, int streakClass) => IdleClasses + (rateLevel * StreakClasses) + streakClass;
+    public static int ShortStateOf(int rateLevel, int streakClass) => (streakClass * RateLevels) + rateLevel;
 
     public static float RateOf(int level) => level == 0 ? 0 : 1.4f * MathF.ScaleB(1, level + LowestExponent);
 
     /// <summary>Adds an epoch. Those before the granule held memory count as idle, or one first touch would pass for steady use.</summary>
-    public void Add(float rate, int epoch)
+    /// <remarks><paramref name="noise"/> is the rate that one sample stands for.</remarks>
+    public void Add(float rate, int epoch, float noise)
     {
         (IsNew, Epochs) = (Epochs == 0, (byte)Math.Min(epoch, LongEpochs));
         Long += (rate - Long) / Epochs;
-        Short = rate > 0 && Streak <= 0 ? rate : (Short + rate) / 2;
+
+        // A change of more than two standard deviations is followed at once.
+        bool hasChanged = (rate - Short) * (rate - Short) > 4 * noise * (rate + Short);
+        Short += (rate - Short) / (hasChanged ? 1 : Math.Min(epoch, ShortEpochs));
         Short = Short < 1e-6f ? 0 : Short;
         Streak = (sbyte)(rate > 0 ? Math.Clamp(Streak + 1, 1, 100) : Math.Clamp(Streak - 1, -100, -1));
-        int shortState = Streak < 0 ? Class(-Streak, IdleClasses) : ShortStateOf(LevelOf(Short), Class(Streak, StreakClasses));
+        int shortState = ShortStateOf(LevelOf(Short), Streak < 0 ? StreakClasses + Class(-Streak, IdleClasses) : Class(Streak, StreakClasses));
         State = (short)((shortState * RateLevels) + LevelOf(Long));
     }
 

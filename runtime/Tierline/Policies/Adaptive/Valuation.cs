@@ -9,9 +9,14 @@ namespace Tierline.Policies.Adaptive;
 /// <param name="isPaged">True where any amount of use in an epoch costs one fault.</param>
 internal sealed class Valuation(bool isPaged)
 {
+    private const int RecentIdleClasses = 2;
+
+    // A long record of use is worth this many epochs of it, whatever the forecast, so it outranks memory that was only scanned.
+    private const float LongViewEpochs = 4;
+
     // By streak class, the epochs for which use is expected to go on before there is any evidence: a few times as long as it
     // has. One epoch of use, such as a scan, promises nothing.
-    private static readonly float[] FirstGuessEpochs = [0, 8, 16, 32];
+    private static readonly float[] FirstGuessEpochs = [0, 8, 24];
 
     private readonly Forecast _short = new(HeatView.ShortStates), _joint = new(HeatView.JointStates);
     private readonly float[] _shortPriors = new float[HeatView.ShortStates], _jointPriors = new float[HeatView.JointStates];
@@ -21,13 +26,13 @@ internal sealed class Valuation(bool isPaged)
     private readonly (int Granules, float Use)[] _stays = new (int, float)[HeatView.JointStates];
     private bool _hasObserved;
 
-    public float this[in HeatView view] => _joint[view.State];
+    public float this[in HeatView view] => _joint[view.State] + (isPaged ? 0 : LongViewEpochs * view.Long);
 
     /// <summary>Adds an epoch's rate to a granule's views, and learns from the step that it makes.</summary>
-    public void Observe(ref HeatView view, float rate, int epoch)
+    public void Observe(ref HeatView view, float rate, int epoch, float noise)
     {
         (int from, bool isKnown) = (view.State, view.Epochs > 0);
-        view.Add(rate, epoch);
+        view.Add(rate, epoch, noise);
         _hasObserved = true;
         if (isKnown)
         {
@@ -63,7 +68,9 @@ internal sealed class Valuation(bool isPaged)
         }
 
         _short.Solve(1 - (1 / horizonEpochs), _shortPriors);
-        for (int state = 0; state < HeatView.ShortStates; state++)
+
+        // What idle memory at large can expect, such as the next scan, is no credit to any of it in particular.
+        for (int state = 0; state < HeatView.ShortStateOf(0, HeatView.StreakClasses + RecentIdleClasses); state++)
         {
             _jointPriors.AsSpan(state * HeatView.RateLevels, HeatView.RateLevels).Fill(_short[state]);
         }

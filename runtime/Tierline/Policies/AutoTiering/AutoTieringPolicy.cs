@@ -10,7 +10,7 @@ namespace Tierline.Policies.AutoTiering;
 /// the least-accessed-page lists.</item>
 /// <item>A touched granule goes to local DRAM if there is room, or if the least accessed one there has a lower level (OPM).</item>
 /// <item>The victim goes to the local slow node; but if the newcomer is from the other socket's DRAM, the two are exchanged.</item>
-/// <item>Failing that, it goes to the next best node that has room (CPM), or is exchanged into it (CPMX).</item>
+/// <item>Failing that, it goes to the next best node that has room (CPM), or is exchanged with a granule of its own tier (CPMX).</item>
 /// <item>Least accessed granules are demoted in the background to keep a small reserve free (OPM-BD).</item>
 /// </list>
 /// </remarks>
@@ -93,9 +93,9 @@ internal sealed class AutoTieringPolicy(bool isOpportunistic = true) : IPolicy
         (int from, int frequency, int pages) = (region.Granules[index].Target, (int)region.Granules[index].Heat, region.PagesOf(index));
         for (int level = 0; level < from && !region.IsPaged(level); level++)
         {
-            bool isExchange = level > 0 || region.Tiers[from].IsRemoteDram;
+            bool isExchange = (level == 0 || region.Tiers[level].IsRemoteDram) == region.Tiers[from].IsRemoteDram;
             if (context.FreePages[level] - pages >= (level == 0 && isOpportunistic ? reserve : 0)
-                || ((isOpportunistic || isExchange) && TryDisplace(context, level, frequency, isExchange ? from : null)))
+                || (((isOpportunistic && level == 0) || isExchange) && TryDisplace(context, level, frequency, isExchange ? from : null)))
             {
                 Placer.TryMove(context, region, index, level);
                 return;
