@@ -24,7 +24,16 @@ internal sealed unsafe class Scribbler(void* start, long bytes, int lane)
         }
     }
 
-    public long CountWrong() => _expected.Where((count, slot) => At(slot) != count).Count();
+    public long CountWrong()
+    {
+        long wrong = 0;
+        for (int slot = 0; slot < _expected.Length; slot++)
+        {
+            wrong += At(slot) == _expected[slot] ? 0 : 1;
+        }
+
+        return wrong;
+    }
 
     private ref long At(int slot) => ref ((long*)((byte*)start + ((long)slot * Stride)))[lane];
 }

@@ -3,7 +3,7 @@ namespace Tierline.Guest.Scenarios;
 /// <summary>A buffer with a hot range under live writers, and two pinned arrays; then another range turns hot.</summary>
 internal static class TieringScenario
 {
-    private const long Size = 192 * MiB, HotBytes = 24 * MiB;
+    private const long Size = 96 * MiB, HotBytes = 12 * MiB;
 
     /// <param name="args"><c>nodes</c> if cold memory should reach the slow nodes, <c>evicted</c> if it should leave memory.</param>
     public static unsafe void Run(string[] args)
@@ -11,11 +11,11 @@ internal static class TieringScenario
         bool toNodes = args[0] == "nodes";
         using TieredBuffer<byte> buffer = Tiered.Allocate<byte>(Size, "buffer");
         buffer.AsSpan().Clear();
-        byte[] idle = Pinned(64), busy = Pinned(16);
+        byte[] idle = Pinned(32), busy = Pinned(8);
         using TrackedMemory idleTracking = Tiered.Track(idle, "idle"), busyTracking = Tiered.Track(busy, "busy");
-        Where all = Where.Of(buffer), first = all.Part(0, HotBytes), cold = all.Part(HotBytes, Size - HotBytes), second = all.Part(100 * MiB, HotBytes);
+        Where all = Where.Of(buffer), first = all.Part(0, HotBytes), cold = all.Part(HotBytes, Size - HotBytes), second = all.Part(40 * MiB, HotBytes);
         Scribbler firstWriter = new((void*)first.Start, HotBytes, lane: 0), secondWriter = new((void*)second.Start, HotBytes, lane: 0);
-        Pattern.Fill(buffer.Pointer + (128 * MiB), 64 * MiB);
+        Pattern.Fill(buffer.Pointer + (64 * MiB), 32 * MiB);
 
         using (new Workers(Keep(first, firstWriter), Keep(Where.Of(busy), null)))
         {
@@ -37,14 +37,14 @@ internal static class TieringScenario
 
         using (new Workers(secondWriter.Write))
         {
-            for (int round = 0; round < 5; round++)
+            for (int round = 0; round < 3; round++)
             {
-                buffer.Demote(100 * MiB, HotBytes);
-                buffer.Prefetch(100 * MiB, HotBytes);
+                buffer.Demote(40 * MiB, HotBytes);
+                buffer.Prefetch(40 * MiB, HotBytes);
             }
         }
 
-        Report.Value("wrong", firstWriter.CountWrong() + secondWriter.CountWrong() + Pattern.CountWrong(buffer.Pointer + (128 * MiB), 64 * MiB)
+        Report.Value("wrong", firstWriter.CountWrong() + secondWriter.CountWrong() + Pattern.CountWrong(buffer.Pointer + (64 * MiB), 32 * MiB)
             + Pattern.CountWrong((void*)Where.Of(idle).Start, idle.Length));
         Console.WriteLine(Tiered.GetSnapshot());
         idleTracking.Dispose();

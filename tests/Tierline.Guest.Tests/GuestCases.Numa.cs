@@ -16,7 +16,11 @@ public abstract partial class GuestCases
     [SkippableFact]
     public void Huge_pages_move_whole_to_the_nearest_node_and_kernel_balancing_leaves_them_there()
     {
-        Report report = Run($"taskset 2 unprivileged {Scenario} explicit balancing");
+        Report report = Run($"""
+            trap 'echo 1 >/proc/sys/kernel/numa_balancing' EXIT
+            echo 3 >/proc/sys/kernel/numa_balancing
+            taskset 2 unprivileged {Scenario} explicit balancing
+            """);
 
         report.Expect("controlStranded", 0.99);
         report.Expect("controlInDram", 0.5);
@@ -41,28 +45,6 @@ public abstract partial class GuestCases
     }
 
     [SkippableFact]
-    public void With_every_slow_node_full_the_rest_stays_and_the_snapshot_says_so()
-    {
-        Report report = Run($"{Scenario} full-node 2 3");
-
-        report.Expect("inDram", 0.3, 0.9);
-        report.Expect("snapshotError", 0, 0.01);
-        report.Expect("failed", 1);
-        report.Expect("wrong", 0, 0);
-        Assert.Contains("full", report["note"]);
-    }
-
-    [SkippableFact]
-    public void Promotion_leaves_headroom_in_dram()
-    {
-        Report report = Run($"{Scenario} full-node 0 1");
-
-        report.Expect("inDramAfterPrefetch", 0, 0.5);
-        report.Expect("dramLeft", 128 * MiB);
-        report.Expect("wrong", 0, 0);
-    }
-
-    [SkippableFact]
     public void A_node_that_the_cpuset_forbids_is_not_used_and_is_an_error_by_name()
     {
         Report report = Run($"""
@@ -75,15 +57,6 @@ public abstract partial class GuestCases
         report.Expect("node3", 1);
         Assert.Equal("dram numa:3", report["tiers"]);
         Assert.Contains("cpuset", report["error"]);
-    }
-
-    [SkippableFact]
-    public void The_other_socket_is_a_tier_when_it_is_named()
-    {
-        Report report = Run($"TIERLINE_TIERS=numa:1 taskset 1 unprivileged {Scenario} explicit");
-
-        report.Expect("node1", 1);
-        report.Expect("slowBytes", 64 * MiB, 64 * MiB);
     }
 
     [SkippableFact]

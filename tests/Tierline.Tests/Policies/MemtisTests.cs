@@ -90,6 +90,22 @@ public sealed class MemtisTests
     }
 
     [Fact]
+    public void Cold_pages_make_room_before_warm_ones()
+    {
+        var world = new World(new MemtisPolicy(), 3);
+        (world.Region.Granules[0].Hotness, world.Region.Granules[1].Hotness, world.Region.Granules[2].Hotness) = (8, 4, 2);
+        world.Context.FastPages = 0;
+        var lists = new PageLists();
+        lists.Build(world.Context, new Thresholds(Hot: 3, Warm: 2, Cold: 1));
+
+        Assert.True(lists.MakeRoom(world.Context, 512));
+        Assert.Equal([0, 0, 1], world.Region.Granules.Select(granule => (int)granule.Target));
+
+        Assert.False(lists.MakeRoom(world.Context, 3 * 512));
+        Assert.Equal([0, 1, 1], world.Region.Granules.Select(granule => (int)granule.Target));
+    }
+
+    [Fact]
     public void Hot_granules_come_in_and_two_percent_is_kept_free()
     {
         var world = new World(new MemtisPolicy(), 400, [World.Node]) { Budget = 100 };

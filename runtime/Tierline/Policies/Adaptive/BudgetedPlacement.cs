@@ -16,6 +16,8 @@ internal sealed class BudgetedPlacement
 {
     private const int LinesPerPage = 64, EstablishedScans = 30;
 
+    private const float NewMemory = 0.85f;
+
     // The future is taken to be a few times as long as the past, up to five minutes; and no shorter than the past, up to an hour.
     private const double HorizonOverPast = 8, UsualHorizonSeconds = 300, LongestHorizonSeconds = 3600;
 
@@ -26,9 +28,12 @@ internal sealed class BudgetedPlacement
     private int _epochs;
     private float _weight = 1;
 
-    // Pages that were first touched in this epoch with what DRAM would have saved them, and pages that faults brought back.
-    private long _newPages, _returnedPages;
-    private float _newGain, _turnover;
+    // Pages that have been first touched lately, and what DRAM would have saved them.
+    private float _newPages, _newGain;
+
+    // Pages that came back from a paged tier in this epoch, and the share of DRAM that they usually are.
+    private long _returnedPages;
+    private float _turnover;
 
     public void OnSamples(Region region, ReadOnlySpan<Sample> samples, double weight)
     {
@@ -70,8 +75,8 @@ internal sealed class BudgetedPlacement
             DemoteUnwanted(context, region);
         }
 
-        _exchange.Run(context, horizonEpochs, _weight, (Math.Min(2 * _newPages, context.FastPages / 8), _newGain / Math.Max(1, _newPages)));
-        (_lastScan, _weight, _newPages, _newGain, _returnedPages) = (context.Now, 1, 0, 0, 0);
+        _exchange.Run(context, horizonEpochs, _weight, (Math.Min((long)Math.Round(_newPages), context.FastPages / 8), _newGain / Math.Max(0.5f, _newPages)));
+        (_lastScan, _weight, _newPages, _newGain, _returnedPages) = (context.Now, 1, _newPages * NewMemory, _newGain * NewMemory, 0);
     }
 
     // Within the budget nothing is given up for being cold, unless the application said it would be or the machine is short.

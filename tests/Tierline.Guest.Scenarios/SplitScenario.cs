@@ -1,0 +1,39 @@
+namespace Tierline.Guest.Scenarios;
+
+/// <summary>Under <c>memtis</c>, reads a sixteenth of each huge page of a buffer that is twice its budget.</summary>
+internal static class SplitScenario
+{
+    private const int Stride = 16 * 4096;
+
+    public static unsafe void Run(string[] _)
+    {
+        using var heap = new TieredHeap(new TieringOptions { Policy = "memtis", ColdAfter = TimeSpan.FromSeconds(5), FastBudget = 8 * MiB });
+        using TieredBuffer<byte> buffer = heap.Allocate<byte>(16 * MiB).Filled();
+        var all = Where.Of(buffer);
+        var random = new Random(1);
+        int hotPages = (int)(buffer.Length / Stride);
+        Report.Value("hugeBefore", Huge());
+
+        using (new Workers(() =>
+        {
+            Enumerable.Range(0, 500).ToList().ForEach(_ => Volatile.Read(in buffer[random.Next(hotPages) * Stride]));
+            Thread.Sleep(10);
+        }))
+        {
+            double hot = 0;
+            Workers.WaitUntil(() => (hot = HotInDram()) >= 0.9 && all.InDram <= 0.55, pollMilliseconds: 500);
+            Report.Value("hotInDram", hot);
+            Report.Value("allInDram", all.InDram);
+            Report.Value("hugeSplit", Huge());
+        }
+
+        heap.Dispose();
+        buffer.Prefetch();
+        Report.Value("hugeAfter", Huge());
+        Report.Value("wrong", buffer.CountWrong());
+
+        long Huge() => SmapsBytes(buffer.Pointer, buffer.Length, "AnonHugePages");
+
+        double HotInDram() => Enumerable.Range(0, hotPages).Average(page => all.Part(page * Stride, PageBytes).InDram);
+    }
+}
