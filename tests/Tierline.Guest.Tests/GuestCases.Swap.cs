@@ -30,6 +30,9 @@ public abstract partial class GuestCases
 
         report.Expect("evicted", 0.95);
         report.Expect("slowBytes", 60 * MiB, 64 * MiB);
+
+        // Linux 6.1 does not collapse these pages on request.
+        report.Expect("hugeAfter", Guest.Kernel == "6.1" ? 0 : 32 * MiB);
         report.Expect("locked", 4 * MiB);
         report.Expect("wrong", 0, 0);
     }

@@ -21,7 +21,8 @@ public sealed class PaperEffectTests
     public void Memtis_migrates_less_with_its_warm_set()
     {
         // A loop a little larger than DRAM keeps many pages around the hot threshold.
-        var trace = ListTrace.Loaded(16_000, 400_000, (index, random) => random.Next(10) < 7 ? index % 3000 : 3000 + random.Next(13_000));
+        var random = new Random(1);
+        var trace = new ListTrace(Enumerable.Range(0, 400_000).Select(index => random.Next(10) < 7 ? index % 3000 : 3000 + random.Next(13_000)));
 
         SimulationResult with = Simulator.Run(trace, "memtis", trace.Eighth()), without = Simulator.Run(trace, "", new MemtisPolicy(hasWarmSet: false), trace.Eighth());
 

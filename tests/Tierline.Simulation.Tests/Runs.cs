@@ -13,12 +13,7 @@ internal static class Runs
     public static long MigratedPages(this SimulationResult result) => result.MigratedBytes / SimulationSettings.PageBytes;
 
     /// <summary>A built-in workload, or one of the public traces.</summary>
-    public static ITrace Open(string name) => name switch
-    {
-        "sprite" => TraceFile.Read(Require.Data("traces/lirs-sprite.trace.gz")),
-        "cloudphysics" => TraceFile.Read(Require.Data("traces/cloudPhysicsIO.csv"), new TraceOptions { Column = "lbn" }),
-        "web12" or "orm-busy" => TraceFile.Read(Require.Data($"traces/cache2k-{name}.trace.xz"), new TraceOptions { Binary = true }),
-        "h264ref" => TraceFile.Read(Require.Data("traces/ramulator-464.h264ref.gz"), new TraceOptions { Column = "2", Addresses = true }),
-        _ => Workload.Create(name, pages: 8192, accesses: 1_000_000),
-    };
+    public static ITrace Open(string name) => PublicTraces.All.TryGetValue(name, out (string File, TraceOptions Options) real)
+        ? TraceFile.Read(Require.Data(real.File), real.Options)
+        : Workload.Create(name, pages: 8192, accesses: 1_000_000);
 }

@@ -20,7 +20,7 @@ internal sealed class MovePagesPlacer(Kernel kernel) : INodePlacer
             done &= PlaceBatch(range.Piece(at, BatchBytes), [], false, node, accepted);
         }
 
-        // Before Linux 6.6, move_pages cannot find pages that NUMA balancing has marked for a hint fault. mbind can.
+        // On older kernels move_pages may not find pages that NUMA balancing has marked for a hint fault. mbind can.
         if (done && BytesOn(range, accepted) < kernel.ResidentBytes(range) && BytesOn(range, [node]) == BytesOn(range, accepted))
         {
             kernel.Bind(range, Binding.Move, node);
