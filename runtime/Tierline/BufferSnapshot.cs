@@ -10,13 +10,16 @@ public sealed class BufferSnapshot
     /// <summary>A number that no other buffer of the process has.</summary>
     public long Id { get; internal init; }
 
-    /// <summary>The name it was given, or the place in the source that allocated it.</summary>
+    /// <summary>The name it was given; else its file's, or its site's.</summary>
     public string Name { get; internal init; } = "";
 
     /// <summary>The type of its elements.</summary>
-    public Type ElementType { get; internal init; } = typeof(byte);
+    public Type ElementType => Site.ElementType;
 
-    /// <summary>The hint it was given.</summary>
+    /// <summary>The call that made it, whatever name it was given.</summary>
+    public AllocationSite Site { get; internal init; } = null!;
+
+    /// <summary>The hint it was given, by an argument, a <see cref="TierAttribute"/> or a profile.</summary>
     public TierHint Hint { get; internal init; }
 
     /// <summary>Its size.</summary>

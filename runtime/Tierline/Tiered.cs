@@ -1,13 +1,19 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using Tierline.Buffers;
 
 namespace Tierline;
 
 /// <summary>The process's default heap. It is made on first use, from the <c>TIERLINE_*</c> environment variables.</summary>
 public static class Tiered
 {
-    private static readonly Lock Gate = new();
+    internal static readonly Lock Gate = new();
+
     private static volatile TieredHeap? _heap;
+
+    // Tracks adopted memory until the application uses or configures the default heap, which adoption must not pre-empt.
+    private static TieredHeap? _provisional;
+    private static bool _hasTriedProvisional;
 
     /// <summary>The heap that the methods of this class use.</summary>
     /// <exception cref="ArgumentException">An environment variable has a wrong value.</exception>
@@ -23,7 +29,7 @@ public static class Tiered
 
             lock (Gate)
             {
-                return _heap ??= new TieredHeap { IsDefault = true };
+                return _heap ??= _provisional ?? new TieredHeap { IsDefault = true };
             }
         }
     }
@@ -38,6 +44,12 @@ public static class Tiered
         {
             _heap = _heap is null ? new TieredHeap(options) { IsDefault = true } : throw new InvalidOperationException(
                 "The default heap is already in use. Call Tiered.Configure at start-up, or make a TieredHeap of your own.");
+            if (_provisional is not null)
+            {
+                AdoptedMemory.OfProcess.Rehome();
+                _provisional.Core.Stop();
+                _provisional = null;
+            }
         }
     }
 
@@ -71,12 +83,24 @@ public static class Tiered
         where T : unmanaged => DefaultHeap.CreateMemoryPool<T>(name, hint, callerMember, callerFile, callerLine);
 
     /// <inheritdoc cref="TieredHeap.MapFile"/>
-    public static ReadOnlyTieredBuffer<T> MapFile<T>(string path, string? name = null, TierHint hint = TierHint.None)
-        where T : unmanaged => DefaultHeap.MapFile<T>(path, name, hint);
+    public static ReadOnlyTieredBuffer<T> MapFile<T>(
+        string path,
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0)
+        where T : unmanaged => DefaultHeap.MapFile<T>(path, name, hint, callerMember, callerFile, callerLine);
 
     /// <inheritdoc cref="TieredHeap.LoadFile"/>
-    public static TieredBuffer<T> LoadFile<T>(string path, string? name = null, TierHint hint = TierHint.None)
-        where T : unmanaged => DefaultHeap.LoadFile<T>(path, name, hint);
+    public static TieredBuffer<T> LoadFile<T>(
+        string path,
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0)
+        where T : unmanaged => DefaultHeap.LoadFile<T>(path, name, hint, callerMember, callerFile, callerLine);
 
     /// <inheritdoc cref="TieredHeap.Track{T}"/>
     public static TrackedMemory Track<T>(
@@ -95,8 +119,21 @@ public static class Tiered
         TierHint hint = TierHint.None,
         [CallerMemberName] string callerMember = "",
         [CallerFilePath] string callerFile = "",
-        [CallerLineNumber] int callerLine = 0) => DefaultHeap.Track(address, sizeBytes, name, hint, callerMember, callerFile, callerLine);
+        [CallerLineNumber] int callerLine = 0) =>
+        DefaultHeap.Track(address, sizeBytes, name, hint, callerMember, callerFile, callerLine);
 
     /// <inheritdoc cref="TieredHeap.GetSnapshot"/>
     public static TieringSnapshot GetSnapshot() => DefaultHeap.GetSnapshot();
+
+    /// <summary>Call it under <see cref="Gate"/>. If the environment is wrong, it throws once and then gives null.</summary>
+    internal static TieredHeap? HeapForAdoption()
+    {
+        if (_heap is null && !_hasTriedProvisional)
+        {
+            _hasTriedProvisional = true;
+            _provisional = new TieredHeap { IsDefault = true };
+        }
+
+        return _heap ?? _provisional;
+    }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Tierline.Buffers;
+using Tierline.CompilerServices;
 using Tierline.Engine;
 
 namespace Tierline;
@@ -12,7 +13,7 @@ public sealed partial class TieredHeap
     /// </remarks>
     /// <typeparam name="T">The type of the elements.</typeparam>
     /// <param name="array">An array from <see cref="GC.AllocateArray{T}"/> or its twin, with <c>pinned: true</c>.</param>
-    /// <param name="name">What snapshots call it; by default, the place in the source that calls this.</param>
+    /// <param name="name">What snapshots call it; by default, its site's name.</param>
     /// <param name="hint">What is known in advance about its use.</param>
     /// <param name="callerMember">Supplied by the compiler.</param>
     /// <param name="callerFile">Supplied by the compiler.</param>
@@ -25,21 +26,14 @@ public sealed partial class TieredHeap
         TierHint hint = TierHint.None,
         [CallerMemberName] string callerMember = "",
         [CallerFilePath] string callerFile = "",
-        [CallerLineNumber] int callerLine = 0)
-    {
-        ArgumentNullException.ThrowIfNull(array);
-        BufferSite site = Site<T>(name ?? SiteName(callerMember, callerFile, callerLine), hint);
-        return !PinnedHeap.IsCertainlyMovable(array) ? TrackPinned(array, site) : throw new ArgumentException(
-            $"The array is not pinned, so the GC may move it. Allocate it with GC.AllocateArray<{typeof(T).Name}>(length, pinned: true), "
-                + "or use Tiered.Allocate. If a GCHandle pins it, track its address instead.",
-            nameof(array));
-    }
+        [CallerLineNumber] int callerLine = 0) =>
+        SourceSite.OfCaller(callerMember, callerFile, callerLine).Track(this, array, name, hint);
 
     /// <summary>Watches a range of native memory, and moves its cold parts to a slow NUMA node or to swap.</summary>
     /// <remarks>Dispose the result before the memory is freed. Any NUMA policy that the range had is replaced.</remarks>
     /// <param name="address">The first byte.</param>
     /// <param name="sizeBytes">The number of bytes.</param>
-    /// <param name="name">What snapshots call it; by default, the place in the source that calls this.</param>
+    /// <param name="name">What snapshots call it; by default, its site's name.</param>
     /// <param name="hint">What is known in advance about its use.</param>
     /// <param name="callerMember">Supplied by the compiler.</param>
     /// <param name="callerFile">Supplied by the compiler.</param>
@@ -53,26 +47,33 @@ public sealed partial class TieredHeap
         TierHint hint = TierHint.None,
         [CallerMemberName] string callerMember = "",
         [CallerFilePath] string callerFile = "",
-        [CallerLineNumber] int callerLine = 0)
+        [CallerLineNumber] int callerLine = 0) =>
+        SourceSite.OfCaller(callerMember, callerFile, callerLine).Track(this, address, sizeBytes, name, hint);
+
+    internal TrackedMemory TrackAt<T>(T[] array, BufferSite site)
+    {
+        ArgumentNullException.ThrowIfNull(array);
+        if (PinnedHeap.IsCertainlyMovable(array))
+        {
+            throw new ArgumentException(
+                "The array is not pinned, so the GC may move it. "
+                    + $"Allocate it with GC.AllocateArray<{typeof(T).Name}>(length, pinned: true), "
+                    + "or use Tiered.Allocate. If a GCHandle pins it, track its address instead.",
+                nameof(array));
+        }
+
+        var loan = Loan.Of(array, site);
+        Allocation allocation = Core.Track(loan.Range, site, loan.HoldsReferences, loan.IsArrayPresent);
+        GC.KeepAlive(array);
+        return new TrackedMemory(allocation);
+    }
+
+    internal TrackedMemory TrackAt(nint address, long sizeBytes, BufferSite site)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(sizeBytes);
-        BufferSite site = Site<byte>(name ?? SiteName(callerMember, callerFile, callerLine), hint);
         var range = new AddressRange(address, sizeBytes);
         return address > 0 && sizeBytes < (long.MaxValue / 2) - address && Core.Services.Kernel?.IsMapped(range) != false
             ? new TrackedMemory(Core.Track(range, site, holdsReferences: false, isOwnerPresent: null))
             : throw new ArgumentException($"The {sizeBytes} bytes at 0x{address:x} are not all mapped.", nameof(address));
-    }
-
-    private TrackedMemory TrackPinned<T>(T[] array, BufferSite site)
-    {
-        var range = new AddressRange(PinnedHeap.AddressOf(array), array.LongLength * Unsafe.SizeOf<T>());
-        var owner = new WeakReference<T[]>(array);
-        Allocation allocation = Core.Track(
-            range,
-            site,
-            RuntimeHelpers.IsReferenceOrContainsReferences<T>(),
-            () => owner.TryGetTarget(out T[]? alive) && PinnedHeap.AddressOf(alive) == range.Start);
-        GC.KeepAlive(array);
-        return new TrackedMemory(allocation);
     }
 }

@@ -1,6 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
-using Tierline.Buffers;
+using Tierline.CompilerServices;
 using Tierline.Diagnostics;
 using Tierline.Engine;
 using Tierline.Settings;
@@ -44,7 +44,7 @@ public sealed partial class TieredHeap : IDisposable
     /// <summary>Allocates a buffer of zeros. It takes DRAM only as it is touched.</summary>
     /// <typeparam name="T">The type of the elements.</typeparam>
     /// <param name="length">The number of elements.</param>
-    /// <param name="name">What snapshots and leak reports call it; by default, the place in the source that calls this.</param>
+    /// <param name="name">What snapshots and leak reports call it; by default, its site's name.</param>
     /// <param name="hint">What is known in advance about its use.</param>
     /// <param name="callerMember">Supplied by the compiler.</param>
     /// <param name="callerFile">Supplied by the compiler.</param>
@@ -59,17 +59,12 @@ public sealed partial class TieredHeap : IDisposable
         [CallerMemberName] string callerMember = "",
         [CallerFilePath] string callerFile = "",
         [CallerLineNumber] int callerLine = 0)
-        where T : unmanaged
-    {
-        BufferSite site = Site<T>(name ?? SiteName(callerMember, callerFile, callerLine), hint);
-        long bytes = SizeOf<T>(length);
-        return new TieredBuffer<T>(Core.Allocate(bytes, bytes, site), length);
-    }
+        where T : unmanaged => SourceSite.OfCaller(callerMember, callerFile, callerLine).Allocate<T>(this, length, name, hint);
 
     /// <summary>Allocates an empty buffer that grows in place.</summary>
     /// <typeparam name="T">The type of the elements.</typeparam>
     /// <param name="maxLength">The most elements it may come to hold. Only addresses are set aside for them, so be generous.</param>
-    /// <param name="name">What snapshots and leak reports call it; by default, the place in the source that calls this.</param>
+    /// <param name="name">What snapshots and leak reports call it; by default, its site's name.</param>
     /// <param name="hint">What is known in advance about its use.</param>
     /// <param name="callerMember">Supplied by the compiler.</param>
     /// <param name="callerFile">Supplied by the compiler.</param>
@@ -84,16 +79,12 @@ public sealed partial class TieredHeap : IDisposable
         [CallerMemberName] string callerMember = "",
         [CallerFilePath] string callerFile = "",
         [CallerLineNumber] int callerLine = 0)
-        where T : unmanaged
-    {
-        BufferSite site = Site<T>(name ?? SiteName(callerMember, callerFile, callerLine), hint);
-        long maxBytes = SizeOf<T>(maxLength);
-        return new GrowableTieredBuffer<T>(Core.Allocate(Math.Min(maxBytes, Provisioner.MinTieredBytes), maxBytes, site), maxLength);
-    }
+        where T : unmanaged =>
+        SourceSite.OfCaller(callerMember, callerFile, callerLine).AllocateGrowable<T>(this, maxLength, name, hint);
 
     /// <summary>Creates a pool whose rentals of 4 MiB and more are tiered buffers. Smaller ones come from the shared pool.</summary>
     /// <typeparam name="T">The type of the elements.</typeparam>
-    /// <param name="name">What snapshots and leak reports call its rentals; by default, the place in the source that calls this.</param>
+    /// <param name="name">What snapshots and leak reports call its rentals; by default, its site's name.</param>
     /// <param name="hint">What is known in advance about their use.</param>
     /// <param name="callerMember">Supplied by the compiler.</param>
     /// <param name="callerFile">Supplied by the compiler.</param>
@@ -105,8 +96,7 @@ public sealed partial class TieredHeap : IDisposable
         [CallerMemberName] string callerMember = "",
         [CallerFilePath] string callerFile = "",
         [CallerLineNumber] int callerLine = 0)
-        where T : unmanaged =>
-        new TieredMemoryPool<T>(this, Site<T>(name ?? SiteName(callerMember, callerFile, callerLine), hint).Name, hint);
+        where T : unmanaged => SourceSite.OfCaller(callerMember, callerFile, callerLine).CreateMemoryPool<T>(this, name, hint);
 
     /// <summary>Asks the kernel where every buffer's bytes are. That takes about 20 ms for each GiB that is on storage.</summary>
     public TieringSnapshot GetSnapshot() => SnapshotBuilder.Describe(Core);
@@ -123,9 +113,21 @@ public sealed partial class TieredHeap : IDisposable
         }
     }
 
-    // The path may have been written by a compiler on another system.
-    private static string SiteName(string member, string file, int line) =>
-        $"{member} ({file[(file.AsSpan().LastIndexOfAny('/', '\\') + 1)..]}:{line})";
+    internal TieredBuffer<T> AllocateAt<T>(long length, BufferSite site)
+        where T : unmanaged
+    {
+        long bytes = SizeOf<T>(length);
+        return new TieredBuffer<T>(Core.Allocate(bytes, bytes, site), length);
+    }
+
+    internal GrowableTieredBuffer<T> AllocateGrowableAt<T>(long maxLength, BufferSite site)
+        where T : unmanaged
+    {
+        long maxBytes = SizeOf<T>(maxLength), bytes = Math.Min(maxBytes, Provisioner.MinTieredBytes);
+        return new GrowableTieredBuffer<T>(Core.Allocate(bytes, maxBytes, site), maxLength);
+    }
+
+    internal void ThrowIfDisposed() => ObjectDisposedException.ThrowIf(Core.IsStopped, this);
 
     private static long SizeOf<T>(long length, [CallerArgumentExpression(nameof(length))] string? parameter = null)
         where T : unmanaged
@@ -133,13 +135,5 @@ public sealed partial class TieredHeap : IDisposable
         ArgumentOutOfRangeException.ThrowIfNegative(length, parameter);
         return length <= long.MaxValue / Unsafe.SizeOf<T>() ? length * Unsafe.SizeOf<T>() : throw new ArgumentOutOfRangeException(
             parameter, length, $"The size in bytes of that many elements of {typeof(T).Name} overflows.");
-    }
-
-    private BufferSite Site<T>(string name, TierHint hint)
-    {
-        ObjectDisposedException.ThrowIf(Core.IsStopped, this);
-        return Enum.IsDefined(hint)
-            ? new BufferSite(name, typeof(T), hint)
-            : throw new ArgumentOutOfRangeException(nameof(hint), hint, "That is not a TierHint.");
     }
 }

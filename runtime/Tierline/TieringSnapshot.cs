@@ -16,6 +16,9 @@ public sealed class TieringSnapshot
     /// <summary>Every buffer that has not been disposed, oldest first.</summary>
     public IReadOnlyList<BufferSnapshot> Buffers { get; internal init; } = [];
 
+    /// <summary>The same buffers by the call that made them, largest site first.</summary>
+    public IReadOnlyList<SiteSnapshot> Sites { get; internal init; } = [];
+
     /// <summary>The buffers' bytes in DRAM.</summary>
     public long FastBytes => Tiers[0].Bytes;
 

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
+using Tierline.Engine;
 using Tierline.Tiers;
 
 namespace Tierline.Buffers;
@@ -8,7 +9,7 @@ namespace Tierline.Buffers;
 /// Rents large blocks as tiered buffers, and small ones from the shared pool. A large block is freed when it is returned:
 /// kept for reuse it would hold DRAM, or be written to disk for nobody.
 /// </summary>
-internal sealed class TieredMemoryPool<T>(TieredHeap heap, string name, TierHint hint) : MemoryPool<T>
+internal sealed class TieredMemoryPool<T>(TieredHeap heap, BufferSite site) : MemoryPool<T>
     where T : unmanaged
 {
     private volatile bool _isDisposed;
@@ -18,9 +19,13 @@ internal sealed class TieredMemoryPool<T>(TieredHeap heap, string name, TierHint
     public override IMemoryOwner<T> Rent(int minBufferSize = -1)
     {
         ObjectDisposedException.ThrowIf(_isDisposed, this);
-        return (long)minBufferSize * Unsafe.SizeOf<T>() < Provisioner.MinTieredBytes
-            ? Shared.Rent(minBufferSize)
-            : new Rental(heap.Allocate<T>(minBufferSize, name, hint));
+        if ((long)minBufferSize * Unsafe.SizeOf<T>() < Provisioner.MinTieredBytes)
+        {
+            return Shared.Rent(minBufferSize);
+        }
+
+        heap.ThrowIfDisposed();
+        return new Rental(heap.AllocateAt<T>(minBufferSize, site));
     }
 
     protected override void Dispose(bool disposing) => _isDisposed = true;

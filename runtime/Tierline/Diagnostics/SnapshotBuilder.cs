@@ -15,6 +15,12 @@ internal static class SnapshotBuilder
         {
             Policy = heap.Settings.Policy,
             Buffers = buffers,
+            Sites =
+            [
+                .. buffers.GroupBy(buffer => (buffer.Site.Name, buffer.Site.ElementType, buffer.Site.File, buffer.Site.Line))
+                    .Select(site => new SiteSnapshot([.. site]))
+                    .OrderByDescending(site => site.SizeBytes),
+            ],
             Tiers =
             [
                 .. heap.Tiers.Statuses.Select(status => new TierSnapshot(
@@ -57,7 +63,7 @@ internal static class SnapshotBuilder
         {
             Id = allocation.Id,
             Name = allocation.Site.Name,
-            ElementType = allocation.Site.ElementType,
+            Site = allocation.Site.Origin,
             Hint = allocation.Site.Hint,
             SizeBytes = allocation.Contents.Length,
             FastBytes = bytes[0],

@@ -2,8 +2,12 @@ using Tierline.Tiers;
 
 namespace Tierline.Engine;
 
-/// <summary>What the application said about a buffer.</summary>
-internal readonly record struct BufferSite(string Name, Type ElementType, TierHint Hint);
+/// <summary>What the application and its compiler said about a buffer.</summary>
+internal readonly record struct BufferSite(string Name, AllocationSite Origin, TierHint Hint, bool IsWriteHeavy)
+{
+    /// <summary>True if nobody asked for it to be tracked, so that it gives way to any other claim on its addresses.</summary>
+    public bool IsAdopted { get; init; }
+}
 
 /// <summary>
 /// One buffer's memory, apart from the object that the application holds. The heap refers only to this, so a buffer that is
@@ -27,7 +31,7 @@ internal sealed class Allocation(HeapCore heap, BufferSite site, Placement place
     /// <summary>Null if the engine has nothing to do for this memory.</summary>
     public Enrolment? Enrolment { get; set; }
 
-    /// <summary>For a tracked array, says whether it is still alive and where it was.</summary>
+    /// <summary>For a tracked array or an adopted block, says whether it is still alive and where it was.</summary>
     public Func<bool>? IsOwnerPresent { get; init; }
 
     public bool IsLeaked { get; set; }
@@ -38,6 +42,17 @@ internal sealed class Allocation(HeapCore heap, BufferSite site, Placement place
         {
             Close(TimeSpan.Zero);
         }
+    }
+
+    /// <summary>Closes it if it must not stand in the way of other memory that is to be tracked at its addresses.</summary>
+    public void GiveWay()
+    {
+        if (Site.IsAdopted)
+        {
+            Close(TimeSpan.Zero);
+        }
+
+        CloseIfOwnerIsGone();
     }
 
     protected override void Release()

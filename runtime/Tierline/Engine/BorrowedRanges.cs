@@ -22,7 +22,7 @@ internal static class BorrowedRanges
             }
 
             // A new array can be born where a dead one is still on record.
-            other.CloseIfOwnerIsGone();
+            other.GiveWay();
             if (!other.IsClosed)
             {
                 throw new ArgumentException($"That memory is already tracked as '{other.Site.Name}'. Dispose that first.");

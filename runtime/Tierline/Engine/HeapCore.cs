@@ -54,7 +54,7 @@ internal sealed class HeapCore
     public string? HandlerError { get; private set; }
 
     public Allocation Allocate(long bytes, long maxBytes, BufferSite site) =>
-        Admit(Provisioner.Allocate(bytes, maxBytes, site.Hint == TierHint.AlwaysFast), bytes, site);
+        Admit(Provisioner.Allocate(bytes, maxBytes, site.Hint == TierHint.AlwaysFast, site.IsWriteHeavy), bytes, site);
 
     public Allocation MapFile(SafeFileHandle file, string path, long bytes, BufferSite site) =>
         Admit(Provisioner.MapFile(file, path, bytes, site.Hint == TierHint.AlwaysFast), bytes, site);

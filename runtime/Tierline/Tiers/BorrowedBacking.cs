@@ -17,6 +17,9 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
     /// <summary>Set once the engine may have changed the range's settings.</summary>
     public Ladder? Ladder { get; set; }
 
+    /// <summary>Set if its owner is freeing it, so that nothing in it is worth bringing back.</summary>
+    public bool IsGivenUp { get; set; }
+
     public override void Release()
     {
         if (Ladder is null)
@@ -25,7 +28,7 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
         }
 
         // Swapped pages come back by themselves; pages on a slow node would stay there under their next user.
-        Ladder.Promote(Ladder.Tiers.Count(tier => tier.Kind == TierKind.Numa), Range);
+        Ladder.Promote(IsGivenUp ? 0 : Ladder.Tiers.Count(tier => tier.Kind == TierKind.Numa), Range);
         Ladder.Reset(Range);
         kernel?.Advise(AddressRange.Between(Range.Start, Fence.End), Advice.DoFork);
     }

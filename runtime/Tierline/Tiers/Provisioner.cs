@@ -18,6 +18,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     public const long MinTieredBytes = 2 * Granule.LiveBytes;
 
     private const string TooSmall = "memory under 4 MiB is not tiered";
+    private const string WriteHeavy = "the profile shows its site to be write-heavy, so it has no storage file";
     private const string NoMappings = "buffers already hold a quarter of the mappings allowed (vm.max_map_count)";
 
     private readonly Ladder? _dramOnly = kernel is null ? null : new Ladder(kernel, null);
@@ -27,7 +28,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
 
     /// <summary>Provides <paramref name="bytes"/> that can grow in place to <paramref name="maxBytes"/>.</summary>
     /// <exception cref="OutOfMemoryException">The memory, or disk space that was asked for by name, cannot be had.</exception>
-    public Placement Allocate(long bytes, long maxBytes, bool alwaysFast)
+    public Placement Allocate(long bytes, long maxBytes, bool alwaysFast, bool isWriteHeavy)
     {
         if (kernel is null || maxBytes < MinTieredBytes || !MappingBudget.HasRoomForBuffer)
         {
@@ -43,6 +44,12 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             bool isSafe = SwapSpace.Read(root).TotalBytes == 0 || memory.TryLock();
             return new Placement(memory, _dramOnly, "its hint is AlwaysFast"
                 + (isSafe ? "" : ", but it is too large to lock (ulimit -l), so the kernel itself may still swap it out"));
+        }
+
+        // Near the memory limit, disk writes are the lesser harm. It is measured even where no tier can take it.
+        if (isWriteHeavy && tiers.Storage is not null && FitsLimit(maxBytes))
+        {
+            return Anonymous(kernel, bytes, maxBytes, WriteHeavy) with { IsTracked = true };
         }
 
         string? problem = tiers.ProblemOf(TierKind.Storage);
