@@ -1,0 +1,66 @@
+using Tierline.Analyzers.Sites;
+
+namespace Tierline.Analyzers.Profiles;
+
+/// <summary>The sites of a profile, and which of them describe an allocation in the source.</summary>
+internal sealed class Profile(IReadOnlyList<ProfileSite> sites)
+{
+    // A collector follows the large-object heap, so a smaller array is never what an entry describes.
+    private const long SmallestObservedBytes = 85_000;
+
+    private readonly ILookup<string, ProfileSite> _byName = sites.ToLookup(site => site.Name, StringComparer.Ordinal);
+
+    public static Profile Empty { get; } = new([]);
+
+    public IReadOnlyList<ProfileSite> Sites => sites;
+
+    /// <summary>The sum of the entries under the site's name, or else under its method's. Null if that would be a guess.</summary>
+    public ProfileSite? Find(Site site, CancellationToken cancellation)
+    {
+        if (sites.Count == 0)
+        {
+            return null;
+        }
+
+        string method = site.Method;
+        if (site.Name != method && Sum(Entries(site.Name, site)) is { } named)
+        {
+            return named;
+        }
+
+        List<ProfileSite> entries = [.. Entries(method, site)];
+        if (entries.Count == 0)
+        {
+            return null;
+        }
+
+        List<Allocation> rivals = [.. Members.Beside(site, cancellation).Where(other => IsRival(site, other, cancellation))];
+        return Sum(entries.Where(entry => IsAt(entry, site) || !rivals.Exists(rival => HasType(entry, rival))));
+    }
+
+    private static ProfileSite? Sum(IEnumerable<ProfileSite> entries) =>
+        entries.Aggregate((ProfileSite?)null, (sum, entry) => sum?.Plus(entry) ?? entry);
+
+    // Tierline calls that share a name are one site to a profile.
+    private static bool IsRival(Site site, Allocation other, CancellationToken cancellation) =>
+        other.Kind != CallKind.NativeFree && !other.IsUnder(SmallestObservedBytes)
+        && !(site.Allocation.Kind.IsTierline() && other.Kind.IsTierline()
+            && (site.Name == site.Method || Site.Of(other, cancellation)?.Name == site.Name));
+
+    // Debug information gives the first line of the statement, and caller information that of the call.
+    private static bool IsAt(ProfileSite entry, Site site)
+    {
+        SyntaxNode syntax = site.Allocation.Operation.Syntax;
+        SyntaxNode statement = syntax.Ancestors()
+            .FirstOrDefault(node => node is StatementSyntax or VariableDeclaratorSyntax or EqualsValueClauseSyntax) ?? syntax;
+        return entry.Line - 1 >= statement.GetLocation().GetMappedLineSpan().StartLinePosition.Line
+            && entry.Line - 1 <= site.Position.EndLinePosition.Line;
+    }
+
+    private static bool HasType(ProfileSite entry, Allocation allocation) =>
+        entry.ElementType is null || allocation.ElementType is ITypeParameterSymbol
+        || entry.ElementType == SymbolNames.OfType(allocation.ElementType)
+        || entry.ElementType == allocation.ElementType.ToDisplayString();
+
+    private IEnumerable<ProfileSite> Entries(string name, Site site) => _byName[name].Where(entry => HasType(entry, site.Allocation));
+}
