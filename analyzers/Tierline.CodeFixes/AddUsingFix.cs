@@ -1,0 +1,57 @@
+using Tierline.Analyzers.Flow;
+
+namespace Tierline.CodeFixes;
+
+/// <summary>TL0003, where no view of the buffer can outlive the block.</summary>
+[ExportCodeFixProvider(LanguageNames.CSharp)]
+public sealed class AddUsingFix() : CheckedFix(Descriptors.NeverDisposed, "Dispose the buffer at the end of its block")
+{
+    private protected override ValueTask<Edits?> PlanAsync(FixTarget target) => new(Plan(target));
+
+    private static Edits? Plan(FixTarget target)
+    {
+        if (target.Node.Parent?.Parent is not VariableDeclaratorSyntax { Parent: VariableDeclarationSyntax declaration } declarator
+            || declaration is not { Variables.Count: 1, Parent: LocalDeclarationStatementSyntax statement }
+            || target.Model.GetDeclaredSymbol(declarator, target.Cancellation) is not { } local
+            || target.Operation?.Ancestors().OfType<IBlockOperation>().FirstOrDefault() is not { } block
+            || !block.Mentions(local).TrueForAll(IsBrief)
+            || block.Descendants().Any(operation => MayCarryViewOut(operation, block)))
+        {
+            return null;
+        }
+
+        SyntaxToken keyword = SyntaxFactory.Token(default, SyntaxKind.UsingKeyword, [SyntaxFactory.Space]);
+        return new Edits().Replace(statement, current => current.WithUsingKeyword(keyword));
+    }
+
+    // The compiler keeps spans and references on the stack. Any other view is safe only in a call that is awaited at once.
+    private static bool IsBrief(IOperation mention) => mention.Parent switch
+    {
+        IInvocationOperation { TargetMethod.Name: "AsMemory" or "GetMemory" or "AsStream" or "AsReadOnlySequence" or "Pin" } view =>
+            view.Ancestors().FirstOrDefault(parent => parent is not IConversionOperation)
+                is IArgumentOperation { Parent: IInvocationOperation { Parent: IAwaitOperation } call }
+            && call.TargetMethod.IsInSystem() && call.TargetMethod.ContainingType.Name.EndsWith("Stream", StringComparison.Ordinal),
+        _ => mention.Parent is IInvocationOperation or IPropertyReferenceOperation or IBinaryOperation or IIsPatternOperation,
+    };
+
+    private static bool MayCarryViewOut(IOperation operation, IOperation block) => operation.Type is IPointerTypeSymbol || operation switch
+    {
+        IReturnOperation { ReturnedValue: { } value } => value.Type?.IsRefLikeType == true || value.Syntax.Parent is RefExpressionSyntax,
+        IAssignmentOperation assignment when assignment is ISimpleAssignmentOperation { IsRef: true } || HoldsSpan(assignment.Target) =>
+            !IsDeclaredIn(assignment.Target, block),
+        IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out, Value: var value } =>
+            HoldsSpan(value) && !IsDeclaredIn(value, block),
+
+        // A ref struct of the user's may keep a span that one of its methods is given.
+        IInvocationOperation { Instance: { } instance } =>
+            HoldsSpan(instance) && !Views.IsView(instance.Type) && !IsDeclaredIn(instance, block),
+        _ => false,
+    };
+
+    private static bool HoldsSpan(IOperation value) => value.Type?.IsRefLikeType == true || value is ITupleOperation;
+
+    private static bool IsDeclaredIn(IOperation variable, IOperation block) =>
+        variable is IDeclarationExpressionOperation
+        || (variable is ILocalReferenceOperation { Local: { IsRef: false } local }
+            && local.DeclaringSyntaxReferences.All(declaration => block.Syntax.Span.Contains(declaration.Span)));
+}
