@@ -1,4 +1,5 @@
 using Microsoft.CodeAnalysis.Editing;
+using Microsoft.CodeAnalysis.Simplification;
 
 namespace Tierline.CodeFixes;
 
@@ -13,7 +14,8 @@ internal sealed record FixTarget(Document Document, SemanticModel Model, SyntaxN
         ?? Model.Compilation.CreateErrorTypeSymbol(null, metadataName, 0);
 
     /// <summary>It is shortened, and its namespace imported, when the fix is applied.</summary>
-    public TypeSyntax Name(ITypeSymbol type) => (TypeSyntax)Generator.TypeExpression(type, addImport: true);
+    public TypeSyntax Name(ITypeSymbol type) =>
+        (TypeSyntax)Generator.TypeExpression(type, addImport: true).WithAdditionalAnnotations(Simplifier.AddImportsAnnotation);
 
     /// <summary>A call of a static method, which is generic if a type argument is given.</summary>
     public InvocationExpressionSyntax Call(string owner, string method, TypeSyntax? typeArgument, params ArgumentSyntax[] arguments)

@@ -1,4 +1,3 @@
-using Microsoft.CodeAnalysis.Formatting;
 using Tierline.Analyzers.Sites;
 
 namespace Tierline.CodeFixes;
@@ -25,9 +24,11 @@ public sealed class TrackArrayFix() : CheckedFix(Descriptors.Untracked, "Track t
             return null;
         }
 
-        StatementSyntax track = SyntaxFactory.ExpressionStatement(target.Call("Tierline.Tiered", "Track", null, SyntaxFactory.Argument(array)))
-            .WithAdditionalAnnotations(Formatter.Annotation);
         StatementSyntax statement = target.Node.FirstAncestorOrSelf<StatementSyntax>()!;
+        StatementSyntax track = SyntaxFactory
+            .ExpressionStatement(target.Call("Tierline.Tiered", "Track", null, SyntaxFactory.Argument(array)))
+            .WithLeadingTrivia(statement.GetLeadingTrivia().Reverse().TakeWhile(trivia => trivia.IsKind(SyntaxKind.WhitespaceTrivia)))
+            .WithTrailingTrivia(statement.GetTrailingTrivia().Where(trivia => trivia.IsKind(SyntaxKind.EndOfLineTrivia)));
         return statement.Parent switch
         {
             BlockSyntax block => new Edits().Change(

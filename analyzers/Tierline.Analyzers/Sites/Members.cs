@@ -17,7 +17,7 @@ internal static class Members
             .Select(member => (member as IMethodSymbol)?.PartialImplementationPart ?? member)
             .SelectMany(member => member.DeclaringSyntaxReferences)
             .Select(declaration => declaration.GetSyntax(cancellation))
-            .Select(declaration => declaration is PropertyDeclarationSyntax property ? property.Initializer : declaration)
+            .Select(code => code is BasePropertyDeclarationSyntax ? (code as PropertyDeclarationSyntax)?.Initializer : code)
             .SelectMany(code => code?.DescendantNodes(node =>
                 node == code || node is not MemberDeclarationSyntax || node is GlobalStatementSyntax) ?? [])
             .Where(node => node != site.Allocation.Operation.Syntax

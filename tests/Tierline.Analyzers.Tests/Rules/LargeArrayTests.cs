@@ -1,0 +1,93 @@
+namespace Tierline.Analyzers.Tests.Rules;
+
+public sealed class LargeArrayTests
+{
+    private const string Doubles = """, "elementType": "System.Double" """;
+
+    [Theory]
+    [InlineData("byte[] _a = [|new byte[Big]|], _under = new byte[Big - 1];")]
+    [InlineData("static double[] A { get; } = [|new double[Big / 8]|];")]
+    [InlineData("int[]? _a; void M() { this._a = [|new int[Big]|]; _a ??= [|GC.AllocateUninitializedArray<int>(Big)|]; }")]
+    [InlineData("int[]? _a; void M() { var made = [|new int[Big]|]; made[0] = 1; _a = made; }")]
+    [InlineData("float[,] _a = [|new float[4096, 4096]|]; DayOfWeek[] _b = [|new DayOfWeek[Big / 4]|];")]
+    [InlineData("struct P { public byte A; public long B; } P[] _a = [|new P[Big / 16]|], _under = new P[Big / 16 - 1];")]
+    [InlineData("unsafe struct P { fixed int _a[4]; } P[] _a = [|new P[Big / 16]|], _under = new P[Big / 17];")]
+    [InlineData("Guid[] _a = [|new Guid[Big / 16]|]; object _b = [|new System.Numerics.Vector4[Big / 16]|];")]
+    [InlineData("(int, int)[] _a = [|new (int X, int Y)[Big / 8]|], _under = new (int X, int Y)[Big / 9];")]
+    [InlineData("[StructLayout(LayoutKind.Explicit)] struct U { [FieldOffset(0)] long _a; [FieldOffset(0)] long _b; } object _a = new U[Big / 9];")]
+    [InlineData("[StructLayout(LayoutKind.Sequential, Pack = 1)] struct P { byte _a; long _b; } P[] _a = new P[Big / 10];")]
+    [InlineData("string[] _a = new string[Big]; int?[] _b = new int?[Big]; int[][] _c = new int[Big][];")]
+    [InlineData("int[] M(int count) { var local = new int[Big]; _a = new int[count]; return new int[Big]; } int[]? _a;")]
+    [InlineData("byte[] _a = GC.AllocateArray<byte>(Big, pinned: true); int _length = new byte[Big].Length;")]
+    public Task An_array_of_constant_size_is_reported_if_it_is_large_unmanaged_and_kept(string members) =>
+        new Code($"class Shop {{ {members} }}").Expect("TL0001");
+
+    [Fact]
+    public async Task The_size_is_a_setting()
+    {
+        var code = new Code("class Shop { byte[] _a = [|new byte[8 << 20]|], _b = new byte[7 << 20]; }")
+        {
+            Settings = [("tierline.large_allocation_size", "8MiB")],
+        };
+
+        Assert.Equal(
+            ["The array 'Shop._a' takes 8 MiB; in a TieredBuffer<byte> its cold parts could leave DRAM"], await code.Expect("TL0001"));
+    }
+
+    [Theory]
+    [InlineData("tierline.large_allocation_size", "lots", "tierline.large_allocation_size is 'lots', which is ignored: write a size")]
+    [InlineData("build_property.TierlineAdoptThreshold", "-1", "TierlineAdoptThreshold is '-1'")]
+    [InlineData("build_property.TierlineAdopt", "yes", "TierlineAdopt is 'yes', which is ignored: write true or false")]
+    public async Task A_setting_that_cannot_be_read_is_named(string key, string value, string message) =>
+        Assert.StartsWith(message, Assert.Single(await new Code("") { Settings = [(key, value)] }.Analyze()).GetMessage(null));
+
+    [Theory]
+    [InlineData("64m")]
+    [InlineData("64 MiB")]
+    [InlineData("64MB")]
+    [InlineData("1.5gi")]
+    [InlineData("4096")]
+    [InlineData("64 XB")]
+    public void A_size_means_what_it_means_to_the_runtime(string text) =>
+        Assert.Equal(ByteSize.TryParse(text, out long bytes) ? bytes : null, Sizes.Parse(text));
+
+    [Fact]
+    public async Task A_profile_reports_what_is_large_and_cold_under_either_name()
+    {
+        Code code = new Code("""
+            class Shop(int count)
+            {
+                double[] _cold = [|new double[count]|], _hot = new double[count], _dead = new double[count];
+                double[] _small = new double[count], _many = new double[count];
+                double[] Load() { var scratch = new double[16]; var ids = new int[count]; return [|new double[count]|]; }
+                string[] Names() => new string[count];
+            }
+            """).Profiled(
+            Entry.Cold("Shop._cold"),
+            Entry.Hot("Shop._hot"),
+            Entry.Of("Shop._dead", 0, 0),
+            Entry.Of("Shop._small", 8, 8),
+            Entry.Cold("Shop._many", """, "count": 1000"""),
+            Entry.Cold("Shop.Load", Doubles),
+            Entry.Cold("Shop.Names"));
+
+        Assert.Contains("'Shop._cold' has 120 MiB of 128 MiB cold in the profile", (await code.Expect("TL0001"))[0]);
+    }
+
+    [Fact]
+    public async Task Two_arrays_of_one_method_are_told_apart_by_line_or_not_at_all()
+    {
+        var code = new Code("""
+            partial class Shop
+            {
+                public Shop(int count) =>
+                    _cold = [|new double[count]|];
+                double[] _cold;
+            }
+            """)
+        { OtherFiles = ["partial class Shop { double[] Hot { get; } = new double[Environment.ProcessorCount]; }"] };
+
+        await code.Profiled(Entry.Hot("Shop..ctor", """, "line": 1"""), Entry.Cold("Shop..ctor", """, "line": 4""")).Expect("TL0001");
+        await (code with { Marked = code.Text }).Profiled(Entry.Cold("Shop..ctor", Doubles)).Expect("TL0001");
+    }
+}
