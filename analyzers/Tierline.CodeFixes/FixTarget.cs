@@ -14,8 +14,14 @@ internal sealed record FixTarget(Document Document, SemanticModel Model, SyntaxN
         ?? Model.Compilation.CreateErrorTypeSymbol(null, metadataName, 0);
 
     /// <summary>It is shortened, and its namespace imported, when the fix is applied.</summary>
-    public TypeSyntax Name(ITypeSymbol type) =>
-        (TypeSyntax)Generator.TypeExpression(type, addImport: true).WithAdditionalAnnotations(Simplifier.AddImportsAnnotation);
+    public TypeSyntax Name(ITypeSymbol type)
+    {
+        // Importing what a global using already has would leave a blank line behind.
+        var name = (TypeSyntax)Generator.TypeExpression(type, addImport: true);
+        return Model.LookupNamespacesAndTypes(Node.SpanStart, name: type.Name).IsEmpty
+            ? name.WithAdditionalAnnotations(Simplifier.AddImportsAnnotation)
+            : name;
+    }
 
     /// <summary>A call of a static method, which is generic if a type argument is given.</summary>
     public InvocationExpressionSyntax Call(string owner, string method, TypeSyntax? typeArgument, params ArgumentSyntax[] arguments)

@@ -51,10 +51,10 @@ public sealed class TieredArrayFix() : CheckedFix(Descriptors.LargeArray, "Use a
         }
 
         TypeSyntax buffer = target.Name(target.Type("Tierline.TieredBuffer`1").Construct(member.ElementType));
+        TypeSyntax element = target.Name(member.ElementType);
         return edits
             .Replace(member.Type, _ => buffer)
-            .Replace(target.Node, current => target.Call(
-                "Tierline.Tiered", "Allocate", target.Name(member.ElementType), SyntaxFactory.Argument(LengthIn(current))));
+            .Replace(target.Node, current => target.Call("Tierline.Tiered", "Allocate", element, SyntaxFactory.Argument(LengthIn(current))));
     }
 
     private static ExpressionSyntax LengthIn(SyntaxNode creation) => creation is ArrayCreationExpressionSyntax array

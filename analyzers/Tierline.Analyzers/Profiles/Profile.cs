@@ -9,10 +9,23 @@ internal sealed class Profile(IReadOnlyList<ProfileSite> sites)
     private const long SmallestObservedBytes = 85_000;
 
     private readonly ILookup<string, ProfileSite> _byName = sites.ToLookup(site => site.Name, StringComparer.Ordinal);
+    private readonly HashSet<string> _words = [.. sites.SelectMany(site => site.Name.Split('.'))];
 
     public static Profile Empty { get; } = new([]);
 
     public IReadOnlyList<ProfileSite> Sites => sites;
+
+    /// <summary>A quick test that spares naming the site of every array: false if no entry is about a member's type.</summary>
+    public bool MayMention(ISymbol? member)
+    {
+        INamedTypeSymbol? type = member?.ContainingType;
+        while (type?.ContainingType is { } outer)
+        {
+            type = outer;
+        }
+
+        return type is not null && _words.Contains(type.Name);
+    }
 
     /// <summary>The sum of the entries under the site's name, or else under its method's. Null if that would be a guess.</summary>
     public ProfileSite? Find(Site site, CancellationToken cancellation)

@@ -9,14 +9,14 @@ internal static class LargeAllocationRule
     public static void Check(Allocation allocation, RuleContext context)
     {
         long? bytes = allocation.Bytes;
-        if (bytes is null && context.Profile.Sites.Count == 0)
+        bool mayBeProfiled = context.MayBeProfiled(allocation);
+        if (bytes is null && !mayBeProfiled)
         {
             return;
         }
 
         long largeBytes = context.LargeBytes;
-        bool mayBeLarge = bytes >= largeBytes
-            || (context.Profile.Sites.Count > 0 && !allocation.IsUnder(Math.Min(largeBytes, Sizes.MinTieredBytes)));
+        bool mayBeLarge = bytes >= largeBytes || (mayBeProfiled && !allocation.IsUnder(Math.Min(largeBytes, Sizes.MinTieredBytes)));
         if (!mayBeLarge || Site.Of(allocation, context.Cancellation) is not { } site)
         {
             return;

@@ -1,5 +1,6 @@
 using Microsoft.CodeAnalysis.Diagnostics;
 using Tierline.Analyzers.Profiles;
+using Tierline.Analyzers.Sites;
 
 namespace Tierline.Analyzers.Rules;
 
@@ -15,6 +16,9 @@ internal sealed class RuleContext(OperationAnalysisContext context, Profile prof
     public long? AdoptBytes => Settings.AdoptBytes(Options.GlobalOptions);
 
     private AnalyzerConfigOptionsProvider Options => context.Options.AnalyzerConfigOptionsProvider;
+
+    public bool MayBeProfiled(Allocation allocation) => profile.Sites.Count > 0
+        && (profile.MayMention(context.ContainingSymbol) || profile.MayMention(Receiver.Of(allocation.Operation)?.Variable));
 
     public void Report(DiagnosticDescriptor rule, SyntaxNode at, params object[] arguments) =>
         context.ReportDiagnostic(Diagnostic.Create(rule, at.GetLocation(), arguments));

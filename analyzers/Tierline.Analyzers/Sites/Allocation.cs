@@ -44,7 +44,7 @@ internal sealed record Allocation(IOperation Operation, CallKind Kind, ITypeSymb
             return new Allocation(operation, CallKind.Array, array.ElementType);
         }
 
-        if (operation is not IInvocationOperation { TargetMethod: var method, SemanticModel: { } model }
+        if (operation is not IInvocationOperation { TargetMethod: var method }
             || Api.KindOf(method) is var kind && kind == CallKind.None)
         {
             return null;
@@ -52,7 +52,7 @@ internal sealed record Allocation(IOperation Operation, CallKind Kind, ITypeSymb
 
         ITypeSymbol element = method.IsGenericMethod
             ? method.TypeArguments[0]
-            : model.Compilation.GetSpecialType(SpecialType.System_Byte);
+            : operation.SemanticModel!.Compilation.GetSpecialType(SpecialType.System_Byte);
         return element.TypeKind == TypeKind.Error ? null : new Allocation(operation, kind, element);
     }
 

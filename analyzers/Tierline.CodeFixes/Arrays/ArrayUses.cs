@@ -15,7 +15,8 @@ internal static class ArrayUses
 
         switch (parent)
         {
-            case INameOfOperation or IIsPatternOperation { Pattern: IConstantPatternOperation or INegatedPatternOperation { Pattern: IConstantPatternOperation } }:
+            case INameOfOperation or IIsPatternOperation { Pattern: IConstantPatternOperation }:
+            case IIsPatternOperation { Pattern: INegatedPatternOperation { Pattern: IConstantPatternOperation } }:
                 return true;
             case IConversionOperation { Parent: IBinaryOperation comparison }:
                 return comparison.ChildOperations.Any(side => side.Unconverted().ConstantValue is { HasValue: true, Value: null });

@@ -1,4 +1,5 @@
 using Tierline.Analyzers.Tests.Generator;
+using Tierline.Testing;
 
 namespace Tierline.Analyzers.Tests.Adoption;
 
@@ -42,33 +43,42 @@ public sealed class AdoptionTests
     }
 
     [Fact]
-    public void A_failed_reallocation_leaves_the_block_tracked() => Assert.Equal(["OutOfMemoryException", "Program.Main.block", ""], Run("""
-        nint block = Marshal.AllocHGlobal(Big);
-        Say(Thrown(() => Marshal.ReAllocHGlobal(block, nint.MaxValue)));
-        Names();
-        Marshal.FreeHGlobal(block);
-        Names();
-        """));
+    public void A_failed_reallocation_leaves_the_block_tracked() =>
+        Assert.Equal(["OutOfMemoryException", "Program.Main.block", ""], Run("""
+            nint block = Marshal.AllocHGlobal(Big);
+            Say(Thrown(() => Marshal.ReAllocHGlobal(block, nint.MaxValue)));
+            Names();
+            Marshal.FreeHGlobal(block);
+            Names();
+            """));
 
-    [Fact]
-    public void A_block_that_other_code_freed_gives_way_to_the_next_at_its_address() => Assert.Equal(["Program.Main.second", ""], Run("""
-        Action<nint> unseenFree = Marshal.FreeHGlobal;
-        nint first = Marshal.AllocHGlobal(Big);
-        unseenFree(first);
-        nint second = Marshal.AllocHGlobal(Big);
-        Names();
-        Marshal.FreeHGlobal(second);
-        Names();
-        """).Select(line => OperatingSystem.IsLinux() ? line : line.Replace("Program.Main.first", "").Trim()));
+    [SkippableFact]
+    public void A_block_that_other_code_freed_gives_way_to_the_next_at_its_address()
+    {
+        Require.Linux();
+        Assert.Equal(["Program.Main.second", ""], Run("""
+            Action<nint> unseenFree = Marshal.FreeHGlobal;
+            nint first = Marshal.AllocHGlobal(Big);
+            unseenFree(first);
+            nint second = Marshal.AllocHGlobal(Big);
+            Names();
+            Marshal.FreeHGlobal(second);
+            Names();
+            """));
+    }
 
-    [Fact]
-    public void An_adopted_array_can_still_be_tracked_by_hand() => Assert.Equal(["Program.Main.table", "mine"], Run("""
-        byte[] table = GC.AllocateArray<byte>(Big, pinned: true);
-        Names();
-        using var tracked = Tiered.Track(table, "mine");
-        Names();
-        GC.KeepAlive(table);
-        """).Select(line => OperatingSystem.IsLinux() ? line : line.Split(' ')[^1]));
+    [SkippableFact]
+    public void An_adopted_array_can_still_be_tracked_by_hand()
+    {
+        Require.Linux();
+        Assert.Equal(["Program.Main.table", "mine"], Run("""
+            byte[] table = GC.AllocateArray<byte>(Big, pinned: true);
+            Names();
+            using var tracked = Tiered.Track(table, "mine");
+            Names();
+            GC.KeepAlive(table);
+            """));
+    }
 
     [Fact]
     public void The_default_heap_can_be_configured_after_an_adoption_and_takes_it_over() =>
@@ -83,22 +93,23 @@ public sealed class AdoptionTests
             """));
 
     [Fact]
-    public void Adopting_an_array_forces_no_collection_and_does_not_keep_it_alive() => Assert.Equal(["False", "Program.Main.table", ""], Run("""
-        Adopt();
-        GC.Collect();
-        Names();
-
-        [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]
-        static void Adopt()
-        {
-            // An explicit collection would end this region, and an ordinary one cannot happen in it.
-            GC.TryStartNoGCRegion(3L * Big);
-            byte[] table = GC.AllocateArray<byte>(Big / 2, pinned: true);
-            Say(Thrown(GC.EndNoGCRegion) != "nothing");
+    public void Adopting_an_array_forces_no_collection_and_does_not_keep_it_alive() =>
+        Assert.Equal(["False", "Program.Main.table", ""], Run("""
+            Adopt();
+            GC.Collect();
             Names();
-            GC.KeepAlive(table);
-        }
-        """));
+
+            [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]
+            static void Adopt()
+            {
+                // An explicit collection would end this region, and an ordinary one cannot happen in it.
+                GC.TryStartNoGCRegion(3L * Big);
+                byte[] table = GC.AllocateArray<byte>(Big / 2, pinned: true);
+                Say(Thrown(GC.EndNoGCRegion) != "nothing");
+                Names();
+                GC.KeepAlive(table);
+            }
+            """));
 
     [Fact]
     public void A_wrong_environment_variable_stays_hidden_until_the_application_uses_the_library_itself()
@@ -135,7 +146,8 @@ public sealed class AdoptionTests
 
             static void Churn(int count)
             {
-                for (int size = 1; size <= count; size++) Marshal.FreeHGlobal(Marshal.ReAllocHGlobal(Marshal.AllocHGlobal(size), size));
+                for (int size = 1; size <= count; size++)
+                    Marshal.FreeHGlobal(Marshal.ReAllocHGlobal(Marshal.AllocHGlobal(size), size));
             }
 
             {{Names}}

@@ -84,7 +84,8 @@ public sealed class TieredArrayFixTests
                         long sum = 0;
                         foreach (int value in _a) sum += value;
                         Say($"{sum} {unchecked(_a.Length * 4096)} {_a[^_a.Length]} {_a[1..3].GetType()} {B[_a[0]]} {nameof(_a)}");
-                        Say($"{_a.AsSpan(5).Length} {_a.AsSpan(1, 2).Length} {_a.AsMemory(2..).Length} {_a.IndexOf(0)} {First(_a)}");
+                        Say($"{_a.AsSpan(5).Length} {_a.AsSpan(1, 2).Length} {_a.AsMemory(2..).Length}");
+                        Say($"{_a.IndexOf(0)} {First(_a)}");
                         Say($"{_a is not null} {B == null} {Thrown(() => _a[Big] = 0)} {Thrown(() => _a.AsSpan(-1))} {Pinned()}");
                     }
 
