@@ -6,7 +6,9 @@ using Tierline.Analyzers.Sites;
 
 namespace Tierline.Analyzers;
 
-/// <summary>The rules about code. They share one callback, because the compiler's cost is for each callback of each call.</summary>
+/// <summary>
+/// The rules about code. They share one callback, because the compiler's cost is for each callback of each call.
+/// </summary>
 [DiagnosticAnalyzer(LanguageNames.CSharp)]
 public sealed class AllocationAnalyzer : DiagnosticAnalyzer
 {

@@ -13,7 +13,9 @@ internal enum CallKind
     NativeFree,
 }
 
-/// <summary>Recognises Tierline's and .NET's types and methods. Names are compared first, as nearly every call is another's.</summary>
+/// <summary>
+/// Recognises Tierline's and .NET's types and methods. Names are compared first, as nearly every call is another's.
+/// </summary>
 internal static class Api
 {
     private const string Interop = "System.Runtime.InteropServices";

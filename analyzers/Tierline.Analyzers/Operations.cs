@@ -20,7 +20,8 @@ internal static class Operations
         call.Argument(parameter) is { ArgumentKind: ArgumentKind.Explicit } argument ? argument : null;
 
     /// <summary>The array or the address that a call to <c>Track</c> is given.</summary>
-    public static IOperation? Tracked(this IInvocationOperation track) => (track.Argument("array") ?? track.Argument("address"))?.Value;
+    public static IOperation? Tracked(this IInvocationOperation track) =>
+        (track.Argument("array") ?? track.Argument("address"))?.Value;
 
     public static IOperation Unconverted(this IOperation operation) =>
         operation is IConversionOperation conversion ? conversion.Operand.Unconverted() : operation;
@@ -37,8 +38,8 @@ internal static class Operations
         byte number => number,
 
         // A conversion to a native integer is no constant if the value needs 64 bits.
-        _ => operation is IConversionOperation { Type.SpecialType: SpecialType.System_IntPtr or SpecialType.System_UIntPtr } native
-            ? native.Operand.Count()
+        _ => operation?.Type?.SpecialType is SpecialType.System_IntPtr or SpecialType.System_UIntPtr
+            ? (operation as IConversionOperation)?.Operand.Count()
             : null,
     };
 
@@ -52,14 +53,17 @@ internal static class Operations
         _ => null,
     };
 
-    /// <summary>Whether it is a member of <c>this</c> or a static one, and so the same variable wherever a method names it.</summary>
+    /// <summary>
+    /// Whether it is a member of <c>this</c> or a static one, and so the same variable wherever a method names it.
+    /// </summary>
     public static bool IsOwn(this IMemberReferenceOperation member) =>
         member.Instance is null or IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance };
 
     /// <summary>Whether a property is declared in the source as nothing but storage.</summary>
     public static bool IsAutomatic(this IPropertySymbol property) =>
         property is { IsAbstract: false, IsVirtual: false, IsOverride: false, IsExtern: false, IsPartialDefinition: false }
-        && property.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax() is PropertyDeclarationSyntax { AccessorList: { } list }
+        && property.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax()
+            is PropertyDeclarationSyntax { AccessorList: { } list }
         && list.Accessors.All(accessor => accessor.Body is null && accessor.ExpressionBody is null);
 
     public static bool Is(this ISymbol? symbol, ISymbol? other) =>

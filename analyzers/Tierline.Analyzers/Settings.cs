@@ -44,7 +44,8 @@ internal static class Settings
     private static Diagnostic Unreadable(string name, string value, string expected) =>
         Diagnostic.Create(Descriptors.UnreadableSetting, Location.None, name, value, expected);
 
-    private static long? Size(AnalyzerConfigOptions options, string key) => Text(options, key) is { } text ? Sizes.Parse(text) : null;
+    private static long? Size(AnalyzerConfigOptions options, string key) =>
+        Text(options, key) is { } text ? Sizes.Parse(text) : null;
 
     private static string? Text(AnalyzerConfigOptions options, string key) =>
         options.TryGetValue(key, out string? text) && text.Trim() is not ("" or "unset") ? text.Trim() : null;

@@ -42,5 +42,6 @@ internal static class Sizes
     }
 
     /// <summary>A product of sizes that are not negative, which stops at the largest.</summary>
-    public static long Multiply(long left, long right) => right == 0 || left <= long.MaxValue / right ? left * right : long.MaxValue;
+    public static long Multiply(long left, long right) =>
+        right == 0 || left <= long.MaxValue / right ? left * right : long.MaxValue;
 }

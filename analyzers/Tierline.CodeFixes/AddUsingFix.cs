@@ -10,7 +10,8 @@ public sealed class AddUsingFix() : CheckedFix(Descriptors.NeverDisposed, "Dispo
 
     private static Edits? Plan(FixTarget target)
     {
-        if (target.Node.Parent?.Parent is not VariableDeclaratorSyntax { Parent: VariableDeclarationSyntax declaration } declarator
+        if (target.Node.Parent?.Parent
+            is not VariableDeclaratorSyntax { Parent: VariableDeclarationSyntax declaration } declarator
             || declaration is not { Variables.Count: 1, Parent: LocalDeclarationStatementSyntax statement }
             || target.Model.GetDeclaredSymbol(declarator, target.Cancellation) is not { } local
             || target.Operation?.Ancestors().OfType<IBlockOperation>().FirstOrDefault() is not { } block
@@ -27,17 +28,22 @@ public sealed class AddUsingFix() : CheckedFix(Descriptors.NeverDisposed, "Dispo
     // The compiler keeps spans and references on the stack. Any other view is safe only in a call that is awaited at once.
     private static bool IsBrief(IOperation mention) => mention.Parent switch
     {
-        IInvocationOperation { TargetMethod.Name: "AsMemory" or "GetMemory" or "AsStream" or "AsReadOnlySequence" or "Pin" } view =>
+        IInvocationOperation view when view.Type is { IsRefLikeType: false, SpecialType: SpecialType.None }
+            && view.TargetMethod.Name != "GetSnapshot" =>
             view.Ancestors().FirstOrDefault(parent => parent is not IConversionOperation)
                 is IArgumentOperation { Parent: IInvocationOperation { Parent: IAwaitOperation } call }
-            && call.TargetMethod.IsInSystem() && call.TargetMethod.ContainingType.Name.EndsWith("Stream", StringComparison.Ordinal),
+            && call.TargetMethod.IsInSystem()
+            && call.TargetMethod.ContainingType.Name.EndsWith("Stream", StringComparison.Ordinal),
         _ => mention.Parent is IInvocationOperation or IPropertyReferenceOperation or IBinaryOperation or IIsPatternOperation,
     };
 
-    private static bool MayCarryViewOut(IOperation operation, IOperation block) => operation.Type is IPointerTypeSymbol || operation switch
+    private static bool MayCarryViewOut(IOperation operation, IOperation block) => operation switch
     {
-        IReturnOperation { ReturnedValue: { } value } => value.Type?.IsRefLikeType == true || value.Syntax.Parent is RefExpressionSyntax,
-        IAssignmentOperation assignment when assignment is ISimpleAssignmentOperation { IsRef: true } || HoldsSpan(assignment.Target) =>
+        { Type: IPointerTypeSymbol } => true,
+        IReturnOperation { ReturnedValue: { } value } =>
+            value.Type?.IsRefLikeType == true || value.Syntax.Parent is RefExpressionSyntax,
+        IAssignmentOperation assignment
+            when assignment is ISimpleAssignmentOperation { IsRef: true } || HoldsSpan(assignment.Target) =>
             !IsDeclaredIn(assignment.Target, block),
         IArgumentOperation { Parameter.RefKind: RefKind.Ref or RefKind.Out, Value: var value } =>
             HoldsSpan(value) && !IsDeclaredIn(value, block),

@@ -30,14 +30,16 @@ internal sealed class Edits
             }
 
             SyntaxNode root = await nodes.Key.GetRootAsync(cancellation).ConfigureAwait(false);
-            changed = changed.WithDocumentSyntaxRoot(document.Id, root.ReplaceNodes(nodes, (node, current) => _changes[node](current)));
+            root = root.ReplaceNodes(nodes, (node, current) => _changes[node](current));
+            changed = changed.WithDocumentSyntaxRoot(document.Id, root);
             documents.Add(document.Id);
         }
 
         foreach (DocumentId id in documents)
         {
             List<string> after = await ErrorsAsync(changed.GetDocument(id)!, cancellation).ConfigureAwait(false);
-            List<string> before = after.Count == 0 ? [] : await ErrorsAsync(solution.GetDocument(id)!, cancellation).ConfigureAwait(false);
+            List<string> before =
+                after.Count == 0 ? [] : await ErrorsAsync(solution.GetDocument(id)!, cancellation).ConfigureAwait(false);
             if (!after.TrueForAll(before.Remove))
             {
                 return null;

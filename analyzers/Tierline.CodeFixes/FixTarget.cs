@@ -24,7 +24,8 @@ internal sealed record FixTarget(Document Document, SemanticModel Model, SyntaxN
     }
 
     /// <summary>A call of a static method, which is generic if a type argument is given.</summary>
-    public InvocationExpressionSyntax Call(string owner, string method, TypeSyntax? typeArgument, params ArgumentSyntax[] arguments)
+    public InvocationExpressionSyntax Call(
+        string owner, string method, TypeSyntax? typeArgument, params ArgumentSyntax[] arguments)
     {
         SyntaxNode name = typeArgument is null
             ? SyntaxFactory.IdentifierName(method)

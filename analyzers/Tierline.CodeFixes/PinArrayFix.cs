@@ -16,7 +16,8 @@ public sealed class PinArrayFix()
                 current.Type.ElementType,
                 SyntaxFactory.Argument(current.Type.RankSpecifiers[0].Sizes[0]),
                 Pinned)),
-        IInvocationOperation { Syntax: InvocationExpressionSyntax syntax } call when Api.KindOf(call.TargetMethod) == CallKind.Array =>
+        IInvocationOperation { Syntax: InvocationExpressionSyntax syntax } call
+            when Api.KindOf(call.TargetMethod) == CallKind.Array =>
             call.WrittenArgument("pinned")?.Value.Syntax is { } pinned
                 ? new Edits().Replace(pinned, _ => Pinned.Expression)
                 : new Edits().Replace(syntax, current => current.AddArgumentListArguments(Pinned)),

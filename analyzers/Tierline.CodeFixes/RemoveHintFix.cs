@@ -16,10 +16,13 @@ public sealed class RemoveHintFix() : CheckedFix(Descriptors.ContradictedHint, "
             _ => null,
         });
 
-    private static bool IsShared(MemberDeclarationSyntax owner) => owner is FieldDeclarationSyntax { Declaration.Variables.Count: > 1 }
-        || owner.DescendantNodes().Count(node => Api.KindOf(Members.CalledName(node)) is not (CallKind.None or CallKind.NativeFree)) > 1;
+    private static bool IsShared(MemberDeclarationSyntax owner) =>
+        owner is FieldDeclarationSyntax { Declaration.Variables.Count: > 1 }
+        || owner.DescendantNodes()
+            .Count(node => Api.KindOf(Members.CalledName(node)) is not (CallKind.None or CallKind.NativeFree)) > 1;
 
-    private static MemberDeclarationSyntax Remove(MemberDeclarationSyntax current, MemberDeclarationSyntax owner, AttributeSyntax hint)
+    private static MemberDeclarationSyntax Remove(
+        MemberDeclarationSyntax current, MemberDeclarationSyntax owner, AttributeSyntax hint)
     {
         var list = (AttributeListSyntax)hint.Parent!;
         AttributeListSyntax copy = current.AttributeLists[owner.AttributeLists.IndexOf(list)];

@@ -25,7 +25,8 @@ public sealed class TieredArrayFix() : CheckedFix(Descriptors.LargeArray, "Use a
             if (reference.Document.Project != project)
             {
                 // The same file, in the project's other target framework, is edited with this one.
-                if (project.Solution.GetDocumentIdsWithFilePath(reference.Document.FilePath).Any(id => id.ProjectId == project.Id))
+                if (project.Solution.GetDocumentIdsWithFilePath(reference.Document.FilePath)
+                    .Any(id => id.ProjectId == project.Id))
                 {
                     continue;
                 }
@@ -54,7 +55,8 @@ public sealed class TieredArrayFix() : CheckedFix(Descriptors.LargeArray, "Use a
         TypeSyntax element = target.Name(member.ElementType);
         return edits
             .Replace(member.Type, _ => buffer)
-            .Replace(target.Node, current => target.Call("Tierline.Tiered", "Allocate", element, SyntaxFactory.Argument(LengthIn(current))));
+            .Replace(target.Node, current =>
+                target.Call("Tierline.Tiered", "Allocate", element, SyntaxFactory.Argument(LengthIn(current))));
     }
 
     private static ExpressionSyntax LengthIn(SyntaxNode creation) => creation is ArrayCreationExpressionSyntax array

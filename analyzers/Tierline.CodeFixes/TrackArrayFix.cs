@@ -12,10 +12,12 @@ public sealed class TrackArrayFix() : CheckedFix(Descriptors.Untracked, "Track t
     {
         ExpressionSyntax? array = target.Node.Parent switch
         {
-            EqualsValueClauseSyntax { Parent: VariableDeclaratorSyntax { Parent.Parent: LocalDeclarationStatementSyntax } local } =>
+            EqualsValueClauseSyntax { Parent: VariableDeclaratorSyntax local }
+                when local.Parent?.Parent is LocalDeclarationStatementSyntax =>
                 SyntaxFactory.IdentifierName(local.Identifier.WithoutTrivia()),
             AssignmentExpressionSyntax { Parent: ExpressionStatementSyntax } assignment
-                when assignment.IsKind(SyntaxKind.SimpleAssignmentExpression) && IsStorage(target.Model.GetOperation(assignment.Left)) =>
+                when assignment.IsKind(SyntaxKind.SimpleAssignmentExpression)
+                    && IsStorage(target.Model.GetOperation(assignment.Left)) =>
                 assignment.Left.WithoutTrivia(),
             _ => null,
         };
@@ -27,15 +29,18 @@ public sealed class TrackArrayFix() : CheckedFix(Descriptors.Untracked, "Track t
         StatementSyntax statement = target.Node.FirstAncestorOrSelf<StatementSyntax>()!;
         StatementSyntax track = SyntaxFactory
             .ExpressionStatement(target.Call("Tierline.Tiered", "Track", null, SyntaxFactory.Argument(array)))
-            .WithLeadingTrivia(statement.GetLeadingTrivia().Reverse().TakeWhile(trivia => trivia.IsKind(SyntaxKind.WhitespaceTrivia)))
+            .WithLeadingTrivia(
+                statement.GetLeadingTrivia().Reverse().TakeWhile(trivia => trivia.IsKind(SyntaxKind.WhitespaceTrivia)))
             .WithTrailingTrivia(statement.GetTrailingTrivia().Where(trivia => trivia.IsKind(SyntaxKind.EndOfLineTrivia)));
         return statement.Parent switch
         {
             BlockSyntax block => new Edits().Change(
-                block, current => current.WithStatements(current.Statements.Insert(block.Statements.IndexOf(statement) + 1, track))),
+                block,
+                current => current.WithStatements(current.Statements.Insert(block.Statements.IndexOf(statement) + 1, track))),
             GlobalStatementSyntax { Parent: CompilationUnitSyntax file } global => new Edits().Change(
                 file,
-                current => current.WithMembers(current.Members.Insert(file.Members.IndexOf(global) + 1, SyntaxFactory.GlobalStatement(track)))),
+                current => current.WithMembers(
+                    current.Members.Insert(file.Members.IndexOf(global) + 1, SyntaxFactory.GlobalStatement(track)))),
             _ => null,
         };
     }

@@ -31,7 +31,8 @@ public sealed class Consumer : IAsyncLifetime
         WriteSettings();
         WriteProjects(Path.GetFileNameWithoutExtension(Directory.GetFiles(Feed, "*.nupkg").Single())["Tierline.".Length..]);
         BuildLog = await Dotnet.Run(
-            _root, "build", "App", "--disable-build-servers", "-tl:off", $"-p:RestorePackagesPath={Path.Combine(_root, "packages")}");
+            _root, "build", "App", "--disable-build-servers", "-tl:off",
+            $"-p:RestorePackagesPath={Path.Combine(_root, "packages")}");
         Printed = (await Dotnet.Run(_root, "App/bin/Debug/net10.0/App.dll")).ReplaceLineEndings("\n").Trim().Split('\n');
     }
 

@@ -27,7 +27,9 @@ internal sealed record Disposal(ISymbol Buffer, IOperation Source, IOperation En
         _ => [],
     };
 
-    /// <summary>The variable that an expression reads a buffer from, if the same words elsewhere mean the same variable.</summary>
+    /// <summary>
+    /// The variable that an expression reads a buffer from, if the same words elsewhere mean the same variable.
+    /// </summary>
     public static ISymbol? VariableOf(IOperation? buffer) => buffer?.Unconverted() switch
     {
         IConditionalAccessInstanceOperation instance => VariableOf(instance.Ancestors().OfType<IConditionalAccessOperation>()

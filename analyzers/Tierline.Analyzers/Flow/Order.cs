@@ -1,6 +1,8 @@
 namespace Tierline.Analyzers.Flow;
 
-/// <summary>The order in which statements run, as far as their nesting shows it. It does not hold where there is a goto.</summary>
+/// <summary>
+/// The order in which statements run, as far as their nesting shows it. It does not hold where there is a goto.
+/// </summary>
 internal static class Order
 {
     /// <summary>Whether every path to <paramref name="second"/> has been through <paramref name="first"/>.</summary>
@@ -34,8 +36,8 @@ internal static class Order
 
     private static bool AlwaysRuns(IOperation child, IOperation parent) => parent switch
     {
-        IBlockOperation or IExpressionStatementOperation or ILockOperation or IUsingOperation or IUsingDeclarationOperation => true,
-        IVariableDeclarationOperation or IVariableDeclarationGroupOperation => true,
+        IBlockOperation or IExpressionStatementOperation or ILockOperation or IUsingOperation => true,
+        IUsingDeclarationOperation or IVariableDeclarationOperation or IVariableDeclarationGroupOperation => true,
         ITryOperation attempt => child == attempt.Finally || (child == attempt.Body && attempt.Catches.IsEmpty),
 
         // With a null buffer, there is no view either.

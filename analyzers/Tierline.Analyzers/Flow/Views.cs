@@ -1,7 +1,9 @@
 namespace Tierline.Analyzers.Flow;
 
 /// <summary>Follows a span, memory, sequence, pointer or reference back to the buffer that it was taken from.</summary>
-/// <remarks>Each answer is the operation that names the buffer; null means that it is a copy, or that it is not certain.</remarks>
+/// <remarks>
+/// Each answer is the operation that names the buffer; null means that it is a copy, or that it is not certain.
+/// </remarks>
 internal static class Views
 {
     // Deeper chains of slices and locals are not followed, which bounds the recursion.
@@ -27,11 +29,14 @@ internal static class Views
         IOperation function = use.Function();
         IOperation? last = writes.LastOrDefault(write => write.Syntax.Span.End <= use.Syntax.SpanStart);
         bool mayBeOther = last is null || writes.Exists(write => write.Function() != function) || use.Ancestors().Any(loop =>
-            loop is ILoopOperation && !loop.Syntax.Contains(last.Syntax) && writes.Exists(write => loop.Syntax.Contains(write.Syntax)));
+            loop is ILoopOperation && !loop.Syntax.Contains(last.Syntax)
+                && writes.Exists(write => loop.Syntax.Contains(write.Syntax)));
         return !mayBeOther && last!.Precedes(use) ? last : null;
     }
 
-    /// <summary>Whether a mention makes a local refer to other memory. Assigning to a ref local writes through it instead.</summary>
+    /// <summary>
+    /// Whether a mention makes a local refer to other memory. Assigning to a ref local writes through it instead.
+    /// </summary>
     public static bool IsRepointed(ILocalReferenceOperation mention) => mention.Local.IsRef
         ? mention.Parent is ISimpleAssignmentOperation { IsRef: true } assignment && assignment.Target == mention
         : mention.IsWrite() && mention.Parent is not (IIncrementOrDecrementOperation or ICompoundAssignmentOperation);
@@ -82,9 +87,10 @@ internal static class Views
         _ => null,
     };
 
-    private static IOperation? OfFixed(IOperation? pinned, int steps) => pinned?.Unconverted() is { Kind: OperationKind.None } wrapper
-        ? OfFixed(wrapper.ChildOperations.FirstOrDefault(), steps)
-        : BufferOrOrigin(pinned?.Unconverted(), steps);
+    private static IOperation? OfFixed(IOperation? pinned, int steps) =>
+        pinned?.Unconverted() is { Kind: OperationKind.None } wrapper
+            ? OfFixed(wrapper.ChildOperations.FirstOrDefault(), steps)
+            : BufferOrOrigin(pinned?.Unconverted(), steps);
 
     private static IOperation? OfCall(IInvocationOperation call, int steps)
     {

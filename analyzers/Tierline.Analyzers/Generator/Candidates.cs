@@ -36,7 +36,9 @@ internal sealed record Candidates(SyntaxTree Tree, IReadOnlyList<InvocationExpre
             }
         }
 
-        return calls.Count == 0 ? null : new Candidates(tree, [.. calls.OrderBy(call => call.ArgumentList.SpanStart)], adoptBytes);
+        return calls.Count == 0
+            ? null
+            : new Candidates(tree, [.. calls.OrderBy(call => call.ArgumentList.SpanStart)], adoptBytes);
     }
 
     // An interceptor that the project has not allowed is an error; without one, caller information names the site.

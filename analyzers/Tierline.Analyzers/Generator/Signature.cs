@@ -9,7 +9,8 @@ namespace Tierline.Analyzers.Generator;
 /// <param name="ReturnType">What it returns.</param>
 /// <param name="Declaration">What follows the name of an interceptor for it.</param>
 /// <param name="Parameters">The names of its parameters, separated by commas.</param>
-internal sealed record Signature(CallKind Kind, string Owner, string Name, string ReturnType, string Declaration, string Parameters)
+internal sealed record Signature(
+    CallKind Kind, string Owner, string Name, string ReturnType, string Declaration, string Parameters)
 {
     public const string Receiver = "heap";
 

@@ -28,7 +28,8 @@ public sealed class SiteGenerator : IIncrementalGenerator
         // A name or an attribute can be in any file, so each edit binds the candidates again. Equal results stop it there.
         IncrementalValueProvider<string?> source = candidates
             .Combine(context.CompilationProvider.Combine(profile))
-            .SelectMany(static (file, cancellation) => SiteReader.Read(file.Left, file.Right.Left, file.Right.Right, cancellation))
+            .SelectMany(static (file, cancellation) =>
+                SiteReader.Read(file.Left, file.Right.Left, file.Right.Right, cancellation))
             .WithTrackingName(SitesStep)
             .Collect()
             .Select(static (sites, _) => InterceptorWriter.Write(sites))

@@ -57,7 +57,8 @@ internal static class SiteReader
             Hint = call.WrittenArgument("hint") is not null ? null
                 : stated?.Value ?? (observed?.IsCold == true ? Hint.StartCold : Hint.None),
             IsWriteHeavy = observed?.IsWriteHeavy == true,
-            Adoption = allocation.Kind.IsTierline() ? default : (PathOf(site), site.Position.StartLinePosition.Line + 1, adoptBytes),
+            Adoption =
+                allocation.Kind.IsTierline() ? default : (PathOf(site), site.Position.StartLinePosition.Line + 1, adoptBytes),
         };
     }
 

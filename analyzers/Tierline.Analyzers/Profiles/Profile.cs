@@ -27,7 +27,9 @@ internal sealed class Profile(IReadOnlyList<ProfileSite> sites)
         return type is not null && _words.Contains(type.Name);
     }
 
-    /// <summary>The sum of the entries under the site's name, or else under its method's. Null if that would be a guess.</summary>
+    /// <summary>
+    /// The sum of the entries under the site's name, or else under its method's. Null if that would be a guess.
+    /// </summary>
     public ProfileSite? Find(Site site, CancellationToken cancellation)
     {
         if (sites.Count == 0)
@@ -75,5 +77,6 @@ internal sealed class Profile(IReadOnlyList<ProfileSite> sites)
         || entry.ElementType == SymbolNames.OfType(allocation.ElementType)
         || entry.ElementType == allocation.ElementType.ToDisplayString();
 
-    private IEnumerable<ProfileSite> Entries(string name, Site site) => _byName[name].Where(entry => HasType(entry, site.Allocation));
+    private IEnumerable<ProfileSite> Entries(string name, Site site) =>
+        _byName[name].Where(entry => HasType(entry, site.Allocation));
 }

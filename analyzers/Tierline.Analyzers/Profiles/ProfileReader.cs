@@ -70,7 +70,9 @@ internal static class ProfileReader
             : site.WriteHeavyBytes > site.Bytes ? "has more 'writeHeavyBytes' than 'bytes'"
             : null;
         return problem is null ? site : throw new ProfileException(
-            site.Name.Length == 0 ? $"a site {problem}" : $"the site {SymbolDisplay.FormatLiteral(site.Name, quote: true)} {problem}",
+            site.Name.Length == 0
+                ? $"a site {problem}"
+                : $"the site {SymbolDisplay.FormatLiteral(site.Name, quote: true)} {problem}",
             start);
     }
 

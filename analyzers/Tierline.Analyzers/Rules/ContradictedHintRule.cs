@@ -17,7 +17,8 @@ internal static class ContradictedHintRule
             && (stated.Value == Hint.AlwaysFast ? observed.IsCold : observed.IsHot || observed.IsWriteHeavy))
         {
             // AlwaysFast also keeps secrets off the disk, so no fix may remove it.
-            bool canRemove = stated.Value == Hint.StartCold && stated.Syntax?.SyntaxTree == allocation.Operation.Syntax.SyntaxTree;
+            bool canRemove =
+                stated.Value == Hint.StartCold && stated.Syntax?.SyntaxTree == allocation.Operation.Syntax.SyntaxTree;
             context.ReportFixable(
                 Descriptors.ContradictedHint,
                 allocation.Operation.Syntax,

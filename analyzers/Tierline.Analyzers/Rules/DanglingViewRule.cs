@@ -24,10 +24,12 @@ internal static class DanglingViewRule
         HashSet<ISymbol> reported = new(SymbolEqualityComparer.Default);
         foreach (IOperation operation in operations)
         {
-            if (operation is ILocalReferenceOperation use && !reported.Contains(use.Local) && FindStale(use, disposals) is { } buffer)
+            if (operation is ILocalReferenceOperation use && !reported.Contains(use.Local)
+                && FindStale(use, disposals) is { } buffer)
             {
                 reported.Add(use.Local);
-                context.Report(Descriptors.DanglingView, use.Syntax, use.Local.Name, $"is used after '{buffer.Name}' is disposed");
+                context.Report(
+                    Descriptors.DanglingView, use.Syntax, use.Local.Name, $"is used after '{buffer.Name}' is disposed");
             }
 
             foreach ((IOperation value, bool byReference) in Escapes.In(operation))
@@ -57,7 +59,8 @@ internal static class DanglingViewRule
         }
 
         int taken = Views.LastWrite(use)!.Syntax.SpanStart;
-        return disposals.Find(disposal => taken < disposal.End.Syntax.Span.End && disposal.End.Precedes(use) && Ends(disposal, origin))
+        return disposals
+            .Find(disposal => taken < disposal.End.Syntax.Span.End && disposal.End.Precedes(use) && Ends(disposal, origin))
             ?.Buffer;
     }
 
@@ -80,7 +83,8 @@ internal static class DanglingViewRule
         bool othersMayWrite = disposal.Buffer is IFieldSymbol { IsReadOnly: false } or IPropertySymbol;
         return !root.Mentions(disposal.Buffer).Exists(mention =>
                 mention.IsWrite() && (mention.IsBetween(start, end) || mention.Function() != function))
-            && !(othersMayWrite && root.Descendants().Any(operation => operation.IsBetween(start, end) && Escapes.RunsOtherCode(operation)));
+            && !(othersMayWrite
+                && root.Descendants().Any(operation => operation.IsBetween(start, end) && Escapes.RunsOtherCode(operation)));
     }
 
     private static bool TouchesMemory(ILocalReferenceOperation use) => !Views.IsRepointed(use) && !use.IsInNameOf()

@@ -16,13 +16,15 @@ internal static class LargeAllocationRule
         }
 
         long largeBytes = context.LargeBytes;
-        bool mayBeLarge = bytes >= largeBytes || (mayBeProfiled && !allocation.IsUnder(Math.Min(largeBytes, Sizes.MinTieredBytes)));
+        bool mayBeLarge =
+            bytes >= largeBytes || (mayBeProfiled && !allocation.IsUnder(Math.Min(largeBytes, Sizes.MinTieredBytes)));
         if (!mayBeLarge || Site.Of(allocation, context.Cancellation) is not { } site)
         {
             return;
         }
 
-        ProfileSite? observed = context.Profile.Find(site, context.Cancellation) is { } found && found.IsLarge(largeBytes) ? found : null;
+        ProfileSite? observed =
+            context.Profile.Find(site, context.Cancellation) is { } found && found.IsLarge(largeBytes) ? found : null;
         bytes = bytes >= largeBytes ? bytes : null;
         if (allocation.Kind == CallKind.Array && allocation.IsPinned == false)
         {

@@ -27,7 +27,8 @@ internal static class NoGainRule
         IOperation call = allocation.Operation;
         if (allocation.Call!.TargetMethod.Name != "Allocate" || !(allocation.Bytes is null or <= int.MaxValue)
             || Receiver.Of(call) is not { IsElement: false, Variable: ILocalSymbol { IsUsing: true } local }
-            || call.Ancestors().SelectMany(Disposal.Of).FirstOrDefault(disposal => disposal.Buffer.Is(local))?.Scope is not { } scope)
+            || call.Ancestors().SelectMany(Disposal.Of).FirstOrDefault(disposal => disposal.Buffer.Is(local))
+                is not { Scope: { } scope })
         {
             return false;
         }

@@ -12,7 +12,8 @@ internal static class NotPinnedRule
             return;
         }
 
-        List<IOperation?> sources = array.Variable() is { } variable ? [.. Sources(variable, array, context.Cancellation)] : [array];
+        List<IOperation?> sources =
+            array.Variable() is { } variable ? [.. Sources(variable, array, context.Cancellation)] : [array];
         sources.RemoveAll(source => source?.ConstantValue is { HasValue: true, Value: null });
         if (sources.Count > 0 && sources.TrueForAll(IsMovable))
         {
@@ -34,7 +35,8 @@ internal static class NotPinnedRule
     /// <summary>The values that a variable is given; null for one that cannot be seen.</summary>
     private static IEnumerable<IOperation?> Sources(ISymbol variable, IOperation use, CancellationToken cancellation)
     {
-        bool isOwnedByType = variable is IFieldSymbol { IsReadOnly: true } or IFieldSymbol { DeclaredAccessibility: Accessibility.Private }
+        bool isOwnedByType =
+            variable is IFieldSymbol { IsReadOnly: true } or IFieldSymbol { DeclaredAccessibility: Accessibility.Private }
             || (variable is IPropertySymbol { SetMethod: null or { DeclaredAccessibility: Accessibility.Private } } property
                 && property.IsAutomatic());
         SyntaxNode? declaration = variable.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax(cancellation);
@@ -46,12 +48,14 @@ internal static class NotPinnedRule
         }
 
         IEnumerable<IOperation> mentions = isOwnedByType
-            ? Members.Find(variable.ContainingType, use.SemanticModel, IsNamed, cancellation).Where(found => variable.Is(found.Variable()))
+            ? Members.Find(variable.ContainingType, use.SemanticModel, IsNamed, cancellation)
+                .Where(found => variable.Is(found.Variable()))
             : use.Root().Mentions(variable);
         IEnumerable<IOperation?> initial = Members
             .Bind(declaration.ChildNodes().OfType<EqualsValueClauseSyntax>(), use.SemanticModel, cancellation)
             .Select(initializer => (initializer as ISymbolInitializerOperation)?.Value);
-        return initial.Concat(mentions.Where(mention => mention.IsWrite()).Select(write => (write.Parent as IAssignmentOperation)?.Value));
+        return initial.Concat(
+            mentions.Where(mention => mention.IsWrite()).Select(write => (write.Parent as IAssignmentOperation)?.Value));
 
         bool IsNamed(SyntaxNode node) => node is IdentifierNameSyntax name && name.Identifier.ValueText == variable.Name;
     }

@@ -25,5 +25,6 @@ internal sealed class RuleContext(OperationAnalysisContext context, Profile prof
 
     /// <summary>Reports with the node that a fix would change, if there is one.</summary>
     public void ReportFixable(DiagnosticDescriptor rule, SyntaxNode at, SyntaxNode? toFix, params object[] arguments) =>
-        context.ReportDiagnostic(Diagnostic.Create(rule, at.GetLocation(), toFix is null ? [] : [toFix.GetLocation()], arguments));
+        context.ReportDiagnostic(
+            Diagnostic.Create(rule, at.GetLocation(), toFix is null ? [] : [toFix.GetLocation()], arguments));
 }

@@ -48,7 +48,8 @@ internal readonly record struct ElementSize(long Bytes, long Alignment, bool IsE
             : named.DeclaringSyntaxReferences.IsEmpty ? Api.NamespaceOf(named) == "System.Numerics"
             : !HasOwnLayout(named);
         return isSequential
-            ? new ElementSize(Math.Min(int.MaxValue, Math.Max(1, AlignUp(end, alignment)) * InlineLength(named)), alignment, isExact)
+            ? new ElementSize(
+                Math.Min(int.MaxValue, Math.Max(1, AlignUp(end, alignment)) * InlineLength(named)), alignment, isExact)
             : new ElementSize(largest, 1, IsExact: false);
     }
 

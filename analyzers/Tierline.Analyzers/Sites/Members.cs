@@ -6,9 +6,14 @@ internal static class Members
     /// <summary>The operations of the nodes that pass a filter, in every part of a type and in its nested types.</summary>
     public static IEnumerable<IOperation> Find(
         INamedTypeSymbol type, SemanticModel near, Func<SyntaxNode, bool> filter, CancellationToken cancellation) =>
-        Bind(type.DeclaringSyntaxReferences.SelectMany(part => part.GetSyntax(cancellation).DescendantNodes()).Where(filter), near, cancellation);
+        Bind(
+            type.DeclaringSyntaxReferences.SelectMany(part => part.GetSyntax(cancellation).DescendantNodes()).Where(filter),
+            near,
+            cancellation);
 
-    /// <summary>The other allocations that a stack frame cannot tell from a site: those of the same method and its overloads.</summary>
+    /// <summary>
+    /// The other allocations that a stack frame cannot tell from a site: those of the same method and its overloads.
+    /// </summary>
     public static IEnumerable<Allocation> Beside(Site site, CancellationToken cancellation)
     {
         string method = SymbolNames.MethodName(site.Member);

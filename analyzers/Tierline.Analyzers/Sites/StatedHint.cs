@@ -13,7 +13,9 @@ internal enum Hint
 /// <param name="Syntax">The argument or the attribute; null for an attribute in another assembly.</param>
 internal sealed record StatedHint(Hint? Value, SyntaxNode? Syntax)
 {
-    /// <summary>The argument, else the attribute of a variable that holds the memory, else that of the nearest function.</summary>
+    /// <summary>
+    /// The argument, else the attribute of a variable that holds the memory, else that of the nearest function.
+    /// </summary>
     public static StatedHint? Of(Site site, CancellationToken cancellation)
     {
         if (site.Allocation.Call?.WrittenArgument("hint") is { } argument)

@@ -19,7 +19,8 @@ internal static class SymbolNames
     /// <summary>The method that runs a member's code, which for an initializer is a constructor.</summary>
     public static string OfMethod(ISymbol member) => Qualify(member, MethodName(member));
 
-    public static string MethodName(ISymbol member) => member is IMethodSymbol ? member.Name : member.IsStatic ? ".cctor" : ".ctor";
+    public static string MethodName(ISymbol member) =>
+        member is IMethodSymbol ? member.Name : member.IsStatic ? ".cctor" : ".ctor";
 
     private static string Qualify(ISymbol member, string name) =>
         FrameNames.Normalize(member.ContainingType is { } type ? $"{OfType(type)}.{name}" : name);

@@ -38,12 +38,14 @@ internal sealed record ArrayMember(ISymbol Symbol, ArrayTypeSyntax Type, ITypeSy
             or IInvocationOperation { Syntax: InvocationExpressionSyntax { ArgumentList.Arguments.Count: 1 } };
 
     private static bool IsSetInConstructor(IOperation creation, ISymbol member, FixTarget target) =>
-        creation.Parent is ISimpleAssignmentOperation { Target: IMemberReferenceOperation reference } assignment && reference.IsOwn()
+        creation.Parent is ISimpleAssignmentOperation { Target: IMemberReferenceOperation reference } assignment
+        && reference.IsOwn()
         && assignment.Syntax.Parent is ArrowExpressionClauseSyntax { Parent: ConstructorDeclarationSyntax }
             or ExpressionStatementSyntax { Parent.Parent: ConstructorDeclarationSyntax }
         && target.Model.GetEnclosingSymbol(creation.Syntax.SpanStart, target.Cancellation) is { } constructor
         && constructor.IsStatic == member.IsStatic && constructor.ContainingType.Is(member.ContainingType)
-        && !member.DeclaringSyntaxReferences[0].GetSyntax(target.Cancellation).ChildNodes().OfType<EqualsValueClauseSyntax>().Any();
+        && !member.DeclaringSyntaxReferences[0].GetSyntax(target.Cancellation)
+            .ChildNodes().OfType<EqualsValueClauseSyntax>().Any();
 
     // Other assemblies compile against a library's public members, and serializers read those that have attributes.
     private static bool IsHiddenFromOthers(ISymbol member, Compilation compilation)

@@ -19,7 +19,8 @@ internal static class ArrayUses
             case IIsPatternOperation { Pattern: INegatedPatternOperation { Pattern: IConstantPatternOperation } }:
                 return true;
             case IConversionOperation { Parent: IBinaryOperation comparison }:
-                return comparison.ChildOperations.Any(side => side.Unconverted().ConstantValue is { HasValue: true, Value: null });
+                return comparison.ChildOperations.Any(side =>
+                    side.Unconverted().ConstantValue is { HasValue: true, Value: null });
             case IPropertyReferenceOperation { Syntax: MemberAccessExpressionSyntax access } property:
                 return TryConvertLength(use, property, access, edits);
             case var _ when IsHeldAcrossPause(array):
@@ -48,16 +49,19 @@ internal static class ArrayUses
     }
 
     // A buffer's length is a long, which would change the type and the overflow of any arithmetic.
-    private static bool TryConvertLength(FixTarget use, IPropertyReferenceOperation length, MemberAccessExpressionSyntax access, Edits edits)
+    private static bool TryConvertLength(
+        FixTarget use, IPropertyReferenceOperation length, MemberAccessExpressionSyntax access, Edits edits)
     {
-        bool isCompared = length.Parent is IBinaryOperation { Type.SpecialType: SpecialType.System_Boolean, OperatorMethod: null };
+        bool isCompared =
+            length.Parent is IBinaryOperation { Type.SpecialType: SpecialType.System_Boolean, OperatorMethod: null };
         if (length.Property.Name == "LongLength")
         {
             edits.Replace(access.Name, _ => SyntaxFactory.IdentifierName("Length"));
         }
         else if (length.Property.Name == "Length" && !isCompared && !length.IsInNameOf())
         {
-            edits.Replace(access, current => use.Generator.CastExpression(use.Generator.TypeExpression(SpecialType.System_Int32), current));
+            edits.Replace(access, current =>
+                use.Generator.CastExpression(use.Generator.TypeExpression(SpecialType.System_Int32), current));
         }
 
         return length.Property.Name is "Length" or "LongLength";
@@ -77,7 +81,8 @@ internal static class ArrayUses
     private static bool TryConvertCall(FixTarget use, IInvocationOperation call, Edits edits)
     {
         IMethodSymbol method = call.TargetMethod;
-        if (call.Syntax is not InvocationExpressionSyntax syntax || syntax.ArgumentList.Arguments.Any(argument => argument.NameColon is not null))
+        if (call.Syntax is not InvocationExpressionSyntax syntax
+            || syntax.ArgumentList.Arguments.Any(argument => argument.NameColon is not null))
         {
             return false;
         }
@@ -86,12 +91,15 @@ internal static class ArrayUses
             && (method.Name, call.Arguments.Length) is ("Clear" or "Sort" or "Reverse", 1) or ("Fill", 2))
         {
             edits.Replace(syntax, current => use.Call(
-                use.Call(current.ArgumentList.Arguments[0].Expression, "AsSpan"), method.Name, [.. current.ArgumentList.Arguments.Skip(1)]));
+                use.Call(current.ArgumentList.Arguments[0].Expression, "AsSpan"),
+                method.Name,
+                [.. current.ArgumentList.Arguments.Skip(1)]));
             return true;
         }
 
         if (!method.ContainingType.Is("System", "MemoryExtensions") || method.Name is not ("AsSpan" or "AsMemory")
-            || syntax.Expression is not MemberAccessExpressionSyntax { Name: IdentifierNameSyntax } access || access.Expression != use.Node)
+            || syntax.Expression is not MemberAccessExpressionSyntax { Name: IdentifierNameSyntax } access
+            || access.Expression != use.Node)
         {
             return false;
         }
@@ -101,7 +109,8 @@ internal static class ArrayUses
         {
             bool isRange = call.Arguments[1].Parameter!.Type.Is("System", "Range");
             edits.Replace(syntax, current => isRange
-                ? use.Generator.ElementAccessExpression(current.WithArgumentList(SyntaxFactory.ArgumentList()), current.ArgumentList.Arguments)
+                ? use.Generator.ElementAccessExpression(
+                    current.WithArgumentList(SyntaxFactory.ArgumentList()), current.ArgumentList.Arguments)
                 : use.Call(current.WithArgumentList(SyntaxFactory.ArgumentList()), "Slice", [.. current.ArgumentList.Arguments]));
         }
 

@@ -18,7 +18,8 @@ internal static class OwnerDisposal
             return false;
         }
 
-        string name = SyntaxFacts.GetKeywordKind(member.Symbol.Name) == SyntaxKind.None ? member.Symbol.Name : $"@{member.Symbol.Name}";
+        string name =
+            SyntaxFacts.GetKeywordKind(member.Symbol.Name) == SyntaxKind.None ? member.Symbol.Name : $"@{member.Symbol.Name}";
         StatementSyntax dispose = ParseStatement($"{name}{(member.MayBeNull ? "?" : "")}.Dispose();")
             .WithTrailingTrivia(ElasticMarker)
             .WithAdditionalAnnotations(Formatter.Annotation);
@@ -26,7 +27,8 @@ internal static class OwnerDisposal
         {
             return owner.FindImplementationForInterfaceMember(disposable.GetMembers("Dispose")[0]) is { } method
                 && method.ContainingType.Is(owner)
-                && method.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax(target.Cancellation) is MethodDeclarationSyntax existing
+                && method.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax(target.Cancellation)
+                    is MethodDeclarationSyntax existing
                 && TryAppend(existing, dispose, edits);
         }
 
@@ -57,7 +59,8 @@ internal static class OwnerDisposal
             ?? owner.OpenBraceToken.GetPreviousToken();
         owner = owner.ReplaceToken(last, last.WithTrailingTrivia());
         BaseTypeSyntax added = SimpleBaseType(contract.WithLeadingTrivia(Space).WithTrailingTrivia(last.TrailingTrivia));
-        return owner.WithBaseList(owner.BaseList?.AddTypes(added) ?? BaseList(Token([Space], SyntaxKind.ColonToken, default), [added]));
+        return owner.WithBaseList(
+            owner.BaseList?.AddTypes(added) ?? BaseList(Token([Space], SyntaxKind.ColonToken, default), [added]));
     }
 
     private static bool TryAppend(MethodDeclarationSyntax method, StatementSyntax dispose, Edits edits)
@@ -78,13 +81,16 @@ internal static class OwnerDisposal
     }
 
     // Nobody disposes the owner yet, so each one that a loop or a callback makes would keep its memory for good.
-    private static async Task<bool> CanBecomeDisposableAsync(INamedTypeSymbol owner, Solution solution, CancellationToken cancellation)
+    private static async Task<bool> CanBecomeDisposableAsync(
+        INamedTypeSymbol owner, Solution solution, CancellationToken cancellation)
     {
-        List<INamedTypeSymbol> family =
-            [owner, .. await SymbolFinder.FindDerivedClassesAsync(owner, solution, cancellationToken: cancellation).ConfigureAwait(false)];
+        IEnumerable<INamedTypeSymbol> derived =
+            await SymbolFinder.FindDerivedClassesAsync(owner, solution, cancellationToken: cancellation).ConfigureAwait(false);
+        List<INamedTypeSymbol> family = [owner, .. derived];
         foreach (IMethodSymbol constructor in family.SelectMany(type => type.InstanceConstructors))
         {
-            IEnumerable<ReferencedSymbol> found = await SymbolFinder.FindReferencesAsync(constructor, solution, cancellation).ConfigureAwait(false);
+            IEnumerable<ReferencedSymbol> found =
+                await SymbolFinder.FindReferencesAsync(constructor, solution, cancellation).ConfigureAwait(false);
             if (found.SelectMany(symbol => symbol.Locations).Any(reference => IsRepeated(reference.Location, cancellation)))
             {
                 return false;

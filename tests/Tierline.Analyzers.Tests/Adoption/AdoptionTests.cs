@@ -8,7 +8,8 @@ namespace Tierline.Analyzers.Tests.Adoption;
 [Collection(nameof(AdoptionTests))]
 public sealed class AdoptionTests
 {
-    private const string Names = "static void Names() => Say(string.Join(' ', Tiered.GetSnapshot().Buffers.Select(b => b.Name)));";
+    private const string Names =
+        "static void Names() => Say(string.Join(' ', Tiered.GetSnapshot().Buffers.Select(b => b.Name)));";
 
     [Fact]
     public void Nothing_is_adopted_unless_the_project_asks() => Assert.Equal(["freed"], Programs.With(Programs.Adoption).Run());

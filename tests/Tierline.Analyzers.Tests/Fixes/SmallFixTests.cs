@@ -6,7 +6,9 @@ namespace Tierline.Analyzers.Tests.Fixes;
 public sealed class SmallFixTests
 {
     [Theory]
-    [InlineData("int M() { /* why */ var b = NEW; return b.AsSpan()[0]; }", "int M() { /* why */ using var b = NEW; return b.AsSpan()[0]; }")]
+    [InlineData(
+        "int M() { /* why */ var b = NEW; return b.AsSpan()[0]; }",
+        "int M() { /* why */ using var b = NEW; return b.AsSpan()[0]; }")]
     [InlineData(
         "async Task M(Stream s) { var b = NEW; await s.WriteAsync(b.AsMemory()); }",
         "async Task M(Stream s) { using var b = NEW; await s.WriteAsync(b.AsMemory()); }")]
@@ -18,11 +20,13 @@ public sealed class SmallFixTests
     [InlineData("unsafe void M(nint[] all) { var b = NEW; all[0] = (nint)b.Pointer; }", null)]
     [InlineData("void M(int kind) { switch (kind) { case 1: var b = NEW; b[0] = 1; break; } }", null)]
     [InlineData("void M() { NEW; }", null)]
-    public Task A_using_is_added_unless_a_view_may_outlive_it(string before, string? after) => Check(new AddUsingFix(), before, after);
+    public Task A_using_is_added_unless_a_view_may_outlive_it(string before, string? after) =>
+        Check(new AddUsingFix(), before, after);
 
     [Theory]
     [InlineData(
-        "Span<byte> M() { using var b = NEW; return b.AsSpan(); }", "Span<byte> M() { using var b = NEW; return b.AsSpan().ToArray(); }")]
+        "Span<byte> M() { using var b = NEW; return b.AsSpan(); }",
+        "Span<byte> M() { using var b = NEW; return b.AsSpan().ToArray(); }")]
     [InlineData(
         "Memory<byte> M(bool c) { using var b = NEW; return c ? b.AsMemory() : default; }",
         "Memory<byte> M(bool c) { using var b = NEW; return (c ? b.AsMemory() : default).ToArray(); }")]
@@ -31,15 +35,22 @@ public sealed class SmallFixTests
     public Task An_escaping_span_or_memory_is_copied(string before, string? after) => Check(new CopyViewFix(), before, after);
 
     [Theory]
-    [InlineData("int[] _a = new int[9]; void M() => Tiered.Track(_a);", "int[] _a = GC.AllocateArray<int>(9, pinned: true); void M() => Tiered.Track(_a);")]
-    [InlineData("void M() => Tiered.Track(GC.AllocateArray<int>(9));", "void M() => Tiered.Track(GC.AllocateArray<int>(9, pinned: true));")]
-    [InlineData("void M() => Tiered.Track(GC.AllocateArray<int>(9, false));", "void M() => Tiered.Track(GC.AllocateArray<int>(9, true));")]
+    [InlineData(
+        "int[] _a = new int[9]; void M() => Tiered.Track(_a);",
+        "int[] _a = GC.AllocateArray<int>(9, pinned: true); void M() => Tiered.Track(_a);")]
+    [InlineData(
+        "void M() => Tiered.Track(GC.AllocateArray<int>(9));",
+        "void M() => Tiered.Track(GC.AllocateArray<int>(9, pinned: true));")]
+    [InlineData(
+        "void M() => Tiered.Track(GC.AllocateArray<int>(9, false));",
+        "void M() => Tiered.Track(GC.AllocateArray<int>(9, true));")]
     [InlineData("void M() => Tiered.Track(new int[] { 1 });", null)]
     [InlineData("void M(long count) => Tiered.Track(new int[count]);", null)]
     public Task A_tracked_array_is_pinned(string before, string? after) => Check(new PinArrayFix(), before, after);
 
     [Theory]
-    [InlineData("object _a = Tiered.Allocate<int>(Big, \"a\", TierHint.StartCold);", "object _a = Tiered.Allocate<int>(Big, \"a\");")]
+    [InlineData(
+        "object _a = Tiered.Allocate<int>(Big, \"a\", TierHint.StartCold);", "object _a = Tiered.Allocate<int>(Big, \"a\");")]
     [InlineData("/* kept */ [Tier(TierHint.StartCold)] object _a = NEW;", "/* kept */ object _a = NEW;")]
     [InlineData("[Obsolete, Tier(TierHint.StartCold)] object _a = NEW;", "[Obsolete] object _a = NEW;")]
     [InlineData("[Tier(TierHint.StartCold)] object _a = NEW, _b = NEW;", null)]

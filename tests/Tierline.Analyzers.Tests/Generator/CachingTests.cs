@@ -13,11 +13,13 @@ public sealed class CachingTests
     [Fact]
     public void An_edit_of_another_file_leaves_every_step_cached()
     {
-        GeneratorRunResult result = RunAgain((driver, before) => (driver, Edit(before, 2, "class Unrelated { int Total() => 2; }")));
+        GeneratorRunResult result =
+            RunAgain((driver, before) => (driver, Edit(before, 2, "class Unrelated { int Total() => 2; }")));
 
         Assert.All(
             [SiteGenerator.CandidatesStep, SiteGenerator.ProfileStep, SiteGenerator.SitesStep],
-            step => Assert.Contains(Reasons(result.TrackedSteps[step]).Single(), new[] { Cached, IncrementalStepRunReason.Unchanged }));
+            step => Assert.Contains(
+                Reasons(result.TrackedSteps[step]).Single(), new[] { Cached, IncrementalStepRunReason.Unchanged }));
         Assert.Equal([Cached], Reasons(result.TrackedSteps[SiteGenerator.SourceStep]));
         Assert.Equal([Cached], Reasons(result.TrackedOutputSteps.Values.SelectMany(steps => steps)));
     }

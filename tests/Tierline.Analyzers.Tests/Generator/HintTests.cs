@@ -15,6 +15,7 @@ public sealed class HintTests
     [Fact]
     public void An_argument_beats_the_receiver_which_beats_the_method_which_beats_the_profile()
     {
+        string[] cold = ["Argument", "Field", "OptedOut", "Cold", "Make"];
         Code code = new Code($$"""
             var shop = new Shop();
             IDisposable[] more = [shop.Made, shop.Make()];
@@ -40,12 +41,13 @@ public sealed class HintTests
                     return new Func<IDisposable>(() => Tiered.Allocate<int>(1))();
                 }
             }
-            """).Profiled([Entry.Hot("Shop.Hot"), .. "Argument Field OptedOut Cold Make".Split(' ').Select(name => Entry.Cold($"Shop.{name}"))]);
+            """).Profiled([Entry.Hot("Shop.Hot"), .. cold.Select(name => Entry.Cold($"Shop.{name}"))]);
 
         Assert.Equal(
             [
-                "Shop.Argument None", "Shop.Field AlwaysFast", "Shop.Backed AlwaysFast", "Shop.OptedOut None", "Shop.Cold StartCold",
-                "Shop.Hot None", "Shop.Made StartCold", "Shop.Received StartCold", "Shop.Pinned StartCold", "Shop.Make AlwaysFast",
+                "Shop.Argument None", "Shop.Field AlwaysFast", "Shop.Backed AlwaysFast", "Shop.OptedOut None",
+                "Shop.Cold StartCold", "Shop.Hot None", "Shop.Made StartCold", "Shop.Received StartCold",
+                "Shop.Pinned StartCold", "Shop.Make AlwaysFast",
             ],
             code.Run());
     }
@@ -87,6 +89,7 @@ public sealed class HintTests
         using var probe = new TieredHeap();
         Require.That(probe.GetSnapshot().Tiers[^1].IsAvailable, "it needs the storage tier");
 
-        Assert.Equal(["False False the profile shows its site to be write-heavy, so it has no storage file", "True True "], code.Run());
+        Assert.Equal(
+            ["False False the profile shows its site to be write-heavy, so it has no storage file", "True True "], code.Run());
     }
 }

@@ -53,7 +53,8 @@ public sealed class SiteTests
     public void A_path_map_keeps_the_checkout_folder_out_of_the_generated_code_and_the_sites()
     {
         string folder = Path.Combine(Path.GetTempPath(), "checkout") + Path.DirectorySeparatorChar;
-        Code code = Programs.With($"nint block = Marshal.AllocHGlobal(Big);\n{OneBuffer}\nMarshal.FreeHGlobal(block);").Adopting with
+        Code code =
+            Programs.With($"nint block = Marshal.AllocHGlobal(Big);\n{OneBuffer}\nMarshal.FreeHGlobal(block);").Adopting with
         {
             Path = folder + "Program.cs",
             Resolver = new SourceFileResolver([], folder, [new(folder, "/_/")]),
@@ -68,7 +69,8 @@ public sealed class SiteTests
     {
         const string Twin = "file static class Twin { public static IDisposable Make() => Tiered.Allocate<int>(1); }";
 
-        Assert.StartsWith("Program.Main.prices", (new Code(OneBuffer) { OtherFiles = [Programs.Reporter, Twin, Twin] }).Run().Single());
+        Assert.StartsWith(
+            "Program.Main.prices", (new Code(OneBuffer) { OtherFiles = [Programs.Reporter, Twin, Twin] }).Run().Single());
     }
 
     [Fact]

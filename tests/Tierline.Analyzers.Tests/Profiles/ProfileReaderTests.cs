@@ -9,7 +9,8 @@ namespace Tierline.Analyzers.Tests.Profiles;
 
 public sealed class ProfileReaderTests
 {
-    private static readonly string Sample = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Profiles", "version-1.json"));
+    private static readonly string Sample =
+        File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "Profiles", "version-1.json"));
 
     private static readonly ProfileSite[] SampleSites =
     [
@@ -57,7 +58,8 @@ public sealed class ProfileReaderTests
     [InlineData("""{"formatVersion": 1, "sites": [1]}""", "each site must be an object")]
     [InlineData("""{"formatVersion": 1, "sites": [{"bytes": 1, "coldBytes": 1}]}""", "a site has no 'name'")]
     [InlineData("""{"formatVersion": 1, "sites": [{"name": "A", "bytes": 1}]}""", "the site \"A\" has no 'coldBytes'")]
-    [InlineData("""{"formatVersion": 1, "sites": [{"name": "A", "bytes": 1, "coldBytes": 2}]}""", "more 'coldBytes' than 'bytes'")]
+    [InlineData(
+        """{"formatVersion": 1, "sites": [{"name": "A", "bytes": 1, "coldBytes": 2}]}""", "more 'coldBytes' than 'bytes'")]
     [InlineData("""{"formatVersion": 1, "sites": [{"name": 1}]}""", "'name' must be a text")]
     [InlineData("""{"formatVersion": 1, "sites": [{"bytes": -1}]}""", "'bytes' must be a whole number")]
     [InlineData("""{"formatVersion": 1, "sites": [{"bytes": 1e30}]}""", "'bytes' must be a whole number")]
@@ -67,7 +69,8 @@ public sealed class ProfileReaderTests
 
     [Fact]
     public void A_profile_that_is_cut_off_anywhere_says_so() => Assert.All(
-        Enumerable.Range(1, Sample.TrimEnd().Length - 1), length => Assert.Equal("it is cut off before its end", ProblemOf(Sample[..length])));
+        Enumerable.Range(1, Sample.TrimEnd().Length - 1),
+        length => Assert.Equal("it is cut off before its end", ProblemOf(Sample[..length])));
 
     [Fact]
     public void Each_limit_is_named_when_it_is_passed()
@@ -95,11 +98,15 @@ public sealed class ProfileReaderTests
     [Fact]
     public async Task TL0008_points_at_the_line_and_the_sites_are_generated_all_the_same()
     {
-        var code = new Code("using var prices = Tiered.Allocate<double>(Big); Say(prices.Name);") { Profile = Sample.Replace("12,", "12") };
+        var code = new Code("using var prices = Tiered.Allocate<double>(Big); Say(prices.Name);")
+        {
+            Profile = Sample.Replace("12,", "12"),
+        };
 
         Diagnostic problem = Assert.Single(await code.Analyze());
 
-        Assert.StartsWith("/src/tierline.profile.json(9,7): warning TL0008: The profile is ignored: it is not JSON", problem.ToString());
+        Assert.StartsWith(
+            "/src/tierline.profile.json(9,7): warning TL0008: The profile is ignored: it is not JSON", problem.ToString());
         Assert.Equal(["Program.Main.prices"], code.Run());
     }
 
@@ -107,9 +114,14 @@ public sealed class ProfileReaderTests
     public async Task A_second_profile_is_reported_and_other_files_are_not()
     {
         var files = new AnalyzerOptions(
-            [new TextFile("/a/x.json", "?"), new TextFile("/a/Tierline.Profile.JSON", Sample), new TextFile("/tierline.profile.json", Sample)]);
+        [
+            new TextFile("/a/x.json", "?"),
+            new TextFile("/a/Tierline.Profile.JSON", Sample),
+            new TextFile("/tierline.profile.json", Sample),
+        ]);
 
-        Diagnostic problem = Assert.Single(await new Code("").Compile().WithAnalyzers(Code.Analyzers, files).GetAnalyzerDiagnosticsAsync());
+        Diagnostic problem =
+            Assert.Single(await new Code("").Compile().WithAnalyzers(Code.Analyzers, files).GetAnalyzerDiagnosticsAsync());
 
         Assert.Contains("'/a/Tierline.Profile.JSON' comes before this one", problem.GetMessage(null));
     }

@@ -50,5 +50,6 @@ public sealed class AdviceTests
     [Fact]
     public void Every_rule_has_its_help_page() => Assert.All(
         Code.Analyzers.SelectMany(analyzer => analyzer.SupportedDiagnostics),
-        rule => Assert.Equal($"# {rule.Id}: {rule.Title}", File.ReadLines(Path.Combine(AppContext.BaseDirectory, rule.HelpLinkUri)).First()));
+        rule => Assert.Equal(
+            $"# {rule.Id}: {rule.Title}", File.ReadLines(Path.Combine(AppContext.BaseDirectory, rule.HelpLinkUri)).First()));
 }

@@ -43,7 +43,8 @@ public sealed class BrokenCodeTests
         int broken = 0;
         for (int round = 0; round < 60; round++)
         {
-            int first = random.Next(tokens.Length), last = Math.Min(tokens.Length - 1, first + (round % 10 == 0 ? 999 : random.Next(3)));
+            int first = random.Next(tokens.Length);
+            int last = Math.Min(tokens.Length - 1, first + (round % 10 == 0 ? 999 : random.Next(3)));
             Code code = Hostile(source[..tokens[first].SpanStart] + source[tokens[last].Span.End..]);
             Compilation compilation = code.Generate().Compilation;
             await code.Analyze(compilation);
@@ -56,8 +57,10 @@ public sealed class BrokenCodeTests
     [Theory]
     [InlineData("struct Loop { Loop _a, _b; } class C { Loop[] _x = new Loop[Big]; object _y = Tiered.Allocate<Loop>(1); }")]
     [InlineData("struct Grow<T> { Grow<Grow<T>> _a, _b; } class C { object _x = new Grow<int>[Big]; }")]
-    [InlineData("[A(Tiered.Allocate<int>(1))] class C { void M(object o = Tiered.Allocate<int>(1)) { } enum E { V = new int[Big] } }")]
-    [InlineData("class C { [Tier] object _a = Tiered.Allocate<Missing>(1); [Tier(\"x\")] object _b = Tiered.Allocate<string>(1); }")]
+    [InlineData(
+        "[A(Tiered.Allocate<int>(1))] class C { void M(object o = Tiered.Allocate<int>(1)) { } enum E { V = new int[Big] } }")]
+    [InlineData(
+        "class C { [Tier] object _a = Tiered.Allocate<Missing>(1); [Tier(\"x\")] object _b = Tiered.Allocate<string>(1); }")]
     [InlineData("class C { Span<int> M() { using var b = Tiered.Allocate<int>(1); Span<int> s = s; return s; } }")]
     [InlineData("namespace N { int[] _a = new int[Big]; object M() => Tiered.Allocate<int>(1); }")]
     public async Task Nonsense_crashes_nothing(string source)

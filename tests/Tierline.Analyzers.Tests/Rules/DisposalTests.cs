@@ -5,7 +5,8 @@ public sealed class DisposalTests
     [Theory]
     [InlineData("void M() { var b = [|NEW|]; b[0] = 1; Say(b.Length); }")]
     [InlineData("void M() { [|NEW|]; _ = [|NEW|]; [|NEW|].AsSpan().Clear(); }")]
-    [InlineData("void M(TieredHeap? heap) { var b = heap?[|.AllocateGrowable<int>(Big)|]; if (b is not null && b != null) b?.Append(1); }")]
+    [InlineData("void M(TieredHeap? heap) { var b = heap?[|.AllocateGrowable<int>(Big)|]; "
+        + "if (b is not null && b != null) b?.Append(1); }")]
     [InlineData("int[] M() { TieredBuffer<int> b; b = [|NEW|]; return b.AsSpan().ToArray(); }")]
     [InlineData("float M() { var b = [|Tiered.MapFile<float>(\"w\")|]; return b[0]; }")]
     [InlineData("unsafe void M() { var b = [|NEW|]; fixed (int* p = b) *p = 1; }")]
@@ -13,7 +14,8 @@ public sealed class DisposalTests
     public Task A_buffer_that_is_only_used_is_reported(string members) => Shop(members).Expect("TL0003");
 
     [Theory]
-    [InlineData("void M() { using var a = NEW; using (var b = NEW) { } using (NEW) { } var c = NEW; using (c) { } NEW.Dispose(); }")]
+    [InlineData(
+        "void M() { using var a = NEW; using (var b = NEW) { } using (NEW) { } var c = NEW; using (c) { } NEW.Dispose(); }")]
     [InlineData("IDisposable M() { var b = NEW; b[0] = 1; return b; } IDisposable N() => NEW;")]
     [InlineData("IDisposable? _b; void M() { _b = NEW; var b = NEW; _b = b; TieredBuffer<int> c; _b = c = NEW; }")]
     [InlineData("void M(List<IDisposable> owner) { owner.Add(NEW); var b = NEW; owner.Add(b); }")]
@@ -35,10 +37,13 @@ public sealed class DisposalTests
     [InlineData("void M() { Memory<int> m; { using var b = NEW; m = b.AsMemory(); } Say([|m|]); }")]
     [InlineData("void M(TieredBuffer<int> b) { ref int r = ref b[0]; b?.Dispose(); [|r|] = 1; }")]
     [InlineData("unsafe int M() { var b = NEW; int* p = b.Pointer + 1; try { } finally { b.Dispose(); } return *[|p|]; }")]
-    [InlineData("void M(bool c) { var b = NEW; var s = b.AsSpan(); var t = MemoryMarshal.AsBytes(s); if (c) { b.Dispose(); [|t|].Clear(); } }")]
-    [InlineData("TieredBuffer<int> _b = NEW; void M() { var s = _b.AsSpan(); _b.Dispose(); _b = NEW; [|s|].CopyTo(_b.AsSpan()); }")]
+    [InlineData("void M(bool c) { var b = NEW; var s = b.AsSpan(); var t = MemoryMarshal.AsBytes(s); "
+        + "if (c) { b.Dispose(); [|t|].Clear(); } }")]
+    [InlineData(
+        "TieredBuffer<int> _b = NEW; void M() { var s = _b.AsSpan(); _b.Dispose(); _b = NEW; [|s|].CopyTo(_b.AsSpan()); }")]
     [InlineData("ReadOnlySpan<int> M() { using var b = NEW; return [|b.AsSpan()|]; }")]
-    [InlineData("async Task<Memory<int>> M() { using (var b = NEW) { var m = b.AsMemory(); await Task.Yield(); return [|m|]; } }")]
+    [InlineData(
+        "async Task<Memory<int>> M() { using (var b = NEW) { var m = b.AsMemory(); await Task.Yield(); return [|m|]; } }")]
     [InlineData("ref int M() { using var b = NEW; return ref [|b[0]|]; }")]
     [InlineData("unsafe int* M() { using var b = NEW; fixed (int* p = b) return [|p|]; }")]
     [InlineData("unsafe (nint, int) M() { using var b = NEW; return ((nint)[|b.Pointer|], 1); }")]
@@ -59,17 +64,20 @@ public sealed class DisposalTests
     [InlineData("void M() { var b = NEW; var s = b.AsSpan(); var kept = b; b = NEW; b.Dispose(); s[0] = 1; }")]
     [InlineData("void M() { var b = NEW; var s = b.AsSpan(); using var pin = b.Pin(); b.Dispose(); s[0] = 1; }")]
     [InlineData("void M() { for (int i = 0; i < 2; i++) { var b = NEW; var s = b.AsSpan(); s[0] = 1; b.Dispose(); } }")]
-    [InlineData("int M(bool c) { Span<int> s = new int[1]; using (var b = NEW) { if (c) { s = b.AsSpan(); return s[0]; } } return s[0]; }")]
+    [InlineData("int M(bool c) { Span<int> s = new int[1]; using (var b = NEW) { if (c) { s = b.AsSpan(); "
+        + "return s[0]; } } return s[0]; }")]
     [InlineData("Span<int> M(TieredBuffer<int> other) { using var b = NEW; return other.AsSpan(); }")]
     [InlineData("int M() { using var b = NEW; Span<int> Part() { return b.AsSpan(); } return Part()[0]; }")]
     [InlineData("IEnumerable<Memory<int>> M() { using var b = NEW; yield return b.AsMemory(); }")]
     [InlineData("Memory<int> _m; void M() { using var b = NEW; _m = b.AsMemory(); _m = default; }")]
     [InlineData("Memory<int> _m; void M(Action work) { using var b = NEW; _m = b.AsMemory(); work(); }")]
-    [InlineData("Span<int> M(List<object> all) { var b = NEW; try { var s = b.AsSpan(); all.Add(b); b = null; return s; } finally { b?.Dispose(); } }")]
+    [InlineData("Span<int> M(List<object> all) { var b = NEW; try { var s = b.AsSpan(); all.Add(b); "
+        + "b = null; return s; } finally { b?.Dispose(); } }")]
     [InlineData("Span<int> M(bool ok) { var b = NEW; try { return b.AsSpan(); } finally { if (!ok) b.Dispose(); } }")]
     [InlineData("Span<int> M(TieredBuffer<int> b, bool keep) { if (keep) return b.AsSpan(); using (b) return default; }")]
     [InlineData("unsafe bool M() { var b = NEW; int* p = b.Pointer; b.Dispose(); Say((long)p); return p == null; }")]
-    [InlineData("void M(Shop a, Shop b) { var s = a._b.AsSpan(); b._b.Dispose(); s[0] = 1; } readonly TieredBuffer<int> _b = NEW;")]
+    [InlineData(
+        "void M(Shop a, Shop b) { var s = a._b.AsSpan(); b._b.Dispose(); s[0] = 1; } readonly TieredBuffer<int> _b = NEW;")]
     [InlineData("void M() { var b = NEW; var s = b.AsSpan(); goto use; end: b.Dispose(); return; use: s[0] = 1; goto end; }")]
     public Task A_view_that_ends_in_time_or_is_copied_is_not(string members) => Shop(members).Expect("TL0004");
 

@@ -14,7 +14,8 @@ public sealed class LargeArrayTests
     [InlineData("unsafe struct P { fixed int _a[4]; } P[] _a = [|new P[Big / 16]|], _under = new P[Big / 17];")]
     [InlineData("Guid[] _a = [|new Guid[Big / 16]|]; object _b = [|new System.Numerics.Vector4[Big / 16]|];")]
     [InlineData("(int, int)[] _a = [|new (int X, int Y)[Big / 8]|], _under = new (int X, int Y)[Big / 9];")]
-    [InlineData("[StructLayout(LayoutKind.Explicit)] struct U { [FieldOffset(0)] long _a; [FieldOffset(0)] long _b; } object _a = new U[Big / 9];")]
+    [InlineData("[StructLayout(LayoutKind.Explicit)] struct U { [FieldOffset(0)] long _a; "
+        + "[FieldOffset(0)] long _b; } object _a = new U[Big / 9];")]
     [InlineData("[StructLayout(LayoutKind.Sequential, Pack = 1)] struct P { byte _a; long _b; } P[] _a = new P[Big / 10];")]
     [InlineData("string[] _a = new string[Big]; int?[] _b = new int?[Big]; int[][] _c = new int[Big][];")]
     [InlineData("int[] M(int count) { var local = new int[Big]; _a = new int[count]; return new int[Big]; } int[]? _a;")]
@@ -31,11 +32,13 @@ public sealed class LargeArrayTests
         };
 
         Assert.Equal(
-            ["The array 'Shop._a' takes 8 MiB; in a TieredBuffer<byte> its cold parts could leave DRAM"], await code.Expect("TL0001"));
+            ["The array 'Shop._a' takes 8 MiB; in a TieredBuffer<byte> its cold parts could leave DRAM"],
+            await code.Expect("TL0001"));
     }
 
     [Theory]
-    [InlineData("tierline.large_allocation_size", "lots", "tierline.large_allocation_size is 'lots', which is ignored: write a size")]
+    [InlineData(
+        "tierline.large_allocation_size", "lots", "tierline.large_allocation_size is 'lots', which is ignored: write a size")]
     [InlineData("build_property.TierlineAdoptThreshold", "-1", "TierlineAdoptThreshold is '-1'")]
     [InlineData("build_property.TierlineAdopt", "yes", "TierlineAdopt is 'yes', which is ignored: write true or false")]
     public async Task A_setting_that_cannot_be_read_is_named(string key, string value, string message) =>
@@ -87,7 +90,8 @@ public sealed class LargeArrayTests
             """)
         { OtherFiles = ["partial class Shop { double[] Hot { get; } = new double[Environment.ProcessorCount]; }"] };
 
-        await code.Profiled(Entry.Hot("Shop..ctor", """, "line": 1"""), Entry.Cold("Shop..ctor", """, "line": 4""")).Expect("TL0001");
+        await code.Profiled(Entry.Hot("Shop..ctor", """, "line": 1"""), Entry.Cold("Shop..ctor", """, "line": 4"""))
+            .Expect("TL0001");
         await (code with { Marked = code.Text }).Profiled(Entry.Cold("Shop..ctor", Doubles)).Expect("TL0001");
     }
 }

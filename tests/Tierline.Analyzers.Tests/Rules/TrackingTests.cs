@@ -13,7 +13,8 @@ public sealed class TrackingTests
     [InlineData("nint M() { nint p = Marshal.AllocHGlobal(Big); return p; } nint N() => Marshal.AllocHGlobal(Big);")]
     [InlineData("nint _p = Marshal.AllocHGlobal(Big); void M() => Watch(_p); void Watch(nint p) => Tiered.Track(p, Big);")]
     [InlineData("void M(int size, bool pin) { nint p = Marshal.AllocHGlobal(size); var a = GC.AllocateArray<byte>(Big, pin); }")]
-    public Task Large_pinned_or_native_memory_is_reported_unless_it_may_be_tracked(string members) => Shop(members).Expect("TL0002");
+    public Task Large_pinned_or_native_memory_is_reported_unless_it_may_be_tracked(string members) =>
+        Shop(members).Expect("TL0002");
 
     [Fact]
     public Task Adopted_memory_is_tracked() => Shop("nint _p = Marshal.AllocHGlobal(Big);").Adopting.Expect("TL0002");
@@ -25,7 +26,8 @@ public sealed class TrackingTests
             .Profiled(Entry.Hot("Shop.M")).Expect("TL0002")));
 
     [Theory]
-    [InlineData("void M() { Tiered.Track([|new byte[9]|]); Tiered.Track([|new[] { 1 }|]); Tiered.Track([|new List<int>().ToArray()|]); }")]
+    [InlineData("void M() { Tiered.Track([|new byte[9]|]); Tiered.Track([|new[] { 1 }|]); "
+        + "Tiered.Track([|new List<int>().ToArray()|]); }")]
     [InlineData("void M(TieredHeap heap) { var a = GC.AllocateArray<int>(9); heap.Track(name: \"a\", array: [|a|]); }")]
     [InlineData("readonly int[] _a = new int[9]; void M() => Tiered.Track([|_a|]);")]
     [InlineData("int[] A { get; } Shop() { A = GC.AllocateUninitializedArray<int>(9, pinned: false); Tiered.Track([|A|]); }")]
@@ -34,7 +36,8 @@ public sealed class TrackingTests
     [InlineData("void M() { var a = new int[9]; Pin(ref a); Tiered.Track(a); } void Pin(ref int[] a) { }")]
     [InlineData("void M(int[] p) { var a = new int[9]; (a, p) = (p, a); Tiered.Track(a); }")]
     [InlineData("public int[] A = new int[9]; void M() => Tiered.Track(A);")]
-    [InlineData("int[] _a = new int[9]; void M() => Tiered.Track(_a); void N(Shop other) => other._a = GC.AllocateArray<int>(9, true);")]
+    [InlineData(
+        "int[] _a = new int[9]; void M() => Tiered.Track(_a); void N(Shop other) => other._a = GC.AllocateArray<int>(9, true);")]
     [InlineData("int[] _a = new int[9]; void M() => Tiered.Track(_a); void N(Shop? other, int[] a) => other?._a = a;")]
     [InlineData("void M(int[][] all) { foreach (var a in all) Tiered.Track(a); }")]
     public Task Track_is_reported_only_if_the_array_cannot_be_pinned(string members) => Shop(members).Expect("TL0005");

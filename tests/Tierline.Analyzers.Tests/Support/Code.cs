@@ -76,7 +76,8 @@ internal sealed record Code(string Marked)
     public CSharpCompilation Compile()
     {
         SyntaxTree[] trees =
-            [.. Files.Select(file => CSharpSyntaxTree.ParseText(SourceText.From(file.Text, Encoding.UTF8), ParseOptions, file.Path))];
+            [.. Files.Select(file =>
+                CSharpSyntaxTree.ParseText(SourceText.From(file.Text, Encoding.UTF8), ParseOptions, file.Path))];
         bool isProgram = trees[0].GetCompilationUnitRoot().Members.Any(SyntaxKind.GlobalStatement);
         return CSharpCompilation.Create("Shop", trees, References, new CSharpCompilationOptions(
             isProgram ? OutputKind.ConsoleApplication : OutputKind.DynamicallyLinkedLibrary,
@@ -100,24 +101,29 @@ internal sealed record Code(string Marked)
     /// <summary>The compilation with the generated file, and that file's text.</summary>
     public (Compilation Compilation, string? Generated) Generate()
     {
-        GeneratorDriver driver = CreateDriver().RunGeneratorsAndUpdateCompilation(Compile(), out Compilation result, out var problems);
+        GeneratorDriver driver =
+            CreateDriver().RunGeneratorsAndUpdateCompilation(Compile(), out Compilation result, out var problems);
         Assert.Empty(problems);
         return (result, driver.GetRunResult().GeneratedTrees.SingleOrDefault()?.ToString());
     }
 
     public async Task<ImmutableArray<Diagnostic>> Analyze(Compilation? compilation = null)
     {
-        ImmutableArray<Diagnostic> found = await (compilation ?? Compile()).WithAnalyzers(Analyzers, Options).GetAnalyzerDiagnosticsAsync();
+        ImmutableArray<Diagnostic> found =
+            await (compilation ?? Compile()).WithAnalyzers(Analyzers, Options).GetAnalyzerDiagnosticsAsync();
         Assert.All(found, diagnostic => Assert.True(diagnostic.Id != "AD0001", diagnostic.Descriptor.Description.ToString(null)));
         return found;
     }
 
-    /// <summary>Asserts that the code compiles, and that a rule reports the marked spans and no others. Returns the messages.</summary>
+    /// <summary>
+    /// Asserts that the code compiles, and that a rule reports the marked spans and no others. Returns the messages.
+    /// </summary>
     public async Task<string[]> Expect(string rule)
     {
         CSharpCompilation compilation = Compile();
         Assert.Empty(compilation.GetDiagnostics().Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error));
-        Diagnostic[] found = [.. (await Analyze(compilation)).Where(one => one.Id == rule).OrderBy(one => one.Location.SourceSpan)];
+        Diagnostic[] found =
+            [.. (await Analyze(compilation)).Where(one => one.Id == rule).OrderBy(one => one.Location.SourceSpan)];
         Assert.Equal(Marked, found.Reverse().Select(one => one.Location.SourceSpan)
             .Aggregate(Text, (text, span) => text.Insert(span.End, "|]").Insert(span.Start, "[|")));
         return [.. found.Select(diagnostic => diagnostic.GetMessage(null))];

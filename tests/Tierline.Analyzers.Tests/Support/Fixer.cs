@@ -22,8 +22,9 @@ internal static class Fixer
     {
         using var workspace = new AdhocWorkspace();
         (Project project, Diagnostic[] diagnostics) = await Open(workspace, code, provider);
+        var known = new Known(diagnostics);
         var context = new FixAllContext(
-            project.Documents.First(), provider, FixAllScope.Solution, null, provider.FixableDiagnosticIds, new Known(diagnostics), default);
+            project.Documents.First(), provider, FixAllScope.Solution, null, provider.FixableDiagnosticIds, known, default);
         return await Apply(code, project, (await provider.GetFixAllProvider()!.GetFixAsync(context))!);
     }
 
@@ -33,7 +34,8 @@ internal static class Fixer
             .WithParseOptions(code.ParseOptions)
             .WithCompilationOptions(code.Compile().Options)
             .WithMetadataReferences(Code.References);
-        project = code.Files.Aggregate(project, (all, file) => all.AddDocument(file.Path, file.Text, filePath: file.Path).Project);
+        project =
+            code.Files.Aggregate(project, (all, file) => all.AddDocument(file.Path, file.Text, filePath: file.Path).Project);
         Compilation compilation = (await project.GetCompilationAsync())!;
         Assert.Empty(compilation.GetDiagnostics().Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error));
         return (project, [.. (await code.Analyze(compilation)).Where(found => provider.FixableDiagnosticIds.Contains(found.Id))]);
@@ -49,13 +51,16 @@ internal static class Fixer
 
     private sealed class Known(IEnumerable<Diagnostic> diagnostics) : FixAllContext.DiagnosticProvider
     {
-        public override Task<IEnumerable<Diagnostic>> GetAllDiagnosticsAsync(Project project, CancellationToken cancellationToken) =>
+        public override Task<IEnumerable<Diagnostic>> GetAllDiagnosticsAsync(
+            Project project, CancellationToken cancellationToken) =>
             Task.FromResult(diagnostics);
 
-        public override Task<IEnumerable<Diagnostic>> GetDocumentDiagnosticsAsync(Document document, CancellationToken cancellationToken) =>
+        public override Task<IEnumerable<Diagnostic>> GetDocumentDiagnosticsAsync(
+            Document document, CancellationToken cancellationToken) =>
             Task.FromResult(diagnostics.Where(diagnostic => diagnostic.Location.SourceTree?.FilePath == document.FilePath));
 
-        public override Task<IEnumerable<Diagnostic>> GetProjectDiagnosticsAsync(Project project, CancellationToken cancellationToken) =>
+        public override Task<IEnumerable<Diagnostic>> GetProjectDiagnosticsAsync(
+            Project project, CancellationToken cancellationToken) =>
             Task.FromResult(diagnostics.Where(diagnostic => !diagnostic.Location.IsInSource));
     }
 }
