@@ -7,16 +7,7 @@ namespace Tierline.Analyzers.Flow;
 /// <param name="Scope">Code that cannot be left without the disposal; null for a plain call.</param>
 internal sealed record Disposal(ISymbol Buffer, IOperation Source, IOperation End, IOperation? Scope)
 {
-    /// <summary>A quick test, for the many operations that <see cref="Of"/> would find nothing in.</summary>
-    public static bool MayBe(IOperation operation) => operation switch
-    {
-        IInvocationOperation call => call.TargetMethod.Name == "Dispose" && call.TargetMethod.ContainingType.IsBuffer(),
-        IUsingOperation statement => statement.Resources.Unconverted().Type.IsBuffer() || DeclaresBuffer(statement.Resources),
-        IUsingDeclarationOperation declaration => DeclaresBuffer(declaration.DeclarationGroup),
-        _ => false,
-    };
-
-    public static IEnumerable<Disposal> Of(IOperation operation) => !MayBe(operation) ? [] : operation switch
+    public static IEnumerable<Disposal> Of(IOperation operation) => !DisposesBuffer(operation) ? [] : operation switch
     {
         IInvocationOperation call when VariableOf(call.Instance) is { } buffer => [new(buffer, call, call, GuardedBy(call))],
         IUsingOperation statement when VariableOf(statement.Resources) is { } buffer =>
@@ -36,6 +27,14 @@ internal sealed record Disposal(ISymbol Buffer, IOperation Source, IOperation En
             .FirstOrDefault(access => !access.Operation.Descendants().Contains(instance))?.Operation),
         IMemberReferenceOperation member => member is IFieldReferenceOperation && member.IsOwn() ? member.Variable() : null,
         var other => other.Variable(),
+    };
+
+    private static bool DisposesBuffer(IOperation operation) => operation switch
+    {
+        IInvocationOperation call => call.TargetMethod.Name == "Dispose" && call.TargetMethod.ContainingType.IsBuffer(),
+        IUsingOperation statement => statement.Resources.Unconverted().Type.IsBuffer() || DeclaresBuffer(statement.Resources),
+        IUsingDeclarationOperation declaration => DeclaresBuffer(declaration.DeclarationGroup),
+        _ => false,
     };
 
     private static bool DeclaresBuffer(IOperation resources) =>

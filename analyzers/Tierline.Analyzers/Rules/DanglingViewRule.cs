@@ -5,22 +5,15 @@ namespace Tierline.Analyzers.Rules;
 /// <summary>TL0004. It reports only what happens on every path that reaches the use.</summary>
 internal static class DanglingViewRule
 {
-    public static void Check(IOperation trigger, RuleContext context)
+    public static void Check(IOperation block, RuleContext context)
     {
-        // The member's first disposal speaks for all of them, so that a use is reported once.
-        IOperation root = trigger.Root();
-        if (root.Descendants().First(Disposal.MayBe) != trigger)
-        {
-            return;
-        }
-
-        List<IOperation> operations = [.. root.Descendants()];
-        if (operations.Exists(HidesLifetimes))
-        {
-            return;
-        }
-
+        List<IOperation> operations = [.. block.Descendants()];
         List<Disposal> disposals = [.. operations.SelectMany(Disposal.Of)];
+        if (disposals.Count == 0 || operations.Exists(HidesLifetimes))
+        {
+            return;
+        }
+
         HashSet<ISymbol> reported = new(SymbolEqualityComparer.Default);
         foreach (IOperation operation in operations)
         {

@@ -15,7 +15,7 @@ internal static class LargeAllocationRule
             return;
         }
 
-        long largeBytes = context.LargeBytes;
+        long largeBytes = context.LargeBytes(allocation.Operation.Syntax.SyntaxTree);
         bool mayBeLarge =
             bytes >= largeBytes || (mayBeProfiled && !allocation.IsUnder(Math.Min(largeBytes, Sizes.MinTieredBytes)));
         if (!mayBeLarge || Site.Of(allocation, context.Cancellation) is not { } site)

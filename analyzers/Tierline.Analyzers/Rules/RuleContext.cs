@@ -5,26 +5,24 @@ using Tierline.Analyzers.Sites;
 namespace Tierline.Analyzers.Rules;
 
 /// <summary>What a rule is given beside the operation that it judges.</summary>
-internal sealed class RuleContext(OperationAnalysisContext context, Profile profile)
+internal sealed class RuleContext(
+    ISymbol member, AnalyzerOptions options, Profile profile, Action<Diagnostic> report, CancellationToken cancellation)
 {
     public Profile Profile => profile;
 
-    public CancellationToken Cancellation => context.CancellationToken;
+    public CancellationToken Cancellation => cancellation;
 
-    public long LargeBytes => Settings.LargeBytes(Options.GetOptions(context.Operation.Syntax.SyntaxTree));
+    public long? AdoptBytes => Settings.AdoptBytes(options.AnalyzerConfigOptionsProvider.GlobalOptions);
 
-    public long? AdoptBytes => Settings.AdoptBytes(Options.GlobalOptions);
-
-    private AnalyzerConfigOptionsProvider Options => context.Options.AnalyzerConfigOptionsProvider;
+    public long LargeBytes(SyntaxTree file) => Settings.LargeBytes(options.AnalyzerConfigOptionsProvider.GetOptions(file));
 
     public bool MayBeProfiled(Allocation allocation) => profile.Sites.Count > 0
-        && (profile.MayMention(context.ContainingSymbol) || profile.MayMention(Receiver.Of(allocation.Operation)?.Variable));
+        && (profile.MayMention(member) || profile.MayMention(Receiver.Of(allocation.Operation)?.Variable));
 
     public void Report(DiagnosticDescriptor rule, SyntaxNode at, params object[] arguments) =>
-        context.ReportDiagnostic(Diagnostic.Create(rule, at.GetLocation(), arguments));
+        ReportFixable(rule, at, toFix: null, arguments);
 
     /// <summary>Reports with the node that a fix would change, if there is one.</summary>
     public void ReportFixable(DiagnosticDescriptor rule, SyntaxNode at, SyntaxNode? toFix, params object[] arguments) =>
-        context.ReportDiagnostic(
-            Diagnostic.Create(rule, at.GetLocation(), toFix is null ? [] : [toFix.GetLocation()], arguments));
+        report(Diagnostic.Create(rule, at.GetLocation(), toFix is null ? [] : [toFix.GetLocation()], arguments));
 }

@@ -72,6 +72,8 @@ public sealed class AdoptedMemoryTests : IDisposable
 
         public void Demote(AddressRange range) => Assert.Fail("Nothing here demotes.");
 
+        public void Arrange(AddressRange range, ReadOnlySpan<bool> pages) => Assert.Fail("Nothing here moves single pages.");
+
         public void Promote(AddressRange range) => Promotions++;
 
         public void Reset(AddressRange range) => Resets++;

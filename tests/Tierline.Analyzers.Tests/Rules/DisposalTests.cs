@@ -44,6 +44,7 @@ public sealed class DisposalTests
     [InlineData("ReadOnlySpan<int> M() { using var b = NEW; return [|b.AsSpan()|]; }")]
     [InlineData(
         "async Task<Memory<int>> M() { using (var b = NEW) { var m = b.AsMemory(); await Task.Yield(); return [|m|]; } }")]
+    [InlineData("unsafe int* M(TieredBuffer<int> b) { using (b) fixed (int* p = &b[0]) return [|p|]; }")]
     [InlineData("ref int M() { using var b = NEW; return ref [|b[0]|]; }")]
     [InlineData("unsafe int* M() { using var b = NEW; fixed (int* p = b) return [|p|]; }")]
     [InlineData("unsafe (nint, int) M() { using var b = NEW; return ((nint)[|b.Pointer|], 1); }")]
