@@ -100,6 +100,7 @@ internal static class ProfileReader
     {
         int position = json.Position;
         string? name = json.Next == '"' ? json.ReadString() : null;
+        Require(name?.Contains("\uFFFD") != true, $"'{key}' has characters that are not UTF-8; save the file as UTF-8", position);
         return name?.Length <= MaxNameLength
             ? FrameNames.Normalize(name)
             : throw new ProfileException($"'{key}' must be a text of at most {MaxNameLength} characters", position);

@@ -94,8 +94,23 @@ public sealed class AdoptionTests
             """));
 
     [Fact]
-    public void Adopting_an_array_forces_no_collection_and_does_not_keep_it_alive() =>
-        Assert.Equal(["False", "Program.Main.table", ""], Run("""
+    public void Adopting_an_array_forces_no_collection() =>
+        Assert.Equal(["0", "table"], Run("""
+            // The allocation itself may collect, so it is kept apart from the call that its interceptor would make.
+            Func<int, bool, byte[]> unseenAllocate = GC.AllocateArray<byte>;
+            byte[] table = unseenAllocate(Big, true);
+            _ = Tiered.DefaultHeap;
+            GC.Collect();
+            int before = GC.CollectionCount(0);
+            Tierline.CompilerServices.Adoption.Adopt(table, new("table", "", 1, false), TierHint.None);
+            Say(GC.CollectionCount(0) - before);
+            Names();
+            GC.KeepAlive(table);
+            """));
+
+    [Fact]
+    public void An_adopted_array_is_not_kept_alive() =>
+        Assert.Equal(["Program.Main.table", ""], Run("""
             Adopt();
             GC.Collect();
             Names();
@@ -103,10 +118,7 @@ public sealed class AdoptionTests
             [System.Runtime.CompilerServices.MethodImpl(System.Runtime.CompilerServices.MethodImplOptions.NoInlining)]
             static void Adopt()
             {
-                // An explicit collection would end this region, and an ordinary one cannot happen in it.
-                GC.TryStartNoGCRegion(3L * Big);
-                byte[] table = GC.AllocateArray<byte>(Big / 2, pinned: true);
-                Say(Thrown(GC.EndNoGCRegion) != "nothing");
+                byte[] table = GC.AllocateArray<byte>(Big, pinned: true);
                 Names();
                 GC.KeepAlive(table);
             }

@@ -61,6 +61,7 @@ public sealed class ProfileReaderTests
     [InlineData(
         """{"formatVersion": 1, "sites": [{"name": "A", "bytes": 1, "coldBytes": 2}]}""", "more 'coldBytes' than 'bytes'")]
     [InlineData("""{"formatVersion": 1, "sites": [{"name": 1}]}""", "'name' must be a text")]
+    [InlineData("""{"formatVersion": 1, "sites": [{"name": "Gr\uFFFDn"}]}""", "not UTF-8")]
     [InlineData("""{"formatVersion": 1, "sites": [{"bytes": -1}]}""", "'bytes' must be a whole number")]
     [InlineData("""{"formatVersion": 1, "sites": [{"bytes": 1e30}]}""", "'bytes' must be a whole number")]
     [InlineData("""{"formatVersion": 1, "sites": [{"bytes": 1, "Bytes": 2}]}""", "'bytes' is given twice")]
