@@ -55,10 +55,10 @@ public sealed class SiteTests
         string folder = Path.Combine(Path.GetTempPath(), "checkout") + Path.DirectorySeparatorChar;
         Code code =
             Programs.With($"nint block = Marshal.AllocHGlobal(Big);\n{OneBuffer}\nMarshal.FreeHGlobal(block);").Adopting with
-        {
-            Path = folder + "Program.cs",
-            Resolver = new SourceFileResolver([], folder, [new(folder, "/_/")]),
-        };
+            {
+                Path = folder + "Program.cs",
+                Resolver = new SourceFileResolver([], folder, [new(folder, "/_/")]),
+            };
 
         Assert.DoesNotContain("checkout", code.Generate().Generated);
         Assert.Equal(["/_/Program.cs:1", "/_/Program.cs:2"], code.Run().Select(line => line.Split(' ')[^1]));
