@@ -22,7 +22,7 @@ public sealed class TieringSnapshot
     /// <summary>The buffers' bytes in DRAM.</summary>
     public long FastBytes => Tiers[0].Bytes;
 
-    /// <summary>The buffers' bytes on slower tiers: the DRAM that is saved.</summary>
+    /// <summary>The buffers' bytes on slower tiers: the DRAM that is saved, less what zram or zswap need for their compressed copies.</summary>
     public long SlowBytes => Tiers.Skip(1).Sum(tier => tier.Bytes);
 
     /// <summary>Moves to a slower tier, each of up to 16 MiB.</summary>

@@ -14,21 +14,31 @@ public abstract partial class GuestCases
     }
 
     [SkippableFact]
-    public void Huge_pages_move_whole_to_the_nearest_node_and_kernel_balancing_leaves_them_there()
+    public void Huge_pages_move_whole_to_the_nearest_node()
     {
         Report report = Run($"""
-            trap 'echo 1 >/proc/sys/kernel/numa_balancing' EXIT
-            echo 3 >/proc/sys/kernel/numa_balancing
-            taskset 2 unprivileged {Scenario} explicit balancing
+            {WithBalancing(0)}
+            taskset 2 unprivileged {Scenario} explicit
             """);
 
-        report.Expect("controlStranded", 0.99);
-        report.Expect("controlInDram", 0.5);
         report.Expect("node3", 1);
         report.Expect("hugeDemoted", Math.Max(32 * MiB, report.Number("hugeBefore")));
         report.Expect("hugeAfter", report.Number("hugeBefore"));
         report.Expect("demoted", 64 * MiB, 64 * MiB);
         report.Expect("inDram", 1);
+    }
+
+    [SkippableFact]
+    public void Kernel_balancing_brings_back_other_memory_but_not_what_was_demoted()
+    {
+        Report report = Run($"""
+            {WithBalancing(3)}
+            taskset 1 unprivileged {Scenario} explicit balancing
+            """);
+
+        report.Expect("controlStranded", 0.99);
+        report.Expect("controlInDram", 0.5);
+        report.Expect("node2", 1);
     }
 
     [SkippableTheory]
@@ -73,6 +83,12 @@ public abstract partial class GuestCases
         Assert.Equal("dram storage", report["tiers"]);
         Assert.All([report["numaProblem"], report["error"]], text => Assert.Contains("move_pages (Operation not permitted)", text));
     }
+
+    /// <summary>Script lines that turn NUMA balancing off (0), or on with promotion from slow nodes (3), until the script ends.</summary>
+    private static string WithBalancing(int mode) => $"""
+        trap 'echo 1 >/proc/sys/kernel/numa_balancing' EXIT
+        echo {mode} >/proc/sys/kernel/numa_balancing
+        """;
 
     private static void ExpectTiering(Report report)
     {

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Tierline.Blocks;
 using Tierline.Platform;
+using Tierline.Tiers;
 
 namespace Tierline.Engine;
 
@@ -20,14 +21,11 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
 
     public long Prefetch(Allocation allocation, AddressRange range)
     {
-        if (allocation.Enrolment is not { } buffer)
-        {
-            return 0;
-        }
-
-        // Without mappings to spare, only a range that reaches the buffer's start can be given settings of its own.
-        Run run = buffer.Region.Touching(range);
-        return MoveAll(buffer, run.IsEmpty || MappingBudget.Spare >= 2 ? run : Run.Between(0, run.End), demote: false);
+        // Without mappings to spare, a range cannot have settings of its own: it is read in, and stays demoted.
+        return allocation.Enrolment is { } buffer && MappingBudget.Spare >= 2
+            ? MoveAll(buffer, buffer.Region.Touching(range), demote: false)
+            : range.IsEmpty || allocation.Placement.Backing is NativeBacking ? 0
+            : allocation.Placement.Ladder?.Populate(range.Outward(Kernel.PageBytes)) ?? 0;
     }
 
     public void Discard(Allocation allocation, AddressRange range)
@@ -46,10 +44,10 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
         Zero(AddressRange.Between(granules.End, range.End));
     }
 
-    // The padding after a buffer's last element belongs to whoever names that element.
+    // The padding up to the end of the last page belongs to whoever names the last element. No more does: the buffer may be growing.
     private static AddressRange WithTail(Allocation allocation, AddressRange range) =>
         !range.IsEmpty && range.End == allocation.Contents.End
-            ? AddressRange.Between(range.Start, allocation.Placement.Backing.Range.End)
+            ? AddressRange.Between(range.Start, Math.Min(AddressRange.AlignUp(range.End, Kernel.PageBytes), allocation.Placement.Backing.Range.End))
             : range;
 
     private static unsafe void Zero(AddressRange range) => NativeMemory.Clear((void*)range.Start, (nuint)range.Length);
@@ -118,9 +116,7 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
         int level = region.Granules[slice.First].Level;
         if (!demote && level == 0)
         {
-            long before = buffer.Ladder.BytesAbove(1, region.RangeOf(slice));
-            buffer.Ladder.Populate(region.RangeOf(slice));
-            return Math.Max(0, buffer.Ladder.BytesAbove(1, region.RangeOf(slice)) - before);
+            return buffer.Ladder.Populate(region.RangeOf(slice));
         }
 
         long moved = migrator.Execute(buffer, new Move(slice, level, demote ? Math.Max(level, 1) : 0));

@@ -75,17 +75,19 @@ internal sealed class HeapCore
     public string? Grow(Allocation allocation, long bytes)
     {
         Backing backing = allocation.Placement.Backing;
-        lock (allocation.Enrolment?.MoveGate ?? new Lock())
+        long end = backing.Range.End;
+        if (bytes > backing.Range.Length && backing.Grow(bytes) is { } problem)
         {
-            if (bytes > backing.Range.Length && backing.Grow(bytes) is { } problem)
-            {
-                return problem;
-            }
+            return problem;
+        }
 
-            allocation.Enrolment?.Ladder.ApplyPageSize(AddressRange.Between(allocation.Enrolment.Region.Range.End, backing.Range.End));
+        // No move can concern the new granules until the region has them, so growth does not wait for one.
+        if (allocation.Enrolment is { } buffer)
+        {
+            buffer.Ladder.ApplyPageSize(AddressRange.Between(end, backing.Range.End));
             lock (Model.Gate)
             {
-                allocation.Enrolment?.Region.Grow(backing.Range.Length, Model.Now);
+                buffer.Region.Grow(backing.Range.Length, Model.Now);
             }
         }
 

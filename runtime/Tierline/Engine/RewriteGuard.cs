@@ -11,7 +11,7 @@ namespace Tierline.Engine;
 /// <item>In each round, dirty granules are written back, as the kernel would soon do anyway.</item>
 /// <item>A granule that is dirty in three rounds in a row is detached from its file, unless it is still being filled.</item>
 /// <item>Pages written after that live in DRAM until they are discarded: there is no safe way back under a writer. So
-/// nothing is detached beyond the budget or near the memory limit, where disk writes are the lesser harm.</item>
+/// nothing is detached beyond half the budget or near the memory limit, where disk writes are the lesser harm.</item>
 /// </list>
 /// </remarks>
 internal sealed class RewriteGuard(Model model, DirtyTracker tracker, Scarcity scarcity, Provisioner provisioner)
@@ -48,7 +48,8 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker, Scarcity s
     public void Detach(Enrolment buffer, Run run)
     {
         AddressRange range = buffer.Region.RangeOf(run);
-        bool hasRoom = MappingBudget.Spare >= 2 && provisioner.FitsLimit(range.Length) && !(_detachedBytes + range.Length > scarcity.BudgetBytes);
+        bool hasRoom = MappingBudget.Spare >= 2 && provisioner.FitsLimit(range.Length) && scarcity.Patience == 1
+            && !(_detachedBytes + range.Length > scarcity.BudgetBytes / 2);
         if (hasRoom && ((FileBacking)buffer.Allocation.Placement.Backing).TryDetach(range))
         {
             _detachedBytes += range.Length;

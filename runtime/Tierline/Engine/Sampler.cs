@@ -18,6 +18,7 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
         foreach (Enrolment buffer in buffers)
         {
             Region region = buffer.Region;
+            _samples.Clear();
             double weight = buffer.Samples.Collect(region, _samples);
             accesses += buffer.Samples.Accesses;
             if (_samples.Count == 0)
@@ -37,7 +38,6 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
             }
 
             model.Trace?.AddSamples(context.Now, region, _samples);
-            _samples.Clear();
         }
 
         foreach (Enrolment buffer in buffers)

@@ -1,5 +1,6 @@
 using Tierline.Blocks;
 using Tierline.Platform;
+using Tierline.Tiers;
 
 namespace Tierline.Engine;
 
@@ -7,8 +8,8 @@ namespace Tierline.Engine;
 /// <param name="budget">The heap's <see cref="TieringOptions.FastBudget"/>.</param>
 /// <param name="readLimit">The limit that the process is under.</param>
 /// <param name="untrackedBytes">The size of the heap's buffers that the engine does not watch.</param>
-/// <param name="needsCapacity">Whether, without a budget, the room below the limit is to stand in for one.</param>
-internal sealed class Scarcity(MemoryBudget? budget, Func<MemoryReading> readLimit, Func<long> untrackedBytes, bool needsCapacity)
+/// <param name="roomBytes">For a policy that needs a capacity even without a budget, the DRAM that is still to be had.</param>
+internal sealed class Scarcity(MemoryBudget? budget, Func<MemoryReading> readLimit, Func<long> untrackedBytes, Func<MemoryReading, long>? roomBytes)
 {
     // The cold time shrinks from all of itself to a tenth as use of the limit rises from the first share to the second.
     private const double Near = 0.80, Full = 0.95, ShortestShare = 0.1;
@@ -26,20 +27,26 @@ internal sealed class Scarcity(MemoryBudget? budget, Func<MemoryReading> readLim
 
     public bool IsTight => Patience < 1 || _residentBytes >= BudgetBytes * NearBudget;
 
+    /// <summary>
+    /// The room below 80% of the DRAM nodes where there are slow ones, since those count against any limit too; else below 80%
+    /// of the limit.
+    /// </summary>
+    public static long RoomBytes(MemoryReading memory, NumaTiers? numa) => numa is null
+        ? (long)(memory.LimitBytes * Near) - memory.UsedBytes
+        : numa.Topology.FastNodes.Sum(node => numa.ReadMemory(node) is { } dram ? dram.AvailableBytes - (long)(dram.TotalBytes * (1 - Near)) : 0);
+
     public void Update(List<Enrolment> buffers)
     {
         MemoryReading memory = readLimit();
         double pressure = Math.Clamp((((double)memory.UsedBytes / memory.LimitBytes) - Near) / (Full - Near), 0, 1);
         Patience = 1 - (pressure * (1 - ShortestShare));
         _residentBytes = 0;
-        for (int index = 0; index < buffers.Count && (budget is not null || needsCapacity); index++)
+        for (int index = 0; index < buffers.Count && (budget is not null || roomBytes is not null); index++)
         {
             Measure(buffers[index]);
         }
 
-        BudgetBytes = budget is not null ? budget.Value.Resolve(memory.LimitBytes) - untrackedBytes()
-            : needsCapacity ? _residentBytes + (long)(memory.LimitBytes * Near) - memory.UsedBytes
-            : null;
+        BudgetBytes = (budget?.Resolve(memory.LimitBytes) - untrackedBytes()) ?? (_residentBytes + roomBytes?.Invoke(memory));
     }
 
     private void Measure(Enrolment buffer)

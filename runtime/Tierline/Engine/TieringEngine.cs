@@ -36,7 +36,8 @@ internal sealed class TieringEngine : IDisposable
     {
         (_model, _smaps, _moves) = (heap.Model, new Smaps(kernel), new MoveQueue(heap.Model, migrator));
         Traits = policy?.Traits ?? PolicyTraits.None;
-        _scarcity = new Scarcity(heap.Settings.FastBudget, heap.Services.ReadLimit, () => heap.UntrackedBytes, Traits.HasFlag(PolicyTraits.Lazy));
+        Func<MemoryReading, long>? roomBytes = Traits.HasFlag(PolicyTraits.Lazy) ? memory => Scarcity.RoomBytes(memory, heap.Tiers.Numa) : null;
+        _scarcity = new Scarcity(heap.Settings.FastBudget, heap.Services.ReadLimit, () => heap.UntrackedBytes, roomBytes);
         _latency = Traits.HasFlag(PolicyTraits.MeasuresLatency) && heap.Tiers.Numa is { } numa ? new LatencyGauge(kernel, numa) : null;
         _observer = new Observer(kernel, heap, policy, _smaps, _scarcity, _latency);
         var guard = new RewriteGuard(_model, new DirtyTracker(kernel, _smaps), _scarcity, heap.Provisioner);
@@ -118,6 +119,8 @@ internal sealed class TieringEngine : IDisposable
         // A scan gives way to promotions, but not for long.
         if (now - _nextScan >= (_isPromoting ? _checkInterval : TimeSpan.Zero))
         {
+            // If the scan throws, moves go on until it is due again.
+            _nextScan = now + _checkInterval;
             TimeSpan wait = _observer.Scan(PinAll());
             (_lastScan, _nextScan, _nextSample) = (now, _model.Now + wait, _model.Now + SamplingPlan.Tick);
             UnpinAll();

@@ -16,14 +16,12 @@ internal enum Errno
     AccessDenied = 13,
     BadAddress = 14,
     Busy = 16,
-    NoDevice = 19,
     IsDirectory = 21,
     Invalid = 22,
-    TooManyFiles = 24,
-    FileTooLarge = 27,
     NoSpace = 28,
-    NotImplemented = 38,
+    ReadOnly = 30,
     NotSupported = 95,
+    OverQuota = 122,
 }
 
 internal static class ErrnoText

@@ -7,6 +7,8 @@ internal readonly record struct FileSystem(uint Magic, long TotalBytes, long Fre
 
     public bool IsBtrfs => Magic == 0x9123683E;
 
+    public bool IsOverlay => Magic == 0x794C7630;
+
     public bool IsInMemory => Magic is Tmpfs or Ramfs or Hugetlbfs;
 
     /// <summary>Why mapped memory is not safe or not saved here; null if it is both.</summary>

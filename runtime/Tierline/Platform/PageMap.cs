@@ -10,26 +10,29 @@ namespace Tierline.Platform;
 /// </summary>
 internal sealed class PageMap(Kernel kernel)
 {
-    private const ulong Present = 1UL << 63, Swapped = 1UL << 62;
+    private const ulong Present = 1UL << 63, Swapped = 1UL << 62, Exclusive = 1UL << 56;
     private const int EntriesPerCall = 2048;
 
     private readonly SafeFileHandle? _file = kernel.OpenRead("/proc/self/pagemap", out SafeFileHandle? file) == Errno.None ? file : null;
 
     /// <summary>Counts the mapped pages of consecutive units of a range. False if page tables cannot be read.</summary>
-    public bool TryCountMapped(AddressRange range, long unitBytes, Span<int> counts) => TryCount(range, unitBytes, counts, Present);
+    public bool TryCountMapped(AddressRange range, long unitBytes, Span<int> counts) => TryCount(range, unitBytes, counts, Present, 0);
 
     public long? MappedBytes(AddressRange range) => Total(range, Present);
 
     public long? SwappedBytes(AddressRange range) => Total(range, Swapped);
 
-    private long? Total(AddressRange range, ulong flag)
+    /// <summary>The bytes of pages that are mapped elsewhere too.</summary>
+    public long? SharedBytes(AddressRange range) => Total(range, Present, without: Exclusive);
+
+    private long? Total(AddressRange range, ulong flag, ulong without = 0)
     {
         long total = 0;
         Span<int> count = [0];
         const long Step = 1L << 30;
         for (long at = range.Start; at < range.End; at += Step)
         {
-            if (!TryCount(range.Piece(at, Step), unitBytes: 1L << 62, count, flag))
+            if (!TryCount(range.Piece(at, Step), unitBytes: 1L << 62, count, flag, without))
             {
                 return null;
             }
@@ -41,7 +44,7 @@ internal sealed class PageMap(Kernel kernel)
     }
 
     [SkipLocalsInit]
-    private bool TryCount(AddressRange range, long unitBytes, Span<int> counts, ulong flag)
+    private bool TryCount(AddressRange range, long unitBytes, Span<int> counts, ulong flag, ulong without)
     {
         long pageBytes = Kernel.PageBytes, firstUnit = range.Start / unitBytes;
         Span<ulong> buffer = stackalloc ulong[EntriesPerCall];
@@ -60,7 +63,7 @@ internal sealed class PageMap(Kernel kernel)
             int last = entries.LastIndexOfAnyExcept(0UL);
             for (int i = 0; i <= last; i++)
             {
-                if ((entries[i] & flag) != 0)
+                if ((entries[i] & (flag | without)) == flag)
                 {
                     counts[(int)(((at + (i * pageBytes)) / unitBytes) - firstUnit)]++;
                 }

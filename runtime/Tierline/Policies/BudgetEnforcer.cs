@@ -37,7 +37,7 @@ internal sealed class BudgetEnforcer
             {
                 ref readonly Granule granule = ref region.Granules[index];
                 pages += region.FastPages(index);
-                returned += granule.Target > 0 && granule.Mask is null ? granule.ReturnedPages : 0;
+                returned += granule is { Target: > 0, Mask: null, IsDetached: false } ? granule.ReturnedPages : 0;
             }
         }
 
@@ -60,6 +60,7 @@ internal sealed class BudgetEnforcer
 
         ListCandidates(context);
         GiveUp(context, Sacrifice.Idle, 0);
+        context.NeedsFreshHeat |= context.FreePages[0] < 0;
         GiveUp(context, Sacrifice.Promotion, 0);
         NeedsSweep |= afterScan && context.FreePages[0] < 0 && returned > 0;
         if (afterScan && _scansOver > ScansOfGrace)

@@ -22,6 +22,9 @@ internal sealed class PolicyContext
     /// <summary>The container or the machine is near its limit.</summary>
     public bool IsShortOfMemory { get; set; }
 
+    /// <summary>Room was needed and nothing was known to be idle. Whoever then takes a fresh look resets this.</summary>
+    public bool NeedsFreshHeat { get; set; }
+
     public bool HasBudget { get; set; }
 
     /// <summary>The pages that DRAM may hold.</summary>

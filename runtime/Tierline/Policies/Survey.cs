@@ -12,6 +12,9 @@ namespace Tierline.Policies;
 /// </remarks>
 internal sealed class Survey
 {
+    // While hot memory is kept out for lack of room, the application is losing far more than a look costs.
+    private const double UrgentSlowdown = 0.25;
+
     private TimeSpan _clearedAt = TimeSpan.MinValue / 2;
     private bool _wasCleared;
 
@@ -33,7 +36,9 @@ internal sealed class Survey
         }
 
         IsFresh = _wasCleared;
-        _wasCleared = context.Now - _clearedAt >= context.TouchCost * touchedPages / Math.Max(context.TolerableSlowdown, 0.001);
+        double affordable = Math.Max(context.TolerableSlowdown, context.NeedsFreshHeat ? UrgentSlowdown : 0.001);
+        _wasCleared = context.Now - _clearedAt >= context.TouchCost * touchedPages / affordable;
+        context.NeedsFreshHeat &= !_wasCleared;
         _clearedAt = _wasCleared ? context.Now : _clearedAt;
         foreach (Region region in context.Regions)
         {

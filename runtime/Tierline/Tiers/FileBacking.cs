@@ -9,7 +9,7 @@ namespace Tierline.Tiers;
 /// A file mapped from its first byte. Granules may be <em>detached</em>: mapped privately, so that writes stay in memory.
 /// A detached granule holds the only copy of what was written to it, and its mapping is never replaced but by a discard.
 /// </summary>
-/// <remarks>Callers serialise the methods that change mappings.</remarks>
+/// <remarks>Callers serialise the methods that change the mappings of existing granules.</remarks>
 internal sealed class FileBacking : Backing
 {
     private static int _open;
@@ -18,18 +18,24 @@ internal sealed class FileBacking : Backing
     private readonly SafeFileHandle _file;
     private readonly AddressRange _reserved;
     private readonly StorageDirectory? _directory;
-    private readonly BitArray _detached = new(0);
+    private readonly BitArray _detached;
     private bool _isFlushed, _showsResidency = true;
 
     private FileBacking(Kernel kernel, SafeFileHandle file, AddressRange reserved, StorageDirectory? directory)
         : base(reserved with { Length = 0 })
     {
         (_kernel, _file, _reserved, _directory) = (kernel, file, reserved, directory);
+        _detached = new BitArray(IndexOf(reserved.End - 1) + 1);
         Interlocked.Increment(ref _open);
     }
 
     /// <summary>Descriptors held by all file backings of the process.</summary>
     public static int OpenFiles => Volatile.Read(ref _open);
+
+    /// <summary>Why no more files may be held open; null if one may.</summary>
+    public static string? DescriptorProblem => OpenFiles < Kernel.MaxOpenFiles() / 4 * 3
+        ? null
+        : $"buffers already hold three quarters of the {Kernel.MaxOpenFiles()} open files allowed (ulimit -n)";
 
     public bool IsWritable => _directory is not null;
 
@@ -175,7 +181,6 @@ internal sealed class FileBacking : Backing
         }
 
         AddressSpace.AdviseHuge(_kernel, more);
-        _detached.Length = IndexOf(more.End - 1) + 1;
         Range = AddressRange.Between(Range.Start, more.End);
         return Errno.None;
     }

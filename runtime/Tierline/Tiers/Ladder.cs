@@ -22,9 +22,18 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
     /// <summary>False if a move can be seen in the page tables but not in the page cache, and so is no confirmed saving.</summary>
     public bool ConfirmsMoves => backing?.ShowsResidency ?? true;
 
-    public long ResidentBytes(AddressRange range) => ConfirmsMoves
-        ? kernel.ResidentBytes(range)
-        : Math.Min(range.Length, kernel.PageMap.MappedBytes(range.Outward(Kernel.PageBytes)) ?? range.Length);
+    public long ResidentBytes(AddressRange range)
+    {
+        AddressRange pages = range.Outward(Kernel.PageBytes);
+        if (!ConfirmsMoves)
+        {
+            return Math.Min(range.Length, kernel.PageMap.MappedBytes(pages) ?? range.Length);
+        }
+
+        // Anonymous memory that has only been read is the kernel's one page of zeros, which mincore calls resident.
+        long resident = kernel.ResidentBytes(range);
+        return resident > 0 && backing is AnonymousBacking ? Math.Max(0, resident - (kernel.PageMap.SharedBytes(pages) ?? 0)) : resident;
+    }
 
     /// <summary>Fills in the bytes of a range on each level. Memory that was never touched is on none.</summary>
     public void Measure(AddressRange range, Span<long> bytesByLevel)
@@ -108,6 +117,11 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
         }
     }
 
-    /// <summary>Reads in what the kernel itself has evicted from granules that are meant to be in DRAM.</summary>
-    public void Populate(AddressRange range) => kernel.Advise(range, Advice.PopulateRead);
+    /// <summary>Reads in what the kernel itself has evicted, and returns the bytes that came.</summary>
+    public long Populate(AddressRange range)
+    {
+        long before = ResidentBytes(range);
+        kernel.Advise(range, Advice.PopulateRead);
+        return Math.Max(0, ResidentBytes(range) - before);
+    }
 }

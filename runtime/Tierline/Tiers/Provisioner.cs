@@ -24,7 +24,12 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     private readonly Ladder? _dramOnly = kernel is null ? null : new Ladder(kernel, null);
 
     /// <summary>Whether the process can take on this much more memory that only swap could take off its limit.</summary>
-    public bool FitsLimit(long bytes) => bytes <= (readLimit().LimitBytes / 4 * 3) - Backing.UnreclaimableBytes;
+    public bool FitsLimit(long bytes)
+    {
+        long ours = Backing.UnreclaimableBytes;
+        long others = Math.Max(GC.GetGCMemoryInfo().TotalCommittedBytes, ProcessMemory.AnonymousBytes(root) - ours);
+        return bytes <= (readLimit().LimitBytes / 4 * 3) - ours - others;
+    }
 
     /// <summary>Provides <paramref name="bytes"/> that can grow in place to <paramref name="maxBytes"/>.</summary>
     /// <exception cref="OutOfMemoryException">The memory, or disk space that was asked for by name, cannot be had.</exception>
@@ -69,6 +74,12 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         if (kernel is null)
         {
             return new Placement(PortableFileBacking.Map(handle, bytes), null, TierSet.NoKernel);
+        }
+
+        if ((MappingBudget.HasRoomForBuffer ? FileBacking.DescriptorProblem : NoMappings) is { } limit)
+        {
+            handle.Dispose();
+            throw new IOException($"The file '{path}' cannot be mapped: {limit}.");
         }
 
         Errno error = FileBacking.Map(kernel, handle, bytes, bytes, directory: null, out FileBacking? file);

@@ -89,9 +89,9 @@ internal sealed class StorageDirectory
             return fileSystem.Objection ?? error.Describe();
         }
 
-        if (FileBacking.OpenFiles >= Kernel.MaxOpenFiles() / 4 * 3)
+        if (FileBacking.DescriptorProblem is { } problem)
         {
-            return $"buffers already hold three quarters of the {Kernel.MaxOpenFiles()} open files allowed (ulimit -n)";
+            return problem;
         }
 
         error = _kernel.CreateNameless(Path, out file);
@@ -100,8 +100,9 @@ internal sealed class StorageDirectory
             error = _kernel.CreateAndUnlink(Path, out file);
         }
 
+        // An overlay does not say whether Btrfs is beneath it, but passes the request on.
         return file is null ? $"no file can be made there ({error.Describe()})"
-            : fileSystem.IsBtrfs && (error = _kernel.DisableCopyOnWrite(file)) != Errno.None
+            : (fileSystem.IsBtrfs || fileSystem.IsOverlay) && (error = _kernel.DisableCopyOnWrite(file)) != Errno.None && fileSystem.IsBtrfs
                 ? $"Btrfs would not turn copy-on-write off ({error.Describe()})"
             : null;
     }

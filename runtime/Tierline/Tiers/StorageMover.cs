@@ -83,16 +83,17 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
     public bool TryWriteBack(AddressRange range)
     {
         Errno error = file.WriteBack(range);
-        if (error is Errno.IOError or Errno.NoSpace)
+        if (error is Errno.IOError or Errno.NoSpace or Errno.OverQuota or Errno.ReadOnly && Problem is null)
         {
-            // The kernel calls a page clean even if writing it failed, and may then drop the only copy. Make another.
+            // The kernel calls a page clean even if writing it failed, and may then drop the only copy. The error is the file's,
+            // and may be from any earlier write-back, so every page that is still in memory is copied.
             Problem = $"writing to the storage file failed ({error.Describe()}), so no more of this buffer is demoted";
-            for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
+            for (long at = file.Range.Start; at < file.Range.End; at += Granule.LiveBytes)
             {
-                file.TryDetach(range.Piece(at, Granule.LiveBytes));
+                file.TryDetach(file.Range.Piece(at, Granule.LiveBytes));
             }
 
-            kernel.Advise(range, Advice.PopulateWrite);
+            kernel.AdviseResident(file.Range, Advice.PopulateWrite);
         }
 
         return error == Errno.None;

@@ -31,7 +31,7 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
         for (int pass = 0; pass < FreeingPasses && left > kernel.PageMap.MappedBytes(range); pass++)
         {
             Thread.Sleep(1 << pass);
-            MapResidentPages(range);
+            kernel.AdviseResident(range, Advice.PopulateRead);
             kernel.Advise(range, Advice.PageOut);
             left = kernel.ResidentBytes(range);
         }
@@ -77,22 +77,5 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
         return absent > 0 && kernel.PageMap.SwappedBytes(pages) is { } swapped && kernel.PageMap.MappedBytes(pages) is { } mapped
             ? Math.Clamp(swapped - Math.Max(0, residentBytes - mapped), 0, absent)
             : 0;
-    }
-
-    private void MapResidentPages(AddressRange range)
-    {
-        Span<byte> states = stackalloc byte[(int)(Granule.LiveBytes / Kernel.PageBytes)];
-        Span<bool> isResident = stackalloc bool[states.Length];
-        for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
-        {
-            AddressRange piece = range.Piece(at, Granule.LiveBytes);
-            int pages = kernel.QueryResident(piece, states) == Errno.None ? (int)(piece.Length / Kernel.PageBytes) : 0;
-            for (int page = 0; page < pages; page++)
-            {
-                isResident[page] = (states[page] & 1) != 0;
-            }
-
-            kernel.Advise(piece, isResident[..pages], true, Advice.PopulateRead);
-        }
     }
 }

@@ -62,7 +62,7 @@ internal sealed class AccessorSamples
         foreach (ref long slot in _slots.AsSpan(0, Math.Clamp(Volatile.Read(ref _count), 0, _length)))
         {
             long word = Interlocked.Exchange(ref slot, 0), address = (word >> LineBits) * LineBytes;
-            if (region.Range.Contains(new AddressRange(address, 1)))
+            if (region.Range.Contains(new AddressRange(address, 1)) && address < region.AddressOf(int.MaxValue))
             {
                 samples.Add(new Sample(region.PageAt(address), (int)(word & ((1 << LineBits) - 1))));
             }

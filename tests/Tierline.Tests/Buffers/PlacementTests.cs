@@ -79,6 +79,18 @@ public sealed unsafe class PlacementTests
     }
 
     [SkippableFact]
+    public void Anonymous_memory_that_was_only_read_takes_no_dram()
+    {
+        using var rig = new Rig();
+        TieredBuffer<byte> buffer = rig.Allocate(16, TierHint.AlwaysFast);
+
+        buffer.AsSpan(0, 4 << 20).Fill(1);
+        Pattern.Touch(buffer.AsSpan());
+
+        Assert.Equal(SmapsBytes(buffer.Pointer, buffer.Length, "Anonymous"), buffer.GetSnapshot().FastBytes);
+    }
+
+    [SkippableFact]
     public void A_start_cold_buffer_leaves_before_the_cold_time_even_if_it_is_filled_late()
     {
         using var rig = new Rig();

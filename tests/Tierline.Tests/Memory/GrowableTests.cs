@@ -103,6 +103,23 @@ public sealed unsafe class GrowableTests
     }
 
     [SkippableFact]
+    public void Discarding_the_last_element_while_the_buffer_grows_leaves_the_new_ones_alone()
+    {
+        using var rig = new Rig();
+        GrowableTieredBuffer<byte> buffer = rig.Own(rig.Heap.AllocateGrowable<byte>(GiB));
+        buffer.Resize(4 * MiB);
+
+        // The state in the middle of growth: the memory is there and written, but its size is not yet published.
+        Allocation allocation = rig.Heap.Core.ListAllocations()[0];
+        Assert.Null(allocation.Placement.Backing.Grow(8 * MiB));
+        byte* next = (byte*)allocation.Contents.End;
+        *next = 7;
+        buffer.Discard((4 * MiB) - 1, 1);
+
+        Assert.Equal(7, *next);
+    }
+
+    [SkippableFact]
     public void A_pool_tiers_large_rentals_and_frees_them_on_return()
     {
         using var rig = new Rig();

@@ -203,6 +203,32 @@ public sealed class AdaptivePolicyTests
         Assert.Equal(Enumerable.Range(128, 128), world.At(0));
     }
 
+    [Fact]
+    public void A_sampled_block_that_is_demoted_by_hand_is_watched_whole_on_its_node()
+    {
+        var world = new World(new AdaptivePolicy(), 64, [World.Node]) { HasSmallPages = true };
+        world.Run(13, () => world.Touch(0, 64));
+        Run sample = Assert.Single(world.Blocks).Watch;
+        Assert.Equal(1, sample.Count);
+        world.Region.SetTarget(world.Region.All, 1);
+        int hot = (sample.First + 1) % 64;
+
+        world.Run(40, () => world.Touch(hot));
+
+        Assert.Equal([hot], world.At(0));
+    }
+
+    [Fact]
+    public void With_a_budget_and_small_pages_a_new_hot_set_does_not_wait_for_the_next_affordable_look()
+    {
+        var world = new World(new AdaptivePolicy(), 1024) { HasSmallPages = true, Budget = 512 };
+        world.Run(120, () => world.Touch(0, 512));
+
+        world.Run(12, () => world.Touch(512, 512, pages: 8));
+
+        Assert.InRange(world.At(0).Count(index => index >= 512), 400, 512);
+    }
+
     private static World Demoted(int granules)
     {
         var world = new World(new AdaptivePolicy(), granules);

@@ -112,7 +112,8 @@ public sealed class StorageFileTests : IDisposable
         TieredBuffer<byte> buffer = rig.Allocate(8).Filled();
         rig.Refuse = call => call == nameof(Kernel.WriteBack) ? Errno.IOError : Errno.None;
 
-        Assert.Equal(0, buffer.Demote());
+        // The error may be from an earlier write-back of any part of the file.
+        Assert.Equal(0, buffer.Demote(0, 2 * MiB));
         rig.Refuse = _ => Errno.None;
         rig.Run(3);
 

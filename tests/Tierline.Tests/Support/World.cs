@@ -88,6 +88,10 @@ internal sealed class World
                 Context.SpareMappings = Math.Max(0, Mappings - Region.CountMappings());
                 _policy.OnPagedTouches(Context, _pagedTouches);
                 _pagedTouches = 0;
+                if (Budget is not null && IsEnforced)
+                {
+                    _enforcer.Enforce(Context, afterScan: false);
+                }
             }
 
             while (Context.Now >= _nextScan)
@@ -125,6 +129,12 @@ internal sealed class World
         if (Budget is not null && IsEnforced)
         {
             _enforcer.Enforce(Context, afterScan: true);
+            foreach (ref Granule granule in _enforcer.NeedsSweep ? Region.Granules.AsSpan() : default)
+            {
+                granule.ReturnedPages = 0;
+            }
+
+            _enforcer.NeedsSweep = false;
         }
 
         MostMappings = Math.Max(MostMappings, Region.CountMappings());

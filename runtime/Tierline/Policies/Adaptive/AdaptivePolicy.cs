@@ -19,7 +19,7 @@ internal sealed class AdaptivePolicy : IPolicy
 
     public AdaptivePolicy() => (_faults, _proactive) = (new FaultPromotion(_thrash), new ProactivePlacement(_thrash));
 
-    public bool IsThrashing => _thrash.IsSuspended;
+    public bool IsThrashing => _budgeted is null && _thrash.IsSuspended;
 
     public TimeSpan Scan(PolicyContext context)
     {

@@ -39,7 +39,7 @@ internal sealed class Backoff
         int level = region.LevelOf(block);
         if (level > 0)
         {
-            if (!region.IsPaged(level) && !block.IsWatched)
+            if (!region.IsPaged(level) && !block.IsWatchedWhole)
             {
                 block.StartWatch(block.Run, context.Now);
             }

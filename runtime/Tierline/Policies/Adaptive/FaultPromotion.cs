@@ -151,18 +151,14 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
 
         bool joinsDram = (index > 0 && region.Granules[index - 1].Target == 0)
             || (index + 1 < region.Granules.Length && region.Granules[index + 1].Target == 0);
-        if (joinsDram || context.TryTakeMappings(2))
-        {
-            thrash.Promote(context, region, index);
-            return true;
-        }
 
-        // With no mapping to spare, promotion runs on to the end of the demoted stretch, which needs no new one.
-        for (; index >= 0 && region.IsPaged(region.Granules[index].Target); index--)
+        // With no mapping to spare, an island is left to come in page by page.
+        bool promotes = joinsDram || context.TryTakeMappings(2);
+        if (promotes)
         {
             thrash.Promote(context, region, index);
         }
 
-        return true;
+        return promotes;
     }
 }

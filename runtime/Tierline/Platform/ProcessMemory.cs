@@ -1,0 +1,11 @@
+namespace Tierline.Platform;
+
+internal static class ProcessMemory
+{
+    /// <summary>The process's anonymous pages that are in memory; 0 if that cannot be read.</summary>
+    public static long AnonymousBytes(string root)
+    {
+        using var status = new PseudoFile(root, "proc/self/status");
+        return new SizeTable(status.Read(stackalloc byte[PseudoFile.TableBytes]))["RssAnon:"u8] ?? 0;
+    }
+}
