@@ -16,5 +16,6 @@ public sealed class BufferLeakedEventArgs : EventArgs
 
     /// <summary>A sentence for a log.</summary>
     public override string ToString() =>
-        $"The tiered buffer '{Name}' ({ByteSize.Format(SizeBytes)}) was never disposed, so its memory stays allocated. Dispose it.";
+        $"The tiered buffer '{Name}' ({ByteSize.Format(SizeBytes)}) was never disposed, so its memory stays "
+            + "allocated. Dispose it.";
 }

@@ -1,6 +1,9 @@
 namespace Tierline;
 
-/// <summary>Where one buffer's bytes are, as the kernel reports it. Bytes that were never touched are on no tier, except those of a mapped file, which are on storage.</summary>
+/// <summary>
+/// Where one buffer's bytes are, as the kernel reports it. Bytes that were never touched are on no tier, except those of a mapped
+/// file, which are on storage.
+/// </summary>
 public sealed class BufferSnapshot
 {
     internal BufferSnapshot()
@@ -28,7 +31,9 @@ public sealed class BufferSnapshot
     /// <summary>Its bytes in DRAM, the page cache included.</summary>
     public long FastBytes { get; internal init; }
 
-    /// <summary>Its bytes on slower tiers: the DRAM that is saved, less what zram or zswap need for their compressed copies.</summary>
+    /// <summary>
+    /// Its bytes on slower tiers: the DRAM that is saved, less what zram or zswap need for their compressed copies.
+    /// </summary>
     public long SlowBytes { get; internal init; }
 
     /// <summary>Its bytes on each tier that it can use, by <see cref="TierSnapshot.Name"/>.</summary>
@@ -51,6 +56,7 @@ public sealed class BufferSnapshot
 
     /// <summary>One line for a log.</summary>
     public override string ToString() =>
-        $"{Name}: {ByteSize.Format(SizeBytes)}, {ByteSize.Format(FastBytes)} in DRAM, {ByteSize.Format(SlowBytes)} on slower tiers"
+        $"{Name}: {ByteSize.Format(SizeBytes)}, {ByteSize.Format(FastBytes)} in DRAM, "
+            + $"{ByteSize.Format(SlowBytes)} on slower tiers"
         + (IsLeaked ? ", leaked" : "") + (Note is null ? "" : $" ({Note})");
 }

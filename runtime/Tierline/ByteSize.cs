@@ -8,7 +8,9 @@ internal static class ByteSize
 {
     private const string Prefixes = "KMGTP";
 
-    /// <summary><c>4g</c>, <c>4Gi</c> and <c>4 GiB</c> are powers of 1024; <c>4GB</c> is a power of 1000. Case does not matter.</summary>
+    /// <summary>
+    /// <c>4g</c>, <c>4Gi</c> and <c>4 GiB</c> are powers of 1024; <c>4GB</c> is a power of 1000. Case does not matter.
+    /// </summary>
     public static bool TryParse(string? text, out long bytes)
     {
         bytes = 0;

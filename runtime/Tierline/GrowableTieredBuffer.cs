@@ -6,7 +6,9 @@ using Tierline.Engine;
 namespace Tierline;
 
 /// <summary>A tiered buffer that grows in place: nothing is ever copied, and spans taken earlier stay valid.</summary>
-/// <remarks>One thread at a time may change its length. Others may meanwhile use the elements below <see cref="Length"/>.</remarks>
+/// <remarks>
+/// One thread at a time may change its length. Others may meanwhile use the elements below <see cref="Length"/>.
+/// </remarks>
 /// <typeparam name="T">The type of the elements.</typeparam>
 [DebuggerDisplay("{Name}, Length = {Length}")]
 public sealed class GrowableTieredBuffer<T> : IBufferWriter<T>, IDisposable
@@ -62,7 +64,9 @@ public sealed class GrowableTieredBuffer<T> : IBufferWriter<T>, IDisposable
     }
 
     /// <summary>Room after the last element: at least <paramref name="sizeHint"/> elements, and at least one.</summary>
-    /// <exception cref="OutOfMemoryException">That would pass <see cref="MaxLength"/>, or the memory or disk space cannot be had.</exception>
+    /// <exception cref="OutOfMemoryException">
+    /// That would pass <see cref="MaxLength"/>, or the memory or disk space cannot be had.
+    /// </exception>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
     public Span<T> GetSpan(int sizeHint = 0) => _reserved.AsSpan(_length, Room(sizeHint));
 
@@ -113,7 +117,9 @@ public sealed class GrowableTieredBuffer<T> : IBufferWriter<T>, IDisposable
     /// <inheritdoc cref="TieredBuffer{T}.Discard(long, long)"/>
     public void Discard(long start, long length) => Within(start, length).Discard(start, length);
 
-    /// <summary>Where the buffer's bytes are now, as the kernel reports it. Its size includes the room after the last element.</summary>
+    /// <summary>
+    /// Where the buffer's bytes are now, as the kernel reports it. Its size includes the room after the last element.
+    /// </summary>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
     public BufferSnapshot GetSnapshot() => _reserved.GetSnapshot();
 

@@ -3,7 +3,9 @@ using Tierline.Settings;
 
 namespace Tierline;
 
-/// <summary>An amount of memory: bytes, or a percentage of the container's limit, or of the machine's memory if there is none.</summary>
+/// <summary>
+/// An amount of memory: bytes, or a percentage of the container's limit, or of the machine's memory if there is none.
+/// </summary>
 public readonly record struct MemoryBudget
 {
     private readonly long _bytes;

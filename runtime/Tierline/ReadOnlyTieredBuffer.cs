@@ -44,7 +44,9 @@ public sealed class ReadOnlyTieredBuffer<T> : IDisposable
     /// <inheritdoc cref="TieredBuffer{T}.AsStream()"/>
     public Stream AsStream() => _buffer.AsStream(writable: false);
 
-    /// <summary>The address of the first element, valid until the handle is disposed. Writing through it ends the process.</summary>
+    /// <summary>
+    /// The address of the first element, valid until the handle is disposed. Writing through it ends the process.
+    /// </summary>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
     public MemoryHandle Pin() => _buffer.Pin();
 

@@ -6,7 +6,10 @@ public enum TierHint
     /// <summary>Nothing: observation decides.</summary>
     None,
 
-    /// <summary>Never demote it or give it a file: for secrets, and for data that must never wait. Where there is swap, an allocated buffer of 4 MiB or more is also locked, as far as <c>ulimit -l</c> allows.</summary>
+    /// <summary>
+    /// Never demote it or give it a file: for secrets, and for data that must never wait. Where there is swap, an allocated
+    /// buffer of 4 MiB or more is also locked, as far as <c>ulimit -l</c> allows.
+    /// </summary>
     AlwaysFast,
 
     /// <summary>

@@ -22,5 +22,6 @@ public sealed class TierSnapshot
     public string? UnavailableReason { get; }
 
     /// <summary>One line for a log.</summary>
-    public override string ToString() => IsAvailable ? $"{Name}: {ByteSize.Format(Bytes)}" : $"{Name}: unavailable ({UnavailableReason})";
+    public override string ToString() =>
+        IsAvailable ? $"{Name}: {ByteSize.Format(Bytes)}" : $"{Name}: unavailable ({UnavailableReason})";
 }

@@ -31,7 +31,9 @@ public sealed unsafe partial class TieredBuffer<T>
     public long Prefetch(long start, long length) =>
         WhilePinned(start, length, static (allocation, range) => allocation.Heap.Moves.Prefetch(allocation, range));
 
-    /// <summary>Sets a range of elements to zero, and gives the memory of the whole 2 MiB units in it back to the kernel.</summary>
+    /// <summary>
+    /// Sets a range of elements to zero, and gives the memory of the whole 2 MiB units in it back to the kernel.
+    /// </summary>
     /// <exception cref="ArgumentOutOfRangeException">The range is not inside the buffer.</exception>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
     public void Discard(long start, long length) => WhilePinned(start, length, static (allocation, range) =>

@@ -8,7 +8,9 @@ using Tierline.Tiers;
 
 namespace Tierline;
 
-/// <summary>A set of buffers with their own settings and their own background thread. It is safe to share between threads.</summary>
+/// <summary>
+/// A set of buffers with their own settings and their own background thread. It is safe to share between threads.
+/// </summary>
 /// <remarks>Most programs need only the default heap, through <see cref="Tiered"/>.</remarks>
 public sealed partial class TieredHeap : IDisposable
 {
@@ -49,7 +51,9 @@ public sealed partial class TieredHeap : IDisposable
     /// <param name="callerMember">Supplied by the compiler.</param>
     /// <param name="callerFile">Supplied by the compiler.</param>
     /// <param name="callerLine">Supplied by the compiler.</param>
-    /// <exception cref="ArgumentOutOfRangeException">The length is negative, its size in bytes overflows, or the hint is unknown.</exception>
+    /// <exception cref="ArgumentOutOfRangeException">
+    /// The length is negative, its size in bytes overflows, or the hint is unknown.
+    /// </exception>
     /// <exception cref="OutOfMemoryException">The memory cannot be had.</exception>
     /// <exception cref="ObjectDisposedException">The heap has been disposed.</exception>
     public TieredBuffer<T> Allocate<T>(
@@ -63,13 +67,17 @@ public sealed partial class TieredHeap : IDisposable
 
     /// <summary>Allocates an empty buffer that grows in place.</summary>
     /// <typeparam name="T">The type of the elements.</typeparam>
-    /// <param name="maxLength">The most elements it may come to hold. Only addresses are set aside for them, so be generous.</param>
+    /// <param name="maxLength">
+    /// The most elements it may come to hold. Only addresses are set aside for them, so be generous.
+    /// </param>
     /// <param name="name">What snapshots and leak reports call it; by default, its site's name.</param>
     /// <param name="hint">What is known in advance about its use.</param>
     /// <param name="callerMember">Supplied by the compiler.</param>
     /// <param name="callerFile">Supplied by the compiler.</param>
     /// <param name="callerLine">Supplied by the compiler.</param>
-    /// <exception cref="ArgumentOutOfRangeException">The length is negative, its size in bytes overflows, or the hint is unknown.</exception>
+    /// <exception cref="ArgumentOutOfRangeException">
+    /// The length is negative, its size in bytes overflows, or the hint is unknown.
+    /// </exception>
     /// <exception cref="OutOfMemoryException">The addresses cannot be had.</exception>
     /// <exception cref="ObjectDisposedException">The heap has been disposed.</exception>
     public GrowableTieredBuffer<T> AllocateGrowable<T>(
@@ -82,7 +90,9 @@ public sealed partial class TieredHeap : IDisposable
         where T : unmanaged =>
         SourceSite.OfCaller(callerMember, callerFile, callerLine).AllocateGrowable<T>(this, maxLength, name, hint);
 
-    /// <summary>Creates a pool whose rentals of 4 MiB and more are tiered buffers. Smaller ones come from the shared pool.</summary>
+    /// <summary>
+    /// Creates a pool whose rentals of 4 MiB and more are tiered buffers. Smaller ones come from the shared pool.
+    /// </summary>
     /// <typeparam name="T">The type of the elements.</typeparam>
     /// <param name="name">What snapshots and leak reports call its rentals; by default, its site's name.</param>
     /// <param name="hint">What is known in advance about their use.</param>

@@ -80,7 +80,8 @@ public sealed class TieringOptions
 
     /// <summary>
     /// Where cold memory may go: <c>auto</c> (the default), <c>none</c>, or a list of <c>numa</c> (or nodes, as in
-    /// <c>numa:2,3</c>), <c>swap</c> and <c>storage</c>. A tier that is named and cannot be had is an error. <c>TIERLINE_TIERS</c>.
+    /// <c>numa:2,3</c>), <c>swap</c> and <c>storage</c>. A tier that is named and cannot be had is an error.
+    /// <c>TIERLINE_TIERS</c>.
     /// </summary>
     public string Tiers
     {

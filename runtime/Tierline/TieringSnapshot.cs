@@ -1,6 +1,8 @@
 namespace Tierline;
 
-/// <summary>The state of a heap. Placement is what the kernel reported while the snapshot was taken; counts are since the heap was made.</summary>
+/// <summary>
+/// The state of a heap. Placement is what the kernel reported while the snapshot was taken; counts are since the heap was made.
+/// </summary>
 public sealed class TieringSnapshot
 {
     internal TieringSnapshot()
@@ -22,7 +24,9 @@ public sealed class TieringSnapshot
     /// <summary>The buffers' bytes in DRAM.</summary>
     public long FastBytes => Tiers[0].Bytes;
 
-    /// <summary>The buffers' bytes on slower tiers: the DRAM that is saved, less what zram or zswap need for their compressed copies.</summary>
+    /// <summary>
+    /// The buffers' bytes on slower tiers: the DRAM that is saved, less what zram or zswap need for their compressed copies.
+    /// </summary>
     public long SlowBytes => Tiers.Skip(1).Sum(tier => tier.Bytes);
 
     /// <summary>Moves to a slower tier, each of up to 16 MiB.</summary>
@@ -50,7 +54,8 @@ public sealed class TieringSnapshot
     public IReadOnlyList<long> HeatHistogram { get; internal init; } = [];
 
     /// <summary>
-    /// From 0 to 1, the share of DRAM's use that huge pages would waste on cold parts. Null except under the policy <c>hotbox</c>.
+    /// From 0 to 1, the share of DRAM's use that huge pages would waste on cold parts. Null except under the policy
+    /// <c>hotbox</c>.
     /// </summary>
     public double? HotnessFragmentation { get; internal init; }
 
@@ -68,7 +73,8 @@ public sealed class TieringSnapshot
         Environment.NewLine,
         [
             $"policy {Policy}: {ByteSize.Format(DemotedBytes)} demoted, {ByteSize.Format(PromotedBytes)} promoted, "
-                + $"{FailedMoves} failed moves, {SlowAccesses} slow accesses, {(long)EngineCpuTime.TotalMilliseconds} ms of engine CPU"
+                + $"{FailedMoves} failed moves, {SlowAccesses} slow accesses, "
+                + $"{(long)EngineCpuTime.TotalMilliseconds} ms of engine CPU"
                 + (IsThrashing ? ", thrashing" : "") + (EngineProblem is null ? "" : $" ({EngineProblem})"),
             .. Tiers.Select(tier => $"tier {tier}"),
             .. Buffers.OrderByDescending(buffer => buffer.SizeBytes).Take(20).Select(buffer => $"buffer {buffer}"),

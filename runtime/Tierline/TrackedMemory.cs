@@ -3,7 +3,9 @@ using Tierline.Engine;
 
 namespace Tierline;
 
-/// <summary>The tracking of a pinned array or a native range. Tracking goes on until this is disposed or the array dies.</summary>
+/// <summary>
+/// The tracking of a pinned array or a native range. Tracking goes on until this is disposed or the array dies.
+/// </summary>
 public sealed class TrackedMemory : IDisposable
 {
     private readonly Allocation _allocation;

@@ -22,7 +22,9 @@ internal sealed class Layout
             Granules += index == 0 || pages[index] >> Shift != pages[index - 1] >> Shift ? 1 : 0;
             _places[index] = Granules <= MaxPages >> Shift
                 ? ((Granules - 1) << Shift) + (int)(pages[index] % (ulong)PagesPerGranule)
-                : throw new ArgumentException($"The trace touches more than {ByteSize.Format((MaxPages >> Shift) * Granule.LiveBytes)} of huge pages. Run it without them.");
+                : throw new ArgumentException(
+                    $"The trace touches more than {ByteSize.Format((MaxPages >> Shift) * Granule.LiveBytes)} of "
+                        + "huge pages. Run it without them.");
         }
     }
 

@@ -24,18 +24,24 @@ internal sealed class Machine
         _settings = settings;
         (double fast, double slow, long fastPages) = (settings.FastLatencyNs, settings.SlowLatencyNs, settings.FastPages);
         Tier dram = Tier.Dram with { LatencyNs = fast };
-        Tiers = settings.Model == AccessModel.Swap ? [dram, new Tier("swap", TierKind.Swap, TimeSpan.FromMicroseconds((slow + settings.MigrationNs) / 1000))]
-            : settings.FourNodes ? [dram, Node("remote dram", fast + RemoteNs) with { IsRemoteDram = true }, Node("slow", slow), Node("remote slow", slow + RemoteNs)]
+        Tiers = settings.Model == AccessModel.Swap
+            ? [dram, new Tier("swap", TierKind.Swap, TimeSpan.FromMicroseconds((slow + settings.MigrationNs) / 1000))]
+            : settings.FourNodes
+                ? [dram, Node("remote dram", fast + RemoteNs) with { IsRemoteDram = true }, Node("slow", slow),
+                    Node("remote slow", slow + RemoteNs)]
             : [dram, Node("slow", slow)];
 
         // Linux fills the local nodes before it crosses to the other socket.
         FirstTouchOrder = settings.FourNodes ? [0, 2, 1, 3] : [0, 1];
-        Free = settings.FourNodes ? [(fastPages + 1) / 2, fastPages / 2, Math.Max(0, pages - fastPages) * 3 / 4, pages] : [fastPages, pages];
+        Free = settings.FourNodes
+            ? [(fastPages + 1) / 2, fastPages / 2, Math.Max(0, pages - fastPages) * 3 / 4, pages]
+            : [fastPages, pages];
         FastPages = Free[0];
         (Accesses, _shares) = (new long[Tiers.Length], new double[Tiers.Length]);
 
         // The penalty of a page is PET's, which it measured on a tier of about 300 ns.
-        static Tier Node(string name, double latencyNs) => new(name, TierKind.Numa, TimeSpan.FromMicroseconds(8.3)) { LatencyNs = latencyNs };
+        static Tier Node(string name, double latencyNs) =>
+            new(name, TierKind.Numa, TimeSpan.FromMicroseconds(8.3)) { LatencyNs = latencyNs };
     }
 
     public Tier[] Tiers { get; }
@@ -91,7 +97,9 @@ internal sealed class Machine
         _movedPages += from == to ? 0 : pages;
     }
 
-    /// <exception cref="InvalidOperationException">A placement holds more than the fast tier can, and its figures would be false.</exception>
+    /// <exception cref="InvalidOperationException">
+    /// A placement holds more than the fast tier can, and its figures would be false.
+    /// </exception>
     public void EndTick()
     {
         if (Free[0] < 0)

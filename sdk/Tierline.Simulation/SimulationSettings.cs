@@ -26,12 +26,17 @@ internal sealed record SimulationSettings
     /// <summary>What moving one page costs, in either direction.</summary>
     public double MigrationNs { get; init; } = 4000;
 
-    /// <summary>The time that a trace without times is spread over; null for ten minutes, or 10,000 accesses a second if that is longer.</summary>
+    /// <summary>
+    /// The time that a trace without times is spread over; null for ten minutes, or 10,000 accesses a second if that is longer.
+    /// </summary>
     public TimeSpan? Duration { get; init; }
 
     public TimeSpan ColdAfter { get; init; } = TimeSpan.FromSeconds(30);
 
-    /// <summary>Whether memory starts in 2 MiB pages, which move whole until a policy splits them. Only with <see cref="AccessModel.Direct"/>.</summary>
+    /// <summary>
+    /// Whether memory starts in 2 MiB pages, which move whole until a policy splits them. Only with
+    /// <see cref="AccessModel.Direct"/>.
+    /// </summary>
     public bool HugePages { get; init; }
 
     /// <summary>

@@ -17,7 +17,8 @@ internal static class Simulator
     public static IReadOnlyList<string> Policies { get; } = [.. PolicyCatalog.Names, "lru", "optimal"];
 
     /// <exception cref="ArgumentException">The policy is unknown, or the settings do not go together.</exception>
-    public static SimulationResult Run(ITrace trace, string policy, SimulationSettings settings, CancellationToken cancellation = default)
+    public static SimulationResult Run(
+        ITrace trace, string policy, SimulationSettings settings, CancellationToken cancellation = default)
     {
         if (!Policies.Contains(policy))
         {
@@ -36,11 +37,14 @@ internal static class Simulator
     }
 
     /// <summary>Runs one of the library's policies, which may have been made with other than its usual parts.</summary>
-    public static SimulationResult Run(ITrace trace, string name, IPolicy policy, SimulationSettings settings, CancellationToken cancellation = default) =>
-        Replay(trace, name, settings, (layout, machine) => new PolicyHost(policy, layout, machine, settings, DurationOf(trace, settings)), cancellation);
+    public static SimulationResult Run(
+        ITrace trace, string name, IPolicy policy, SimulationSettings settings, CancellationToken cancellation = default) =>
+        Replay(trace, name, settings, (layout, machine) =>
+            new PolicyHost(policy, layout, machine, settings, DurationOf(trace, settings)), cancellation);
 
     /// <summary>Calls an action with each chunk of a trace's pages.</summary>
-    public static void ForEachChunk(ITrace trace, Action<ReadOnlySpan<int>, ReadOnlySpan<long>> action, CancellationToken cancellation)
+    public static void ForEachChunk(
+        ITrace trace, Action<ReadOnlySpan<int>, ReadOnlySpan<long>> action, CancellationToken cancellation)
     {
         (int[] pages, long[] ticks) = (new int[ChunkAccesses], new long[ChunkAccesses]);
         using ITraceCursor cursor = trace.Open();
@@ -52,16 +56,19 @@ internal static class Simulator
     }
 
     private static TimeSpan DurationOf(ITrace trace, SimulationSettings settings) =>
-        trace.Duration ?? settings.Duration ?? Times.Max(ShortestDefaultDuration, TimeSpan.FromSeconds(trace.Accesses / DefaultAccessesPerSecond));
+        trace.Duration ?? settings.Duration
+            ?? Times.Max(ShortestDefaultDuration, TimeSpan.FromSeconds(trace.Accesses / DefaultAccessesPerSecond));
 
     private static SimulationResult Replay(
-        ITrace trace, string name, SimulationSettings settings, Func<Layout, Machine, IPlacement> create, CancellationToken cancellation)
+        ITrace trace, string name, SimulationSettings settings, Func<Layout, Machine, IPlacement> create,
+            CancellationToken cancellation)
     {
         Check(settings);
         var layout = new Layout(trace.Pages, settings.HugePages);
         var machine = new Machine(settings, layout.Pages);
         IPlacement placement = create(layout, machine);
-        (bool isTimed, double ticksPerAccess) = (trace.Duration is not null, (double)DurationOf(trace, settings).Ticks / trace.Accesses);
+        (bool isTimed, double ticksPerAccess) =
+            (trace.Duration is not null, (double)DurationOf(trace, settings).Ticks / trace.Accesses);
         long done = 0, tick = SamplingPlan.Tick.Ticks, tickEnd = tick;
         ForEachChunk(trace, Serve, cancellation);
         machine.EndTick();
@@ -94,7 +101,8 @@ internal static class Simulator
             { FastPages: < 1 } => "The fast tier needs at least one page.",
             { Model: AccessModel.Swap, HugePages: true } => "Huge pages need the model 'direct': swap moves base pages.",
             { Model: AccessModel.Swap, FourNodes: true } => "Four nodes need the model 'direct'.",
-            _ when settings.Load + settings.Contention >= 1 => "Load and contention together must be below 100%, where latency has no bound.",
+            _ when settings.Load + settings.Contention >= 1 =>
+                "Load and contention together must be below 100%, where latency has no bound.",
             _ => null,
         };
         if (problem is not null)

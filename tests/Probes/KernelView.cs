@@ -26,7 +26,8 @@ internal static unsafe partial class KernelView
 
     public static long Resident(this TieredBuffer<byte> buffer) => Resident(buffer.Pointer, buffer.Length);
 
-    public static long Resident(this TieredBuffer<byte> buffer, long start, long bytes) => Resident(buffer.Pointer + start, bytes);
+    public static long Resident(this TieredBuffer<byte> buffer, long start, long bytes) =>
+        Resident(buffer.Pointer + start, bytes);
 
     /// <summary>The total of one smaps field, such as <c>FilePmdMapped</c>, over the mappings that start in a range.</summary>
     public static long SmapsBytes(void* start, long bytes, string field)

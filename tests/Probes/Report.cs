@@ -8,7 +8,8 @@ internal sealed class Report(string output)
     public string Output => output;
 
     public string this[string name] =>
-        output.Split('\n').LastOrDefault(line => line.StartsWith(name + "=", StringComparison.Ordinal))?[(name.Length + 1)..].TrimEnd()
+        output.Split('\n')
+            .LastOrDefault(line => line.StartsWith(name + "=", StringComparison.Ordinal))?[(name.Length + 1)..].TrimEnd()
         ?? throw new KeyNotFoundException($"The scenario did not report '{name}':\n{output}");
 
     public static void Value(string name, object? value) => Console.WriteLine(FormattableString.Invariant($"{name}={value}"));

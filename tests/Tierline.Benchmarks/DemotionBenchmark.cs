@@ -7,7 +7,9 @@ internal static class DemotionBenchmark
 {
     public static void Run(Size size)
     {
-        Console.WriteLine("| Policy | Seconds until 95% of the cold bytes are out | Cold out at the end | Hot in | Back after 100 stray reads | Engine CPU |");
+        Console.WriteLine(
+            "| Policy | Seconds until 95% of the cold bytes are out | Cold out at the end | Hot in | Back after "
+                + "100 stray reads | Engine CPU |");
         Console.WriteLine("|---|---|---|---|---|---|");
         foreach (string policy in (string[])["adaptive", "pet"])
         {
@@ -25,7 +27,9 @@ internal static class DemotionBenchmark
         using var reader = new Workers(() => Pattern.Touch(hot.Span));
         double coldBytes = size.Bytes - size.HotBytes, limit = size.ColdAfter.TotalSeconds * 6;
         var clock = Stopwatch.StartNew();
-        string seconds = Workers.WaitUntil(() => ColdOut() >= 0.95, limit) ? $"{clock.Elapsed.TotalSeconds:0.0}" : $"not in {limit}";
+        string seconds = Workers.WaitUntil(() => ColdOut() >= 0.95, limit)
+            ? $"{clock.Elapsed.TotalSeconds:0.0}"
+            : $"not in {limit}";
         Thread.Sleep(TimeSpan.FromSeconds(Math.Max(0, limit - clock.Elapsed.TotalSeconds)));
         (double coldOut, double hotIn) = (ColdOut(), (double)buffer.Resident(size.HotStart, size.HotBytes) / size.HotBytes);
         TimeSpan cpu = heap.GetSnapshot().EngineCpuTime;
@@ -43,7 +47,9 @@ internal static class DemotionBenchmark
             back = Math.Max(back, coldOut - ColdOut());
         }
 
-        Console.WriteLine($"| `{policy}` | {seconds} | {coldOut:0.0%} | {hotIn:0.0%} | {back:0.00%} | {cpu.TotalSeconds:0.00} s in {limit} s |");
+        Console.WriteLine(
+            $"| `{policy}` | {seconds} | {coldOut:0.0%} | {hotIn:0.0%} | {back:0.00%} | {cpu.TotalSeconds:0.00} "
+                + $"s in {limit} s |");
 
         double ColdOut() => 1 - ((buffer.Resident() - buffer.Resident(size.HotStart, size.HotBytes)) / coldBytes);
     }

@@ -5,7 +5,9 @@ using Tierline.Simulation.Workloads;
 
 namespace Tierline.Benchmarks;
 
-/// <summary>Every policy's simulated mean access time with an eighth of the pages fast, and how quickly it is simulated.</summary>
+/// <summary>
+/// Every policy's simulated mean access time with an eighth of the pages fast, and how quickly it is simulated.
+/// </summary>
 internal static class PolicyBenchmark
 {
     private const long LongTrace = 5_000_000;
@@ -18,7 +20,9 @@ internal static class PolicyBenchmark
         Dictionary<string, double> slowest = [];
         foreach (AccessModel model in Enum.GetValues<AccessModel>())
         {
-            Console.WriteLine($"| `{model.ToString().ToLowerInvariant()}` | Slow, ns | {string.Join(" | ", Columns)} | adaptive / best paper |");
+            Console.WriteLine(
+                $"| `{model.ToString().ToLowerInvariant()}` | Slow, ns | {string.Join(" | ", Columns)} | "
+                    + "adaptive / best paper |");
             Console.WriteLine($"|{string.Concat(Enumerable.Repeat("---|", Columns.Length + 3))}");
             double[] ratios = [.. Traces(quick).SelectMany(trace => Compare(trace.Name, trace.Trace, model, slowest))];
             Console.WriteLine($"\nGeometric mean {Math.Exp(ratios.Average(Math.Log)):0.000}, worst {ratios.Max():0.000}.\n");
@@ -61,13 +65,15 @@ internal static class PolicyBenchmark
                 double mean = Simulator.Run(trace, policy, settings).MeanAccessNs;
                 if (trace.Accesses >= LongTrace)
                 {
-                    slowest[policy] = Math.Min(slowest.GetValueOrDefault(policy, double.MaxValue), trace.Accesses / clock.Elapsed.TotalSeconds);
+                    slowest[policy] = Math.Min(
+                        slowest.GetValueOrDefault(policy, double.MaxValue), trace.Accesses / clock.Elapsed.TotalSeconds);
                 }
 
                 return mean;
             });
             double ratio = means["adaptive"] / Papers.Min(paper => means[paper]);
-            Console.WriteLine($"| {name} | {latency} | {string.Join(" | ", means.Values.Select(mean => $"{mean:0}"))} | {ratio:0.000} |");
+            Console.WriteLine(
+                $"| {name} | {latency} | {string.Join(" | ", means.Values.Select(mean => $"{mean:0}"))} | {ratio:0.000} |");
             yield return ratio;
         }
     }

@@ -16,7 +16,9 @@ if (Wanted("policies"))
 
 Sandbox.DropPrivileges();
 Sandbox.Refuse(Sandbox.RefusedInContainers);
-var size = quick ? new Size(128 * MiB, TimeSpan.FromMilliseconds(500), Rounds: 1) : new Size(2 * GiB, TimeSpan.FromSeconds(5), Rounds: 5);
+var size = quick
+    ? new Size(128 * MiB, TimeSpan.FromMilliseconds(500), Rounds: 1)
+    : new Size(2 * GiB, TimeSpan.FromSeconds(5), Rounds: 5);
 if (Wanted("demotion"))
 {
     DemotionBenchmark.Run(size);

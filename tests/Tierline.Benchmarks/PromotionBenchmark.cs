@@ -14,12 +14,15 @@ internal static class PromotionBenchmark
         Console.WriteLine("|---|---|---|---|");
         int[] ascending = [.. Enumerable.Range(0, size.HotBytes / 4096)], shuffled = [.. ascending];
         new Random(1).Shuffle(shuffled);
-        foreach ((string name, int[] pages) in new[] { ("random", shuffled), ("ascending", ascending), ("descending", [.. ascending.Reverse()]) })
+        foreach ((string name, int[] pages) in new[] { ("random", shuffled), ("ascending", ascending),
+            ("descending", [.. ascending.Reverse()]) })
         {
             (double Paging, double Engine)[] rounds =
-                [.. Enumerable.Range(0, size.Rounds).Select(_ => (Measure(size, "none", pages), Measure(size, "adaptive", pages)))];
+                [.. Enumerable.Range(0, size.Rounds)
+                    .Select(_ => (Measure(size, "none", pages), Measure(size, "adaptive", pages)))];
             Console.WriteLine(
-                $"| {name} | {Size.Spread(rounds.Select(round => round.Paging), "0")} | {Size.Spread(rounds.Select(round => round.Engine), "0")} "
+                $"| {name} | {Size.Spread(rounds.Select(round => round.Paging), "0")} | "
+                    + $"{Size.Spread(rounds.Select(round => round.Engine), "0")} "
                 + $"| {Size.Spread(rounds.Select(round => round.Paging / round.Engine), "0.0")} |");
         }
     }

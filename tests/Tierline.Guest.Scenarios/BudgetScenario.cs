@@ -1,6 +1,8 @@
 namespace Tierline.Guest.Scenarios;
 
-/// <summary>Three buffers of 32 MiB, one hot and none idle for the cold time, under a budget of the bytes that the argument gives.</summary>
+/// <summary>
+/// Three buffers of 32 MiB, one hot and none idle for the cold time, under a budget of the bytes that the argument gives.
+/// </summary>
 internal static class BudgetScenario
 {
     public static void Run(string[] args)
@@ -12,7 +14,8 @@ internal static class BudgetScenario
             Where.Of(hot).Touch();
             Thread.Sleep(50);
         });
-        using TieredBuffer<byte> first = Tiered.Allocate<byte>(32 * MiB, "first").Filled(), second = Tiered.Allocate<byte>(32 * MiB, "second").Filled();
+        using TieredBuffer<byte> first = Tiered.Allocate<byte>(32 * MiB, "first").Filled(), second =
+            Tiered.Allocate<byte>(32 * MiB, "second").Filled();
 
         Workers.WaitUntil(() => FastBytes() <= budget && Where.Of(hot).InDram >= 0.99, pollMilliseconds: 500);
         Report.Value("fastBytes", FastBytes());

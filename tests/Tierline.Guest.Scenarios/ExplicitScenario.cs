@@ -16,7 +16,8 @@ internal static class ExplicitScenario
             return;
         }
 
-        using TieredBuffer<byte> buffer = heap.Allocate<byte>(64 * MiB).Filled(), secret = heap.Allocate<byte>(4 * MiB, hint: TierHint.AlwaysFast).Filled();
+        using TieredBuffer<byte> buffer = heap.Allocate<byte>(64 * MiB).Filled(), secret =
+            heap.Allocate<byte>(4 * MiB, hint: TierHint.AlwaysFast).Filled();
         var all = Where.Of(buffer);
         Report.Value("locked", SmapsBytes(secret.Pointer, secret.Length, "Locked"));
         Report.Value("hugeBefore", Huge());

@@ -29,7 +29,8 @@ internal static class FullNodeScenario
 
     private static void Fill(int node)
     {
-        Kernel.Real.Map(new AddressRange(0, NodeMemory.Read(node)!.Value.AvailableBytes - (100 * MiB)), MapKind.Anonymous, out AddressRange range);
+        Kernel.Real.Map(new AddressRange(0, NodeMemory.Read(node)!.Value.AvailableBytes - (100 * MiB)), MapKind.Anonymous,
+            out AddressRange range);
         Kernel.Real.Bind(range, Binding.Move, node);
         Kernel.Real.Advise(range, Advice.PopulateWrite);
     }

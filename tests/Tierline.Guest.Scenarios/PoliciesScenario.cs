@@ -1,13 +1,16 @@
 namespace Tierline.Guest.Scenarios;
 
-/// <summary>For each policy that the arguments name: a hot buffer that starts on the slow nodes, and a cold one in DRAM.</summary>
+/// <summary>
+/// For each policy that the arguments name: a hot buffer that starts on the slow nodes, and a cold one in DRAM.
+/// </summary>
 internal static class PoliciesScenario
 {
     public static unsafe void Run(string[] policies)
     {
         foreach (string policy in policies)
         {
-            using var heap = new TieredHeap(new TieringOptions { Policy = policy, ColdAfter = TimeSpan.FromSeconds(5), FastBudget = 14 * MiB });
+            using var heap = new TieredHeap(
+                new TieringOptions { Policy = policy, ColdAfter = TimeSpan.FromSeconds(5), FastBudget = 14 * MiB });
             using TieredBuffer<byte> cold = heap.Allocate<byte>(16 * MiB).Filled(), hot = heap.Allocate<byte>(8 * MiB).Filled();
             hot.Demote();
             using (new Workers(() =>
@@ -16,7 +19,9 @@ internal static class PoliciesScenario
                 Thread.Sleep(20);
             }))
             {
-                Workers.WaitUntil(() => policy == "colloid" ? Where.Of(cold).OnSlowNodes >= 0.1 : Where.Of(cold).OnSlowNodes >= 0.5 && Where.Of(hot).InDram >= 0.99);
+                Workers.WaitUntil(() => policy == "colloid"
+                    ? Where.Of(cold).OnSlowNodes >= 0.1
+                    : Where.Of(cold).OnSlowNodes >= 0.5 && Where.Of(hot).InDram >= 0.99);
                 Report.Value($"{policy}.hotInDram", Where.Of(hot).InDram);
                 Report.Value($"{policy}.coldOnNodes", Where.Of(cold).OnSlowNodes);
             }

@@ -1,6 +1,8 @@
 namespace Tierline.Guest.Scenarios;
 
-/// <summary>Lowers the limit of the cgroup that the argument names to just above its use, and waits for an idle buffer to leave.</summary>
+/// <summary>
+/// Lowers the limit of the cgroup that the argument names to just above its use, and waits for an idle buffer to leave.
+/// </summary>
 internal static class PressureScenario
 {
     public static void Run(string[] args)

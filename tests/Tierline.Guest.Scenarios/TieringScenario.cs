@@ -5,7 +5,9 @@ internal static class TieringScenario
 {
     private const long Size = 96 * MiB, HotBytes = 12 * MiB;
 
-    /// <param name="args"><c>nodes</c> if cold memory should reach the slow nodes, <c>evicted</c> if it should leave memory.</param>
+    /// <param name="args">
+    /// <c>nodes</c> if cold memory should reach the slow nodes, <c>evicted</c> if it should leave memory.
+    /// </param>
     public static unsafe void Run(string[] args)
     {
         bool toNodes = args[0] == "nodes";
@@ -13,13 +15,16 @@ internal static class TieringScenario
         buffer.AsSpan().Clear();
         byte[] idle = Pinned(32), busy = Pinned(8);
         using TrackedMemory idleTracking = Tiered.Track(idle, "idle"), busyTracking = Tiered.Track(busy, "busy");
-        Where all = Where.Of(buffer), first = all.Part(0, HotBytes), cold = all.Part(HotBytes, Size - HotBytes), second = all.Part(40 * MiB, HotBytes);
-        Scribbler firstWriter = new((void*)first.Start, HotBytes, lane: 0), secondWriter = new((void*)second.Start, HotBytes, lane: 0);
+        Where all = Where.Of(buffer), first = all.Part(0, HotBytes), cold = all.Part(HotBytes, Size - HotBytes), second =
+            all.Part(40 * MiB, HotBytes);
+        Scribbler firstWriter = new((void*)first.Start, HotBytes, lane: 0), secondWriter =
+            new((void*)second.Start, HotBytes, lane: 0);
         Pattern.Fill(buffer.Pointer + (64 * MiB), 32 * MiB);
 
         using (new Workers(Keep(first, firstWriter), Keep(Where.Of(busy), null)))
         {
-            Workers.WaitUntil(() => Demoted(cold) >= 0.98 && Demoted(Where.Of(idle)) >= 0.9 && Fast(first) >= 0.99, pollMilliseconds: 1000);
+            Workers.WaitUntil(() =>
+                Demoted(cold) >= 0.98 && Demoted(Where.Of(idle)) >= 0.9 && Fast(first) >= 0.99, pollMilliseconds: 1000);
             Report.Value("coldDemoted", Demoted(cold));
             Report.Value("idleArrayDemoted", Demoted(Where.Of(idle)));
             Report.Value("hotFast", Fast(first));
@@ -44,7 +49,8 @@ internal static class TieringScenario
             }
         }
 
-        Report.Value("wrong", firstWriter.CountWrong() + secondWriter.CountWrong() + Pattern.CountWrong(buffer.Pointer + (64 * MiB), 32 * MiB)
+        Report.Value("wrong",
+            firstWriter.CountWrong() + secondWriter.CountWrong() + Pattern.CountWrong(buffer.Pointer + (64 * MiB), 32 * MiB)
             + Pattern.CountWrong((void*)Where.Of(idle).Start, idle.Length));
         Console.WriteLine(Tiered.GetSnapshot());
         idleTracking.Dispose();

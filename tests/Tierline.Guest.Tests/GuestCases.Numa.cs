@@ -81,10 +81,13 @@ public abstract partial class GuestCases
         report.Expect("evicted", 0.99);
         report.Expect("wrong", 0, 0);
         Assert.Equal("dram storage", report["tiers"]);
-        Assert.All([report["numaProblem"], report["error"]], text => Assert.Contains("move_pages (Operation not permitted)", text));
+        Assert.All([report["numaProblem"], report["error"]], text =>
+            Assert.Contains("move_pages (Operation not permitted)", text));
     }
 
-    /// <summary>Script lines that turn NUMA balancing off (0), or on with promotion from slow nodes (3), until the script ends.</summary>
+    /// <summary>
+    /// Script lines that turn NUMA balancing off (0), or on with promotion from slow nodes (3), until the script ends.
+    /// </summary>
     private static string WithBalancing(int mode) => $"""
         trap 'echo 1 >/proc/sys/kernel/numa_balancing' EXIT
         echo {mode} >/proc/sys/kernel/numa_balancing

@@ -1,6 +1,8 @@
 namespace Tierline.Guest.Tests;
 
-/// <summary>The cases that run on every kernel, with a file for each subject. Those that no kernel differs in run on one.</summary>
+/// <summary>
+/// The cases that run on every kernel, with a file for each subject. Those that no kernel differs in run on one.
+/// </summary>
 public abstract partial class GuestCases(Guest guest)
 {
     protected const long MiB = 1 << 20;

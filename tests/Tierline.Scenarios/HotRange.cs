@@ -49,5 +49,6 @@ internal static class HotRange
     private static long ColdResident(TieredBuffer<byte> buffer, long hot) =>
         buffer.Resident(0, hot) + buffer.Resident(hot + HotBytes, Size - hot - HotBytes);
 
-    private static double ColdOut(TieredBuffer<byte> buffer, long hot) => 1 - ((double)ColdResident(buffer, hot) / (Size - HotBytes));
+    private static double ColdOut(TieredBuffer<byte> buffer, long hot) =>
+        1 - ((double)ColdResident(buffer, hot) / (Size - HotBytes));
 }

@@ -2,7 +2,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Tierline.Scenarios;
 
-/// <summary>Writers and <c>read()</c> calls that race with the engine, with explicit moves, with detachment and with the GC.</summary>
+/// <summary>
+/// Writers and <c>read()</c> calls that race with the engine, with explicit moves, with detachment and with the GC.
+/// </summary>
 internal static class LiveWriters
 {
     private const long Half = 32 * MiB;
@@ -13,7 +15,8 @@ internal static class LiveWriters
         buffer.AsSpan().Clear();
         byte[] source = new byte[1 << 20];
         new Random(1).NextBytes(source);
-        using SafeFileHandle file = File.OpenHandle(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, options: FileOptions.DeleteOnClose);
+        using SafeFileHandle file =
+            File.OpenHandle(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, options: FileOptions.DeleteOnClose);
         RandomAccess.Write(file, source, 0);
 
         Scribbler first = new(buffer.Pointer, Half, lane: 0), second = new(buffer.Pointer, Half, lane: 1);
@@ -22,7 +25,8 @@ internal static class LiveWriters
         long wrongReads = 0;
         using (new Workers(first.Write, second.Write, ReadIntoBuffer, Move, Collect))
         {
-            Workers.WaitUntil(() => Tiered.GetSnapshot() is { Demotions: >= 300, Promotions: >= 100 } && GC.CollectionCount(2) >= 20);
+            Workers.WaitUntil(() =>
+                Tiered.GetSnapshot() is { Demotions: >= 300, Promotions: >= 100 } && GC.CollectionCount(2) >= 20);
         }
 
         Report.Value("demotedBytes", Tiered.GetSnapshot().DemotedBytes);
@@ -44,14 +48,18 @@ internal static class LiveWriters
         buffer.Demote();
         Report.Value("detachedBytes", buffer.GetSnapshot().DetachedBytes);
         Report.Value("writes", first.Writes + second.Writes);
-        Report.Value("wrong", first.CountWrong() + second.CountWrong() + wrongReads + (buffer.AsSpan(Half, (int)Half).SequenceEqual(expected) ? 0 : 1));
+        Report.Value("wrong", first.CountWrong() + second.CountWrong() + wrongReads
+            + (buffer.AsSpan(Half, (int)Half).SequenceEqual(expected) ? 0 : 1));
         Console.WriteLine(Tiered.GetSnapshot());
 
         void ReadIntoBuffer()
         {
-            int length = reads.Next(1, 64 << 10), from = reads.Next(source.Length - length), to = reads.Next(expected.Length - length);
+            int length = reads.Next(1, 64 << 10), from = reads.Next(source.Length - length), to =
+                reads.Next(expected.Length - length);
             Span<byte> target = buffer.AsSpan(Half + to, length);
-            wrongReads += target.SequenceEqual(expected.AsSpan(to, length)) && RandomAccess.Read(file, target, from) == length ? 0 : 1;
+            wrongReads += target.SequenceEqual(expected.AsSpan(to, length)) && RandomAccess.Read(file, target, from) == length
+                ? 0
+                : 1;
             source.AsSpan(from, length).CopyTo(expected.AsSpan(to));
         }
 

@@ -35,7 +35,9 @@ public sealed class AdaptiveTests
         Assert.InRange(result.MigratedPages(), moves ? 200 : 0, moves ? 220 : 0);
     }
 
-    /// <summary>A page that is caught in the middle of being read through can be worth a move; most of the hot set must stay.</summary>
+    /// <summary>
+    /// A page that is caught in the middle of being read through can be worth a move; most of the hot set must stay.
+    /// </summary>
     [Theory]
     [InlineData(1)]
     [InlineData(2)]

@@ -15,7 +15,8 @@ public sealed class BaselineTests
     {
         using ITrace trace = Runs.Open("cloudphysics");
 
-        SimulationResult result = Simulator.Run(trace, "lru", new SimulationSettings { FastPages = fastPages, Model = AccessModel.Swap });
+        SimulationResult result =
+            Simulator.Run(trace, "lru", new SimulationSettings { FastPages = fastPages, Model = AccessModel.Swap });
 
         Assert.Equal((113_872, misses), (result.Accesses, result.Accesses - result.FastHits));
     }
@@ -28,7 +29,8 @@ public sealed class BaselineTests
     {
         using ITrace trace = Runs.Open("sprite");
 
-        SimulationResult result = Simulator.Run(trace, "optimal", new SimulationSettings { FastPages = fastPages, Model = AccessModel.Swap });
+        SimulationResult result =
+            Simulator.Run(trace, "optimal", new SimulationSettings { FastPages = fastPages, Model = AccessModel.Swap });
 
         Assert.Equal(percent, result.HitRatio() * 100, precision: 1);
     }
@@ -54,10 +56,12 @@ public sealed class BaselineTests
     public void Under_swap_nothing_beats_the_optimum() => Seeded.Check(SmallTraces, 25, input =>
     {
         var trace = new ListTrace(input.Pages);
-        var settings = new SimulationSettings { FastPages = input.Fast, Model = AccessModel.Swap, Duration = TimeSpan.FromSeconds(60) };
+        var settings =
+            new SimulationSettings { FastPages = input.Fast, Model = AccessModel.Swap, Duration = TimeSpan.FromSeconds(60) };
         double best = Simulator.Run(trace, "optimal", settings).MeanAccessNs;
 
-        Assert.All(Simulator.Policies, policy => Assert.InRange(Simulator.Run(trace, policy, settings).MeanAccessNs, best - 1e-6, double.MaxValue));
+        Assert.All(Simulator.Policies, policy =>
+            Assert.InRange(Simulator.Run(trace, policy, settings).MeanAccessNs, best - 1e-6, double.MaxValue));
     });
 
     /// <summary>The machine throws if a placement ever holds more than the fast tier can.</summary>
@@ -66,10 +70,20 @@ public sealed class BaselineTests
         Seeded.Check(Gen.Select(SmallTraces, Gen.Bool, Gen.Bool), 25, input =>
         {
             ((int[] pages, int fast), bool huge, bool fourNodes) = input;
-            var trace = new ListTrace(Enumerable.Repeat(pages, 20).SelectMany(pass => pass).Select(page => huge ? page * 100 : page));
-            var settings = new SimulationSettings { FastPages = huge ? fast * 150 : fast, HugePages = huge, FourNodes = fourNodes, Duration = TimeSpan.FromSeconds(40) };
+            var trace = new ListTrace(
+                Enumerable.Repeat(pages, 20).SelectMany(pass => pass).Select(page => huge ? page * 100 : page));
+            var settings = new SimulationSettings
+            {
+                FastPages = huge
+                ? fast * 150
+                : fast,
+                HugePages = huge,
+                FourNodes = fourNodes,
+                Duration = TimeSpan.FromSeconds(40)
+            };
 
-            Assert.All(Simulator.Policies, policy => Assert.Equal(Simulator.Run(trace, policy, settings), Simulator.Run(trace, policy, settings)));
+            Assert.All(Simulator.Policies, policy =>
+                Assert.Equal(Simulator.Run(trace, policy, settings), Simulator.Run(trace, policy, settings)));
         });
 
     [Fact]
@@ -77,7 +91,8 @@ public sealed class BaselineTests
     {
         var trace = new ListTrace(Enumerable.Repeat(1, 100));
 
-        Assert.Equal(400, Simulator.Run(trace, "none", new SimulationSettings { FastPages = 1, Load = 0.25, Contention = 0.5 }).MeanAccessNs, precision: 6);
+        Assert.Equal(400, Simulator.Run(trace, "none", new SimulationSettings { FastPages = 1, Load = 0.25, Contention = 0.5 })
+            .MeanAccessNs, precision: 6);
     }
 
     [Fact]
@@ -85,7 +100,8 @@ public sealed class BaselineTests
     {
         var spy = new Spy();
 
-        Simulator.Run(ListTrace.Loaded(100, 100_000, (_, random) => random.Next(100)), "spy", spy, new SimulationSettings { FastPages = 50 });
+        Simulator.Run(ListTrace.Loaded(100, 100_000, (_, random) => random.Next(100)), "spy", spy,
+            new SimulationSettings { FastPages = 50 });
 
         Assert.Equal((0, 600 / 10 * 16), (spy.Touches, spy.Samples + 16));
     }
@@ -102,7 +118,8 @@ public sealed class BaselineTests
             return TimeSpan.FromSeconds(10);
         }
 
-        public void OnSamples(Policies.PolicyContext context, Blocks.Region region, ReadOnlySpan<Blocks.Sample> samples, double weight) =>
+        public void OnSamples(
+            Policies.PolicyContext context, Blocks.Region region, ReadOnlySpan<Blocks.Sample> samples, double weight) =>
             Samples += samples.Length;
     }
 }

@@ -24,7 +24,8 @@ internal sealed class ListTrace : ITrace
     public static ListTrace Loaded(int pages, int accesses, Func<int, Random, int> draw)
     {
         var random = new Random(1);
-        return new ListTrace(Enumerable.Range(0, pages).Concat(Enumerable.Range(0, accesses).Select(index => draw(index, random))));
+        return new ListTrace(
+            Enumerable.Range(0, pages).Concat(Enumerable.Range(0, accesses).Select(index => draw(index, random))));
     }
 
     public ITraceCursor Open() => new Cursor(_indexes);

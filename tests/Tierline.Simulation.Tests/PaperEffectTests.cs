@@ -22,9 +22,11 @@ public sealed class PaperEffectTests
     {
         // A loop a little larger than DRAM keeps many pages around the hot threshold.
         var random = new Random(1);
-        var trace = new ListTrace(Enumerable.Range(0, 400_000).Select(index => random.Next(10) < 7 ? index % 3000 : 3000 + random.Next(13_000)));
+        var trace = new ListTrace(
+            Enumerable.Range(0, 400_000).Select(index => random.Next(10) < 7 ? index % 3000 : 3000 + random.Next(13_000)));
 
-        SimulationResult with = Simulator.Run(trace, "memtis", trace.Eighth()), without = Simulator.Run(trace, "", new MemtisPolicy(hasWarmSet: false), trace.Eighth());
+        SimulationResult with = Simulator.Run(trace, "memtis", trace.Eighth()), without =
+            Simulator.Run(trace, "", new MemtisPolicy(hasWarmSet: false), trace.Eighth());
 
         Assert.InRange(with.MigratedBytes, 1, without.MigratedBytes * 0.97);
         Assert.InRange(with.HitRatio(), without.HitRatio() - 0.01, 1);
@@ -48,7 +50,8 @@ public sealed class PaperEffectTests
     [Theory]
     [InlineData(0.55)]
     [InlineData(0.62)]
-    public void Colloid_comes_within_five_percent_of_the_best_placement_under_contention_where_hottest_first_does_not(double contention)
+    public void Colloid_comes_within_five_percent_of_the_best_placement_under_contention_where_hottest_first_does_not(
+        double contention)
     {
         using ITrace trace = Workload.Create("gups", pages: 1024, accesses: 3_000_000);
         SimulationSettings settings = trace.Eighth() with { Load = 0.3, Contention = contention };
@@ -64,7 +67,8 @@ public sealed class PaperEffectTests
         long[] moved = [.. new[] { 100, 600 }.Select(seconds =>
         {
             using ITrace trace = Workload.Create("uniform", pages: 4096, accesses: seconds * 2000);
-            return Simulator.Run(trace, "hotbox", trace.Eighth() with { Duration = TimeSpan.FromSeconds(seconds) }).MigratedPages();
+            return Simulator.Run(trace, "hotbox", trace.Eighth() with { Duration = TimeSpan.FromSeconds(seconds) })
+                .MigratedPages();
         })];
 
         Assert.True(moved[0] > 0);
@@ -80,6 +84,7 @@ public sealed class PaperEffectTests
 
         Assert.InRange(pet.MeanFastBytes / SimulationSettings.PageBytes, 1024 * 0.95, 4096 * 0.35);
         Assert.InRange(pet.HitRatio(), 0.999, 1);
-        Assert.All(Runs.Papers.Skip(1), lazy => Assert.InRange(Simulator.Run(trace, lazy, roomy).MeanFastBytes / SimulationSettings.PageBytes, 4000, 4096));
+        Assert.All(Runs.Papers.Skip(1), lazy =>
+            Assert.InRange(Simulator.Run(trace, lazy, roomy).MeanFastBytes / SimulationSettings.PageBytes, 4000, 4096));
     }
 }

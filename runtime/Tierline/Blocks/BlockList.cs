@@ -27,7 +27,8 @@ internal sealed class BlockList
     {
         for (int first = Count == 0 ? 0 : All[^1].Run.End; first < granules; first += MaxBlockGranules)
         {
-            _blocks.Add(new Block(new Run(first, Math.Min(MaxBlockGranules, granules - first))) { Since = now, IntervalStart = now });
+            _blocks.Add(
+                new Block(new Run(first, Math.Min(MaxBlockGranules, granules - first))) { Since = now, IntervalStart = now });
         }
     }
 

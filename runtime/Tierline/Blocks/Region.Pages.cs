@@ -1,6 +1,8 @@
 namespace Tierline.Blocks;
 
-/// <summary>Placement below the granule. A split granule is on a slow level, but for the pages that its mask keeps in DRAM.</summary>
+/// <summary>
+/// Placement below the granule. A split granule is on a slow level, but for the pages that its mask keeps in DRAM.
+/// </summary>
 internal sealed partial class Region
 {
     public int PageBytes { get; }
@@ -31,7 +33,9 @@ internal sealed partial class Region
         return granule.Target == 0 || (granule.Mask is { } mask && mask.Pages[page % PagesPerGranule]);
     }
 
-    /// <summary>Aims one page at DRAM or away from it. Its granule is split for that, and joined again when all its pages agree.</summary>
+    /// <summary>
+    /// Aims one page at DRAM or away from it. Its granule is split for that, and joined again when all its pages agree.
+    /// </summary>
     public void SetFast(int page, bool fast, int slowLevel = 1)
     {
         int index = page / PagesPerGranule;

@@ -11,7 +11,8 @@ internal sealed partial class Region
     private readonly long _origin;
     private int _firstToPromote = None, _firstToDemote = None;
 
-    public Region(AddressRange range, Tier[] tiers, TimeSpan now, bool startsCold = false, long granuleBytes = Granule.LiveBytes, int pageBytes = 4096)
+    public Region(AddressRange range, Tier[] tiers, TimeSpan now, bool startsCold = false, long granuleBytes =
+        Granule.LiveBytes, int pageBytes = 4096)
     {
         (PageBytes, PagesPerGranule) = (pageBytes, (int)(granuleBytes / pageBytes));
         (Range, Tiers, CreatedAt, StartsCold, GranuleBytes) = (range, tiers, now, startsCold, granuleBytes);
@@ -128,13 +129,16 @@ internal sealed partial class Region
         Enqueue(index);
     }
 
-    /// <summary>The granules from <paramref name="first"/> on that share its level and its target. A split one stands alone.</summary>
+    /// <summary>
+    /// The granules from <paramref name="first"/> on that share its level and its target. A split one stands alone.
+    /// </summary>
     public Run RunAt(int first, int limit)
     {
         int end = first + 1;
         while (end < Math.Min(limit, Granules.Length)
             && Granules[end].Level == Granules[first].Level && Granules[end].Target == Granules[first].Target
-            && Granules[first].Mask is null && Granules[end].Mask is null && Granules[end].IsMaskPending == Granules[first].IsMaskPending)
+            && Granules[first].Mask is null && Granules[end].Mask is null
+            && Granules[end].IsMaskPending == Granules[first].IsMaskPending)
         {
             end++;
         }
@@ -164,7 +168,8 @@ internal sealed partial class Region
 
     /// <summary>Splits blocks until each has one level. Explicit and failed moves take no notice of block borders.</summary>
     public void SplitAtTierBorders() =>
-        Blocks.Split(Granules, static (Granule[] granules, in Block _, int index) => granules[index].BlockLevel != granules[index - 1].BlockLevel);
+        Blocks.Split(Granules, static (Granule[] granules, in Block _, int index) =>
+            granules[index].BlockLevel != granules[index - 1].BlockLevel);
 
     /// <summary>An upper bound on the kernel mappings that watching and placing this region takes.</summary>
     public int CountMappings()

@@ -21,5 +21,6 @@ internal readonly record struct SamplingPlan(double Period, int MaxBurst)
 
     /// <summary>The next burst of a buffer that had a number of the accesses of the last tick.</summary>
     public int BurstLength(double accesses, double accessesOfAll) => !IsActive ? MinBurst
-        : (int)Math.Max(MinBurst, Math.Min(Period <= 1 ? MaxBurst : accesses / Period, MaxBurst * (accesses + 1) / (accessesOfAll + 1)));
+        : (int)Math.Max(MinBurst,
+            Math.Min(Period <= 1 ? MaxBurst : accesses / Period, MaxBurst * (accesses + 1) / (accessesOfAll + 1)));
 }

@@ -19,6 +19,11 @@ internal sealed class BufferSegment<T> : ReadOnlySequenceSegment<T>
         return new ReadOnlySequence<T>(first, 0, last, last.Memory.Length);
 
         BufferSegment<T> At(long offset) =>
-            new() { RunningIndex = offset, Memory = buffer.AsMemory(start + offset, (int)Math.Min(segmentLength, length - offset)) };
+            new()
+            {
+                RunningIndex = offset,
+                Memory =
+                buffer.AsMemory(start + offset, (int)Math.Min(segmentLength, length - offset))
+            };
     }
 }

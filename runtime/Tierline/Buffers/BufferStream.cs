@@ -52,7 +52,8 @@ internal sealed class BufferStream<T>(TieredBuffer<T> elements, bool writable) :
         if (buffer.Length > Math.Max(0, Length - _position) || !writable)
         {
             throw new NotSupportedException(writable
-                ? $"{buffer.Length} bytes at {_position} do not fit in the buffer '{elements.Name}', which has {Length} and cannot grow."
+                ? $"{buffer.Length} bytes at {_position} do not fit in the buffer '{elements.Name}', which has "
+                    + $"{Length} and cannot grow."
                 : $"The buffer '{elements.Name}' is read-only.");
         }
 

@@ -25,7 +25,8 @@ internal static class DataFile
             return bytes == 0 && RandomAccess.Read(file, stackalloc byte[1], 0) > 0 ? throw NotRegular()
                 : bytes % sizeof(T) == 0 ? file
                 : throw new InvalidDataException(
-                    $"The file '{path}' has {bytes} bytes, which is not a whole number of {typeof(T).Name} elements of {sizeof(T)} bytes.");
+                    $"The file '{path}' has {bytes} bytes, which is not a whole number of {typeof(T).Name} "
+                        + $"elements of {sizeof(T)} bytes.");
         }
         catch (Exception error)
         {
@@ -41,7 +42,9 @@ internal static class DataFile
         IOException NotRegular() => new($"'{path}' is a pipe or a device, which has no size. Save its contents to a file first.");
     }
 
-    /// <summary>Reads a whole file, dropping its pages from the page cache as it goes: they would only double it (PET §4.4).</summary>
+    /// <summary>
+    /// Reads a whole file, dropping its pages from the page cache as it goes: they would only double it (PET §4.4).
+    /// </summary>
     public static unsafe void Load(Kernel? kernel, SafeFileHandle file, string path, AddressRange target)
     {
         // A file that was just written has dirty pages, which cannot be dropped.

@@ -3,7 +3,9 @@ using Tierline.Engine;
 
 namespace Tierline.Buffers;
 
-/// <summary>One pin. A <see cref="MemoryHandle"/> is a struct whose copies can each be disposed, so only the first counts.</summary>
+/// <summary>
+/// One pin. A <see cref="MemoryHandle"/> is a struct whose copies can each be disposed, so only the first counts.
+/// </summary>
 internal sealed class PinToken(Lifetime pinned) : IPinnable
 {
     private Lifetime? _pinned = pinned;

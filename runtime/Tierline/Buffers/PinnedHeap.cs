@@ -16,7 +16,9 @@ internal static class PinnedHeap
 
     public static unsafe long AddressOf<T>(T[] array) => (long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(array));
 
-    /// <summary>True only if that is certain. A wrong guess the other way is harmless: tracking ends if the array moves.</summary>
+    /// <summary>
+    /// True only if that is certain. A wrong guess the other way is harmless: tracking ends if the array moves.
+    /// </summary>
     public static bool IsCertainlyMovable<T>(T[] array)
     {
         long bytes = array.LongLength * Unsafe.SizeOf<T>();

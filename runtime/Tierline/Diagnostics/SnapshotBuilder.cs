@@ -9,7 +9,8 @@ internal static class SnapshotBuilder
 {
     public static TieringSnapshot Describe(HeapCore heap)
     {
-        List<BufferSnapshot> buffers = [.. heap.ListAllocations().OrderBy(allocation => allocation.Id).Select(Describe).OfType<BufferSnapshot>()];
+        List<BufferSnapshot> buffers =
+            [.. heap.ListAllocations().OrderBy(allocation => allocation.Id).Select(Describe).OfType<BufferSnapshot>()];
         Counters counters = heap.Model.Counters;
         return new TieringSnapshot
         {
@@ -74,7 +75,8 @@ internal static class SnapshotBuilder
             SampledAccesses = allocation.Enrolment?.Samples.Total ?? 0,
             IsLeaked = allocation.IsLeaked,
             Note = allocation.Placement.Note ?? ladder?.Problem ?? (detached == 0 ? null
-                : $"{ByteSize.Format(detached)} was rewritten constantly, so what is written there stays in DRAM until it is discarded"),
+                : $"{ByteSize.Format(detached)} was rewritten constantly, so what is written there stays in "
+                    + "DRAM until it is discarded"),
         };
     }
 

@@ -49,8 +49,8 @@ internal sealed class TraceWriter : IDisposable
             {
                 foreach (AddressRange range in _file is null ? [] : ranges)
                 {
-                    _file!.Write(string.Create(
-                        CultureInfo.InvariantCulture, $"{now.Ticks / TimeSpan.TicksPerMicrosecond} {range.Start / PageBytes} {range.Length / PageBytes}\n"));
+                    (long time, long page) = (now.Ticks / TimeSpan.TicksPerMicrosecond, range.Start / PageBytes);
+                    _file!.Write(string.Create(CultureInfo.InvariantCulture, $"{time} {page} {range.Length / PageBytes}\n"));
                 }
 
                 _file?.Flush();

@@ -44,10 +44,11 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
         Zero(AddressRange.Between(granules.End, range.End));
     }
 
-    // The padding up to the end of the last page belongs to whoever names the last element. No more does: the buffer may be growing.
+    // The rest of the last page belongs to whoever names the last element. No more does: the buffer may be growing.
     private static AddressRange WithTail(Allocation allocation, AddressRange range) =>
         !range.IsEmpty && range.End == allocation.Contents.End
-            ? AddressRange.Between(range.Start, Math.Min(AddressRange.AlignUp(range.End, Kernel.PageBytes), allocation.Placement.Backing.Range.End))
+            ? AddressRange.Between(
+                range.Start, Math.Min(AddressRange.AlignUp(range.End, Kernel.PageBytes), allocation.Placement.Backing.Range.End))
             : range;
 
     private static unsafe void Zero(AddressRange range) => NativeMemory.Clear((void*)range.Start, (nuint)range.Length);

@@ -174,7 +174,8 @@ internal sealed class HeapCore
     {
         if (allocation.Placement is { IsTracked: true, Ladder: { } ladder, Backing: var backing })
         {
-            var region = new Region(backing.Range, ladder.Tiers, Model.Now, allocation.Site.Hint == TierHint.StartCold, pageBytes: Kernel.PageBytes)
+            var region = new Region(
+                backing.Range, ladder.Tiers, Model.Now, allocation.Site.Hint == TierHint.StartCold, pageBytes: Kernel.PageBytes)
             {
                 Fence = (backing as BorrowedBacking)?.Fence ?? default,
             };

@@ -35,7 +35,9 @@ internal abstract class Lifetime
         }
     }
 
-    /// <summary>Refuses new pins, and waits for the release. If pins outlast the wait, the last of them releases the memory.</summary>
+    /// <summary>
+    /// Refuses new pins, and waits for the release. If pins outlast the wait, the last of them releases the memory.
+    /// </summary>
     public void Close(TimeSpan wait)
     {
         int before = Interlocked.Or(ref _state, Closed);

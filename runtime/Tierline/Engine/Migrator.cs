@@ -25,7 +25,9 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
             }
         }
 
-        return mask is not null && move.To > 0 ? Arrange(buffer, move, mask) : move.IsPromotion ? Promote(buffer, move) : Demote(buffer, move);
+        return mask is not null && move.To > 0 ? Arrange(buffer, move, mask)
+            : move.IsPromotion ? Promote(buffer, move)
+            : Demote(buffer, move);
     }
 
     private long Arrange(Enrolment buffer, Move move, bool[] mask)
@@ -131,7 +133,8 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
 
             if (offset > first)
             {
-                moved += DemoteUsed(buffer, move with { Run = Run.Between(move.Run.First + first, index) }, before[first..offset]);
+                moved += DemoteUsed(
+                    buffer, move with { Run = Run.Between(move.Run.First + first, index) }, before[first..offset]);
             }
 
             first = offset + 1;

@@ -6,7 +6,9 @@ using Tierline.Tracking;
 
 namespace Tierline.Engine;
 
-/// <summary>Feeds the trackers' observations to the policy and the budget, and the policy's watches back to the trackers.</summary>
+/// <summary>
+/// Feeds the trackers' observations to the policy and the budget, and the policy's watches back to the trackers.
+/// </summary>
 internal sealed class Observer
 {
     private static readonly SamplingPlan WhileTracing = new(Period: 1, MaxBurst: 2048);
@@ -25,7 +27,8 @@ internal sealed class Observer
     {
         (_model, _settings, _policy, _scarcity, _latency) = (heap.Model, heap.Settings, policy, scarcity, latency);
         (_bits, _touches) = (new AccessedBitTracker(kernel, smaps), new PagedTouchTracker(kernel));
-        _context = new PolicyContext { TolerableSlowdown = _settings.TolerableSlowdown, HasBudget = _settings.FastBudget is not null };
+        _context =
+            new PolicyContext { TolerableSlowdown = _settings.TolerableSlowdown, HasBudget = _settings.FastBudget is not null };
         _sampler = new Sampler(_model, policy, _context);
     }
 
@@ -112,7 +115,8 @@ internal sealed class Observer
         {
             _policy.OnPagedTouches(_context, pages);
             _model.Counters.SlowAccesses += pages;
-            if (_scarcity.BudgetBytes is not null && _context.Regions.Exists(static region => region.MayHaveMove(promotion: true)))
+            if (_scarcity.BudgetBytes is not null
+                && _context.Regions.Exists(static region => region.MayHaveMove(promotion: true)))
             {
                 Budget.Enforce(_context, afterScan: false);
             }
@@ -140,7 +144,8 @@ internal sealed class Observer
         }
 
         (_context.Now, _context.ColdAfter) = (_model.Now, _settings.ColdAfter * _scarcity.Patience);
-        (_context.IsShortOfMemory, _context.FastPages) = (_scarcity.Patience < 1, _scarcity.BudgetBytes / Kernel.PageBytes ?? PolicyContext.Unlimited);
+        (_context.IsShortOfMemory, _context.FastPages) =
+            (_scarcity.Patience < 1, _scarcity.BudgetBytes / Kernel.PageBytes ?? PolicyContext.Unlimited);
         (_context.SpareMappings, _context.SlowAccesses) = (MappingBudget.Spare, 0);
     }
 }

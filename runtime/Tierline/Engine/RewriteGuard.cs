@@ -21,7 +21,9 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker, Scarcity s
     private readonly List<Region> _guarded = [];
     private long _detachedBytes;
 
-    /// <summary>Finds what is dirty and queues the work. Callers hold a pin on each buffer, and arm them again afterwards.</summary>
+    /// <summary>
+    /// Finds what is dirty and queues the work. Callers hold a pin on each buffer, and arm them again afterwards.
+    /// </summary>
     public void Survey(List<Enrolment> buffers, Queue<Chore> chores)
     {
         foreach (Enrolment buffer in buffers)

@@ -4,7 +4,9 @@ using Tierline.Policies;
 
 namespace Tierline.Engine;
 
-/// <summary>Carries accessor samples to the policy and to the granules' own counts, which every policy's histogram is made of.</summary>
+/// <summary>
+/// Carries accessor samples to the policy and to the granules' own counts, which every policy's histogram is made of.
+/// </summary>
 internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext context)
 {
     private readonly List<Sample> _samples = [];
@@ -31,7 +33,8 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
                 foreach (Sample sample in _samples)
                 {
                     ref Granule granule = ref region.Granules[sample.Page / region.PagesPerGranule];
-                    (granule.Samples, granule.Hotness) = (Granule.Add(granule.Samples, 1), granule.Hotness + (_keepsHotness ? 1u : 0));
+                    (granule.Samples, granule.Hotness) =
+                        (Granule.Add(granule.Samples, 1), granule.Hotness + (_keepsHotness ? 1u : 0));
                 }
 
                 policy?.OnSamples(context, region, CollectionsMarshal.AsSpan(_samples), weight);

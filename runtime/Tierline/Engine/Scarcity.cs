@@ -4,12 +4,15 @@ using Tierline.Tiers;
 
 namespace Tierline.Engine;
 
-/// <summary>How short of DRAM the heap is: against its own budget, and against the limit of the container or the machine.</summary>
+/// <summary>
+/// How short of DRAM the heap is: against its own budget, and against the limit of the container or the machine.
+/// </summary>
 /// <param name="budget">The heap's <see cref="TieringOptions.FastBudget"/>.</param>
 /// <param name="readLimit">The limit that the process is under.</param>
 /// <param name="untrackedBytes">The size of the heap's buffers that the engine does not watch.</param>
 /// <param name="roomBytes">For a policy that needs a capacity even without a budget, the DRAM that is still to be had.</param>
-internal sealed class Scarcity(MemoryBudget? budget, Func<MemoryReading> readLimit, Func<long> untrackedBytes, Func<MemoryReading, long>? roomBytes)
+internal sealed class Scarcity(
+    MemoryBudget? budget, Func<MemoryReading> readLimit, Func<long> untrackedBytes, Func<MemoryReading, long>? roomBytes)
 {
     // The cold time shrinks from all of itself to a tenth as use of the limit rises from the first share to the second.
     private const double Near = 0.80, Full = 0.95, ShortestShare = 0.1;
@@ -33,7 +36,8 @@ internal sealed class Scarcity(MemoryBudget? budget, Func<MemoryReading> readLim
     /// </summary>
     public static long RoomBytes(MemoryReading memory, NumaTiers? numa) => numa is null
         ? (long)(memory.LimitBytes * Near) - memory.UsedBytes
-        : numa.Topology.FastNodes.Sum(node => numa.ReadMemory(node) is { } dram ? dram.AvailableBytes - (long)(dram.TotalBytes * (1 - Near)) : 0);
+        : numa.Topology.FastNodes.Sum(node =>
+            numa.ReadMemory(node) is { } dram ? dram.AvailableBytes - (long)(dram.TotalBytes * (1 - Near)) : 0);
 
     public void Update(List<Enrolment> buffers)
     {
@@ -55,7 +59,8 @@ internal sealed class Scarcity(MemoryBudget? budget, Func<MemoryReading> readLim
         for (int index = 0; index < region.Granules.Length; index++)
         {
             ref Granule granule = ref region.Granules[index];
-            granule.ResidentPages = (ushort)(granule.Level == 0 ? buffer.Ladder.ResidentBytes(region.RangeOf(index)) / Kernel.PageBytes : 0);
+            granule.ResidentPages =
+                (ushort)(granule.Level == 0 ? buffer.Ladder.ResidentBytes(region.RangeOf(index)) / Kernel.PageBytes : 0);
             _residentBytes += (long)(granule.ResidentPages + granule.ReturnedPages) * Kernel.PageBytes;
         }
     }

@@ -36,13 +36,17 @@ internal sealed class TieringEngine : IDisposable
     {
         (_model, _smaps, _moves) = (heap.Model, new Smaps(kernel), new MoveQueue(heap.Model, migrator));
         Traits = policy?.Traits ?? PolicyTraits.None;
-        Func<MemoryReading, long>? roomBytes = Traits.HasFlag(PolicyTraits.Lazy) ? memory => Scarcity.RoomBytes(memory, heap.Tiers.Numa) : null;
+        Func<MemoryReading, long>? roomBytes =
+            Traits.HasFlag(PolicyTraits.Lazy) ? memory => Scarcity.RoomBytes(memory, heap.Tiers.Numa) : null;
         _scarcity = new Scarcity(heap.Settings.FastBudget, heap.Services.ReadLimit, () => heap.UntrackedBytes, roomBytes);
-        _latency = Traits.HasFlag(PolicyTraits.MeasuresLatency) && heap.Tiers.Numa is { } numa ? new LatencyGauge(kernel, numa) : null;
+        _latency = Traits.HasFlag(PolicyTraits.MeasuresLatency) && heap.Tiers.Numa is { } numa
+            ? new LatencyGauge(kernel, numa)
+            : null;
         _observer = new Observer(kernel, heap, policy, _smaps, _scarcity, _latency);
         var guard = new RewriteGuard(_model, new DirtyTracker(kernel, _smaps), _scarcity, heap.Provisioner);
         _upkeep = new Upkeep(migrator, guard, sweeps: policy is not null);
-        (_upkeepInterval, _checkInterval) = (heap.Settings.UpkeepInterval, Min(heap.Settings.ColdAfter / 5, TimeSpan.FromSeconds(1)));
+        (_upkeepInterval, _checkInterval) =
+            (heap.Settings.UpkeepInterval, Min(heap.Settings.ColdAfter / 5, TimeSpan.FromSeconds(1)));
     }
 
     public CpuCap Cpu { get; } = new();
@@ -101,7 +105,8 @@ internal sealed class TieringEngine : IDisposable
         {
             _busyUntil = _observer.PollTouches(_buffers) ? now + BusyFor : _busyUntil;
             TimeSpan took = _model.Now - now, interval = now < _busyUntil ? BusyPoll : QuietPoll;
-            _nextPoll = _model.Now + Max(interval, Cpu.Tracking.Pause(now) > TimeSpan.Zero ? took / CpuCap.TrackingShare * 2 : took);
+            _nextPoll = _model.Now
+                + Max(interval, Cpu.Tracking.Pause(now) > TimeSpan.Zero ? took / CpuCap.TrackingShare * 2 : took);
         }
     }
 
@@ -228,7 +233,8 @@ internal sealed class TieringEngine : IDisposable
     {
         TimeSpan now = _model.Now, held = Max(Cpu.Moving.Pause(now), _moves.Pause);
         TimeSpan tracking = Min(Min(_nextScan, _nextCheck), _observer.IsSampling ? _nextSample : TimeSpan.MaxValue) - now;
-        TimeSpan wait = Min(Max(tracking, Cpu.Tracking.Pause(now)), held > TimeSpan.Zero ? Min(held, BusyFor) : _nextUpkeep - now);
+        TimeSpan wait = Min(
+            Max(tracking, Cpu.Tracking.Pause(now)), held > TimeSpan.Zero ? Min(held, BusyFor) : _nextUpkeep - now);
         return Max(_model.HasPagedMemory ? Min(wait, _nextPoll - now) : wait, TimeSpan.FromMilliseconds(1));
     }
 }

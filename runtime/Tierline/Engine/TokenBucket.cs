@@ -1,6 +1,8 @@
 namespace Tierline.Engine;
 
-/// <summary>Allows a burst, and after that a steady rate. Work is charged when it is done, so the bucket can be overdrawn.</summary>
+/// <summary>
+/// Allows a burst, and after that a steady rate. Work is charged when it is done, so the bucket can be overdrawn.
+/// </summary>
 internal sealed class TokenBucket(double perSecond, double burst)
 {
     private double _spent;

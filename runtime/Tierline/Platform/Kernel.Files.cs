@@ -70,7 +70,9 @@ internal sealed unsafe partial class Kernel
 
     public Errno Flush(SafeFileHandle file) => Refused(out Errno error) ? error : Check(Libc.Fdatasync(file));
 
-    /// <summary>Drops the clean, unmapped pages of a range from the page cache. A length of 0 reaches the end of the file.</summary>
+    /// <summary>
+    /// Drops the clean, unmapped pages of a range from the page cache. A length of 0 reaches the end of the file.
+    /// </summary>
     public Errno DropCache(SafeFileHandle file, long offset, long length)
     {
         const int DontNeed = 4;

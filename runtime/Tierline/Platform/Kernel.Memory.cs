@@ -52,7 +52,9 @@ internal sealed unsafe partial class Kernel
     public Errno DiscardPages(AddressRange range, bool isLocked = false)
     {
         const int DontNeed = 4, DontNeedLocked = 24;
-        return Refused(out Errno error) ? error : Check(Libc.Madvise(range.Start, range.Length, isLocked ? DontNeedLocked : DontNeed));
+        return Refused(out Errno error)
+            ? error
+            : Check(Libc.Madvise(range.Start, range.Length, isLocked ? DontNeedLocked : DontNeed));
     }
 
     /// <summary>Keeps the pages of a range out of swap from their first touch on.</summary>

@@ -3,7 +3,9 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Tierline.Platform;
 
-/// <summary>The C library's entry points, as glibc and musl export them on 64-bit Linux. Only <see cref="Kernel"/> calls them.</summary>
+/// <summary>
+/// The C library's entry points, as glibc and musl export them on 64-bit Linux. Only <see cref="Kernel"/> calls them.
+/// </summary>
 internal static unsafe partial class Libc
 {
     private const string Name = "libc";

@@ -23,7 +23,8 @@ internal static class NumaMaps
         long pages = 0;
         foreach (string[] words in lines.Select(line => line.Split(' ')))
         {
-            if (!long.TryParse(words[0], NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out long start) || start < range.Start)
+            if (!long.TryParse(words[0], NumberStyles.AllowHexSpecifier, CultureInfo.InvariantCulture, out long start)
+                || start < range.Start)
             {
                 continue;
             }

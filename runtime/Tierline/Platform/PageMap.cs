@@ -13,10 +13,13 @@ internal sealed class PageMap(Kernel kernel)
     private const ulong Present = 1UL << 63, Swapped = 1UL << 62, Exclusive = 1UL << 56;
     private const int EntriesPerCall = 2048;
 
-    private readonly SafeFileHandle? _file = kernel.OpenRead("/proc/self/pagemap", out SafeFileHandle? file) == Errno.None ? file : null;
+    private readonly SafeFileHandle? _file = kernel.OpenRead("/proc/self/pagemap", out SafeFileHandle? file) == Errno.None
+        ? file
+        : null;
 
     /// <summary>Counts the mapped pages of consecutive units of a range. False if page tables cannot be read.</summary>
-    public bool TryCountMapped(AddressRange range, long unitBytes, Span<int> counts) => TryCount(range, unitBytes, counts, Present, 0);
+    public bool TryCountMapped(AddressRange range, long unitBytes, Span<int> counts) =>
+        TryCount(range, unitBytes, counts, Present, 0);
 
     public long? MappedBytes(AddressRange range) => Total(range, Present);
 

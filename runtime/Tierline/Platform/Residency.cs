@@ -7,7 +7,9 @@ internal static class Residency
 {
     private const int PagesPerCall = 4096;
 
-    /// <summary>The bytes of a range, aligned or not, that are in memory. What cannot be queried is not claimed as saved.</summary>
+    /// <summary>
+    /// The bytes of a range, aligned or not, that are in memory. What cannot be queried is not claimed as saved.
+    /// </summary>
     [SkipLocalsInit]
     public static long ResidentBytes(this Kernel kernel, AddressRange range)
     {

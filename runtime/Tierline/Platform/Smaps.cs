@@ -54,7 +54,9 @@ internal sealed class Smaps(Kernel kernel) : IDisposable
         return all[first..end];
     }
 
-    /// <summary>The mappings of the last reading that make up a range, as one; null if they leave a gap or reach past it.</summary>
+    /// <summary>
+    /// The mappings of the last reading that make up a range, as one; null if they leave a gap or reach past it.
+    /// </summary>
     public Mapping? Total(AddressRange range)
     {
         var total = new Mapping(range);

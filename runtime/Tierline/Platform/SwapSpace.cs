@@ -23,7 +23,8 @@ internal readonly record struct SwapSpace(long TotalBytes, bool IsAllZram)
 
     private static bool TryParseKibibytes(string text, out long bytes)
     {
-        bool valid = long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out long kibibytes) && kibibytes < 1L << 42;
+        bool valid = long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out long kibibytes)
+            && kibibytes < 1L << 42;
         bytes = kibibytes * 1024;
         return valid;
     }

@@ -34,7 +34,8 @@ internal static class Descent
         return demoted;
     }
 
-    private static bool IsDue(PolicyContext context, in Granule granule, int level, Func<PolicyContext, Granule, TimeSpan> patience)
+    private static bool IsDue(
+        PolicyContext context, in Granule granule, int level, Func<PolicyContext, Granule, TimeSpan> patience)
     {
         TimeSpan idle = context.Now - granule.LastUsed, wait = context.ColdAfter * 2;
         return granule.Level == level && granule.RetryAt <= context.Now

@@ -21,5 +21,6 @@ internal static class PaperScale
         return Math.Max(1, (long)(inPaper * granules / ReferenceGranules));
     }
 
-    public static TimeSpan Time(PolicyContext context, double secondsInPaper) => context.ColdAfter * (secondsInPaper / ReferenceColdSeconds);
+    public static TimeSpan Time(PolicyContext context, double secondsInPaper) =>
+        context.ColdAfter * (secondsInPaper / ReferenceColdSeconds);
 }

@@ -7,12 +7,14 @@ internal static class Placer
 {
     /// <summary>Whether a granule holds memory, and has not lately failed to move.</summary>
     public static bool IsMovable(PolicyContext context, Region region, in Granule granule) =>
-        region.LowestLevel > 0 && (granule.Level > 0 || granule.ResidentPages > 0) && (granule.Failures == 0 || granule.RetryAt <= context.Now);
+        region.LowestLevel > 0 && (granule.Level > 0 || granule.ResidentPages > 0)
+            && (granule.Failures == 0 || granule.RetryAt <= context.Now);
 
     public static bool TryMove(PolicyContext context, Region region, int index, int level)
     {
         Granule[] granules = region.Granules;
-        bool joinsRun = index == 0 || granules[index - 1].Target == level || index + 1 == granules.Length || granules[index + 1].Target == level;
+        bool joinsRun = index == 0 || granules[index - 1].Target == level || index + 1 == granules.Length
+            || granules[index + 1].Target == level;
         if (!joinsRun && !context.TryTakeMappings(2))
         {
             return false;

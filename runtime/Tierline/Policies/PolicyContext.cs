@@ -30,10 +30,14 @@ internal sealed class PolicyContext
     /// <summary>The pages that DRAM may hold.</summary>
     public long FastPages { get; set; } = Unlimited;
 
-    /// <summary>By level, the pages that are free once all granules are at their targets. <see cref="Placer"/> keeps it so.</summary>
+    /// <summary>
+    /// By level, the pages that are free once all granules are at their targets. <see cref="Placer"/> keeps it so.
+    /// </summary>
     public long[] FreePages { get; } = new long[MaxLevels];
 
-    /// <summary>The first touch of a page after its accessed bit was cleared, measured under virtualisation, where it costs most.</summary>
+    /// <summary>
+    /// The first touch of a page after its accessed bit was cleared, measured under virtualisation, where it costs most.
+    /// </summary>
     public TimeSpan TouchCost { get; init; } = TimeSpan.FromMicroseconds(4);
 
     /// <summary>What moving one page costs.</summary>
@@ -57,7 +61,8 @@ internal sealed class PolicyContext
     /// <summary>Accesses to demoted memory that the policy saw in accessed bits; whoever runs it collects them.</summary>
     public long SlowAccesses { get; set; }
 
-    public double LatencyNs(Region region, int level) => LoadedLatencyNs.GetValueOrDefault(region.Tiers[level], region.Tiers[level].LatencyNs);
+    public double LatencyNs(Region region, int level) =>
+        LoadedLatencyNs.GetValueOrDefault(region.Tiers[level], region.Tiers[level].LatencyNs);
 
     public bool TryTakeMappings(int count)
     {

@@ -28,7 +28,9 @@ internal sealed record HeapSettings(
     public static readonly Setting StorageDirectorySetting =
         new(nameof(StorageDirectory), "TIERLINE_STORAGE_DIR", "the path of a directory");
 
-    /// <summary>The pace of sweeps, write-backs and retries: the cold time, but no slower than the kernel's own write-back.</summary>
+    /// <summary>
+    /// The pace of sweeps, write-backs and retries: the cold time, but no slower than the kernel's own write-back.
+    /// </summary>
     public TimeSpan UpkeepInterval => Times.Min(ColdAfter, TimeSpan.FromSeconds(30));
 
     public static bool IsValidColdAfter(TimeSpan time) => time >= TimeSpan.FromMilliseconds(10) && time <= TimeSpan.FromDays(365);
@@ -39,7 +41,9 @@ internal sealed record HeapSettings(
             ?? throw PolicySetting.Reject(options.Policy),
         IsValidColdAfter(options.ColdAfter) ? options.ColdAfter : throw ColdAfterSetting.Reject(options.ColdAfter),
         options.FastBudget,
-        options.TolerableSlowdown is >= 0 and <= 1 ? options.TolerableSlowdown : throw SlowdownSetting.Reject(options.TolerableSlowdown),
+        options.TolerableSlowdown is >= 0 and <= 1
+            ? options.TolerableSlowdown
+            : throw SlowdownSetting.Reject(options.TolerableSlowdown),
         TierSelection.Parse(options.Tiers) ?? throw TiersSetting.Reject(options.Tiers),
         options.StorageDirectory is { } path && (string.IsNullOrWhiteSpace(path) || path.Contains('\0'))
             ? throw StorageDirectorySetting.Reject(path)

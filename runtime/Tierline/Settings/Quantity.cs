@@ -24,7 +24,8 @@ internal static class Quantity
     /// <summary>Reads <c>12.5%</c> as 12.5. A bare number is refused, since <c>0.5</c> could be 50% or 0.5%.</summary>
     public static bool TryParsePercent(string? text, out double percent)
     {
-        bool valid = TrySplit(text, out decimal number, out string unit) && number <= 100 && (unit == "%" || (unit == "" && number == 0));
+        bool valid = TrySplit(text, out decimal number, out string unit) && number <= 100
+            && (unit == "%" || (unit == "" && number == 0));
         percent = valid ? (double)number : 0;
         return valid;
     }

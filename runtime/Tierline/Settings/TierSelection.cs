@@ -20,7 +20,9 @@ internal sealed class TierSelection
 
     public static TierSelection? Parse(string text)
     {
-        string[] words = text.Length > MaxLength ? [] : text.ToUpperInvariant().Split([',', ';', '+', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+        string[] words = text.Length > MaxLength
+            ? []
+            : text.ToUpperInvariant().Split([',', ';', '+', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
         var selection = new TierSelection { _isAuto = words is ["AUTO"] };
         if (words is ["AUTO"] or ["NONE"])
         {

@@ -52,7 +52,9 @@ internal static class AddressSpace
         return Errno.None;
     }
 
-    /// <summary>Frees the memory in a range. For a while a thread that raced with disposal finds zeros there, not a fault.</summary>
+    /// <summary>
+    /// Frees the memory in a range. For a while a thread that raced with disposal finds zeros there, not a fault.
+    /// </summary>
     public static void Release(Kernel kernel, AddressRange range)
     {
         MappingBudget.Charge(-1);
@@ -66,7 +68,9 @@ internal static class AddressSpace
         }
     }
 
-    /// <summary>Asks for huge pages where one is a granule. With 16 or 64 KiB pages they are far larger, and could not be moved.</summary>
+    /// <summary>
+    /// Asks for huge pages where one is a granule. With 16 or 64 KiB pages they are far larger, and could not be moved.
+    /// </summary>
     public static Errno AdviseHuge(Kernel kernel, AddressRange range) =>
         SystemSettings.HugePageBytes == Granule.LiveBytes ? kernel.Advise(range, Advice.HugePage) : Errno.NotSupported;
 }

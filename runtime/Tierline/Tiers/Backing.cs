@@ -12,10 +12,14 @@ internal abstract class Backing(AddressRange range)
 
     public AddressRange Range { get; protected set; } = range;
 
-    /// <summary>False if the kernel will not say which of its pages are in the page cache, so no saving can be confirmed.</summary>
+    /// <summary>
+    /// False if the kernel will not say which of its pages are in the page cache, so no saving can be confirmed.
+    /// </summary>
     public virtual bool ShowsResidency => true;
 
-    /// <summary>Gives whole granules back to the kernel, after which they read as zero. False if the caller must zero them.</summary>
+    /// <summary>
+    /// Gives whole granules back to the kernel, after which they read as zero. False if the caller must zero them.
+    /// </summary>
     public virtual bool TryDiscard(AddressRange granules) => false;
 
     /// <summary>Makes more of the addresses that were reserved for it usable. Returns why it could not; null if it did.</summary>

@@ -37,7 +37,8 @@ internal sealed class BindPlacer(Kernel kernel, Backing backing) : INodePlacer
     public bool PlaceSome(AddressRange granule, ReadOnlySpan<bool> flags, bool value, int node, IReadOnlyList<int> accepted) =>
         flags.Count(value) * 2 < flags.Length || Place(granule, node, accepted);
 
-    public int? NodeOf(AddressRange range) => _confirmedNodes.TryGetValue(range.Start / Granule.LiveBytes, out int node) ? node : null;
+    public int? NodeOf(AddressRange range) =>
+        _confirmedNodes.TryGetValue(range.Start / Granule.LiveBytes, out int node) ? node : null;
 
     public long BytesOn(AddressRange range, IReadOnlyList<int> nodes) =>
         range.Outward(Kernel.PageBytes).Contains(backing.Range) && NumaMaps.BytesOn(backing.Range, nodes) is { } bytes

@@ -46,7 +46,8 @@ internal sealed class FileBacking : Backing
     /// <summary>
     /// Maps a file, for writing if it is one of a storage directory's own. It takes over the handle, and closes it on failure.
     /// </summary>
-    public static Errno Map(Kernel kernel, SafeFileHandle file, long bytes, long maxBytes, StorageDirectory? directory, out FileBacking? backing)
+    public static Errno Map(
+        Kernel kernel, SafeFileHandle file, long bytes, long maxBytes, StorageDirectory? directory, out FileBacking? backing)
     {
         backing = null;
         Errno error = AddressSpace.Reserve(kernel, maxBytes, out AddressRange reserved);
@@ -86,10 +87,14 @@ internal sealed class FileBacking : Backing
         return false;
     }
 
-    /// <summary>Maps attached granules afresh from the same place in the file. That empties their page tables and no more.</summary>
+    /// <summary>
+    /// Maps attached granules afresh from the same place in the file. That empties their page tables and no more.
+    /// </summary>
     public bool TryRefresh(AddressRange granules, Advice advice) => !HasDetached(granules) && TryReplace(granules, Kind, advice);
 
-    /// <summary>Keeps future writes to attached granules off the disk. Nothing is copied: the new mapping shows the same pages.</summary>
+    /// <summary>
+    /// Keeps future writes to attached granules off the disk. Nothing is copied: the new mapping shows the same pages.
+    /// </summary>
     public bool TryDetach(AddressRange granules)
     {
         if (!IsWritable || HasDetached(granules) || !TryReplace(granules, MapKind.PrivateFile, Advice.Normal))

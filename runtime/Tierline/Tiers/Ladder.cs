@@ -19,7 +19,9 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
 
     public IMover this[int level] => movers[level - 1];
 
-    /// <summary>False if a move can be seen in the page tables but not in the page cache, and so is no confirmed saving.</summary>
+    /// <summary>
+    /// False if a move can be seen in the page tables but not in the page cache, and so is no confirmed saving.
+    /// </summary>
     public bool ConfirmsMoves => backing?.ShowsResidency ?? true;
 
     public long ResidentBytes(AddressRange range)
@@ -32,7 +34,9 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
 
         // Anonymous memory that has only been read is the kernel's one page of zeros, which mincore calls resident.
         long resident = kernel.ResidentBytes(range);
-        return resident > 0 && backing is AnonymousBacking ? Math.Max(0, resident - (kernel.PageMap.SharedBytes(pages) ?? 0)) : resident;
+        return resident > 0 && backing is AnonymousBacking
+            ? Math.Max(0, resident - (kernel.PageMap.SharedBytes(pages) ?? 0))
+            : resident;
     }
 
     /// <summary>Fills in the bytes of a range on each level. Memory that was never touched is on none.</summary>
@@ -95,7 +99,9 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
         }
     }
 
-    /// <summary>Breaks up the huge pages of a range, which advice on a part of each does, and keeps them from being joined.</summary>
+    /// <summary>
+    /// Breaks up the huge pages of a range, which advice on a part of each does, and keeps them from being joined.
+    /// </summary>
     public void Shatter(AddressRange range)
     {
         if (HasHugePages)

@@ -67,7 +67,9 @@ internal sealed class MovePagesPlacer(Kernel kernel) : INodePlacer
             int count = Query(whole.Piece(at, BatchBytes), pages, found);
             for (int index = 0; index < count; index++)
             {
-                bytes += IsAmong(found[index], nodes) ? new AddressRange(pages[index], Kernel.PageBytes).Intersect(range).Length : 0;
+                bytes += IsAmong(found[index], nodes)
+                    ? new AddressRange(pages[index], Kernel.PageBytes).Intersect(range).Length
+                    : 0;
             }
         }
 

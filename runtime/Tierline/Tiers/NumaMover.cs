@@ -39,13 +39,15 @@ internal sealed class NumaMover(NumaTiers numa, int level, INodePlacer placer) :
         residentBytes == 0 ? 0 : Math.Min(residentBytes, placer.BytesOn(range, Nodes));
 
     private bool TryPlace(
-        AddressRange range, IReadOnlyList<int> nodes, int likelySource, double headroom, ReadOnlySpan<bool> flags = default, bool value = false)
+        AddressRange range, IReadOnlyList<int> nodes, int likelySource, double headroom, ReadOnlySpan<bool> flags =
+            default, bool value = false)
     {
         foreach (int node in numa.Topology.ByLocality(nodes, placer.NodeOf(range) ?? likelySource))
         {
             bool hasRoom = numa.ReadMemory(node) is not { } memory
                 || memory.AvailableBytes - range.Length >= Math.Min(memory.TotalBytes * headroom, MaxHeadroomBytes);
-            if (hasRoom && (flags.IsEmpty ? placer.Place(range, node, nodes) : placer.PlaceSome(range, flags, value, node, nodes)))
+            if (hasRoom
+                && (flags.IsEmpty ? placer.Place(range, node, nodes) : placer.PlaceSome(range, flags, value, node, nodes)))
             {
                 return true;
             }

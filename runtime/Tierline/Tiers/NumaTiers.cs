@@ -21,11 +21,13 @@ internal sealed class NumaTiers
     private NumaTiers(Kernel kernel, string root, Topology topology, bool hasMovePages)
     {
         (_kernel, _root, Topology, _hasMovePages) = (kernel, root, topology, hasMovePages);
-        Tiers = [.. topology.SlowLevels.Take(MaxTiers).Select(nodes => new Tier($"numa:{string.Join(',', nodes)}", TierKind.Numa, PagePenalty)
+        Tiers = [.. topology.SlowLevels.Take(MaxTiers)
+            .Select(nodes => new Tier($"numa:{string.Join(',', nodes)}", TierKind.Numa, PagePenalty)
         {
             IsRemoteDram = topology.HasCpus(nodes[0]),
             LatencyNs = Tier.Dram.LatencyNs + Math.Max(
-                SmallestGapNs, topology.LatencyNanoseconds(nodes[0]) - topology.LatencyNanoseconds(topology.FastNodes[0]) ?? UsualGapNs),
+                SmallestGapNs, topology.LatencyNanoseconds(nodes[0]) - topology.LatencyNanoseconds(topology.FastNodes[0])
+                    ?? UsualGapNs),
         })];
     }
 
@@ -44,7 +46,8 @@ internal sealed class NumaTiers
         }
 
         int node = topology.SlowLevels[0][0];
-        Errno movePages = kernel.Map(new AddressRange(0, Kernel.PageBytes), MapKind.Anonymous, out AddressRange page), mbind = movePages;
+        Errno movePages = kernel.Map(new AddressRange(0, Kernel.PageBytes), MapKind.Anonymous, out AddressRange page), mbind =
+            movePages;
         if (movePages == Errno.None)
         {
             Span<int> status = [0];

@@ -12,7 +12,8 @@ internal static class PageRuns
         {
             first += skipped;
             count = flags[first..].IndexOf(!value) is >= 0 and int length ? length : flags.Length - first;
-            kernel.Advise(new AddressRange(range.Start + ((long)first * Kernel.PageBytes), (long)count * Kernel.PageBytes), advice);
+            kernel.Advise(new AddressRange(range.Start + ((long)first * Kernel.PageBytes), (long)count * Kernel.PageBytes),
+                advice);
         }
     }
 

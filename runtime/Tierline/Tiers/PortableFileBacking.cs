@@ -9,7 +9,8 @@ internal sealed class PortableFileBacking(MemoryMappedViewAccessor view, long by
 {
     public static PortableFileBacking Map(SafeFileHandle file, long bytes)
     {
-        using var mapping = MemoryMappedFile.CreateFromFile(file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: false);
+        using var mapping = MemoryMappedFile.CreateFromFile(
+            file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: false);
         MemoryMappedViewAccessor view = mapping.CreateViewAccessor(0, bytes, MemoryMappedFileAccess.Read);
 
         // The reference keeps the handle's finalizer from unmapping it under a live span.

@@ -58,7 +58,8 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         }
 
         string? problem = tiers.ProblemOf(TierKind.Storage);
-        if (tiers.Storage is { } storage && PrefersFile(maxBytes) && storage.TryCreate(bytes, maxBytes, out FileBacking? file, out problem))
+        if (tiers.Storage is { } storage && PrefersFile(maxBytes)
+            && storage.TryCreate(bytes, maxBytes, out FileBacking? file, out problem))
         {
             IMover[] movers = [.. NumaMovers(file), new StorageMover(kernel, file, storage.FaultsReadGranules)];
             return new Placement(file, new Ladder(kernel, file, movers), null, IsTracked: true);
@@ -90,7 +91,8 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
 
         string? note = alwaysFast ? "its hint is AlwaysFast"
             : bytes < MinTieredBytes ? TooSmall
-            : kernel.DescribeFileSystem(path, out FileSystem fileSystem) == Errno.None && fileSystem.IsInMemory ? fileSystem.Objection
+            : kernel.DescribeFileSystem(path, out FileSystem fileSystem) == Errno.None && fileSystem.IsInMemory
+                ? fileSystem.Objection
             : tiers.Selection.Excludes(TierKind.Storage);
         return note is not null
             ? new Placement(file, new Ladder(kernel, file), note, IsTracked: !alwaysFast && bytes >= MinTieredBytes)
@@ -107,14 +109,16 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         var memory = new BorrowedBacking(kernel, contents);
         if (kernel is null || contents.Length < MinTieredBytes || alwaysFast)
         {
-            return new Placement(memory, _dramOnly, kernel is null ? TierSet.NoKernel : alwaysFast ? "its hint is AlwaysFast" : TooSmall);
+            return new Placement(
+                memory, _dramOnly, kernel is null ? TierSet.NoKernel : alwaysFast ? "its hint is AlwaysFast" : TooSmall);
         }
 
         // Every full collection reads an array of references, and would fault it back from swap.
         IMover[] movers = [.. NumaMovers(memory), .. holdsReferences ? [] : SwapMovers(kernel, SystemSettings.HugePagesAlways)];
         memory.Ladder = new Ladder(kernel, memory, movers);
         string? note = movers.Length > 0 ? null
-            : $"it is measured but not moved, because only a slow NUMA node or swap can take tracked memory: {tiers.ProblemOf(TierKind.Numa)}, "
+            : $"it is measured but not moved, because only a slow NUMA node or swap can take tracked memory: "
+                + $"{tiers.ProblemOf(TierKind.Numa)}, "
                 + $"and {tiers.ProblemOf(TierKind.Swap) ?? "an array of references is never swapped"}";
         return new Placement(memory, memory.Ladder, note, IsTracked: true);
     }
@@ -125,7 +129,8 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     // Pages on a slow node still count against a container's limit, and a small swap device can take only so much.
     private bool PrefersFile(long bytes) => tiers.Selection.Names(TierKind.Storage)
         || !((tiers.Numa is not null && FitsLimit(bytes))
-            || (tiers.Swap is not null && FitsLimit(bytes) && bytes <= SwapSpace.Read(root).TotalBytes - Backing.UnreclaimableBytes));
+            || (tiers.Swap is not null && FitsLimit(bytes)
+                && bytes <= SwapSpace.Read(root).TotalBytes - Backing.UnreclaimableBytes));
 
     private Placement Anonymous(Kernel kernel, long bytes, long maxBytes, string? storageProblem)
     {
@@ -133,7 +138,8 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
             IMover[] movers = [.. NumaMovers(memory), .. SwapMovers(kernel, hasHugePages: true)];
-            return new Placement(memory, new Ladder(kernel, memory, movers), movers.Length > 0 ? null : storageProblem, movers.Length > 0);
+            return new Placement(
+                memory, new Ladder(kernel, memory, movers), movers.Length > 0 ? null : storageProblem, movers.Length > 0);
         }
         catch (OutOfMemoryException error) when (storageProblem is not null)
         {
@@ -143,5 +149,6 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
 
     private IEnumerable<IMover> NumaMovers(Backing backing) => tiers.Numa?.CreateMovers(backing) ?? [];
 
-    private IMover[] SwapMovers(Kernel kernel, bool hasHugePages) => tiers.Swap is { } swap ? [new SwapMover(kernel, swap, hasHugePages)] : [];
+    private IMover[] SwapMovers(Kernel kernel, bool hasHugePages) =>
+        tiers.Swap is { } swap ? [new SwapMover(kernel, swap, hasHugePages)] : [];
 }

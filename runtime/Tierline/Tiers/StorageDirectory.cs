@@ -24,7 +24,8 @@ internal sealed class StorageDirectory
     {
         List<string> problems = [];
         string[] candidates = named is null ? [System.IO.Path.GetTempPath(), "/var/tmp"] : [named];
-        foreach (string path in candidates.Select(path => System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path))).Distinct())
+        foreach (string path in candidates.Select(path =>
+            System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path))).Distinct())
         {
             var directory = new StorageDirectory(kernel, path);
             if ((problem = directory.Probe()) is null)
@@ -40,13 +41,16 @@ internal sealed class StorageDirectory
     }
 
     /// <summary>Makes and maps a file that can grow in place to <paramref name="maxBytes"/>.</summary>
-    public bool TryCreate(long bytes, long maxBytes, [NotNullWhen(true)] out FileBacking? backing, [NotNullWhen(false)] out string? problem)
+    public bool TryCreate(
+        long bytes, long maxBytes, [NotNullWhen(true)] out FileBacking? backing, [NotNullWhen(false)] out string? problem)
     {
         backing = null;
         string? cause = Open(out SafeFileHandle? file);
-        if (file is not null && (cause ??= Reserve(file, 0, AddressRange.AlignUp(Math.Min(bytes, long.MaxValue / 2), Kernel.PageBytes))) is null)
+        if (file is not null
+            && (cause ??= Reserve(file, 0, AddressRange.AlignUp(Math.Min(bytes, long.MaxValue / 2), Kernel.PageBytes))) is null)
         {
-            cause = $"a file there cannot be mapped ({FileBacking.Map(_kernel, file, bytes, maxBytes, this, out backing).Describe()})";
+            Errno error = FileBacking.Map(_kernel, file, bytes, maxBytes, this, out backing);
+            cause = $"a file there cannot be mapped ({error.Describe()})";
         }
         else
         {
@@ -73,7 +77,8 @@ internal sealed class StorageDirectory
         // Passing this limit is not an error but a fatal signal.
         if (offset + bytes > Kernel.MaxFileBytes())
         {
-            return $"{ByteSize.Format(offset + bytes)} is over the file size limit of {ByteSize.Format(Kernel.MaxFileBytes())} (ulimit -f)";
+            return $"{ByteSize.Format(offset + bytes)} is over the file size limit of "
+                + $"{ByteSize.Format(Kernel.MaxFileBytes())} (ulimit -f)";
         }
 
         error = _kernel.ReserveSpace(file, offset, bytes);
@@ -102,7 +107,8 @@ internal sealed class StorageDirectory
 
         // An overlay does not say whether Btrfs is beneath it, but passes the request on.
         return file is null ? $"no file can be made there ({error.Describe()})"
-            : (fileSystem.IsBtrfs || fileSystem.IsOverlay) && (error = _kernel.DisableCopyOnWrite(file)) != Errno.None && fileSystem.IsBtrfs
+            : (fileSystem.IsBtrfs || fileSystem.IsOverlay) && (error = _kernel.DisableCopyOnWrite(file)) != Errno.None
+                && fileSystem.IsBtrfs
                 ? $"Btrfs would not turn copy-on-write off ({error.Describe()})"
             : null;
     }

@@ -3,7 +3,9 @@ using Tierline.Platform;
 
 namespace Tierline.Tiers;
 
-/// <summary>The kernel's swap space, proven by paging out to it: a container may be allowed none of what the machine has.</summary>
+/// <summary>
+/// The kernel's swap space, proven by paging out to it: a container may be allowed none of what the machine has.
+/// </summary>
 internal sealed class SwapTier(bool isZram)
 {
     private const int ProbePages = 64;
@@ -18,7 +20,8 @@ internal sealed class SwapTier(bool isZram)
         var swap = new SwapTier(space.IsAllZram);
         problem = "this machine has no swap";
         if (space.TotalBytes > 0
-            && kernel.Map(new AddressRange(0, ProbePages * Kernel.PageBytes), MapKind.Anonymous, out AddressRange pages) == Errno.None)
+            && kernel.Map(new AddressRange(0, ProbePages * Kernel.PageBytes), MapKind.Anonymous,
+                out AddressRange pages) == Errno.None)
         {
             new Span<byte>((void*)pages.Start, (int)pages.Length).Fill(1);
             new SwapMover(kernel, swap, hasHugePages: false).Demote(pages);

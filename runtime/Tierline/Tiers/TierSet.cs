@@ -38,7 +38,8 @@ internal sealed class TierSet
         if (Statuses.FirstOrDefault(status => status.Problem is not null && selection.Names(status.Tier.Kind)) is { } missing)
         {
             throw new TierUnavailableException(
-                $"Tiers (TIERLINE_TIERS) asks for {missing.Tier.Name}, but {missing.Problem}. With 'auto', Tierline uses what there is.");
+                $"Tiers (TIERLINE_TIERS) asks for {missing.Tier.Name}, but {missing.Problem}. With 'auto', "
+                    + "Tierline uses what there is.");
         }
 
         string? Excluded(TierKind kind) => kernel is null ? NoKernel : selection.Excludes(kind);

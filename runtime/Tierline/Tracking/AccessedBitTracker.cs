@@ -73,7 +73,8 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
                 block.NeedsClear = !TryClear(region, block.Watch);
             }
 
-            for (Run run = NextDisturbed(region, block.Watch); !run.IsEmpty; run = NextDisturbed(region, Run.Between(run.End, block.Watch.End)))
+            for (Run run = NextDisturbed(region, block.Watch); !run.IsEmpty;
+                run = NextDisturbed(region, Run.Between(run.End, block.Watch.End)))
             {
                 TryClear(region, run);
             }
@@ -109,7 +110,8 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
 
         // The first and last granules of a region may be short.
         long shortest = Math.Min(region.RangeOf(block.Run.First).Length, region.RangeOf(block.Run.End - 1).Length);
-        if (block.IsWatchedWhole && (isDisturbed || (total.ReferencedBytes > 0 && range.Length - total.ReferencedBytes >= shortest)))
+        if (block.IsWatchedWhole
+            && (isDisturbed || (total.ReferencedBytes > 0 && range.Length - total.ReferencedBytes >= shortest)))
         {
             _isolator.Add(region, block.Run);
         }
@@ -119,7 +121,9 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
             granule.WasTouched = total.ReferencedBytes > 0;
         }
 
-        return isDisturbed && !block.IsWatchedWhole ? null : new Reading(total.ResidentBytes, total.ReferencedBytes, total.HugeBytes);
+        return isDisturbed && !block.IsWatchedWhole
+            ? null
+            : new Reading(total.ResidentBytes, total.ReferencedBytes, total.HugeBytes);
     }
 
     private void MarkNext(Region region, Run run, ref bool marked)

@@ -69,7 +69,9 @@ internal sealed class AccessorSamples
         }
 
         long filledAt = Volatile.Read(ref _filledAt);
-        double weight = filledAt > _beganAt ? Math.Clamp((double)(Stopwatch.GetTimestamp() - _beganAt) / (filledAt - _beganAt), 1, MaxWeight) : 1;
+        double weight = filledAt > _beganAt
+            ? Math.Clamp((double)(Stopwatch.GetTimestamp() - _beganAt) / (filledAt - _beganAt), 1, MaxWeight)
+            : 1;
         Total += samples.Count - before;
         Accesses = (samples.Count - before) * weight;
         return weight;

@@ -8,7 +8,9 @@ internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
 {
     private readonly GranuleIsolator _isolator = new(kernel, smaps);
 
-    /// <summary>Sets <see cref="Granule.IsDirty"/> on attached granules in DRAM. The regions must be armed again afterwards.</summary>
+    /// <summary>
+    /// Sets <see cref="Granule.IsDirty"/> on attached granules in DRAM. The regions must be armed again afterwards.
+    /// </summary>
     public void Read(List<Region> regions)
     {
         long end = 0;
@@ -22,7 +24,8 @@ internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
         {
             for (int first = 0, index = 0; index <= region.Granules.Length; index++)
             {
-                bool isKnown = index == region.Granules.Length || (region.Granules[index].IsDirty = IsDirty(region, index)) is not null;
+                bool isKnown = index == region.Granules.Length
+                    || (region.Granules[index].IsDirty = IsDirty(region, index)) is not null;
                 if (isKnown || index - first == BlockList.MaxBlockGranules)
                 {
                     if (index > first)
@@ -35,7 +38,8 @@ internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
             }
         }
 
-        _isolator.Read(static (region, index, mapping) => region.Granules[index].IsDirty = mapping is null ? null : mapping.Value.DirtyBytes > 0);
+        _isolator.Read(static (region, index, mapping) =>
+            region.Granules[index].IsDirty = mapping is null ? null : mapping.Value.DirtyBytes > 0);
     }
 
     // Null if its mapping is partly dirty and reaches past it.

@@ -71,7 +71,9 @@ internal sealed unsafe class LatencyProbe : IDisposable
         _line = current;
 
         // A measurement during which the thread lost its processor may count for no more than a doubling.
-        Nanoseconds = Nanoseconds == 0 ? nanoseconds : Nanoseconds + (Smoothing * (Math.Min(nanoseconds, 2 * Nanoseconds) - Nanoseconds));
+        Nanoseconds = Nanoseconds == 0
+            ? nanoseconds
+            : Nanoseconds + (Smoothing * (Math.Min(nanoseconds, 2 * Nanoseconds) - Nanoseconds));
     }
 
     public void Dispose() => _kernel.Unmap(_memory);

@@ -28,7 +28,8 @@ internal static class MappingMarker
     {
         if (!region.Fence.IsEmpty && region.IsFenceMarked != marked)
         {
-            region.IsFenceMarked = kernel.Advise(region.Fence, marked ? Advice.DontFork : Advice.DoFork) == Errno.None ? marked : null;
+            Errno error = kernel.Advise(region.Fence, marked ? Advice.DontFork : Advice.DoFork);
+            region.IsFenceMarked = error == Errno.None ? marked : null;
         }
     }
 

@@ -51,7 +51,9 @@ internal sealed class PagedTouchTracker(Kernel kernel)
             for (int offset = 0; offset < run.Count; offset++)
             {
                 ref Granule granule = ref region.Granules[run.First + offset];
-                int pages = counted ? mapped[offset] : (int)(kernel.ResidentBytes(region.RangeOf(run.First + offset)) / Kernel.PageBytes);
+                int pages = counted
+                    ? mapped[offset]
+                    : (int)(kernel.ResidentBytes(region.RangeOf(run.First + offset)) / Kernel.PageBytes);
                 int touches = pages - granule.ReturnedPages;
 
                 // A granule with another target is being moved, and its pages are the mover's doing.

@@ -2,7 +2,9 @@ using Tierline.Simulation.Traces;
 
 namespace Tierline.Simulation.Baselines;
 
-/// <summary>Belady's optimum for swap: each miss evicts the page whose next use is furthest off. It holds the whole trace.</summary>
+/// <summary>
+/// Belady's optimum for swap: each miss evicts the page whose next use is furthest off. It holds the whole trace.
+/// </summary>
 internal sealed class Belady : IPlacement
 {
     private const long MaxAccesses = 1_000_000_000;
@@ -21,10 +23,12 @@ internal sealed class Belady : IPlacement
         _machine = machine;
         _nextUses = trace.Accesses <= MaxAccesses
             ? new int[trace.Accesses]
-            : throw new ArgumentException($"'optimal' under swap holds the whole trace, and takes at most {MaxAccesses} accesses.");
+            : throw new ArgumentException(
+                $"'optimal' under swap holds the whole trace, and takes at most {MaxAccesses} accesses.");
         _neededAt = new int[trace.Pages.Count];
         int filled = 0;
-        Simulator.ForEachChunk(trace, (pages, _) => pages.CopyTo(_nextUses.AsSpan((filled += pages.Length) - pages.Length)), cancellation);
+        Simulator.ForEachChunk(trace, (pages, _) =>
+            pages.CopyTo(_nextUses.AsSpan((filled += pages.Length) - pages.Length)), cancellation);
 
         Array.Fill(_neededAt, int.MaxValue);
         for (int position = _nextUses.Length - 1; position >= 0; position--)

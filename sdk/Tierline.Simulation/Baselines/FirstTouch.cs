@@ -1,6 +1,8 @@
 namespace Tierline.Simulation.Baselines;
 
-/// <summary>Memory stays where its first touch put it. Under swap, the last frame that was filled serves all later misses.</summary>
+/// <summary>
+/// Memory stays where its first touch put it. Under swap, the last frame that was filled serves all later misses.
+/// </summary>
 internal sealed class FirstTouch(Layout layout, Machine machine) : IPlacement
 {
     // The level plus one; 0 for untouched.

@@ -74,7 +74,8 @@ internal sealed class Memory
     /// <summary>Promotions go first, so that the room they leave on a node can take what is demoted in exchange.</summary>
     public void ApplyMoves(TimeSpan now)
     {
-        while (_region.TryGetMove(promotion: true, BlockList.MaxBlockGranules, out Move move) || _region.TryGetMove(promotion: false, BlockList.MaxBlockGranules, out move))
+        while (_region.TryGetMove(promotion: true, BlockList.MaxBlockGranules, out Move move)
+            || _region.TryGetMove(promotion: false, BlockList.MaxBlockGranules, out move))
         {
             for (int granule = move.Run.First; granule < move.Run.End; granule++)
             {

@@ -32,7 +32,8 @@ internal sealed class PolicyHost : IPlacement
     {
         (_policy, _layout, _machine) = (policy, layout, machine);
         const int PageBytes = SimulationSettings.PageBytes;
-        _region = new Region(new AddressRange(0, (long)layout.Pages * PageBytes), machine.Tiers, default, false, layout.PagesPerGranule * PageBytes, PageBytes);
+        _region = new Region(new AddressRange(0, (long)layout.Pages * PageBytes), machine.Tiers, default, false,
+            layout.PagesPerGranule * PageBytes, PageBytes);
         _memory = new Memory(_region, layout, machine, usesBasePages: policy.Traits.HasFlag(PolicyTraits.BasePages));
         _shortestInterval = Times.Max(ScanTimePerGranule * layout.Granules, duration / MaxScans);
         _context = new PolicyContext
@@ -79,7 +80,8 @@ internal sealed class PolicyHost : IPlacement
     private void DeliverBurst()
     {
         Prepare();
-        _policy.OnSamples(_context, _region, System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_burst), (double)_accessesSinceBurst / Math.Max(1, _burst.Count));
+        _policy.OnSamples(_context, _region, System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_burst),
+            (double)_accessesSinceBurst / Math.Max(1, _burst.Count));
         _memory.ApplyMoves(_context.Now);
         _burstLength = _context.Sampling.BurstLength(_accessesSinceBurst, _accessesSinceBurst);
         _accessesSinceBurst = 0;
@@ -89,7 +91,8 @@ internal sealed class PolicyHost : IPlacement
     private void Scan()
     {
         Prepare();
-        for (int level = 0; level < _machine.Tiers.Length && _policy.Traits.HasFlag(PolicyTraits.MeasuresLatency) && !_region.IsPaged(level); level++)
+        for (int level = 0; level < _machine.Tiers.Length && _policy.Traits.HasFlag(PolicyTraits.MeasuresLatency)
+            && !_region.IsPaged(level); level++)
         {
             _context.LoadedLatencyNs[_machine.Tiers[level]] = _machine.LoadedLatencyNs(level);
         }

@@ -1,6 +1,8 @@
 namespace Tierline.Tests.Acceptance;
 
-/// <summary>The default heap with its real thread and clock, as a user without privileges under a container's seccomp filter.</summary>
+/// <summary>
+/// The default heap with its real thread and clock, as a user without privileges under a container's seccomp filter.
+/// </summary>
 public sealed class UnprivilegedTests
 {
     private static readonly (string, string) Storage = ("TIERLINE_TIERS", "storage");

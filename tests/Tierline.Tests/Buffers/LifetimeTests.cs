@@ -20,9 +20,12 @@ public sealed unsafe class LifetimeTests
 
         Action[] uses =
         [
-            () => buffer[0]++, () => buffer.AsSpan(0, 0), () => buffer.AsMemory(), () => buffer.GetChunks(), () => buffer.AsStream(),
-            () => buffer.AsReadOnlySequence(), () => buffer.Pin(), () => _ = buffer.Pointer, () => buffer.Demote(), () => buffer.Prefetch(),
-            () => buffer.Discard(..), () => buffer.GetSnapshot(), () => _ = memory.Span, () => memory.Pin(), () => stream.ReadByte(),
+            () => buffer[0]++, () => buffer.AsSpan(0, 0), () => buffer.AsMemory(), () => buffer.GetChunks(), () =>
+                buffer.AsStream(),
+            () => buffer.AsReadOnlySequence(), () => buffer.Pin(), () => _ = buffer.Pointer, () => buffer.Demote(), () =>
+                buffer.Prefetch(),
+            () => buffer.Discard(..), () => buffer.GetSnapshot(), () => _ = memory.Span, () => memory.Pin(), () =>
+                stream.ReadByte(),
         ];
         Assert.All(uses, use => Assert.Throws<ObjectDisposedException>(use));
         Assert.Empty(heap.GetSnapshot().Buffers);

@@ -30,7 +30,8 @@ public sealed unsafe class PlacementTests
         BufferSnapshot table = Assert.Single(snapshot.Buffers);
 
         Assert.Equal(("table", typeof(byte), buffer.Length), (table.Name, table.ElementType, table.SizeBytes));
-        Assert.Equal((buffer.Resident(), 16 * MiB, 16 * MiB), (table.FastBytes, table.BytesByTier["dram"], table.BytesByTier["storage"]));
+        Assert.Equal((buffer.Resident(), 16 * MiB, 16 * MiB),
+            (table.FastBytes, table.BytesByTier["dram"], table.BytesByTier["storage"]));
         Assert.Equal((16 * MiB, 16 * MiB), (snapshot.FastBytes, snapshot.SlowBytes));
         Assert.InRange(snapshot.DemotedBytes, 16 * MiB, 64 * MiB);
         Assert.Contains("table: 200 MiB, 16 MiB in DRAM", snapshot.ToString());

@@ -101,9 +101,11 @@ public sealed class BudgetTests
         Assert.Equal(0, buffer.GetSnapshot().DetachedBytes);
     }
 
-    private static void Touch(params TieredBuffer<byte>[] buffers) => Array.ForEach(buffers, buffer => Pattern.Touch(buffer.AsSpan()));
+    private static void Touch(params TieredBuffer<byte>[] buffers) =>
+        Array.ForEach(buffers, buffer => Pattern.Touch(buffer.AsSpan()));
 
     private Rig Create(string budget, string policy = "adaptive") => new(
-        options => (options.FastBudget, options.ColdAfter, options.Policy) = (MemoryBudget.Parse(budget), TimeSpan.FromHours(1), policy),
+        options => (options.FastBudget, options.ColdAfter, options.Policy) =
+            (MemoryBudget.Parse(budget), TimeSpan.FromHours(1), policy),
         services => services with { ReadLimit = () => _memory });
 }

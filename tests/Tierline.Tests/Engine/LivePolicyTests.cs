@@ -58,7 +58,8 @@ public sealed unsafe class LivePolicyTests
         TieredBuffer<byte> buffer = rig.Allocate(16).Filled();
         var random = new Random(1);
 
-        rig.Run(6, () => Enumerable.Range(0, 1000).ToList().ForEach(_ => Volatile.Read(in buffer[random.Next(128) * 32 * PageBytes])));
+        rig.Run(6, () => Enumerable.Range(0, 1000).ToList()
+            .ForEach(_ => Volatile.Read(in buffer[random.Next(128) * 32 * PageBytes])));
 
         Blocks.Granule[] granules = rig.Heap.Core.ListAllocations()[0].Enrolment!.Region.Granules;
         Assert.InRange(granules.Count(granule => granule.Mask?.FastPages == 16), 4, 8);

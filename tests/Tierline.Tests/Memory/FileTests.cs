@@ -5,7 +5,8 @@ namespace Tierline.Tests.Memory;
 
 public sealed unsafe class FileTests : IDisposable
 {
-    private readonly string _path = Path.Combine(OperatingSystem.IsLinux() ? "/var/tmp" : Path.GetTempPath(), $"tierline-test-{Guid.NewGuid():N} é.bin");
+    private readonly string _path =
+        Path.Combine(OperatingSystem.IsLinux() ? "/var/tmp" : Path.GetTempPath(), $"tierline-test-{Guid.NewGuid():N} é.bin");
 
     public void Dispose() => File.Delete(_path);
 
@@ -68,7 +69,8 @@ public sealed unsafe class FileTests : IDisposable
         Assert.Throws<FileNotFoundException>(() => rig.Heap.MapFile<int>(_path));
         File.WriteAllBytes(_path, new byte[7]);
 
-        Assert.Contains("7 bytes, which is not a whole number of Int32", Assert.Throws<InvalidDataException>(() => rig.Heap.MapFile<int>(_path)).Message);
+        Assert.Contains("7 bytes, which is not a whole number of Int32",
+            Assert.Throws<InvalidDataException>(() => rig.Heap.MapFile<int>(_path)).Message);
         Assert.Contains("directory", Assert.Throws<IOException>(() => rig.Heap.LoadFile<int>("/var/tmp")).Message);
         Assert.Contains("device", Assert.Throws<IOException>(() => rig.Heap.LoadFile<int>("/dev/zero")).Message);
         Assert.Empty(rig.Heap.GetSnapshot().Buffers);

@@ -34,7 +34,8 @@ public sealed unsafe class TrackTests
         using var heap = new TieredHeap(Rig.Options());
         byte[] pinned = GC.AllocateArray<byte>(2 * Bytes, pinned: true), movable = new byte[length], large = new byte[2 * Bytes];
 
-        Assert.Contains("GC.AllocateArray<Byte>(length, pinned: true)", Assert.Throws<ArgumentException>(() => heap.Track(movable)).Message);
+        Assert.Contains("GC.AllocateArray<Byte>(length, pinned: true)",
+            Assert.Throws<ArgumentException>(() => heap.Track(movable)).Message);
         heap.Track(pinned).Dispose();
         heap.Track(GC.AllocateArray<byte>(length, pinned: true)).Dispose();
         GC.KeepAlive(large);
@@ -81,15 +82,18 @@ public sealed unsafe class TrackTests
             rig.Run(4, () => Volatile.Read(in memory[Bytes / 2]));
             Assert.InRange(tracked.GetSnapshot().ColdBytes, 29 * MiB, 31 * MiB);
             Assert.NotEqual(marked, MarkedMappings());
-            Assert.Contains("already tracked", Assert.Throws<ArgumentException>(() => rig.Heap.Track((nint)memory + 100, 8 * MiB)).Message);
+            Assert.Contains("already tracked", Assert.Throws<ArgumentException>(() => rig.Heap.Track((nint)memory + 100, 8 * MiB))
+                .Message);
         }
 
         Assert.Equal((marked, 0), (MarkedMappings(), Pattern.CountWrong(memory, Bytes)));
-        Assert.Subset(new HashSet<string> { "IsMapped", "Cold", "DontFork", "DoFork", "OpenRead", "ReadAt", "QueryResident" }, calls);
+        Assert.Subset(new HashSet<string> { "IsMapped", "Cold", "DontFork", "DoFork", "OpenRead", "ReadAt", "QueryResident" },
+            calls);
         NativeMemory.Free(memory);
 
         static int MarkedMappings() => File.ReadLines("/proc/self/smaps")
-            .Count(line => line.StartsWith("VmFlags:", StringComparison.Ordinal) && line.Contains(" dc", StringComparison.Ordinal));
+            .Count(line => line.StartsWith("VmFlags:", StringComparison.Ordinal)
+                && line.Contains(" dc", StringComparison.Ordinal));
     }
 
     [SkippableTheory]

@@ -39,7 +39,8 @@ public sealed class SmapsParserTests
     });
 
     [Fact]
-    public void Damaged_text_gives_no_impossible_mapping() => Seeded.Check(Gen.Select(Gen.Int[0, Text.Length - 1], Gen.Byte).Array[1, 30], 500, damage =>
+    public void Damaged_text_gives_no_impossible_mapping() =>
+        Seeded.Check(Gen.Select(Gen.Int[0, Text.Length - 1], Gen.Byte).Array[1, 30], 500, damage =>
     {
         byte[] text = [.. Text];
         Array.ForEach(damage, change => text[change.Item1] = change.Item2);

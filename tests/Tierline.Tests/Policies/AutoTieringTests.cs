@@ -72,7 +72,9 @@ public sealed class AutoTieringTests
     // Local DRAM is full but for the reserve, and the other socket's is full.
     private static World Placed(bool isOpportunistic, params int[] levels)
     {
-        var world = new World(new AutoTieringPolicy(isOpportunistic), levels.Length, FourNodes) { Budget = isOpportunistic ? 3 : 2 };
+        var world = new World(
+            new AutoTieringPolicy(isOpportunistic), levels.Length, FourNodes)
+        { Budget = isOpportunistic ? 3 : 2 };
         world.Room[RemoteDram] = levels.Count(RemoteDram);
         for (int index = 0; index < levels.Length; index++)
         {

@@ -48,7 +48,8 @@ public sealed class HotBoxTests
     {
         var monitor = new UtilityMonitor();
         (double HitRatio, bool Migrated)[] windows =
-            [(0.1, false), (0.1, false), (0.1, false), (0.3, true), (0.5, true), (0.51, true), (0.5, true), (0.52, false), (0.45, false)];
+            [(0.1, false), (0.1, false), (0.1, false), (0.3, true), (0.5, true), (0.51, true), (0.5, true), (0.52, false),
+                (0.45, false)];
 
         Assert.Equal([false, false, false, false, false, false, true, true, false], windows.Select(window =>
         {

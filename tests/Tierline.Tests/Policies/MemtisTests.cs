@@ -14,7 +14,8 @@ public sealed class MemtisTests
     [InlineData(127, 6)]
     [InlineData(128, 7)]
     [InlineData(ulong.MaxValue, 15)]
-    public void Bins_are_exponential_and_the_last_has_no_bound(ulong hotness, int bin) => Assert.Equal(bin, HeatHistogram.BinOf(hotness));
+    public void Bins_are_exponential_and_the_last_has_no_bound(ulong hotness, int bin) =>
+        Assert.Equal(bin, HeatHistogram.BinOf(hotness));
 
     [Theory]
     [InlineData(100, 5, 5, 4)]
@@ -30,7 +31,8 @@ public sealed class MemtisTests
     }
 
     [Fact]
-    public void The_hot_set_is_always_the_largest_that_fits() => Seeded.Check(Gen.Select(Gen.Long[0, 100].Array[16], Gen.Long[0, 1000]), 200, input =>
+    public void The_hot_set_is_always_the_largest_that_fits() =>
+        Seeded.Check(Gen.Select(Gen.Long[0, 100].Array[16], Gen.Long[0, 1000]), 200, input =>
     {
         var histogram = new HeatHistogram();
         input.Item1.CopyTo(histogram.Pages, 0);
@@ -43,7 +45,8 @@ public sealed class MemtisTests
     [InlineData(0.90, 0.86, 250, 0)]
     [InlineData(0.75, 0.25, 250, 30)]
     [InlineData(1.00, 0.25, 750, 100)]
-    public void Equation_2_splits_more_for_more_benefit_and_latency_up_to_the_pages_sampled(double estimated, double real, double slowNs, int count) =>
+    public void Equation_2_splits_more_for_more_benefit_and_latency_up_to_the_pages_sampled(
+        double estimated, double real, double slowNs, int count) =>
         Assert.Equal(count, SplitPlanner.SplitCount(estimated, real, fastNs: 100, slowNs, samples: 5000, samplesPerHugePage: 50));
 
     [Fact]
@@ -59,7 +62,8 @@ public sealed class MemtisTests
     [InlineData(1e6, 3.3, 5)]
     [InlineData(1e9, 2800, 4000)]
     [InlineData(1e3, 1, 1)]
-    public void The_sampling_period_settles_where_samples_cost_three_percent_of_a_core(double accessesPerSecond, double least, double most)
+    public void The_sampling_period_settles_where_samples_cost_three_percent_of_a_core(
+        double accessesPerSecond, double least, double most)
     {
         var controller = new SamplingController();
         List<double> periods = [];

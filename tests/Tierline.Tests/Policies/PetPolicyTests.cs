@@ -79,7 +79,8 @@ public sealed class PetPolicyTests
         world.Run(20, () => world.Touch(128, 128));
 
         Assert.Equal(
-            [(new Run(0, 128), BlockState.Demoted), (new Run(128, 128), BlockState.Normal), (new Run(256, 256), BlockState.Demoted)],
+            [(new Run(0, 128), BlockState.Demoted), (new Run(128, 128), BlockState.Normal),
+                (new Run(256, 256), BlockState.Demoted)],
             world.Blocks.Select(block => (block.Run, block.State)));
         Assert.Equal(Enumerable.Range(128, 128), world.At(0));
     }

@@ -3,7 +3,9 @@ using Tierline.Policies;
 
 namespace Tierline.Tests.Policies;
 
-/// <summary><see cref="World"/> itself checks after every scan that blocks tile their region and watches lie inside them.</summary>
+/// <summary>
+/// <see cref="World"/> itself checks after every scan that blocks tile their region and watches lie inside them.
+/// </summary>
 public sealed class PolicyPropertyTests
 {
     private const int Granules = 700;

@@ -13,7 +13,8 @@ public sealed class OptionsTests
 
         Assert.Equal(
             ("adaptive", TimeSpan.FromSeconds(30), (MemoryBudget?)null, 0.01, "auto", (string?)null),
-            (options.Policy, options.ColdAfter, options.FastBudget, options.TolerableSlowdown, options.Tiers, options.StorageDirectory));
+            (options.Policy, options.ColdAfter, options.FastBudget, options.TolerableSlowdown, options.Tiers,
+                options.StorageDirectory));
     }
 
     [Fact]
@@ -112,12 +113,14 @@ public sealed class OptionsTests
 
     [Fact]
     public void A_budget_reads_back_what_it_prints() => Seeded.Check(
-        Gen.OneOf(Gen.Long[0, long.MaxValue].Select(MemoryBudget.FromBytes), Gen.Int[0, 10_000].Select(n => MemoryBudget.FromPercent(n / 100.0))),
+        Gen.OneOf(Gen.Long[0, long.MaxValue].Select(MemoryBudget.FromBytes),
+            Gen.Int[0, 10_000].Select(n => MemoryBudget.FromPercent(n / 100.0))),
         300,
         budget => Assert.Equal(budget, MemoryBudget.Parse(budget.ToString())));
 
     [Fact]
-    public void Any_text_is_read_or_refused_without_another_exception() => Seeded.Check(Gen.String[Gen.Char["0123456789.:%-e gGiBms"], 0, 40], 2000, text =>
+    public void Any_text_is_read_or_refused_without_another_exception() =>
+        Seeded.Check(Gen.String[Gen.Char["0123456789.:%-e gGiBms"], 0, 40], 2000, text =>
     {
         Assert.True(!MemoryBudget.TryParse(text, out MemoryBudget budget) || budget.Resolve(1000) >= 0);
         Assert.True(Record.Exception(() => Rig.Options(("TIERLINE_COLD_AFTER", text)).ColdAfter) is null or ArgumentException);

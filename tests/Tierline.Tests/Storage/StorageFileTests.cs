@@ -72,14 +72,16 @@ public sealed class StorageFileTests : IDisposable
         Assert.Equal(0, buffer.CountWrong());
         Assert.False(storage.IsAvailable);
         Assert.All([directory, cause, "TIERLINE_STORAGE_DIR"], part => Assert.Contains(part, storage.UnavailableReason));
-        Assert.Contains(cause, Assert.Throws<TierUnavailableException>(() => new Rig(options => options.StorageDirectory = directory)).Message);
+        Assert.Contains(cause,
+            Assert.Throws<TierUnavailableException>(() => new Rig(options => options.StorageDirectory = directory)).Message);
     }
 
     [SkippableFact]
     public void With_too_little_disk_auto_gives_plain_memory_and_says_why()
     {
         using var rig = new Rig(options => options.Tiers = "auto");
-        Skip.If(rig.Heap.GetSnapshot().Tiers.Any(tier => tier is { IsAvailable: true, Kind: TierKind.Numa or TierKind.Swap }), "this machine needs no disk");
+        Skip.If(rig.Heap.GetSnapshot().Tiers.Any(tier => tier is { IsAvailable: true, Kind: TierKind.Numa or TierKind.Swap }),
+            "this machine needs no disk");
         rig.Refuse = call => call == nameof(Kernel.ReserveSpace) ? Errno.NoSpace : Errno.None;
 
         TieredBuffer<byte> buffer = rig.Allocate(8).Filled();
@@ -93,13 +95,15 @@ public sealed class StorageFileTests : IDisposable
     {
         using var rig = new Rig();
 
-        Assert.Contains("too little disk space", Assert.Throws<OutOfMemoryException>(() => rig.Heap.Allocate<byte>(1L << 55)).Message);
+        Assert.Contains("too little disk space", Assert.Throws<OutOfMemoryException>(() => rig.Heap.Allocate<byte>(1L << 55))
+            .Message);
     }
 
     [SkippableFact]
     public void A_directory_from_which_nothing_can_be_evicted_is_not_a_tier()
     {
-        var kernel = new Kernel(call => call == nameof(Kernel.DropCache) || call == nameof(Advice.PageOut) ? Errno.NotPermitted : Errno.None);
+        var kernel = new Kernel(call =>
+            call == nameof(Kernel.DropCache) || call == nameof(Advice.PageOut) ? Errno.NotPermitted : Errno.None);
         using var rig = new Rig(options => options.Tiers = "auto", services => services with { Kernel = kernel });
 
         Assert.Contains("keeps its files in DRAM", rig.Heap.GetSnapshot().Tiers[^1].UnavailableReason);

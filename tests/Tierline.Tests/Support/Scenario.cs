@@ -14,7 +14,8 @@ internal static class Scenario
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
-        foreach (string inherited in start.Environment.Keys.Where(key => key.StartsWith("TIERLINE_", StringComparison.Ordinal) || key == "TMPDIR").ToList())
+        foreach (string inherited in start.Environment.Keys.Where(key =>
+            key.StartsWith("TIERLINE_", StringComparison.Ordinal) || key == "TMPDIR").ToList())
         {
             start.Environment.Remove(inherited);
         }

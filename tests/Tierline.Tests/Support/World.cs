@@ -21,7 +21,8 @@ internal sealed class World
     {
         (_policy, _accessed, _cleared) = (policy, new bool[granules], new bool[granules]);
         Array.Fill(_accessed, true);
-        Region = new Region(new AddressRange(GiB, granules * Granule.LiveBytes), [Tier.Dram, .. slowTiers ?? [Tier.Storage]], default, startsCold);
+        Region = new Region(new AddressRange(GiB, granules * Granule.LiveBytes), [Tier.Dram, .. slowTiers ?? [Tier.Storage]],
+            default, startsCold);
         Context.Regions.Add(Region);
         foreach (ref Granule granule in Region.Granules.AsSpan())
         {
@@ -57,7 +58,8 @@ internal sealed class World
 
     public Block[] Blocks => Region.Blocks.All.ToArray();
 
-    public int[] At(int level) => [.. Enumerable.Range(0, _accessed.Length).Where(index => Region.Granules[index].Level == level)];
+    public int[] At(int level) =>
+        [.. Enumerable.Range(0, _accessed.Length).Where(index => Region.Granules[index].Level == level)];
 
     public void Touch(int first, int count = 1, int pages = PagesPerGranule)
     {
@@ -109,7 +111,8 @@ internal sealed class World
         {
             long bytes = block.Watch.Count * Granule.LiveBytes;
             block.Reading = block.IsWatched
-                ? new Reading(bytes, _accessed.AsSpan(block.Watch.First, block.Watch.Count).Count(true) * Granule.LiveBytes, HasSmallPages ? 0 : bytes)
+                ? new Reading(bytes, _accessed.AsSpan(block.Watch.First, block.Watch.Count)
+                    .Count(true) * Granule.LiveBytes, HasSmallPages ? 0 : bytes)
                 : null;
             for (int index = block.Watch.First; index < block.Watch.End; index++)
             {
@@ -141,7 +144,8 @@ internal sealed class World
         int next = 0;
         foreach (ref Block block in Region.Blocks.All)
         {
-            Assert.True(block.Run.First == next && block.Run.Count is > 0 and <= 512, $"{block.Run} does not follow granule {next}");
+            Assert.True(block.Run.First == next
+                && block.Run.Count is > 0 and <= 512, $"{block.Run} does not follow granule {next}");
             Assert.True(!block.IsWatched || (block.Watch.First >= next && block.Watch.End <= block.Run.End));
             next = block.Run.End;
             if (block.NeedsClear)

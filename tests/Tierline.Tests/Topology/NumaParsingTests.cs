@@ -17,7 +17,8 @@ public sealed class NumaParsingTests
     {
         TierSelection selection = TierSelection.Parse(text)!;
 
-        Assert.Equal((kinds, nodes), (string.Join(',', Enum.GetValues<TierKind>().Where(selection.Names)), string.Join(',', selection.Nodes)));
+        Assert.Equal((kinds, nodes),
+            (string.Join(',', Enum.GetValues<TierKind>().Where(selection.Names)), string.Join(',', selection.Nodes)));
     }
 
     [Theory]
@@ -35,7 +36,8 @@ public sealed class NumaParsingTests
     {
         Require.Linux();
 
-        string message = Assert.Throws<TierUnavailableException>(() => new TieredHeap(Rig.Options(("TIERLINE_TIERS", "numa:1000")))).Message;
+        string message = Assert.Throws<TierUnavailableException>(() =>
+            new TieredHeap(Rig.Options(("TIERLINE_TIERS", "numa:1000")))).Message;
 
         Assert.Matches("TIERLINE_TIERS.*(node 1000 does not exist|no NUMA nodes)", message);
     }
@@ -59,7 +61,8 @@ public sealed class NumaParsingTests
     public void Swap_devices_are_added_up()
     {
         using var tree = new FileTree();
-        tree.Write("proc/swaps", "Filename\tType\tSize\tUsed\tPriority\n/dev/zram0 partition\t1024\t\t24\t100\n/my\\040swap file 2048 0 -2\n");
+        tree.Write("proc/swaps",
+            "Filename\tType\tSize\tUsed\tPriority\n/dev/zram0 partition\t1024\t\t24\t100\n/my\\040swap file 2048 0 -2\n");
 
         Assert.Equal(new SwapSpace(3 * MiB, IsAllZram: false), SwapSpace.Read(tree.Root));
     }

@@ -64,7 +64,8 @@ internal sealed class Backoff
             bool sample = block.HasSmallPages && block.Run.Count > 1 && context.TryTakeMappings(2);
             block.StartWatch(sample ? ChooseSample(region, block.Run) : block.Run, context.Now);
         }
-        else if (block.Reading is { IsIdle: true } && (!IsEstablished(context, block) || context.IsShortOfMemory || waited >= context.ColdAfter))
+        else if (block.Reading is { IsIdle: true }
+            && (!IsEstablished(context, block) || context.IsShortOfMemory || waited >= context.ColdAfter))
         {
             // An idle sample is reason enough to pay for a look at all of it.
             block.StartWatch(block.Run, context.Now);

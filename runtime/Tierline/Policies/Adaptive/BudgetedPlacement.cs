@@ -65,7 +65,7 @@ internal sealed class BudgetedPlacement
         double horizon = Math.Min(HorizonOverPast * past, Math.Clamp(past, UsualHorizonSeconds, LongestHorizonSeconds));
         float horizonEpochs = (float)Math.Clamp(horizon / epoch, 2, HorizonOverPast * _epochs);
         _direct.Solve(horizonEpochs);
-        
+
         // On a paged tier a page need only outlast the time in which faults turn DRAM over.
         _turnover += (((float)_returnedPages / Math.Max(1, context.FastPages)) - _turnover) / Math.Min(_epochs, 8);
         _paged.Solve(Math.Clamp(1 / _turnover, 2, horizonEpochs));
@@ -75,18 +75,23 @@ internal sealed class BudgetedPlacement
             DemoteUnwanted(context, region);
         }
 
-        _exchange.Run(context, horizonEpochs, _weight, (Math.Min((long)Math.Round(_newPages), context.FastPages / 8), _newGain / Math.Max(0.5f, _newPages)));
-        (_lastScan, _weight, _newPages, _newGain, _returnedPages) = (context.Now, 1, _newPages * NewMemory, _newGain * NewMemory, 0);
+        _exchange.Run(context, horizonEpochs, _weight,
+            (Math.Min((long)Math.Round(_newPages), context.FastPages / 8), _newGain / Math.Max(0.5f, _newPages)));
+        (_lastScan, _weight, _newPages, _newGain, _returnedPages) =
+            (context.Now, 1, _newPages * NewMemory, _newGain * NewMemory, 0);
     }
 
     // Within the budget nothing is given up for being cold, unless the application said it would be or the machine is short.
     private static void DemoteUnwanted(PolicyContext context, Region region)
     {
-        for (Run run = default; run.End < region.Granules.Length && (region.StartsCold || context.IsShortOfMemory || region.LowestLevel > 1);)
+        for (Run run = default;
+            run.End < region.Granules.Length && (region.StartsCold || context.IsShortOfMemory || region.LowestLevel > 1);)
         {
             run = region.RunAt(run.End, int.MaxValue);
             int level = region.Granules[run.First].Target;
-            if (level == 0 ? region.StartsCold || context.IsShortOfMemory : level < region.LowestLevel && region.IsPaged(level + 1))
+            if (level == 0
+                ? region.StartsCold || context.IsShortOfMemory
+                : level < region.LowestLevel && region.IsPaged(level + 1))
             {
                 Descent.StepDown(context, region, run, static (context, granule) =>
                     granule.StartsCold ? TimeSpan.FromTicks(1) : context.IsShortOfMemory ? context.ColdAfter : TimeSpan.MaxValue);
@@ -142,7 +147,8 @@ internal sealed class BudgetedPlacement
             {
                 // A newcomer that lands on a slow tier loses its first epoch, and then at most the cost of a promotion.
                 _newPages += region.PagesPerGranule;
-                _newGain += region.PagesPerGranule * ((view.Long * view.Epochs * penalty) + Math.Min(granule.Heat, 2 * (float)context.MigrationNs));
+                _newGain += region.PagesPerGranule
+                    * ((view.Long * view.Epochs * penalty) + Math.Min(granule.Heat, 2 * (float)context.MigrationNs));
             }
         }
     }

@@ -39,7 +39,8 @@ internal readonly record struct Core(Portion Fast, Portion Slow, Portion RestFas
             // A page is in the core for its own samples, so one of them is put down to luck.
             bool isCore = samples[page] >= threshold;
             ref Portion portion = ref portions[(isCore ? 0 : 2) + (region.IsFast((index * samples.Length) + page) ? 0 : 1)];
-            (portion, all) = (new Portion(portion.Pages + 1, portion.Share + samples[page] - (isCore ? 1 : 0)), all + samples[page]);
+            (portion, all) =
+                (new Portion(portion.Pages + 1, portion.Share + samples[page] - (isCore ? 1 : 0)), all + samples[page]);
         }
 
         foreach (ref Portion portion in portions)

@@ -3,7 +3,9 @@ using Tierline.Blocks;
 
 namespace Tierline.Policies.Adaptive;
 
-/// <summary>Trades what DRAM holds for what would save more time there, as long as the saving beats the cost of the moves.</summary>
+/// <summary>
+/// Trades what DRAM holds for what would save more time there, as long as the saving beats the cost of the moves.
+/// </summary>
 /// <remarks>
 /// A granule whose accesses fall on few of its pages is offered in lots: that core, and the rest. The core alone is worth
 /// having only if a slow access costs more than the page walks that base pages add, so the tier's latency picks the page size.
@@ -48,7 +50,9 @@ internal sealed class Exchange
     /// <param name="context">The room and the costs.</param>
     /// <param name="horizonEpochs">The epochs that values reach over.</param>
     /// <param name="sampleWeight">The accesses that one sample stood for, which says how noisy the rates are.</param>
-    /// <param name="newcomers">The pages that will be first touched in the next epoch, and what room in DRAM would save each.</param>
+    /// <param name="newcomers">
+    /// The pages that will be first touched in the next epoch, and what room in DRAM would save each.
+    /// </param>
     public void Run(PolicyContext context, float horizonEpochs, float sampleWeight, (long Pages, float Gain) newcomers)
     {
         long free = context.FreePages[0];
@@ -67,7 +71,9 @@ internal sealed class Exchange
         {
             _wanted.Sort(static (a, b) => a.Gain != b.Gain ? b.Gain.CompareTo(a.Gain) : a.Index - b.Index);
             _held.Sort(static (a, b) => a.Gain != b.Gain ? a.Gain.CompareTo(b.Gain)
-                : a.LastUsed != b.LastUsed ? a.LastUsed.CompareTo(b.LastUsed) : a.Part != b.Part ? (int)a.Part - (int)b.Part : a.Index - b.Index);
+                : a.LastUsed != b.LastUsed ? a.LastUsed.CompareTo(b.LastUsed)
+                : a.Part != b.Part ? (int)a.Part - (int)b.Part
+                : a.Index - b.Index);
         }
 
         // Over the budget, memory that is in use is left to the enforcer's patience.
@@ -78,19 +84,22 @@ internal sealed class Exchange
 
         foreach (Lot lot in _wanted)
         {
-            while (context.FreePages[0] < lot.Pages && next < _held.Count && IsWorthIt(context, lot, _held[next], horizonEpochs, sampleWeight))
+            while (context.FreePages[0] < lot.Pages && next < _held.Count
+                && IsWorthIt(context, lot, _held[next], horizonEpochs, sampleWeight))
             {
                 Move(context, _held[next++], fast: false);
             }
 
             // Room that is free was paid for by a demotion, and the next newcomer would have it for nothing.
-            if (context.FreePages[0] >= lot.Pages && (context.FreePages[0] > newcomers.Pages || lot.Gain - newcomers.Gain > context.MigrationNs))
+            if (context.FreePages[0] >= lot.Pages
+                && (context.FreePages[0] > newcomers.Pages || lot.Gain - newcomers.Gain > context.MigrationNs))
             {
                 Move(context, lot, fast: true);
             }
         }
 
-        while (context.FreePages[0] < newcomers.Pages && next < _held.Count && newcomers.Gain - _held[next].Gain > context.MigrationNs)
+        while (context.FreePages[0] < newcomers.Pages && next < _held.Count
+            && newcomers.Gain - _held[next].Gain > context.MigrationNs)
         {
             Move(context, _held[next++], fast: false);
         }
@@ -108,7 +117,8 @@ internal sealed class Exchange
             // Two granules on either side of a state's border differ in value by more than they differ in fact.
             ref readonly HeatView a = ref wanted.View, b = ref held.View;
             float noise = sampleWeight / wanted.Region.PagesPerGranule;
-            float lead = Math.Max(Lead(a.Short, b.Short, ShortSpan, ShortSpan, noise), Lead(a.Long, b.Long, a.Epochs, b.Epochs, noise));
+            float lead = Math.Max(
+                Lead(a.Short, b.Short, ShortSpan, ShortSpan, noise), Lead(a.Long, b.Long, a.Epochs, b.Epochs, noise));
             gain = Math.Min(gain, lead * horizonEpochs * wanted.Penalty);
         }
 
@@ -143,8 +153,10 @@ internal sealed class Exchange
     {
         bool isSplit = whole.Region.Granules[whole.Index].Mask is not null;
         float walk = (float)context.PageWalkNs, splitting = isSplit ? 0 : walk;
-        Lot coreFast = Lot(Part.Core, core.Fast, -walk), restFast = Lot(Part.Rest, core.RestFast, splitting), coreSlow = Lot(Part.Core, core.Slow, -splitting);
-        if (!isSplit && (core.Pages == 0 || core.Pages > whole.Pages * MaxCoreShareOfPages || Math.Max(coreFast.Gain, coreSlow.Gain) <= 2 * whole.Gain))
+        Lot coreFast = Lot(Part.Core, core.Fast, -walk), coreSlow = Lot(Part.Core, core.Slow, -splitting);
+        Lot restFast = Lot(Part.Rest, core.RestFast, splitting);
+        if (!isSplit && (core.Pages == 0 || core.Pages > whole.Pages * MaxCoreShareOfPages
+            || Math.Max(coreFast.Gain, coreSlow.Gain) <= 2 * whole.Gain))
         {
             return false;
         }
@@ -172,8 +184,11 @@ internal sealed class Exchange
         }
     }
 
-    /// <summary>Pages that move together. Its gain is the time that DRAM saves for each of them, and its penalty for one access.</summary>
-    private readonly record struct Lot(Region Region, int Index, Part Part, int Pages, float Gain, float Penalty, TimeSpan LastUsed)
+    /// <summary>
+    /// Pages that move together. Its gain is the time that DRAM saves for each of them, and its penalty for one access.
+    /// </summary>
+    private readonly record struct Lot(
+        Region Region, int Index, Part Part, int Pages, float Gain, float Penalty, TimeSpan LastUsed)
     {
         public ref readonly HeatView View => ref ((HeatView[])Region.PolicyState!)[Index];
     }

@@ -80,7 +80,8 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         for (int index = 0; index < region.Granules.Length; index++)
         {
             int touches = region.Granules[index].Touches;
-            if (!region.IsPaged(region.Granules[index].Level) || !((everyTouch && touches > 0) || IsAmidDenseTouches(region, index)))
+            if (!region.IsPaged(region.Granules[index].Level)
+                || !((everyTouch && touches > 0) || IsAmidDenseTouches(region, index)))
             {
                 continue;
             }

@@ -68,7 +68,9 @@ internal sealed class Forecast(int states)
                 float onward = 0, staying = 0;
                 foreach (Edge edge in CollectionsMarshal.AsSpan(state.Edges))
                 {
-                    (onward, staying) = edge.To == index ? (onward, edge.Count) : (onward + (edge.Count * _states[edge.To].Value), staying);
+                    (onward, staying) = edge.To == index
+                        ? (onward, edge.Count)
+                        : (onward + (edge.Count * _states[edge.To].Value), staying);
                 }
 
                 state.Value = (state.Use + (PriorWeight * priors[index]) + (discount * onward))

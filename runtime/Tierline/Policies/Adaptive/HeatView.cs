@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Tierline.Policies.Adaptive;
 
-/// <summary>A granule's short and long view of heat, in accesses a page and an epoch, and the state that they put it in.</summary>
+/// <summary>
+/// A granule's short and long view of heat, in accesses a page and an epoch, and the state that they put it in.
+/// </summary>
 internal struct HeatView
 {
     public const int RateLevels = 18, StreakClasses = 3, IdleClasses = 8;
@@ -45,7 +47,9 @@ internal struct HeatView
 
     public static float RateOf(int level) => level == 0 ? 0 : 1.4f * MathF.ScaleB(1, level + LowestExponent);
 
-    /// <summary>Adds an epoch. Those before the granule held memory count as idle, or one first touch would pass for steady use.</summary>
+    /// <summary>
+    /// Adds an epoch. Those before the granule held memory count as idle, or one first touch would pass for steady use.
+    /// </summary>
     /// <remarks><paramref name="noise"/> is the rate that one sample stands for.</remarks>
     public void Add(float rate, int epoch, float noise)
     {
@@ -57,12 +61,14 @@ internal struct HeatView
         Short += (rate - Short) / (hasChanged ? 1 : Math.Min(epoch, ShortEpochs));
         Short = Short < 1e-6f ? 0 : Short;
         Streak = (sbyte)(rate > 0 ? Math.Clamp(Streak + 1, 1, 100) : Math.Clamp(Streak - 1, -100, -1));
-        int shortState = ShortStateOf(LevelOf(Short), Streak < 0 ? StreakClasses + Class(-Streak, IdleClasses) : Class(Streak, StreakClasses));
+        int shortState = ShortStateOf(
+            LevelOf(Short), Streak < 0 ? StreakClasses + Class(-Streak, IdleClasses) : Class(Streak, StreakClasses));
         State = (short)((shortState * RateLevels) + LevelOf(Long));
     }
 
     // 1, 2, 3 to 4, 5 to 8, and so on.
-    private static int Class(int count, int classes) => Math.Min(count == 1 ? 0 : BitOperations.Log2((uint)count - 1) + 1, classes - 1);
+    private static int Class(int count, int classes) =>
+        Math.Min(count == 1 ? 0 : BitOperations.Log2((uint)count - 1) + 1, classes - 1);
 
     private static int LevelOf(float rate) =>
         Math.Clamp((BitConverter.SingleToInt32Bits(rate) >> 23) - 127 - LowestExponent, 0, RateLevels - 1);

@@ -94,7 +94,8 @@ internal sealed class Valuation(bool isPaged)
         {
             int state = HeatView.ShortStateOf(level, streak);
             float evidence = MathF.Sqrt(_short.EvidenceOf(state));
-            (epochs, weight) = (epochs + (evidence * Math.Min(_short[state] / UseOf(level), FirstGuessEpochs[streak])), weight + evidence);
+            (epochs, weight) =
+                (epochs + (evidence * Math.Min(_short[state] / UseOf(level), FirstGuessEpochs[streak])), weight + evidence);
         }
 
         for (int level = 0; level < HeatView.RateLevels; level++)

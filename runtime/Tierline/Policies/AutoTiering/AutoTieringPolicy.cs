@@ -3,18 +3,25 @@ using Tierline.Blocks;
 
 namespace Tierline.Policies.AutoTiering;
 
-/// <summary>Promotion on demand across a hierarchy of nodes, after AutoTiering (§4). A touch stands in for a NUMA fault.</summary>
+/// <summary>
+/// Promotion on demand across a hierarchy of nodes, after AutoTiering (§4). A touch stands in for a NUMA fault.
+/// </summary>
 /// <remarks>
 /// <list type="number">
 /// <item>Each granule keeps whether it was touched in each of the last eight scans. The bits that are set are its level in
 /// the least-accessed-page lists.</item>
-/// <item>A touched granule goes to local DRAM if there is room, or if the least accessed one there has a lower level (OPM).</item>
-/// <item>The victim goes to the local slow node; but if the newcomer is from the other socket's DRAM, the two are exchanged.</item>
-/// <item>Failing that, it goes to the next best node that has room (CPM), or is exchanged with a granule of its own tier (CPMX).</item>
+/// <item>A touched granule goes to local DRAM if there is room, or if the least accessed one there has a lower level
+/// (OPM).</item>
+/// <item>The victim goes to the local slow node; but if the newcomer is from the other socket's DRAM, the two are
+/// exchanged.</item>
+/// <item>Failing that, it goes to the next best node that has room (CPM), or is exchanged with a granule of its own tier
+/// (CPMX).</item>
 /// <item>Least accessed granules are demoted in the background to keep a small reserve free (OPM-BD).</item>
 /// </list>
 /// </remarks>
-/// <param name="isOpportunistic">False for the paper's conservative design alone, which displaces nothing from local DRAM.</param>
+/// <param name="isOpportunistic">
+/// False for the paper's conservative design alone, which displaces nothing from local DRAM.
+/// </param>
 internal sealed class AutoTieringPolicy(bool isOpportunistic = true) : IPolicy
 {
     private const int HistoryLevels = 9;
@@ -23,7 +30,8 @@ internal sealed class AutoTieringPolicy(bool isOpportunistic = true) : IPolicy
 
     // By tier level, then by bits set in the history.
     private readonly Queue<(Region Region, int Index)>[][] _leastAccessed =
-        [.. Enumerable.Range(0, PolicyContext.MaxLevels).Select(_ => Enumerable.Range(0, HistoryLevels).Select(_ => new Queue<(Region, int)>()).ToArray())];
+        [.. Enumerable.Range(0, PolicyContext.MaxLevels)
+            .Select(_ => Enumerable.Range(0, HistoryLevels).Select(_ => new Queue<(Region, int)>()).ToArray())];
 
     public PolicyTraits Traits => PolicyTraits.Lazy;
 
@@ -43,7 +51,8 @@ internal sealed class AutoTieringPolicy(bool isOpportunistic = true) : IPolicy
         {
             for (int index = 0; index < region.Granules.Length; index++)
             {
-                if (region.Granules[index] is { WasTouched: true, Target: > 0 } && Placer.IsMovable(context, region, region.Granules[index]))
+                if (region.Granules[index] is { WasTouched: true, Target: > 0 }
+                    && Placer.IsMovable(context, region, region.Granules[index]))
                 {
                     OnFault(context, region, index, reserve);
                 }
@@ -52,7 +61,8 @@ internal sealed class AutoTieringPolicy(bool isOpportunistic = true) : IPolicy
 
         if (context.FreePages[0] < (isOpportunistic ? lowWater : 0))
         {
-            while (context.FreePages[0] < (isOpportunistic ? reserve : 0) && TryDisplace(context, 0, HistoryLevels, exchangeLevel: null))
+            while (context.FreePages[0] < (isOpportunistic ? reserve : 0)
+                && TryDisplace(context, 0, HistoryLevels, exchangeLevel: null))
             {
             }
         }
@@ -90,12 +100,14 @@ internal sealed class AutoTieringPolicy(bool isOpportunistic = true) : IPolicy
 
     private void OnFault(PolicyContext context, Region region, int index, long reserve)
     {
-        (int from, int frequency, int pages) = (region.Granules[index].Target, (int)region.Granules[index].Heat, region.PagesOf(index));
+        (int from, int frequency, int pages) =
+            (region.Granules[index].Target, (int)region.Granules[index].Heat, region.PagesOf(index));
         for (int level = 0; level < from && !region.IsPaged(level); level++)
         {
             bool isExchange = (level == 0 || region.Tiers[level].IsRemoteDram) == region.Tiers[from].IsRemoteDram;
             if (context.FreePages[level] - pages >= (level == 0 && isOpportunistic ? reserve : 0)
-                || (((isOpportunistic && level == 0) || isExchange) && TryDisplace(context, level, frequency, isExchange ? from : null)))
+                || (((isOpportunistic && level == 0) || isExchange)
+                    && TryDisplace(context, level, frequency, isExchange ? from : null)))
             {
                 Placer.TryMove(context, region, index, level);
                 return;
@@ -110,7 +122,8 @@ internal sealed class AutoTieringPolicy(bool isOpportunistic = true) : IPolicy
             while (_leastAccessed[level][frequency].TryDequeue(out (Region Region, int Index) victim))
             {
                 int to = Math.Min(exchangeLevel ?? LocalSlowLevel(victim.Region), victim.Region.LowestLevel);
-                if (victim.Region.Granules[victim.Index].Target == level && Placer.TryMove(context, victim.Region, victim.Index, to))
+                if (victim.Region.Granules[victim.Index].Target == level
+                    && Placer.TryMove(context, victim.Region, victim.Index, to))
                 {
                     return true;
                 }

@@ -6,7 +6,8 @@ namespace Tierline.Policies.Colloid;
 /// <summary>Balances the tiers' loaded latencies, after Colloid (§3.2), on MEMTIS's counts and lists as in its §4.2.</summary>
 /// <remarks>
 /// <list type="number">
-/// <item>Each quantum, if DRAM is the faster tier under its present load, hot pages are promoted; if not, they are demoted.</item>
+/// <item>Each quantum, if DRAM is the faster tier under its present load, hot pages are promoted; if not, they are
+/// demoted.</item>
 /// <item><see cref="ShiftSearch"/> says how much of the access probability to move.</item>
 /// <item>The bytes moved are at most the traffic that is being shifted, and at most a static limit.</item>
 /// </list>
@@ -42,7 +43,8 @@ internal sealed class ColloidPolicy : IPolicy
             double defaultNs = context.LatencyNs(region, 0), alternateNs = context.LatencyNs(region, 1);
             double shift = _search.ComputeShift(fast / (fast + slow), defaultNs, alternateNs);
             double limit = MigrationLimitBytes(shift, fast + slow, context.Now - _lastScan);
-            _savedBytes = Math.Min(Shift(context, promote: defaultNs < alternateNs, shift, limit + _savedBytes), region.GranuleBytes);
+            _savedBytes = Math.Min(
+                Shift(context, promote: defaultNs < alternateNs, shift, limit + _savedBytes), region.GranuleBytes);
         }
 
         _lists.MakeRoom(context, 0);

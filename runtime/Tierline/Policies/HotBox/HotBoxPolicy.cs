@@ -38,7 +38,7 @@ internal sealed class HotBoxPolicy : IPolicy
 
     public void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight)
     {
-        PageState[] pages = Placer.StateOf<PageState>(region, region.PagesPerGranule);
+        PageState[] pages = PagesOf(region);
         _missedSamples |= weight > 1;
         foreach (Sample sample in samples)
         {
@@ -61,7 +61,10 @@ internal sealed class HotBoxPolicy : IPolicy
             }
         }
 
-        ListInactive(context);
+        // Longest unused first, as they would reach the end of the kernel's inactive list.
+        _inactive.Clear();
+        ListInactive(context, PageState.MaxAge, PageState.MaxAge);
+        ListInactive(context, InactiveAge, PageState.MaxAge - 1);
         Reclaim(context);
         SpeedUp = _wasStarved && !_monitor.IsPaused ? Math.Min(SpeedUp * 2, MaxSpeedUp) : Math.Max(SpeedUp / 2, 1);
         (_wasStarved, _missedSamples) = (false, false);
@@ -73,12 +76,15 @@ internal sealed class HotBoxPolicy : IPolicy
         return PaperScale.Time(context, 1) / SpeedUp;
     }
 
+    private static PageState[] PagesOf(Region region) => Placer.StateOf<PageState>(region, region.PagesPerGranule);
+
     private void EndSlowScan(PolicyContext context)
     {
         _nextSlowScan = context.Now + PaperScale.Time(context, 1);
         if (_accessedPerGranule.Count > 0)
         {
-            context.HotnessFragmentation = Fragmentation.Of(CollectionsMarshal.AsSpan(_accessedPerGranule), context.Regions[0].PagesPerGranule, context.FastPages);
+            context.HotnessFragmentation = Fragmentation.Of(
+                CollectionsMarshal.AsSpan(_accessedPerGranule), context.Regions[0].PagesPerGranule, context.FastPages);
         }
 
         if (++_slowScans >= ScansPerWindow && _accesses >= MinWindowAccesses)
@@ -91,7 +97,7 @@ internal sealed class HotBoxPolicy : IPolicy
     private void ScanGranule(PolicyContext context, Region region, int index, bool scansSlow)
     {
         int first = index * region.PagesPerGranule, sampled = 0, accessed = 0, youngest = PageState.MaxAge;
-        Span<PageState> pages = Placer.StateOf<PageState>(region, region.PagesPerGranule).AsSpan(first, region.PagesPerGranule);
+        Span<PageState> pages = PagesOf(region).AsSpan(first, region.PagesPerGranule);
         foreach (PageState page in pages)
         {
             sampled += page.WasSampled ? 1 : 0;
@@ -137,24 +143,23 @@ internal sealed class HotBoxPolicy : IPolicy
         _migrated |= context.FreePages[0] > 0 && Placer.TryMovePage(context, region, page, fast: true);
     }
 
-    // Longest unused first, as they would reach the end of the kernel's inactive list.
-    private void ListInactive(PolicyContext context)
+    private void ListInactive(PolicyContext context, int minAge, int maxAge)
     {
-        _inactive.Clear();
-        for (int age = PageState.MaxAge; age >= InactiveAge && !_monitor.IsPaused; age = age == PageState.MaxAge ? InactiveAge : -1)
+        foreach (Region region in context.Regions)
         {
-            foreach (Region region in context.Regions)
+            PageState[] pages = PagesOf(region);
+            for (int index = 0; index < region.Granules.Length; index++)
             {
-                PageState[] pages = Placer.StateOf<PageState>(region, region.PagesPerGranule);
-                for (int index = 0; index < region.Granules.Length; index++)
+                if (region.FastPages(index) == 0 || !Placer.IsMovable(context, region, region.Granules[index]))
                 {
-                    bool holdsAny = region.FastPages(index) > 0 && Placer.IsMovable(context, region, region.Granules[index]);
-                    for (int page = index * region.PagesPerGranule; holdsAny && page < (index + 1) * region.PagesPerGranule; page++)
+                    continue;
+                }
+
+                for (int page = index * region.PagesPerGranule; page < (index + 1) * region.PagesPerGranule; page++)
+                {
+                    if (pages[page].Age >= minAge && pages[page].Age <= maxAge && region.IsFast(page))
                     {
-                        if (pages[page].Age >= age && (pages[page].Age == PageState.MaxAge) == (age == PageState.MaxAge) && region.IsFast(page))
-                        {
-                            _inactive.Enqueue((region, page));
-                        }
+                        _inactive.Enqueue((region, page));
                     }
                 }
             }
@@ -168,9 +173,10 @@ internal sealed class HotBoxPolicy : IPolicy
             return;
         }
 
-        while (context.FreePages[0] <= context.FastPages * HighWatermark && _inactive.TryDequeue(out (Region Region, int Page) next))
+        while (context.FreePages[0] <= context.FastPages * HighWatermark
+            && _inactive.TryDequeue(out (Region Region, int Page) next))
         {
-            if (Placer.StateOf<PageState>(next.Region, next.Region.PagesPerGranule)[next.Page].Age >= InactiveAge && next.Region.IsFast(next.Page))
+            if (PagesOf(next.Region)[next.Page].Age >= InactiveAge && next.Region.IsFast(next.Page))
             {
                 Placer.TryMovePage(context, next.Region, next.Page, fast: false);
             }

@@ -16,7 +16,11 @@ internal struct PageState
     public bool WasAccessed { readonly get => (_bits & AccessedBit) != 0; set => Set(AccessedBit, value ? AccessedBit : 0); }
 
     /// <summary>Cold, warm or hot: the scans of slow memory in a row that found it used.</summary>
-    public int Warmth { readonly get => (_bits >> WarmthShift) & 3; set => Set(3 << WarmthShift, Math.Min(value, Hot) << WarmthShift); }
+    public int Warmth
+    {
+        readonly get => (_bits >> WarmthShift) & 3;
+        set => Set(3 << WarmthShift, Math.Min(value, Hot) << WarmthShift);
+    }
 
     /// <summary>The scans in a row that found it unused.</summary>
     public int Age { readonly get => _bits & AgeMask; set => Set(AgeMask, Math.Min(value, MaxAge)); }

@@ -1,6 +1,8 @@
 namespace Tierline.Policies.HotBox;
 
-/// <summary>Pauses migration while it does not change the hit ratio, and resumes it when something else does (HotBox §4.2, §5.3).</summary>
+/// <summary>
+/// Pauses migration while it does not change the hit ratio, and resumes it when something else does (HotBox §4.2, §5.3).
+/// </summary>
 internal sealed class UtilityMonitor
 {
     private const int StableWindows = 3;

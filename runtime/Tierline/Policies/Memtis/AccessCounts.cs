@@ -22,7 +22,9 @@ internal sealed class AccessCounts(bool countsSubpages)
     /// <summary>The thresholds there would be with base pages only.</summary>
     public Thresholds BaseThresholds { get; private set; } = Thresholds.Initial;
 
-    /// <summary>Estimated accesses since the last scan that were to DRAM, and that were not. Whoever reads them resets them.</summary>
+    /// <summary>
+    /// Estimated accesses since the last scan that were to DRAM, and that were not. Whoever reads them resets them.
+    /// </summary>
     public (double Fast, double Slow) Traffic { get; set; }
 
     /// <summary>Equation 1: a huge page is that many times likelier to be sampled than one of its base pages.</summary>
@@ -135,7 +137,8 @@ internal sealed class AccessCounts(bool countsSubpages)
             }
         }
 
-        (Thresholds, BaseThresholds) = (Thresholds.Adapt(_histogram, context.FastPages), Thresholds.Adapt(_baseHistogram, context.FastPages));
+        (Thresholds, BaseThresholds) =
+            (Thresholds.Adapt(_histogram, context.FastPages), Thresholds.Adapt(_baseHistogram, context.FastPages));
         _sinceAdaptation = 0;
     }
 

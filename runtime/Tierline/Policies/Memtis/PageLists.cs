@@ -52,14 +52,17 @@ internal sealed class PageLists
 
                 for (int subpage = 0; subpage < region.PagesPerGranule; subpage++)
                 {
-                    var unit = new Unit(region, index, subpage, AccessCounts.BaseHotness(region, entries[index].Subpages![subpage]));
+                    var unit = new Unit(
+                        region, index, subpage, AccessCounts.BaseHotness(region, entries[index].Subpages![subpage]));
                     Add(unit, region.IsFast((index * region.PagesPerGranule) + subpage), thresholds);
                 }
             }
         }
     }
 
-    /// <summary>Demotes cold pages, then warm ones, until some pages are free beyond the 2% reserve. False if they are not.</summary>
+    /// <summary>
+    /// Demotes cold pages, then warm ones, until some pages are free beyond the 2% reserve. False if they are not.
+    /// </summary>
     public bool MakeRoom(PolicyContext context, long pages)
     {
         long wanted = pages + (long)(context.FastPages * Reserve);

@@ -19,7 +19,13 @@ internal sealed class SamplingController
         _cpuShare += ((elapsed > TimeSpan.Zero ? SamplingPlan.SampleCost * samples / elapsed : _cpuShare) - _cpuShare) / 2;
 
         // Far under the cap, as a program with few accesses is, the steps are larger.
-        double step = _cpuShare > CpuCap + Hysteresis ? Step : _cpuShare < CpuCap / 100 ? 1 / 16.0 : _cpuShare < CpuCap - Hysteresis ? 1 / Step : 1;
+        double step = _cpuShare switch
+        {
+            > CpuCap + Hysteresis => Step,
+            < CpuCap / 100 => 1 / 16.0,
+            < CpuCap - Hysteresis => 1 / Step,
+            _ => 1,
+        };
         Period = Math.Clamp(Period * step, 1, MaxPeriod);
     }
 }

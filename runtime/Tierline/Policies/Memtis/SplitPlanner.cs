@@ -11,10 +11,13 @@ internal sealed class SplitPlanner(AccessCounts counts)
     private long _samples, _realHits, _estimatedHits;
 
     /// <summary>N_s, by Equation 2.</summary>
-    public static int SplitCount(double estimatedHitRatio, double realHitRatio, double fastNs, double slowNs, long samples, double samplesPerHugePage)
+    public static int SplitCount(
+        double estimatedHitRatio, double realHitRatio, double fastNs, double slowNs, long samples, double samplesPerHugePage)
     {
         double benefit = estimatedHitRatio - realHitRatio, sampledHugePages = samples / samplesPerHugePage;
-        return benefit < MinBenefit ? 0 : (int)Math.Ceiling(Math.Min(benefit * (slowNs - fastNs) / fastNs * sampledHugePages * Beta, sampledHugePages));
+        return benefit < MinBenefit
+            ? 0
+            : (int)Math.Ceiling(Math.Min(benefit * (slowNs - fastNs) / fastNs * sampledHugePages * Beta, sampledHugePages));
     }
 
     /// <summary>S_i, by Equation 3; 0 for a huge page with no hot subpage, or with nothing else.</summary>
@@ -31,7 +34,9 @@ internal sealed class SplitPlanner(AccessCounts counts)
         return hot == 0 || hot == subpages.Length ? 0 : squares / (hot * hot);
     }
 
-    /// <summary>Counts rHR and eHR. It comes before the samples are added, so that a page is not hot by the sample itself.</summary>
+    /// <summary>
+    /// Counts rHR and eHR. It comes before the samples are added, so that a page is not hot by the sample itself.
+    /// </summary>
     public void Observe(Region region, ReadOnlySpan<Sample> samples)
     {
         AccessCounts.Entry[] entries = AccessCounts.Of(region);
@@ -59,7 +64,8 @@ internal sealed class SplitPlanner(AccessCounts counts)
 
         (long sampled, double slowNs) = ListCandidates(context);
         int count = SplitCount(
-            (double)_estimatedHits / _samples, (double)_realHits / _samples, context.Regions[0].Tiers[0].LatencyNs, slowNs, _samples, (double)_samples / sampled);
+            (double)_estimatedHits / _samples, (double)_realHits / _samples, context.Regions[0].Tiers[0].LatencyNs, slowNs,
+                _samples, (double)_samples / sampled);
         _candidates.Sort(static (a, b) => (b.Skewness, a.Index).CompareTo((a.Skewness, b.Index)));
         for (int next = 0; next < Math.Min(count, _candidates.Count); next++)
         {
@@ -98,7 +104,8 @@ internal sealed class SplitPlanner(AccessCounts counts)
         entry.IsSplit = true;
         for (int subpage = 0, first = index * region.PagesPerGranule; subpage < region.PagesPerGranule; subpage++)
         {
-            if (region.IsFast(first + subpage) && !counts.BaseThresholds.IsHot(AccessCounts.BaseHotness(region, entry.Subpages![subpage])))
+            if (region.IsFast(first + subpage)
+                && !counts.BaseThresholds.IsHot(AccessCounts.BaseHotness(region, entry.Subpages![subpage])))
             {
                 Placer.TryMovePage(context, region, first + subpage, fast: false);
             }

@@ -2,7 +2,9 @@ using Tierline.Blocks;
 
 namespace Tierline.Policies.Memtis;
 
-/// <summary>Bins from <see cref="Hot"/> up are hot, those up to <see cref="Cold"/> are cold, and one between them is warm.</summary>
+/// <summary>
+/// Bins from <see cref="Hot"/> up are hot, those up to <see cref="Cold"/> are cold, and one between them is warm.
+/// </summary>
 internal readonly record struct Thresholds(int Hot, int Warm, int Cold)
 {
     private const double Alpha = 0.9;

@@ -61,7 +61,8 @@ internal sealed class PetPhases(Random random)
             }
         }
 
-        blocks.Split((PetParameters.TemporaryBlockGranules(region), firstNewParent), static ((int Size, int FirstNew) state, in Block block, int granule) =>
+        blocks.Split((PetParameters.TemporaryBlockGranules(region), firstNewParent),
+            static ((int Size, int FirstNew) state, in Block block, int granule) =>
             block.Parent >= state.FirstNew && (granule - block.Run.First) % state.Size == 0);
 
         // Memory that was declared cold has the last phase still to pass, but not the one before.

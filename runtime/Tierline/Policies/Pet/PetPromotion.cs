@@ -56,7 +56,8 @@ internal static class PetPromotion
         }
     }
 
-    private static bool IsDemoted(Region region, in Block block) => block.State == BlockState.Demoted && region.LevelOf(block) > 0;
+    private static bool IsDemoted(Region region, in Block block) =>
+        block.State == BlockState.Demoted && region.LevelOf(block) > 0;
 
     private static long Faults(Region region, in Block block) =>
         region.IsPaged(region.LevelOf(block))
@@ -68,6 +69,7 @@ internal static class PetPromotion
     {
         Tier tier = region.Tiers[region.LevelOf(block)];
         double ratio = tier.IsPaged || block.IsWatchedWhole ? 1 : PetParameters.CanaryRatio;
-        return PetParameters.TotalThreshold(PetParameters.PromotionRate(context.TolerableSlowdown, ratio, tier.PagePenalty), interval);
+        return PetParameters.TotalThreshold(
+            PetParameters.PromotionRate(context.TolerableSlowdown, ratio, tier.PagePenalty), interval);
     }
 }
