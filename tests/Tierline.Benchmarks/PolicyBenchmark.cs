@@ -35,7 +35,7 @@ internal static class PolicyBenchmark
     private static IEnumerable<(string Name, ITrace Trace)> Traces(bool quick)
     {
         string? data = quick ? null : Environment.GetEnvironmentVariable("TIERLINE_TEST_DATA");
-        foreach ((string name, (string file, TraceOptions options)) in PublicTraces.All.Where(_ => data is not null))
+        foreach (var (name, (file, options)) in PublicTraces.All.Where(_ => data is not null))
         {
             using ITrace trace = TraceFile.Read(Path.Combine(data!, file), options);
             yield return (name, trace);

@@ -1,6 +1,4 @@
-using Tierline.Simulation.Traces;
-
-namespace Tierline.Testing;
+namespace Tierline.Simulation.Traces;
 
 /// <summary>The real traces in the folder of public test data, and how each is read.</summary>
 internal static class PublicTraces
