@@ -10,7 +10,7 @@ namespace Tierline.Platform;
 /// </summary>
 internal sealed class PageMap(Kernel kernel)
 {
-    private const ulong Present = 1UL << 63, Swapped = 1UL << 62, Exclusive = 1UL << 56;
+    private const ulong Present = 1UL << 63, Swapped = 1UL << 62, File = 1UL << 61, Exclusive = 1UL << 56;
     private const int EntriesPerCall = 2048;
 
     private readonly SafeFileHandle? _file = kernel.OpenRead("/proc/self/pagemap", out SafeFileHandle? file) == Errno.None
@@ -19,23 +19,23 @@ internal sealed class PageMap(Kernel kernel)
 
     /// <summary>Counts the mapped pages of consecutive units of a range. False if page tables cannot be read.</summary>
     public bool TryCountMapped(AddressRange range, long unitBytes, Span<int> counts) =>
-        TryCount(range, unitBytes, counts, Present, 0);
+        TryCount(range, unitBytes, counts, Present, onlyForeign: false);
 
     public long? MappedBytes(AddressRange range) => Total(range, Present);
 
     public long? SwappedBytes(AddressRange range) => Total(range, Swapped);
 
-    /// <summary>The bytes of pages that are mapped elsewhere too.</summary>
-    public long? SharedBytes(AddressRange range) => Total(range, Present, without: Exclusive);
+    /// <summary>The mapped bytes that are not this process's own anonymous pages, such as the kernel's pages of zeros.</summary>
+    public long? ForeignBytes(AddressRange range) => Total(range, Present, onlyForeign: true);
 
-    private long? Total(AddressRange range, ulong flag, ulong without = 0)
+    private long? Total(AddressRange range, ulong flag, bool onlyForeign = false)
     {
         long total = 0;
         Span<int> count = [0];
         const long Step = 1L << 30;
         for (long at = range.Start; at < range.End; at += Step)
         {
-            if (!TryCount(range.Piece(at, Step), unitBytes: 1L << 62, count, flag, without))
+            if (!TryCount(range.Piece(at, Step), unitBytes: 1L << 62, count, flag, onlyForeign))
             {
                 return null;
             }
@@ -47,7 +47,7 @@ internal sealed class PageMap(Kernel kernel)
     }
 
     [SkipLocalsInit]
-    private bool TryCount(AddressRange range, long unitBytes, Span<int> counts, ulong flag, ulong without)
+    private bool TryCount(AddressRange range, long unitBytes, Span<int> counts, ulong flag, bool onlyForeign)
     {
         long pageBytes = Kernel.PageBytes, firstUnit = range.Start / unitBytes;
         Span<ulong> buffer = stackalloc ulong[EntriesPerCall];
@@ -66,7 +66,7 @@ internal sealed class PageMap(Kernel kernel)
             int last = entries.LastIndexOfAnyExcept(0UL);
             for (int i = 0; i <= last; i++)
             {
-                if ((entries[i] & (flag | without)) == flag)
+                if ((entries[i] & flag) != 0 && !(onlyForeign && (entries[i] & (Exclusive | File)) == Exclusive))
                 {
                     counts[(int)(((at + (i * pageBytes)) / unitBytes) - firstUnit)]++;
                 }

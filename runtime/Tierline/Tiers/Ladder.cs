@@ -35,7 +35,7 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
         // Anonymous memory that has only been read is the kernel's one page of zeros, which mincore calls resident.
         long resident = kernel.ResidentBytes(range);
         return resident > 0 && backing is AnonymousBacking
-            ? Math.Max(0, resident - (kernel.PageMap.SharedBytes(pages) ?? 0))
+            ? Math.Max(0, resident - (kernel.PageMap.ForeignBytes(pages) ?? 0))
             : resident;
     }
 
