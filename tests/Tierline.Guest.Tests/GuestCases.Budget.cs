@@ -7,11 +7,11 @@ public abstract partial class GuestCases
     {
         Report report = Run($"""
             {EnterNewCgroup}
-            echo 256M >$cgroup/memory.max
+            echo 192M >$cgroup/memory.max
             TIERLINE_COLD_AFTER=5s unprivileged {Scenario} oversize 4
             """);
 
-        report.Expect("storageBytes", 256 * MiB);
+        report.Expect("storageBytes", 192 * MiB);
         report.Expect("wrong", 0, 0);
     }
 }

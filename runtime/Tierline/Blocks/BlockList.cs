@@ -67,9 +67,9 @@ internal sealed class BlockList
                 bool watched = blocks[last].IsWatchedWhole && blocks[next].IsWatchedWhole;
                 blocks[last] = joined with { Run = both, Watch = watched ? both : default, Reading = null };
             }
-            else
+            else if (++last != next)
             {
-                blocks[++last] = blocks[next];
+                blocks[last] = blocks[next];
             }
         }
 

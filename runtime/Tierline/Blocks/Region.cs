@@ -122,7 +122,7 @@ internal sealed partial class Region
         if (level == 0)
         {
             (granule.LastUsed, granule.IsCold, granule.StartsCold, granule.ReturnedPages) = (now, false, false, 0);
-            granule.ResidentPages = ushort.CreateSaturating(residentPages);
+            granule.ResidentPages = (ushort)residentPages;
         }
 
         (granule.Failures, granule.RetryAt) = (0, default);

@@ -12,7 +12,7 @@ internal sealed class BudgetEnforcer
 {
     private const int ScansOfGrace = 2;
 
-    private readonly List<Candidate> _candidates = [];
+    private readonly Ranking<(Sacrifice Kind, Region Region, int Index)> _candidates = new();
     private TimeSpan _lastScan;
     private int _scansOver;
 
@@ -83,20 +83,19 @@ internal sealed class BudgetEnforcer
                     Sacrifice kind = granule is { Level: > 0, Target: 0 } ? Sacrifice.Promotion
                         : granule.LastUsed < _lastScan ? Sacrifice.Idle
                         : Sacrifice.InUse;
-                    _candidates.Add(new Candidate(kind, granule.Heat, granule.LastUsed, _candidates.Count, region, index));
+                    _candidates.Add((kind, region, index), granule.Heat, granule.LastUsed);
                 }
             }
         }
 
-        // Equals go in address order, so that they leave in runs.
-        _candidates.Sort(static (a, b) => (a.Heat, a.LastUsed, a.Order).CompareTo((b.Heat, b.LastUsed, b.Order)));
+        _candidates.Sort();
     }
 
     private void GiveUp(PolicyContext context, Sacrifice kind, long untilFree)
     {
         for (int next = 0; next < _candidates.Count && context.FreePages[0] < untilFree; next++)
         {
-            (Sacrifice sacrifice, _, _, _, Region region, int index) = _candidates[next];
+            (Sacrifice sacrifice, Region region, int index) = _candidates[next];
             if (sacrifice == kind)
             {
                 // Leaving a granule where it is takes no mapping that it does not have.
@@ -105,6 +104,4 @@ internal sealed class BudgetEnforcer
             }
         }
     }
-
-    private readonly record struct Candidate(Sacrifice Kind, float Heat, TimeSpan LastUsed, int Order, Region Region, int Index);
 }

@@ -111,8 +111,8 @@ internal sealed class Memory
 
     private void Settle(int granule, int level, TimeSpan now)
     {
-        _region.Granules[granule].Target = (byte)level;
-        _region.Granules[granule].IsCanary = false;
+        ref Granule state = ref _region.Granules[granule];
+        (state.Target, state.IsCanary) = ((byte)level, false);
         _region.Arrive(granule, level, now, _layout.PagesPerGranule);
     }
 
@@ -128,11 +128,15 @@ internal sealed class Memory
         }
 
         int to = move.To > move.From ? _machine.LevelWithRoom(move.To, levels.Length) : move.To;
+        ReadOnlySpan<bool> isFast = state.Mask is { } mask ? mask.Pages : default;
         for (int page = 0; page < levels.Length; page++)
         {
-            int level = state.Mask is { } mask && mask.Pages[page] ? 0 : to;
-            _machine.Move(levels[page], level);
-            levels[page] = (byte)level;
+            int level = page < isFast.Length && isFast[page] ? 0 : to;
+            if (level != levels[page])
+            {
+                _machine.Move(levels[page], level);
+                levels[page] = (byte)level;
+            }
         }
 
         _isSplit[granule] = _usesBasePages || state.Mask is not null || (_isSplit[granule] && to > 0);

@@ -1,4 +1,5 @@
 using Tierline.Blocks;
+using Tierline.Policies;
 
 namespace Tierline.Simulation.Hosting;
 
@@ -10,7 +11,7 @@ internal sealed class Reclaimer(Region region)
 {
     private readonly Queue<int> _order = new();
     private readonly bool[] _wasUsed = new bool[region.Granules.Length];
-    private readonly List<(float Heat, TimeSpan LastUsed, int Granule)> _ranks = [];
+    private readonly Ranking<int> _ranks = new();
 
     public void OnHit(int granule) => _wasUsed[granule] = true;
 
@@ -46,13 +47,17 @@ internal sealed class Reclaimer(Region region)
             ref readonly Granule granule = ref region.Granules[index];
             if (granule is { Level: 0, ResidentPages: > 0 })
             {
-                _ranks.Add((granule.Heat, granule.LastUsed, index));
+                _ranks.Add(index, granule.Heat, granule.LastUsed);
             }
         }
 
         _ranks.Sort();
         _order.Clear();
-        _ranks.ForEach(rank => OnLoad(rank.Granule));
+        for (int rank = 0; rank < _ranks.Count; rank++)
+        {
+            OnLoad(_ranks[rank]);
+        }
+
         _ranks.Clear();
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.InteropServices;
 using Tierline.Blocks;
 
 namespace Tierline.Policies.Adaptive;
@@ -17,8 +16,8 @@ internal sealed class Exchange
     // A moving average is as steady as a plain mean of this many epochs.
     private const float ShortSpan = (2 * HeatView.ShortEpochs) - 1;
 
-    private readonly List<Lot> _wanted = [], _held = [];
-    private float _leastHeld = float.MaxValue;
+    private readonly Ranking<Lot> _wanted = new(), _held = new();
+    private float _leastHeld = float.MaxValue, _mostWanted;
 
     private enum Part : byte
     {
@@ -55,26 +54,10 @@ internal sealed class Exchange
     /// </param>
     public void Run(PolicyContext context, float horizonEpochs, float sampleWeight, (long Pages, float Gain) newcomers)
     {
-        long free = context.FreePages[0];
-        float bar = free > 0 ? 0 : _leastHeld + (float)(2 * context.MigrationNs);
-        int kept = 0, next = 0;
-        foreach (Lot lot in CollectionsMarshal.AsSpan(_wanted))
-        {
-            if (lot.Gain > bar)
-            {
-                _wanted[kept++] = lot;
-            }
-        }
-
-        CollectionsMarshal.SetCount(_wanted, kept);
-        if (kept > 0 || free < 0 || (free < newcomers.Pages && newcomers.Gain - _leastHeld > context.MigrationNs))
-        {
-            _wanted.Sort(static (a, b) => a.Gain != b.Gain ? b.Gain.CompareTo(a.Gain) : a.Index - b.Index);
-            _held.Sort(static (a, b) => a.Gain != b.Gain ? a.Gain.CompareTo(b.Gain)
-                : a.LastUsed != b.LastUsed ? a.LastUsed.CompareTo(b.LastUsed)
-                : a.Part != b.Part ? (int)a.Part - (int)b.Part
-                : a.Index - b.Index);
-        }
+        // Only lots that could be part of a trade are put in order.
+        (long free, float cost, int next) = (context.FreePages[0], (float)context.MigrationNs, 0);
+        _wanted.Sort(below: free > 0 ? 0 : -(_leastHeld + (2 * cost)));
+        _held.Sort(below: free < 0 ? float.PositiveInfinity : Math.Max(_mostWanted - (2 * cost), newcomers.Gain - cost));
 
         // Over the budget, memory that is in use is left to the enforcer's patience.
         while (context.FreePages[0] < 0 && next < _held.Count && _held[next].LastUsed < context.Now)
@@ -82,8 +65,9 @@ internal sealed class Exchange
             Move(context, _held[next++], fast: false);
         }
 
-        foreach (Lot lot in _wanted)
+        for (int rank = 0; rank < _wanted.Count; rank++)
         {
+            ref readonly Lot lot = ref _wanted[rank];
             while (context.FreePages[0] < lot.Pages && next < _held.Count
                 && IsWorthIt(context, lot, _held[next], horizonEpochs, sampleWeight))
             {
@@ -106,7 +90,7 @@ internal sealed class Exchange
 
         _wanted.Clear();
         _held.Clear();
-        _leastHeld = float.MaxValue;
+        (_leastHeld, _mostWanted) = (float.MaxValue, 0);
     }
 
     private static bool IsWorthIt(PolicyContext context, in Lot wanted, in Lot held, float horizonEpochs, float sampleWeight)
@@ -177,10 +161,15 @@ internal sealed class Exchange
 
     private void Add(PolicyContext context, in Lot lot, bool isHeld)
     {
-        if (lot.Pages > 0 && (isHeld || lot.Gain > context.MigrationNs))
+        if (lot.Pages > 0 && isHeld)
         {
-            (isHeld ? _held : _wanted).Add(lot);
-            _leastHeld = isHeld ? Math.Min(_leastHeld, lot.Gain) : _leastHeld;
+            _held.Add(lot, lot.Gain, lot.LastUsed);
+            _leastHeld = Math.Min(_leastHeld, lot.Gain);
+        }
+        else if (lot.Pages > 0 && lot.Gain > context.MigrationNs)
+        {
+            _wanted.Add(lot, -lot.Gain);
+            _mostWanted = Math.Max(_mostWanted, lot.Gain);
         }
     }
 

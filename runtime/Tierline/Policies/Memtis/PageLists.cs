@@ -50,11 +50,16 @@ internal sealed class PageLists
                     continue;
                 }
 
-                for (int subpage = 0; subpage < region.PagesPerGranule; subpage++)
+                uint[] counts = entries[index].Subpages!;
+                ReadOnlySpan<bool> isFast = granule.Mask is { } mask ? mask.Pages : default;
+                for (int subpage = 0; subpage < counts.Length; subpage++)
                 {
-                    var unit = new Unit(
-                        region, index, subpage, AccessCounts.BaseHotness(region, entries[index].Subpages![subpage]));
-                    Add(unit, region.IsFast((index * region.PagesPerGranule) + subpage), thresholds);
+                    bool fast = !isFast.IsEmpty && isFast[subpage];
+                    ulong hotness = AccessCounts.BaseHotness(region, counts[subpage]);
+                    if (fast || thresholds.IsHot(hotness))
+                    {
+                        Add(new Unit(region, index, subpage, hotness), fast, thresholds);
+                    }
                 }
             }
         }

@@ -61,18 +61,9 @@ internal sealed class PetPhases(Random random)
             }
         }
 
-        blocks.Split((PetParameters.TemporaryBlockGranules(region), firstNewParent),
-            static ((int Size, int FirstNew) state, in Block block, int granule) =>
-            block.Parent >= state.FirstNew && (granule - block.Run.First) % state.Size == 0);
-
-        // Memory that was declared cold has the last phase still to pass, but not the one before.
-        for (int index = 0, count; index < blocks.Count && region.StartsCold; index += count)
+        if (_lastParent >= firstNewParent)
         {
-            count = CountSiblings(blocks, index);
-            if (blocks[index].Parent >= firstNewParent && region.Granules[blocks[index].Run.First].StartsCold)
-            {
-                LeavePhase1(context, region, blocks.All.Slice(index, count));
-            }
+            MakeTemporaryBlocks(context, region, firstNewParent);
         }
 
         blocks.Merge(region, JoinSettledSiblings);
@@ -116,6 +107,24 @@ internal sealed class PetPhases(Random random)
         }
 
         return balance > 0;
+    }
+
+    private void MakeTemporaryBlocks(PolicyContext context, Region region, int firstNewParent)
+    {
+        BlockList blocks = region.Blocks;
+        blocks.Split((PetParameters.TemporaryBlockGranules(region), firstNewParent),
+            static ((int Size, int FirstNew) state, in Block block, int granule) =>
+            block.Parent >= state.FirstNew && (granule - block.Run.First) % state.Size == 0);
+
+        // Memory that was declared cold has the last phase still to pass, but not the one before.
+        for (int index = 0, count; index < blocks.Count && region.StartsCold; index += count)
+        {
+            count = CountSiblings(blocks, index);
+            if (blocks[index].Parent >= firstNewParent && region.Granules[blocks[index].Run.First].StartsCold)
+            {
+                LeavePhase1(context, region, blocks.All.Slice(index, count));
+            }
+        }
     }
 
     private void LeaveNormal(PolicyContext context, Region region, ref Block block)
@@ -163,9 +172,9 @@ internal sealed class PetPhases(Random random)
     // Temporary blocks that ended alike become one P-block again (Figure 8).
     private static bool JoinSettledSiblings(Region region, in Block left, in Block right, out Block joined)
     {
-        joined = left;
-        joined.WasAccessed |= right.WasAccessed;
-        return left.Parent != 0 && left.Parent == right.Parent && left.State == right.State && !IsTemporary(left)
+        bool alike = left.Parent != 0 && left.Parent == right.Parent && left.State == right.State && !IsTemporary(left)
             && left.IntervalStart == right.IntervalStart && region.LevelOf(left) == region.LevelOf(right);
+        joined = alike ? left with { WasAccessed = left.WasAccessed || right.WasAccessed } : default;
+        return alike;
     }
 }
