@@ -27,7 +27,7 @@ internal sealed record SimulationSettings
     public double MigrationNs { get; init; } = 4000;
 
     /// <summary>
-    /// The time that a trace without times is spread over; null for ten minutes, or 10,000 accesses a second if that is longer.
+    /// The time that a trace without times is spread over; null for ten minutes, or 25,000 accesses a second if that is longer.
     /// </summary>
     public TimeSpan? Duration { get; init; }
 

@@ -10,7 +10,7 @@ namespace Tierline.Simulation;
 internal static class Simulator
 {
     private const int ChunkAccesses = 8192;
-    private const double DefaultAccessesPerSecond = 10_000;
+    private const double DefaultAccessesPerSecond = 25_000;
 
     private static readonly TimeSpan ShortestDefaultDuration = TimeSpan.FromMinutes(10);
 

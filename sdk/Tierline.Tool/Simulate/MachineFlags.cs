@@ -32,7 +32,7 @@ internal sealed class MachineFlags
     private readonly Flag<TimeSpan> _duration = new(
         "--duration",
         Syntaxes.Duration(TraceLimits.Days),
-        "The time that a trace without times is spread over. [default: 10m, or 10,000 accesses a second if that is longer]");
+        "The time that a trace without times is spread over. [default: 10m, or 25,000 accesses a second if that is longer]");
 
     private readonly Flag<TimeSpan> _coldAfter = new(
         "--cold-after",

@@ -129,11 +129,18 @@ internal sealed class AccessCounts(bool countsSubpages)
                 int pages = entry.IsKnown ? region.PagesOf(index) : 0;
                 _histogram.Add(region.Granules[index].Hotness, entry.IsSplit ? 0 : pages);
                 _baseHistogram.Add(region.Granules[index].Hotness, entry.Subpages is null ? pages : 0);
-                foreach (uint count in entry.Subpages.AsSpan())
+
+                // Most subpages have no samples, and are counted together.
+                int unsampled = entry.Subpages?.Length ?? 0, own = entry.IsSplit ? 1 : 0;
+                for (Span<uint> rest = entry.Subpages; rest.IndexOfAnyExcept(0u) is >= 0 and int next; rest = rest[(next + 1)..])
                 {
-                    _histogram.Add(BaseHotness(region, count), entry.IsSplit ? 1 : 0);
-                    _baseHistogram.Add(BaseHotness(region, count), 1);
+                    _histogram.Add(BaseHotness(region, rest[next]), own);
+                    _baseHistogram.Add(BaseHotness(region, rest[next]), 1);
+                    unsampled--;
                 }
+
+                _histogram.Add(0, unsampled * own);
+                _baseHistogram.Add(0, unsampled);
             }
         }
 
