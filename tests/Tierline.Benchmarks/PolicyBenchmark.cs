@@ -17,19 +17,24 @@ internal static class PolicyBenchmark
 
     public static void Run(bool quick)
     {
-        Dictionary<string, double> slowest = [];
+        List<(string Policy, double PerSecond)> speeds = [];
         foreach (AccessModel model in Enum.GetValues<AccessModel>())
         {
             Console.WriteLine(
                 $"| `{model.ToString().ToLowerInvariant()}` | Slow, ns | {string.Join(" | ", Columns)} | "
                     + "adaptive / best paper |");
             Console.WriteLine($"|{string.Concat(Enumerable.Repeat("---|", Columns.Length + 3))}");
-            double[] ratios = [.. Traces(quick).SelectMany(trace => Compare(trace.Name, trace.Trace, model, slowest))];
+            double[] ratios = [.. Traces(quick).SelectMany(trace => Compare(trace.Name, trace.Trace, model, speeds))];
             Console.WriteLine($"\nGeometric mean {Math.Exp(ratios.Average(Math.Log)):0.000}, worst {ratios.Max():0.000}.\n");
         }
 
-        Console.WriteLine("Millions of accesses replayed a second, on the slowest of the long traces: "
-            + $"{string.Join(", ", slowest.Select(speed => $"{speed.Key} {speed.Value / 1e6:0.0}"))}.\n");
+        Console.WriteLine("| Policy | Millions of accesses replayed a second |\n|---|---|");
+        foreach (IGrouping<string, double> policy in speeds.GroupBy(speed => speed.Policy, speed => speed.PerSecond / 1e6))
+        {
+            Console.WriteLine($"| `{policy.Key}` | {Size.Spread(policy, "0.0")} |");
+        }
+
+        Console.WriteLine();
     }
 
     private static IEnumerable<(string Name, ITrace Trace)> Traces(bool quick)
@@ -48,7 +53,7 @@ internal static class PolicyBenchmark
         }
     }
 
-    private static IEnumerable<double> Compare(string name, ITrace trace, AccessModel model, Dictionary<string, double> slowest)
+    private static IEnumerable<double> Compare(string name, ITrace trace, AccessModel model, List<(string, double)> speeds)
     {
         foreach (int latency in new[] { 250, 750 })
         {
@@ -65,8 +70,7 @@ internal static class PolicyBenchmark
                 double mean = Simulator.Run(trace, policy, settings).MeanAccessNs;
                 if (trace.Accesses >= LongTrace)
                 {
-                    slowest[policy] = Math.Min(
-                        slowest.GetValueOrDefault(policy, double.MaxValue), trace.Accesses / clock.Elapsed.TotalSeconds);
+                    speeds.Add((policy, trace.Accesses / clock.Elapsed.TotalSeconds));
                 }
 
                 return mean;

@@ -27,6 +27,10 @@ internal sealed class Profile(IReadOnlyList<ProfileSite> sites)
         return type is not null && _words.Contains(type.Name);
     }
 
+    /// <summary>False if no entry has a part with a symbol's name. Those that the compiler names are never ruled out.</summary>
+    public bool MayName(ISymbol? symbol) => symbol is not null
+        && (_words.Contains(symbol.Name) || !symbol.CanBeReferencedByName);
+
     /// <summary>
     /// The sum of the entries under the site's name, or else under its method's. Null if that would be a guess.
     /// </summary>

@@ -17,7 +17,9 @@ internal sealed class RuleContext(
     public long LargeBytes(SyntaxTree file) => Settings.LargeBytes(options.AnalyzerConfigOptionsProvider.GetOptions(file));
 
     public bool MayBeProfiled(Allocation allocation) => profile.Sites.Count > 0
-        && (profile.MayMention(member) || profile.MayMention(Receiver.Of(allocation.Operation)?.Variable));
+        && (profile.MayMention(member) || profile.MayMention(Receiver.Of(allocation.Operation)?.Variable))
+        && (member is not IMethodSymbol || profile.MayName(member)
+            || (Receiver.Final(allocation.Operation) is { IsMember: true } receiver && profile.MayName(receiver.Variable)));
 
     public void Report(DiagnosticDescriptor rule, SyntaxNode at, params object[] arguments) =>
         ReportFixable(rule, at, toFix: null, arguments);
