@@ -17,9 +17,7 @@ internal static class BudgetScenario
         using TieredBuffer<byte> first = Tiered.Allocate<byte>(32 * MiB, "first").Filled(), second =
             Tiered.Allocate<byte>(32 * MiB, "second").Filled();
 
-        Workers.WaitUntil(() => FastBytes() <= budget && Where.Of(hot).InDram >= 0.99, pollMilliseconds: 500);
-        Report.Value("fastBytes", FastBytes());
-        Report.Value("hotInDram", Where.Of(hot).InDram);
+        Goal.Await(new Goal("fastBytes", () => FastBytes(), 0, budget), new Goal("hotInDram", () => Where.Of(hot).InDram, 0.99));
         Console.WriteLine(Tiered.GetSnapshot());
         Report.Value("wrong", hot.CountWrong() + first.CountWrong() + second.CountWrong());
 

@@ -19,11 +19,9 @@ internal static class PoliciesScenario
                 Thread.Sleep(20);
             }))
             {
-                Workers.WaitUntil(() => policy == "colloid"
-                    ? Where.Of(cold).OnSlowNodes >= 0.1
-                    : Where.Of(cold).OnSlowNodes >= 0.5 && Where.Of(hot).InDram >= 0.99);
-                Report.Value($"{policy}.hotInDram", Where.Of(hot).InDram);
-                Report.Value($"{policy}.coldOnNodes", Where.Of(cold).OnSlowNodes);
+                Goal.Await(
+                    new Goal($"{policy}.hotInDram", () => Where.Of(hot).InDram, policy == "colloid" ? 0 : 0.99),
+                    new Goal($"{policy}.coldOnNodes", () => Where.Of(cold).OnSlowNodes, policy == "colloid" ? 0.1 : 0.5));
             }
 
             Report.Value($"{policy}.huge", SmapsBytes(hot.Pointer, hot.Length, "AnonHugePages"));

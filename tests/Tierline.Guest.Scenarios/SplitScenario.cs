@@ -13,7 +13,8 @@ internal static class SplitScenario
         var all = Where.Of(buffer);
         var random = new Random(1);
         int hotPages = (int)(buffer.Length / Stride);
-        Report.Value("hugeBefore", Huge());
+        long hugeBefore = Huge();
+        Report.Value("hugeBefore", hugeBefore);
 
         using (new Workers(() =>
         {
@@ -21,11 +22,10 @@ internal static class SplitScenario
             Thread.Sleep(10);
         }))
         {
-            double hot = 0;
-            Workers.WaitUntil(() => (hot = HotInDram()) >= 0.9 && all.InDram <= 0.55, pollMilliseconds: 500);
-            Report.Value("hotInDram", hot);
-            Report.Value("allInDram", all.InDram);
-            Report.Value("hugeSplit", Huge());
+            Goal.Await(
+                new Goal("hotInDram", HotInDram, 0.9),
+                new Goal("allInDram", () => all.InDram, 0, 0.55),
+                new Goal("hugeSplit", () => Huge(), 0, hugeBefore - (4 * MiB)));
         }
 
         heap.Dispose();

@@ -23,20 +23,17 @@ internal static class TieringScenario
 
         using (new Workers(Keep(first, firstWriter), Keep(Where.Of(busy), null)))
         {
-            Workers.WaitUntil(() =>
-                Demoted(cold) >= 0.98 && Demoted(Where.Of(idle)) >= 0.9 && Fast(first) >= 0.99, pollMilliseconds: 1000);
-            Report.Value("coldDemoted", Demoted(cold));
-            Report.Value("idleArrayDemoted", Demoted(Where.Of(idle)));
-            Report.Value("hotFast", Fast(first));
-            Report.Value("busyArrayFast", Fast(Where.Of(busy)));
+            Goal.Await(
+                new Goal("coldDemoted", () => Demoted(cold), 0.98),
+                new Goal("idleArrayDemoted", () => Demoted(Where.Of(idle)), 0.9),
+                new Goal("hotFast", () => Fast(first), 0.99),
+                new Goal("busyArrayFast", () => Fast(Where.Of(busy)), 0.99));
             Report.Value("snapshotError", Math.Abs(buffer.GetSnapshot().SlowBytes - (Demoted(all) * Size)) / Size);
         }
 
         using (new Workers(Keep(second, secondWriter)))
         {
-            Workers.WaitUntil(() => Fast(second) >= 0.99 && Demoted(first) >= 0.9, pollMilliseconds: 1000);
-            Report.Value("warmedFast", Fast(second));
-            Report.Value("cooledDemoted", Demoted(first));
+            Goal.Await(new Goal("warmedFast", () => Fast(second), 0.99), new Goal("cooledDemoted", () => Demoted(first), 0.9));
             Report.Value("promoted", Tiered.GetSnapshot().PromotedBytes);
         }
 

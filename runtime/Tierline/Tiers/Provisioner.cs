@@ -47,7 +47,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
             bool isSafe = SwapSpace.Read(root).TotalBytes == 0 || memory.TryLock();
-            return new Placement(memory, _dramOnly, "its hint is AlwaysFast"
+            return new Placement(memory, new Ladder(kernel, memory), "its hint is AlwaysFast"
                 + (isSafe ? "" : ", but it is too large to lock (ulimit -l), so the kernel itself may still swap it out"));
         }
 
