@@ -34,6 +34,13 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         // The first only unmaps pages that it cannot free at once; the second drops only pages that are not mapped.
         kernel.Advise(range, Advice.PageOut);
         file.DropCache(range);
+
+        // MADV_PAGEOUT passes over a page that waits in another processor's LRU batch; the failed drop drains those batches.
+        if (file.ShowsResidency && kernel.ResidentBytes(range) > 0)
+        {
+            kernel.Advise(range, Advice.PageOut);
+            file.DropCache(range);
+        }
     }
 
     public void Promote(AddressRange range)
