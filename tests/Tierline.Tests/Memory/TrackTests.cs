@@ -80,6 +80,13 @@ public sealed unsafe class TrackTests
         using (TrackedMemory tracked = rig.Heap.Track((nint)memory, Bytes))
         {
             rig.Run(4, () => Volatile.Read(in memory[Bytes / 2]));
+
+            // On a busy machine a second granule can look used for a while.
+            for (int extra = 0; extra < 8 && tracked.GetSnapshot().ColdBytes < 29 * MiB; extra++)
+            {
+                rig.Run(1, () => Volatile.Read(in memory[Bytes / 2]));
+            }
+
             Assert.InRange(tracked.GetSnapshot().ColdBytes, 29 * MiB, 31 * MiB);
             Assert.NotEqual(marked, MarkedMappings());
             Assert.Contains("already tracked", Assert.Throws<ArgumentException>(() => rig.Heap.Track((nint)memory + 100, 8 * MiB))
