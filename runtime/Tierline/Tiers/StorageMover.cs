@@ -31,15 +31,12 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
             return;
         }
 
-        // The first only unmaps pages that it cannot free at once; the second drops only pages that are not mapped.
-        kernel.Advise(range, Advice.PageOut);
-        file.DropCache(range);
+        Evict(range);
 
         // MADV_PAGEOUT passes over a page that waits in another processor's LRU batch; the failed drop drains those batches.
         if (file.ShowsResidency && kernel.ResidentBytes(range) > 0)
         {
-            kernel.Advise(range, Advice.PageOut);
-            file.DropCache(range);
+            Evict(range);
         }
     }
 
@@ -104,5 +101,12 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         }
 
         return error == Errno.None;
+    }
+
+    // The first call only unmaps pages that it cannot free at once; the second drops only pages that are not mapped.
+    private void Evict(AddressRange range)
+    {
+        kernel.Advise(range, Advice.PageOut);
+        file.DropCache(range);
     }
 }
