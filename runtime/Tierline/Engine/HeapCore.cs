@@ -32,7 +32,8 @@ internal sealed class HeapCore
 
     public event Action<BufferLeakedEventArgs>? Leaked;
 
-    public HeapSettings Settings { get; }
+    /// <summary>The engine follows a change of the budget or the slowdown; the rest is fixed.</summary>
+    public HeapSettings Settings { get; set; }
 
     public HeapServices Services { get; }
 

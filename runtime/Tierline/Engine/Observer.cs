@@ -14,21 +14,19 @@ internal sealed class Observer
     private static readonly SamplingPlan WhileTracing = new(Period: 1, MaxBurst: 2048);
 
     private readonly Model _model;
-    private readonly HeapSettings _settings;
+    private readonly HeapCore _heap;
     private readonly IPolicy? _policy;
     private readonly Scarcity _scarcity;
     private readonly LatencyGauge? _latency;
     private readonly AccessedBitTracker _bits;
     private readonly PagedTouchTracker _touches;
     private readonly Sampler _sampler;
-    private readonly PolicyContext _context;
+    private readonly PolicyContext _context = new();
 
     public Observer(Kernel kernel, HeapCore heap, IPolicy? policy, Smaps smaps, Scarcity scarcity, LatencyGauge? latency)
     {
-        (_model, _settings, _policy, _scarcity, _latency) = (heap.Model, heap.Settings, policy, scarcity, latency);
+        (_model, _heap, _policy, _scarcity, _latency) = (heap.Model, heap, policy, scarcity, latency);
         (_bits, _touches) = (new AccessedBitTracker(kernel, smaps), new PagedTouchTracker(kernel));
-        _context =
-            new PolicyContext { TolerableSlowdown = _settings.TolerableSlowdown, HasBudget = _settings.FastBudget is not null };
         _sampler = new Sampler(_model, policy, _context);
     }
 
@@ -60,7 +58,7 @@ internal sealed class Observer
 
             CountRoom();
             _context.Sampling = default;
-            wait = _policy?.Scan(_context) ?? _settings.ColdAfter / 5;
+            wait = _policy?.Scan(_context) ?? _heap.Settings.ColdAfter / 5;
             _context.Sampling = _model.Trace is { IsOpen: true } && !IsSampling ? WhileTracing : _context.Sampling;
             if (_policy is not null && _scarcity.BudgetBytes is not null)
             {
@@ -94,7 +92,7 @@ internal sealed class Observer
     /// <summary>Looks for touches of paged tiers, and says whether it found any.</summary>
     public bool PollTouches(List<Enrolment> buffers)
     {
-        if (_policy is null || !_touches.ShouldLook(_model.Now, _settings.ColdAfter))
+        if (_policy is null || !_touches.ShouldLook(_model.Now, _heap.Settings.ColdAfter))
         {
             return false;
         }
@@ -143,7 +141,9 @@ internal sealed class Observer
             _context.Regions.Add(buffer.Region);
         }
 
-        (_context.Now, _context.ColdAfter) = (_model.Now, _settings.ColdAfter * _scarcity.Patience);
+        HeapSettings settings = _heap.Settings;
+        (_context.TolerableSlowdown, _context.HasBudget) = (settings.TolerableSlowdown, settings.FastBudget is not null);
+        (_context.Now, _context.ColdAfter) = (_model.Now, settings.ColdAfter * _scarcity.Patience);
         (_context.IsShortOfMemory, _context.FastPages) =
             (_scarcity.Patience < 1, _scarcity.BudgetBytes / Kernel.PageBytes ?? PolicyContext.Unlimited);
         (_context.SpareMappings, _context.SlowAccesses) = (MappingBudget.Spare, 0);

@@ -7,12 +7,9 @@ namespace Tierline.Engine;
 /// <summary>
 /// How short of DRAM the heap is: against its own budget, and against the limit of the container or the machine.
 /// </summary>
-/// <param name="budget">The heap's <see cref="TieringOptions.FastBudget"/>.</param>
-/// <param name="readLimit">The limit that the process is under.</param>
-/// <param name="untrackedBytes">The size of the heap's buffers that the engine does not watch.</param>
+/// <param name="heap">The heap, whose budget may change at any time.</param>
 /// <param name="roomBytes">For a policy that needs a capacity even without a budget, the DRAM that is still to be had.</param>
-internal sealed class Scarcity(
-    MemoryBudget? budget, Func<MemoryReading> readLimit, Func<long> untrackedBytes, Func<MemoryReading, long>? roomBytes)
+internal sealed class Scarcity(HeapCore heap, Func<MemoryReading, long>? roomBytes)
 {
     // The cold time shrinks from all of itself to a tenth as use of the limit rises from the first share to the second.
     private const double Near = 0.80, Full = 0.95, ShortestShare = 0.1;
@@ -41,7 +38,7 @@ internal sealed class Scarcity(
 
     public void Update(List<Enrolment> buffers)
     {
-        MemoryReading memory = readLimit();
+        (MemoryBudget? budget, MemoryReading memory) = (heap.Settings.FastBudget, heap.Services.ReadLimit());
         double pressure = Math.Clamp((((double)memory.UsedBytes / memory.LimitBytes) - Near) / (Full - Near), 0, 1);
         Patience = 1 - (pressure * (1 - ShortestShare));
         _residentBytes = 0;
@@ -50,7 +47,7 @@ internal sealed class Scarcity(
             Measure(buffers[index]);
         }
 
-        BudgetBytes = (budget?.Resolve(memory.LimitBytes) - untrackedBytes()) ?? (_residentBytes + roomBytes?.Invoke(memory));
+        BudgetBytes = (budget?.Resolve(memory.LimitBytes) - heap.UntrackedBytes) ?? (_residentBytes + roomBytes?.Invoke(memory));
     }
 
     private void Measure(Enrolment buffer)

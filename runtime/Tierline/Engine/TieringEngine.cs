@@ -38,7 +38,7 @@ internal sealed class TieringEngine : IDisposable
         Traits = policy?.Traits ?? PolicyTraits.None;
         Func<MemoryReading, long>? roomBytes =
             Traits.HasFlag(PolicyTraits.Lazy) ? memory => Scarcity.RoomBytes(memory, heap.Tiers.Numa) : null;
-        _scarcity = new Scarcity(heap.Settings.FastBudget, heap.Services.ReadLimit, () => heap.UntrackedBytes, roomBytes);
+        _scarcity = new Scarcity(heap, roomBytes);
         _latency = Traits.HasFlag(PolicyTraits.MeasuresLatency) && heap.Tiers.Numa is { } numa
             ? new LatencyGauge(kernel, numa)
             : null;
