@@ -1,0 +1,46 @@
+namespace Tierline.Collector.Profiles;
+
+/// <summary>
+/// What was seen of one process. Only the version and the sites are required, and only they are read by the analyzers.
+/// It holds names, sizes and addresses, and never the contents of memory.
+/// </summary>
+internal sealed record Profile
+{
+    public const int CurrentVersion = 1;
+
+    public int FormatVersion { get; init; } = CurrentVersion;
+
+    public ProcessInfo? Process { get; init; }
+
+    public DateTimeOffset? StartedAt { get; init; }
+
+    public double DurationSeconds { get; init; }
+
+    /// <summary>The idle time after which memory counted as cold.</summary>
+    public double ColdAfterSeconds { get; init; }
+
+    /// <summary>The events that the runtime dropped. If there are any, arrays may be missing or have no site.</summary>
+    public long LostEvents { get; init; }
+
+    /// <summary>Whole sentences on what limits the figures.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>The slow tiers to which the process's arrays could go as they are: <c>numa:2</c>, <c>swap</c>.</summary>
+    public IReadOnlyList<string> ArrayTiers { get; init; } = [];
+
+    /// <summary>Ranked by cold bytes.</summary>
+    public IReadOnlyList<Site> Sites { get; init; } = [];
+
+    /// <summary>The bytes at each of 16 levels of heat at the last observation, coldest first.</summary>
+    public IReadOnlyList<long> HeatHistogram { get; init; } = [];
+
+    /// <summary>At most 240, in order of time.</summary>
+    public IReadOnlyList<Observation> Observations { get; init; } = [];
+
+    /// <summary>At most 512, in order of address. Bands overlap where an address was used again later.</summary>
+    public IReadOnlyList<HeatBand> HeatMap { get; init; } = [];
+
+    public GcSummary? Gc { get; init; }
+}
+
+internal sealed record ProcessInfo(string Name, int Id, string Runtime, bool IsServerGc);
