@@ -18,14 +18,14 @@ internal static class FrameNames
         foreach (string segment in Segments(frame.Substring(frame.IndexOf('!') + 1).Trim()))
         {
             int close = segment.LastIndexOf('>');
-            if (!segment.StartsWith("<", StringComparison.Ordinal) || close < 0)
+            if (segment.FirstOrDefault() != '<' || close < 0)
             {
                 name.Append('.').Append(WithoutTypeArguments(segment));
             }
-            else if (segment.Substring(close + 1) is var suffix && suffix.StartsWith("F", StringComparison.Ordinal))
+            else if (segment.Substring(close + 1) is var suffix && suffix.FirstOrDefault() == 'F')
             {
                 // A file-local type: <file>F{hash}__Name.
-                name.Append('.').Append(suffix.Substring(suffix.IndexOf("__", StringComparison.Ordinal) + 2));
+                name.Append('.').Append(suffix.Remove(0, suffix.IndexOf("__", StringComparison.Ordinal) + 2));
             }
             else if (close > 1)
             {
