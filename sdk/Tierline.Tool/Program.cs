@@ -1,3 +1,4 @@
+using Tierline.Collector.Profiles;
 using Tierline.Simulation.Traces;
 using Tierline.Tool;
 using Tierline.Tool.Commands;
@@ -16,7 +17,7 @@ catch (UsageException e)
     Terminal.Error(e.Message);
     return 2;
 }
-catch (Exception e) when (e is TraceException or IOException)
+catch (Exception e) when (e is TraceException or ProfileException or IOException)
 {
     Terminal.Error(e.Message);
     return 1;

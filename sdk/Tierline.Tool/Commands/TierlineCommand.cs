@@ -11,6 +11,8 @@ internal sealed class TierlineCommand : Command
     {
         Add(new HelpOption());
         Add(new VersionOption());
+        Add(new DoctorCommand());
+        Add(new ReportCommand());
         Add(new SimulateCommand());
     }
 
