@@ -57,6 +57,12 @@ internal struct Granule
     /// <summary>In a block that is watched whole, whether the last reading found its accessed bits set.</summary>
     public bool WasTouched;
 
+    /// <summary>A collection may have set its accessed bits since they were cleared.</summary>
+    public bool IsBlind;
+
+    /// <summary>Where collections read, whether the last look that none of them spoilt found it idle.</summary>
+    public bool WasIdle;
+
     /// <summary>Whether it has been written since it was last written back; null if that could not be read.</summary>
     public bool? IsDirty;
 

@@ -28,6 +28,9 @@ internal sealed partial class Region
     /// <summary>For memory inside someone else's mapping, a page after it that the tracker may mark; else empty.</summary>
     public AddressRange Fence { get; init; }
 
+    /// <summary>Whether full collections read it, as they do an array of references.</summary>
+    public bool IsReadByGc { get; init; }
+
     /// <summary>The flag that the tracker last gave the fence; null if unknown.</summary>
     public bool? IsFenceMarked { get; set; }
 

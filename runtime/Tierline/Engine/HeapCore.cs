@@ -179,6 +179,7 @@ internal sealed class HeapCore
                 backing.Range, ladder.Tiers, Model.Now, allocation.Site.Hint == TierHint.StartCold, pageBytes: Kernel.PageBytes)
             {
                 Fence = (backing as BorrowedBacking)?.Fence ?? default,
+                IsReadByGc = backing is BorrowedBacking { IsReadByGc: true },
             };
             allocation.Enrolment = new Enrolment(allocation, region, ladder);
             ladder.UsesBasePages = Engine?.Traits.HasFlag(PolicyTraits.BasePages) == true;

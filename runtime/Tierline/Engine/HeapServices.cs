@@ -1,5 +1,6 @@
 using Tierline.Platform;
 using Tierline.Policies;
+using Tierline.Tracking;
 
 namespace Tierline.Engine;
 
@@ -15,6 +16,8 @@ internal sealed record HeapServices
     public string Root { get; init; } = "/";
 
     public Func<MemoryReading> ReadLimit { get; init; } = static () => ProcessLimit.Value.Read();
+
+    public Func<GcState> ReadGc { get; init; } = GcMonitor.OfProcess.Read;
 
     public TimeProvider Clock { get; init; } = TimeProvider.System;
 

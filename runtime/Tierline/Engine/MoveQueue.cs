@@ -14,12 +14,15 @@ internal sealed class MoveQueue(Model model, Migrator migrator)
     /// <summary>How long moves are held back by their rate limit.</summary>
     public TimeSpan Pause => _nodeTraffic.Pause(model.Now);
 
+    /// <summary>While a background collection reads memory, a move of it would stall the collection.</summary>
+    public bool IsCollecting { get; set; }
+
     public bool TryMoveOne(List<Enrolment> buffers, bool promotion)
     {
         for (int step = Pause > TimeSpan.Zero ? buffers.Count : 0; step < buffers.Count; step++)
         {
             int index = (_cursor + step) % buffers.Count;
-            if (!buffers[index].Region.MayHaveMove(promotion))
+            if (!buffers[index].Region.MayHaveMove(promotion) || (IsCollecting && buffers[index].Region.IsReadByGc))
             {
                 continue;
             }

@@ -19,6 +19,7 @@ internal sealed class Observer
     private readonly Scarcity _scarcity;
     private readonly LatencyGauge? _latency;
     private readonly AccessedBitTracker _bits;
+    private readonly GcWindows _windows;
     private readonly PagedTouchTracker _touches;
     private readonly Sampler _sampler;
     private readonly PolicyContext _context = new();
@@ -27,6 +28,7 @@ internal sealed class Observer
     {
         (_model, _heap, _policy, _scarcity, _latency) = (heap.Model, heap, policy, scarcity, latency);
         (_bits, _touches) = (new AccessedBitTracker(kernel, smaps), new PagedTouchTracker(kernel));
+        _windows = new GcWindows(_bits, heap.Services.ReadGc);
         _sampler = new Sampler(_model, policy, _context);
     }
 
@@ -41,12 +43,21 @@ internal sealed class Observer
 
     public string? Problem => _bits.Problem is { } problem ? $"{problem}, so no memory can be found cold" : null;
 
+    /// <summary>Returns how long a scan that is due should wait for the GC's sake. Callers hold a pin on each buffer.</summary>
+    public TimeSpan OpenGcWindow(List<Enrolment> buffers)
+    {
+        Prepare(buffers);
+        double pagesPerSecond = _context.TolerableSlowdown / 2 / _context.TouchCost.TotalSeconds;
+        return _windows.Open(_context.Regions, _context.Now, _context.ColdAfter / 10, pagesPerSecond);
+    }
+
     /// <summary>Returns how long to wait before the next scan. Callers hold a pin on each buffer.</summary>
     public TimeSpan Scan(List<Enrolment> buffers)
     {
         Sample(buffers);
         _latency?.Measure(_context);
         _bits.Read(_context.Regions);
+        _windows.Correct(_context.Regions, _model.Now);
         TimeSpan wait;
         lock (_model.Gate)
         {

@@ -5,7 +5,8 @@ using Tierline.Tiers;
 namespace Tierline.Engine;
 
 /// <summary>
-/// How short of DRAM the heap is: against its own budget, and against the limit of the container or the machine.
+/// How short of DRAM the heap is: against its own budget, against the limit of the container or the machine, and as the GC
+/// sees it.
 /// </summary>
 /// <param name="heap">The heap, whose budget may change at any time.</param>
 /// <param name="roomBytes">For a policy that needs a capacity even without a budget, the DRAM that is still to be had.</param>
@@ -13,6 +14,9 @@ internal sealed class Scarcity(HeapCore heap, Func<MemoryReading, long>? roomByt
 {
     // The cold time shrinks from all of itself to a tenth as use of the limit rises from the first share to the second.
     private const double Near = 0.80, Full = 0.95, ShortestShare = 0.1;
+
+    // The same, as the memory load rises to what the GC holds to be high, where it begins to stop the process to compact.
+    private const double NearGcLoad = 0.9;
 
     // Heat is kept fresh from this share of the budget on, so that it is known what to give up when the time comes.
     private const double NearBudget = 0.8;
@@ -39,8 +43,10 @@ internal sealed class Scarcity(HeapCore heap, Func<MemoryReading, long>? roomByt
     public void Update(List<Enrolment> buffers)
     {
         (MemoryBudget? budget, MemoryReading memory) = (heap.Settings.FastBudget, heap.Services.ReadLimit());
-        double pressure = Math.Clamp((((double)memory.UsedBytes / memory.LimitBytes) - Near) / (Full - Near), 0, 1);
-        Patience = 1 - (pressure * (1 - ShortestShare));
+        double pressure = Math.Max(
+            (((double)memory.UsedBytes / memory.LimitBytes) - Near) / (Full - Near),
+            (heap.Services.ReadGc().Load - NearGcLoad) / (1 - NearGcLoad));
+        Patience = 1 - (Math.Clamp(pressure, 0, 1) * (1 - ShortestShare));
         _residentBytes = 0;
         for (int index = 0; index < buffers.Count && (budget is not null || roomBytes is not null); index++)
         {

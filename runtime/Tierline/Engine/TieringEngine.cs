@@ -26,16 +26,17 @@ internal sealed class TieringEngine : IDisposable
     private readonly Observer _observer;
     private readonly MoveQueue _moves;
     private readonly Upkeep _upkeep;
+    private readonly Func<GcState> _readGc;
     private readonly TimeSpan _upkeepInterval, _checkInterval;
     private TimeSpan _nextScan = TimeSpan.MaxValue, _lastScan, _nextUpkeep, _nextCheck, _nextSample, _nextPoll, _busyUntil;
     private int _departures;
-    private bool _isPromoting;
+    private bool _isPromoting, _followsGc;
     private string? _lastError;
 
     public TieringEngine(Kernel kernel, HeapCore heap, Migrator migrator, IPolicy? policy)
     {
         (_model, _smaps, _moves) = (heap.Model, new Smaps(kernel), new MoveQueue(heap.Model, migrator));
-        Traits = policy?.Traits ?? PolicyTraits.None;
+        (Traits, _readGc) = (policy?.Traits ?? PolicyTraits.None, heap.Services.ReadGc);
         Func<MemoryReading, long>? roomBytes =
             Traits.HasFlag(PolicyTraits.Lazy) ? memory => Scarcity.RoomBytes(memory, heap.Tiers.Numa) : null;
         _scarcity = new Scarcity(heap, roomBytes);
@@ -72,6 +73,7 @@ internal sealed class TieringEngine : IDisposable
         {
             Cpu.Charge(Cpu.Tracking, _model.Now);
             UpdateBuffers();
+            _moves.IsCollecting = _followsGc && _readGc().IsCollecting;
             PollTouches();
             bool tracked = _buffers.Count > 0 && Cpu.Tracking.Pause(_model.Now) == TimeSpan.Zero && Track();
             Cpu.Charge(Cpu.Tracking, _model.Now);
@@ -126,7 +128,14 @@ internal sealed class TieringEngine : IDisposable
         {
             // If the scan throws, moves go on until it is due again.
             _nextScan = now + _checkInterval;
-            TimeSpan wait = _observer.Scan(PinAll());
+            PinAll();
+            if (_followsGc && _observer.OpenGcWindow(_pinned) is { Ticks: > 0 } window)
+            {
+                _nextScan = _model.Now + window;
+                return true;
+            }
+
+            TimeSpan wait = _observer.Scan(_pinned);
             (_lastScan, _nextScan, _nextSample) = (now, _model.Now + wait, _model.Now + SamplingPlan.Tick);
             UnpinAll();
             if (_observer.Budget.NeedsSweep && !_upkeep.HasChores)
@@ -221,11 +230,13 @@ internal sealed class TieringEngine : IDisposable
             _nextScan = Min(_nextScan, _model.Now + Min(FirstScanDelay, _checkInterval));
             _buffers.Add(buffer);
             departed |= buffer.Allocation.IsClosed;
+            _followsGc |= buffer.Region.IsReadByGc;
         }
 
         if (departed)
         {
             _buffers.RemoveAll(static buffer => buffer.Allocation.IsClosed);
+            _followsGc = _buffers.Exists(static buffer => buffer.Region.IsReadByGc);
         }
     }
 
@@ -235,6 +246,7 @@ internal sealed class TieringEngine : IDisposable
         TimeSpan tracking = Min(Min(_nextScan, _nextCheck), _observer.IsSampling ? _nextSample : TimeSpan.MaxValue) - now;
         TimeSpan wait = Min(
             Max(tracking, Cpu.Tracking.Pause(now)), held > TimeSpan.Zero ? Min(held, BusyFor) : _nextUpkeep - now);
+        wait = _followsGc ? Min(wait, GcWindows.Poll) : wait;
         return Max(_model.HasPagedMemory ? Min(wait, _nextPoll - now) : wait, TimeSpan.FromMilliseconds(1));
     }
 }

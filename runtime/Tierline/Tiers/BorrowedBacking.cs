@@ -14,6 +14,8 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
     /// </summary>
     public AddressRange Fence => new(Range.End, Kernel.PageBytes);
 
+    public bool IsReadByGc { get; init; }
+
     /// <summary>Set once the engine may have changed the range's settings.</summary>
     public Ladder? Ladder { get; set; }
 

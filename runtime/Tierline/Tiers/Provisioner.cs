@@ -106,7 +106,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     /// <summary>Memory that is someone else's is measured even where no tier can take it.</summary>
     public Placement Borrow(AddressRange contents, bool holdsReferences, bool alwaysFast)
     {
-        var memory = new BorrowedBacking(kernel, contents);
+        var memory = new BorrowedBacking(kernel, contents) { IsReadByGc = holdsReferences };
         if (kernel is null || contents.Length < MinTieredBytes || alwaysFast)
         {
             return new Placement(

@@ -81,6 +81,18 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         }
     }
 
+    public bool TryClear(Region region, Run run)
+    {
+        foreach (ref Granule granule in region[run])
+        {
+            (granule.IsDisturbed, granule.IsBlind) = (false, false);
+        }
+
+        Errno error = kernel.Advise(region.RangeOf(run), Advice.Cold);
+        _clearProblem = error == Errno.None ? null : $"madvise(MADV_COLD) failed ({error.Describe()})";
+        return error == Errno.None;
+    }
+
     private static Run NextDisturbed(Region region, Run within)
     {
         int first = within.First;
@@ -133,17 +145,5 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
             MappingMarker.Mark(kernel, region, run, marked);
             marked = !marked;
         }
-    }
-
-    private bool TryClear(Region region, Run run)
-    {
-        foreach (ref Granule granule in region[run])
-        {
-            granule.IsDisturbed = false;
-        }
-
-        Errno error = kernel.Advise(region.RangeOf(run), Advice.Cold);
-        _clearProblem = error == Errno.None ? null : $"madvise(MADV_COLD) failed ({error.Describe()})";
-        return error == Errno.None;
     }
 }

@@ -1,0 +1,146 @@
+using Tierline.Blocks;
+
+namespace Tierline.Tracking;
+
+/// <summary>
+/// Keeps the GC's reads from counting as heat. A full collection reads all of an array of references, and accessed bits do not
+/// say who set them, so such memory is judged only in windows of time that hold no full collection.
+/// </summary>
+/// <remarks>
+/// <list type="number">
+/// <item>After a full collection, every granule is blind: its bits mean nothing until they are cleared again.</item>
+/// <item>A scan clears them and then waits for a third of the usual gap between collections before it reads.</item>
+/// <item>If a collection falls in that window, it tries again in half the time; after three tries it rests.</item>
+/// <item>The next collection pays for each page that was cleared. So granules that were found idle keep that verdict, and
+/// are looked at in turns, as fast as half the tolerable slowdown allows. If one has been used, all are looked at.</item>
+/// </list>
+/// </remarks>
+internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
+{
+    /// <summary>How often the GC's state should be read, to tell a background collection's end.</summary>
+    public static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(25);
+
+    private const int MaxTries = 3, MaxRestDoublings = 4;
+    private static readonly TimeSpan Shortest = TimeSpan.FromMilliseconds(4);
+
+    private GcState _opened, _atLastScan;
+    private TimeSpan _lastScan, _dueAt;
+    private int _tries, _failures, _scansToRest, _turn;
+    private bool _isDue, _isShort, _doubtsVerdicts;
+
+    /// <summary>Returns how long a scan that is due should wait, so as to read a window with no collection in it.</summary>
+    /// <param name="regions">All regions, pinned.</param>
+    /// <param name="now">The time.</param>
+    /// <param name="longest">The longest wait.</param>
+    /// <param name="pagesPerSecond">The pages that may be cleared for each second that passes.</param>
+    public TimeSpan Open(List<Region> regions, TimeSpan now, TimeSpan longest, double pagesPerSecond)
+    {
+        GcState gc = readGc();
+        (_dueAt, _isDue) = (_isDue ? _dueAt : now, true);
+        bool isSpoilt = gc.HasReadSince(_opened);
+        if (_scansToRest > 0 || _tries == MaxTries || (_tries > 0 && !isSpoilt))
+        {
+            return TimeSpan.Zero;
+        }
+
+        if (gc.IsCollecting)
+        {
+            return now - _dueAt < longest * 2 ? Poll : TimeSpan.Zero;
+        }
+
+        _opened = gc;
+        double pages = _doubtsVerdicts ? double.PositiveInfinity : (_dueAt - _lastScan).TotalSeconds * pagesPerSecond;
+        if (!Uncover(regions, isSpoilt, pages))
+        {
+            return TimeSpan.Zero;
+        }
+
+        int collections = gc.FullCollections - _atLastScan.FullCollections;
+        TimeSpan running = now - _lastScan - (gc.PauseTime - _atLastScan.PauseTime);
+        TimeSpan window = Times.Min(longest, collections == 0 ? longest : running / collections / 3) / (1 << _tries++);
+        _isShort = window < longest;
+        return Times.Max(window, Shortest);
+    }
+
+    /// <summary>Takes the GC's reads out of the readings that were just made.</summary>
+    public void Correct(List<Region> regions, TimeSpan now)
+    {
+        GcState gc = readGc();
+        bool isSpoilt = gc.HasReadSince(_opened);
+        _doubtsVerdicts &= isSpoilt;
+        foreach (Region region in regions)
+        {
+            foreach (ref Block block in region.IsReadByGc ? region.Blocks.All : default)
+            {
+                Correct(region, ref block, isSpoilt);
+            }
+        }
+
+        _failures = !isSpoilt ? 0 : Math.Min(_failures + (_tries == MaxTries ? 1 : 0), MaxRestDoublings);
+        _scansToRest = _tries == MaxTries ? (1 << _failures) - 1 : Math.Max(0, _scansToRest - 1);
+        (_atLastScan, _lastScan, _tries, _isDue, _isShort) = (gc, now, 0, false, false);
+        _turn++;
+    }
+
+    private bool Uncover(List<Region> regions, bool isSpoilt, double affordablePages)
+    {
+        long pages = 0;
+        foreach (Region region in regions)
+        {
+            pages += region.IsReadByGc ? region.Range.Length / region.PageBytes : 0;
+        }
+
+        bool cleared = false;
+        foreach (Region region in regions)
+        {
+            foreach (ref readonly Block block in region.IsReadByGc ? region.Blocks.All : default)
+            {
+                int stride = (int)Math.Clamp(pages / Math.Max(affordablePages, 1), 1, Math.Max(1, block.Watch.Count));
+                for (int index = block.Watch.First; index < block.Watch.End; index++)
+                {
+                    ref Granule granule = ref region.Granules[index];
+                    granule.IsBlind |= isSpoilt;
+                    if (granule.IsBlind && (!granule.WasIdle || (index + (uint)_turn) % stride == 0))
+                    {
+                        cleared |= bits.TryClear(region, new Run(index, 1));
+                    }
+                }
+            }
+        }
+
+        return cleared;
+    }
+
+    private void Correct(Region region, ref Block block, bool isSpoilt)
+    {
+        bool isUsed = false, isUnknown = false;
+        foreach (ref Granule granule in region[block.Run])
+        {
+            granule.WasIdle &= block.IsWatchedWhole;
+            if (block is { IsWatchedWhole: true, Reading: not null } && granule.WasTouched)
+            {
+                bool isCertain = !isSpoilt && !granule.IsBlind;
+                _doubtsVerdicts |= isCertain && granule.WasIdle;
+                (isUsed, isUnknown) = (isUsed || isCertain, isUnknown || (!isCertain && !granule.WasIdle));
+                granule.WasTouched = isCertain;
+            }
+        }
+
+        if (block is not { IsWatchedWhole: true, Reading: { } reading } || isUnknown)
+        {
+            block.Reading = isUnknown || (isSpoilt && block.Reading is { IsIdle: false }) ? null : block.Reading;
+            return;
+        }
+
+        long usedBytes = 0;
+        foreach (ref Granule granule in region[block.Run])
+        {
+            // A short window sees only a part of a sweep, so the rest of the block is not known to be idle.
+            granule.WasTouched |= isUsed && _isShort;
+            granule.WasIdle = !granule.WasTouched;
+            usedBytes += granule.WasTouched ? region.GranuleBytes : 0;
+        }
+
+        block.Reading = reading with { ReferencedBytes = Math.Min(reading.ReferencedBytes, usedBytes) };
+    }
+}
