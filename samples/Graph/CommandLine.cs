@@ -42,7 +42,8 @@ internal sealed class CommandLine : RootCommand
 
     public int Run(string[] args)
     {
-        args = args is [] or ["--plain"] ? ["pagerank", "--watch", .. args] : args;
+        bool hasNoCommand = args is [] or [['-', '-', ..] and not ("--help" or "--version"), ..];
+        args = hasNoCommand ? ["pagerank", "--watch", .. args] : args;
         ParseResult parsed = Parse(args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.GetResult(_edges)?.Tokens is [{ Value: ['-', _, ..] flag }] && !File.Exists(flag))
         {
