@@ -21,7 +21,11 @@ public sealed class TierSnapshot
     /// <summary>Why the heap cannot use it; null if it can.</summary>
     public string? UnavailableReason { get; }
 
+    /// <summary>Why a tier that is available is not taking memory at present, such as a full disk; null if it is.</summary>
+    public string? Problem { get; internal init; }
+
     /// <summary>One line for a log.</summary>
-    public override string ToString() =>
-        IsAvailable ? $"{Name}: {ByteSize.Format(Bytes)}" : $"{Name}: unavailable ({UnavailableReason})";
+    public override string ToString() => IsAvailable
+        ? $"{Name}: {ByteSize.Format(Bytes)}" + (Problem is null ? "" : $" ({Problem})")
+        : $"{Name}: unavailable ({UnavailableReason})";
 }

@@ -1,38 +1,18 @@
 using System.Buffers;
 using System.Runtime.CompilerServices;
-using Tierline.Buffers;
 
 namespace Tierline;
 
-/// <summary>The process's default heap. It is made on first use, from the <c>TIERLINE_*</c> environment variables.</summary>
-public static class Tiered
+/// <summary>
+/// The process's default heap. It is made on first use, from the <c>TIERLINE_*</c> environment variables. In an application that
+/// calls <c>AddTierline</c>, it is the host's heap.
+/// </summary>
+public static partial class Tiered
 {
-    internal static readonly Lock Gate = new();
-
-    private static volatile TieredHeap? _heap;
-
-    // Tracks adopted memory until the application uses or configures the default heap, which adoption must not pre-empt.
-    private static TieredHeap? _provisional;
-    private static bool _hasTriedProvisional;
-
     /// <summary>The heap that the methods of this class use.</summary>
     /// <exception cref="ArgumentException">An environment variable has a wrong value.</exception>
     /// <exception cref="TierUnavailableException">A tier that was asked for by name cannot be had.</exception>
-    public static TieredHeap DefaultHeap
-    {
-        get
-        {
-            if (_heap is { } heap)
-            {
-                return heap;
-            }
-
-            lock (Gate)
-            {
-                return _heap ??= _provisional ?? new TieredHeap { IsDefault = true };
-            }
-        }
-    }
+    public static TieredHeap DefaultHeap => _heap ?? Choose();
 
     /// <summary>Gives the default heap its settings in code. Call it once, before anything else uses that heap.</summary>
     /// <exception cref="InvalidOperationException">The default heap is already in use.</exception>
@@ -42,14 +22,9 @@ public static class Tiered
     {
         lock (Gate)
         {
-            _heap = _heap is null ? new TieredHeap(options) { IsDefault = true } : throw new InvalidOperationException(
+            _heap = _heap is null ? Create(options) : throw new InvalidOperationException(
                 "The default heap is already in use. Call Tiered.Configure at start-up, or make a TieredHeap of your own.");
-            if (_provisional is not null)
-            {
-                AdoptedMemory.OfProcess.Rehome();
-                _provisional.Core.Stop();
-                _provisional = null;
-            }
+            RehomeAdoptedMemory();
         }
     }
 
@@ -124,16 +99,4 @@ public static class Tiered
 
     /// <inheritdoc cref="TieredHeap.GetSnapshot"/>
     public static TieringSnapshot GetSnapshot() => DefaultHeap.GetSnapshot();
-
-    /// <summary>Call it under <see cref="Gate"/>. If the environment is wrong, it throws once and then gives null.</summary>
-    internal static TieredHeap? HeapForAdoption()
-    {
-        if (_heap is null && !_hasTriedProvisional)
-        {
-            _hasTriedProvisional = true;
-            _provisional = new TieredHeap { IsDefault = true };
-        }
-
-        return _heap ?? _provisional;
-    }
 }

@@ -29,10 +29,11 @@ public sealed partial class TieredHeap : IDisposable
     {
     }
 
-    internal TieredHeap(TieringOptions options, HeapServices services)
+    internal TieredHeap(TieringOptions options, HeapServices services, string fallbackName = "heap")
     {
         ArgumentNullException.ThrowIfNull(options);
-        Core = new HeapCore(HeapSettings.From(options), services);
+        string name = string.IsNullOrWhiteSpace(options.Name) ? fallbackName : options.Name;
+        Core = new HeapCore(HeapSettings.From(options), services, name);
         Core.Leaked += leak => BufferLeaked?.Invoke(this, leak);
     }
 
@@ -41,7 +42,8 @@ public sealed partial class TieredHeap : IDisposable
 
     internal HeapCore Core { get; }
 
-    internal bool IsDefault { get; init; }
+    /// <summary>Whether <see cref="Tiered"/> has handed it out, so that code which does not own it may hold on to it.</summary>
+    internal bool IsDefault { get; set; }
 
     /// <summary>Allocates a buffer of zeros. It takes DRAM only as it is touched.</summary>
     /// <typeparam name="T">The type of the elements.</typeparam>
@@ -137,7 +139,7 @@ public sealed partial class TieredHeap : IDisposable
         return new GrowableTieredBuffer<T>(Core.Allocate(bytes, maxBytes, site), maxLength);
     }
 
-    internal void ThrowIfDisposed() => ObjectDisposedException.ThrowIf(Core.IsStopped, this);
+    internal void ThrowIfDisposed() => ObjectDisposedException.ThrowIf(Core.IsStopped && !IsDefault, this);
 
     private static long SizeOf<T>(long length, [CallerArgumentExpression(nameof(length))] string? parameter = null)
         where T : unmanaged

@@ -25,6 +25,9 @@ public sealed class TieringOptions
 
     internal TieringOptions(Func<string, string?> environment) => _environment = environment;
 
+    /// <summary>What metrics and events call the heap; see <see cref="TieredHeap.Name"/>.</summary>
+    public string? Name { get; set; }
+
     /// <summary>
     /// What decides where memory belongs: <c>adaptive</c> (the default), <c>pet</c>, <c>memtis</c>, <c>autotiering</c>,
     /// <c>colloid</c>, <c>hotbox</c>, or <c>none</c> for explicit moves only. <c>TIERLINE_POLICY</c>.

@@ -24,6 +24,9 @@ public sealed class TieringSnapshot
     /// <summary>The buffers' bytes in DRAM.</summary>
     public long FastBytes => Tiers[0].Bytes;
 
+    /// <summary>The heap's budget, with a percentage worked out; null if it has none.</summary>
+    public long? FastBudgetBytes { get; internal init; }
+
     /// <summary>
     /// The buffers' bytes on slower tiers: the DRAM that is saved, less what zram or zswap need for their compressed copies.
     /// </summary>

@@ -12,8 +12,10 @@ internal static class SnapshotBuilder
         List<BufferSnapshot> buffers =
             [.. heap.ListAllocations().OrderBy(allocation => allocation.Id).Select(Describe).OfType<BufferSnapshot>()];
         Counters counters = heap.Model.Counters;
+        Dictionary<string, string> problems = heap.Faults.ByTier(heap.ListAllocations());
         return new TieringSnapshot
         {
+            FastBudgetBytes = heap.FastBudgetBytes,
             Policy = heap.Settings.Policy,
             Buffers = buffers,
             Sites =
@@ -28,7 +30,7 @@ internal static class SnapshotBuilder
                     status.Tier.Name,
                     status.Tier.Kind,
                     buffers.Sum(buffer => buffer.BytesByTier.GetValueOrDefault(status.Tier.Name)),
-                    status.Problem)),
+                    status.Problem) { Problem = problems.GetValueOrDefault(status.Tier.Name) }),
             ],
             Demotions = counters.Demotions,
             DemotedBytes = counters.DemotedBytes,
@@ -38,9 +40,9 @@ internal static class SnapshotBuilder
             SlowAccesses = counters.SlowAccesses,
             HeatHistogram = Histogram(heap),
             HotnessFragmentation = heap.Engine?.HotnessFragmentation,
-            EngineCpuTime = heap.Engine?.Cpu.Total ?? TimeSpan.Zero,
-            IsThrashing = heap.Engine?.IsThrashing ?? false,
-            EngineProblem = heap.Engine?.Problem ?? heap.HandlerError,
+            EngineCpuTime = heap.EngineCpuTime,
+            IsThrashing = heap.IsThrashing,
+            EngineProblem = heap.EngineProblem,
         };
     }
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Microsoft.Win32.SafeHandles;
 using Tierline.Blocks;
+using Tierline.Diagnostics;
 using Tierline.Platform;
 using Tierline.Policies;
 using Tierline.Settings;
@@ -13,14 +14,17 @@ internal sealed class HeapCore
 {
     private readonly HashSet<Allocation> _allocations = [];
     private readonly EngineThread? _thread;
-    private volatile bool _isStopped;
+    private readonly Lock _settingsGate = new();
+    private volatile HeapSettings _settings;
+    private volatile bool _isStopped, _isEngineStopped;
     private long _untrackedBytes;
 
-    public HeapCore(HeapSettings settings, HeapServices services)
+    public HeapCore(HeapSettings settings, HeapServices services, string name)
     {
-        (Settings, Services, Model) = (settings, services, new Model(services.Clock));
+        (_settings, Services, Model) = (settings, services, new Model(services.Clock));
         Tiers = new TierSet(services.Kernel, services.Root, settings.Tiers, settings.StorageDirectory);
         Provisioner = new Provisioner(services.Kernel, services.Root, Tiers, services.ReadLimit);
+        (Faults, Snapshots) = (new HeapFaults(Model), SharedSnapshot.Of(this));
         var migrator = new Migrator(Model, settings.UpkeepInterval);
         Moves = new ExplicitMoves(Model, migrator);
         if (services.Kernel is { } kernel)
@@ -28,12 +32,16 @@ internal sealed class HeapCore
             Engine = new TieringEngine(kernel, this, migrator, services.CreatePolicy(settings.Policy));
             _thread = services.HasThread ? new EngineThread(Engine) : null;
         }
+
+        HeapRegistry.Add(this, name);
     }
 
     public event Action<BufferLeakedEventArgs>? Leaked;
 
-    /// <summary>The engine follows a change of the budget or the slowdown; the rest is fixed.</summary>
-    public HeapSettings Settings { get; set; }
+    /// <summary>Given by <see cref="HeapRegistry"/>, which keeps it apart from the names of other heaps.</summary>
+    public string Name { get; set; } = "";
+
+    public HeapSettings Settings => _settings;
 
     public HeapServices Services { get; }
 
@@ -52,10 +60,51 @@ internal sealed class HeapCore
     /// <summary>The size of the buffers that the engine does not watch, which a budget takes to be all in DRAM.</summary>
     public long UntrackedBytes => Volatile.Read(ref _untrackedBytes);
 
-    public string? HandlerError { get; private set; }
+    public HeapFaults Faults { get; }
 
-    public Allocation Allocate(long bytes, long maxBytes, BufferSite site) =>
-        Admit(Provisioner.Allocate(bytes, maxBytes, site.Hint == TierHint.AlwaysFast, site.IsWriteHeavy), bytes, site);
+    public SharedSnapshot Snapshots { get; }
+
+    public long? FastBudgetBytes =>
+        Settings.FastBudget is { } budget ? budget.Bytes ?? budget.Resolve(Services.ReadLimit().LimitBytes) : null;
+
+    public TimeSpan EngineCpuTime => Engine?.Cpu.Total ?? TimeSpan.Zero;
+
+    public bool IsThrashing => Engine?.IsThrashing ?? false;
+
+    public string? EngineProblem => Engine?.Problem ?? Faults.HandlerError;
+
+    /// <summary>The engine follows a change of the budget or the slowdown; the rest must stay as it is.</summary>
+    public void Change(Func<HeapSettings, HeapSettings> change)
+    {
+        lock (_settingsGate)
+        {
+            _settings = change(_settings);
+        }
+    }
+
+    public Allocation Allocate(long bytes, long maxBytes, BufferSite site)
+    {
+        bool alwaysFast = site.Hint == TierHint.AlwaysFast;
+        bool wantsFile = Tiers.Storage is not null && !alwaysFast && maxBytes >= Provisioner.MinTieredBytes;
+        Placement placement;
+        try
+        {
+            placement = Provisioner.Allocate(bytes, maxBytes, alwaysFast, site.IsWriteHeavy);
+        }
+        catch (OutOfMemoryException error) when (wantsFile && Tiers.Selection.Names(TierKind.Storage))
+        {
+            Faults.NoteRefusal(site, error.Message);
+            throw;
+        }
+
+        Allocation allocation = Admit(placement, bytes, site);
+        if (wantsFile)
+        {
+            Faults.NotePlacement(allocation);
+        }
+
+        return allocation;
+    }
 
     public Allocation MapFile(SafeFileHandle file, string path, long bytes, BufferSite site) =>
         Admit(Provisioner.MapFile(file, path, bytes, site.Hint == TierHint.AlwaysFast), bytes, site);
@@ -79,6 +128,11 @@ internal sealed class HeapCore
         long end = backing.Range.End;
         if (bytes > backing.Range.Length && backing.Grow(bytes) is { } problem)
         {
+            if (backing is FileBacking)
+            {
+                Faults.NoteRefusal(allocation.Site, problem);
+            }
+
             return problem;
         }
 
@@ -115,6 +169,8 @@ internal sealed class HeapCore
             _allocations.Remove(allocation);
         }
 
+        Faults.Forget(allocation);
+        TierlineEventSource.Log.Released(allocation);
         if (allocation.Enrolment is not { } enrolment)
         {
             Interlocked.Add(ref _untrackedBytes, -allocation.Contents.Length);
@@ -135,6 +191,7 @@ internal sealed class HeapCore
     public void ReportLeak(Allocation allocation)
     {
         allocation.IsLeaked = true;
+        TierlineEventSource.Log.Leaked(allocation);
         var leak = new BufferLeakedEventArgs(allocation.Id, allocation.Site.Name, allocation.Contents.Length);
         try
         {
@@ -143,14 +200,22 @@ internal sealed class HeapCore
         }
         catch (Exception error)
         {
-            HandlerError = $"a BufferLeaked handler threw {error.GetType().Name}: {error.Message}";
+            Faults.NoteHandlerError($"a BufferLeaked handler threw {error.GetType().Name}: {error.Message}");
         }
+    }
+
+    /// <summary>Waits for the move in hand. Buffers can still be allocated, but none moves by itself.</summary>
+    public void StopEngine()
+    {
+        _isEngineStopped = true;
+        _thread?.Stop();
     }
 
     public void Stop()
     {
         _isStopped = true;
-        _thread?.Stop();
+        StopEngine();
+        HeapRegistry.Remove(this);
         Engine?.Dispose();
         Model.Trace?.Dispose();
 
@@ -191,14 +256,15 @@ internal sealed class HeapCore
             _allocations.Add(allocation);
         }
 
-        if (allocation.Enrolment is { } enrolment)
+        TierlineEventSource.Log.Admitted(allocation);
+        if (allocation.Enrolment is not { } enrolment)
+        {
+            Interlocked.Add(ref _untrackedBytes, allocation.Contents.Length);
+        }
+        else if (!_isEngineStopped)
         {
             Engine?.Enrol(enrolment);
             Wake();
-        }
-        else
-        {
-            Interlocked.Add(ref _untrackedBytes, allocation.Contents.Length);
         }
 
         return allocation;

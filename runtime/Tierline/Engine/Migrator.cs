@@ -1,4 +1,5 @@
 using Tierline.Blocks;
+using Tierline.Diagnostics;
 using Tierline.Platform;
 using Tierline.Tiers;
 
@@ -48,7 +49,7 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
         }
 
         Record(region, index, move.To, arrived, after);
-        Count(isPromotion: after > before, moved, failed: !arrived);
+        Count(buffer, move, isPromotion: after > before, moved, failed: !arrived);
         return moved;
     }
 
@@ -104,7 +105,7 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
         }
 
         long moved = ladder.ConfirmsMoves ? Math.Max(0, after - before) : 0;
-        Count(isPromotion: true, moved, failed: levels.ContainsAnyExcept(move.To));
+        Count(buffer, move, isPromotion: true, moved, failed: levels.ContainsAnyExcept(move.To));
         return moved;
     }
 
@@ -167,16 +168,24 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
             Record(region, index, move.To, arrived, left);
         }
 
-        Count(isPromotion: false, moved, failed);
+        Count(buffer, move, isPromotion: false, moved, failed);
         return moved;
     }
 
-    private void Count(bool isPromotion, long bytes, bool failed)
+    private void Count(Enrolment buffer, Move move, bool isPromotion, long bytes, bool failed)
     {
         lock (model.Gate)
         {
             model.Counters.Add(isPromotion, bytes, failed);
         }
+
+        Tier[] tiers = buffer.Region.Tiers;
+        if (!isPromotion && move.To > 0)
+        {
+            buffer.Allocation.Heap.Faults.NoteDemotion(buffer.Allocation, tiers[move.To], bytes, failed);
+        }
+
+        TierlineEventSource.Log.Moved(buffer.Allocation, tiers[move.From], tiers[move.To], isPromotion, bytes, failed);
     }
 
     private void Record(Region region, int index, int level, bool arrived, long bytesLeft)

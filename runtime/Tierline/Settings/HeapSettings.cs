@@ -35,15 +35,15 @@ internal sealed record HeapSettings(
 
     public static bool IsValidColdAfter(TimeSpan time) => time >= TimeSpan.FromMilliseconds(10) && time <= TimeSpan.FromDays(365);
 
+    public static double CheckSlowdown(double share) => share is >= 0 and <= 1 ? share : throw SlowdownSetting.Reject(share);
+
     /// <exception cref="ArgumentException">A value is wrong.</exception>
     public static HeapSettings From(TieringOptions options) => new(
         PolicyCatalog.Names.FirstOrDefault(name => name.Equals(options.Policy.Trim(), StringComparison.OrdinalIgnoreCase))
             ?? throw PolicySetting.Reject(options.Policy),
         IsValidColdAfter(options.ColdAfter) ? options.ColdAfter : throw ColdAfterSetting.Reject(options.ColdAfter),
         options.FastBudget,
-        options.TolerableSlowdown is >= 0 and <= 1
-            ? options.TolerableSlowdown
-            : throw SlowdownSetting.Reject(options.TolerableSlowdown),
+        CheckSlowdown(options.TolerableSlowdown),
         TierSelection.Parse(options.Tiers) ?? throw TiersSetting.Reject(options.Tiers),
         options.StorageDirectory is { } path && (string.IsNullOrWhiteSpace(path) || path.Contains('\0'))
             ? throw StorageDirectorySetting.Reject(path)

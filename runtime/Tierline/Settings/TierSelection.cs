@@ -61,4 +61,8 @@ internal sealed class TierSelection
     /// <summary>Why a tier is not to be used; null if it may be.</summary>
     public string? Excludes(TierKind kind) =>
         _isAuto || Names(kind) ? null : $"Tiers (TIERLINE_TIERS) does not include {kind.ToString().ToLowerInvariant()}";
+
+    /// <summary>The selection in a form that is the same however it was written.</summary>
+    public override string ToString() => _isAuto ? "auto" : !NamesAny ? "none" : string.Join(',', _named.Order().Select(kind =>
+        kind.ToString().ToLowerInvariant() + (kind == TierKind.Numa && _nodes.Count > 0 ? $":{string.Join(',', _nodes)}" : "")));
 }

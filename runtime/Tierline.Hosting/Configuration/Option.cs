@@ -1,0 +1,67 @@
+using System.Globalization;
+using Tierline.Settings;
+
+namespace Tierline.Hosting.Configuration;
+
+/// <summary>One key of the configuration section.</summary>
+/// <param name="Setting">Its name, and what it accepts.</param>
+/// <param name="Copy">Takes it from the first options to the second.</param>
+/// <param name="Show">Its value as text, which is equal for equal values.</param>
+/// <param name="Change">Gives a running heap the value; null if that needs a restart.</param>
+internal sealed record Option(
+    Setting Setting,
+    Action<TieringOptions, TieringOptions> Copy,
+    Func<HeapSettings, string> Show,
+    Action<TieredHeap, HeapSettings>? Change = null)
+{
+    public static readonly Option FastBudget = new(
+        HeapSettings.FastBudgetSetting,
+        (from, to) => to.FastBudget = from.FastBudget,
+        settings => settings.FastBudget?.ToString() ?? "none",
+        (heap, settings) => heap.FastBudget = settings.FastBudget);
+
+    public static readonly Option Slowdown = new(
+        HeapSettings.SlowdownSetting,
+        (from, to) => to.TolerableSlowdown = from.TolerableSlowdown,
+        settings => string.Create(CultureInfo.InvariantCulture, $"{settings.TolerableSlowdown * 100:G12}%"),
+        (heap, settings) => heap.TolerableSlowdown = settings.TolerableSlowdown);
+
+    public static readonly Option Tiers =
+        new(HeapSettings.TiersSetting, (from, to) => to.Tiers = from.Tiers, settings => settings.Tiers.ToString());
+
+    public static readonly Option[] All =
+    [
+        new(HeapSettings.PolicySetting, (from, to) => to.Policy = from.Policy, settings => settings.Policy),
+        new(HeapSettings.ColdAfterSetting, (from, to) => to.ColdAfter = from.ColdAfter, settings => $"{settings.ColdAfter}"),
+        FastBudget,
+        Slowdown,
+        Tiers,
+        new(
+            HeapSettings.StorageDirectorySetting,
+            (from, to) => to.StorageDirectory = from.StorageDirectory,
+            settings => settings.StorageDirectory ?? "the default"),
+    ];
+
+    public string Name => Setting.Name;
+
+    /// <summary>Reads text exactly as the option's environment variable is read; null if it is wrong.</summary>
+    public TieringOptions? Parse(string text)
+    {
+        var options = new TieringOptions(variable => variable == Setting.Variable ? text : null);
+        return Objection(options) is null ? options : null;
+    }
+
+    /// <summary>Why a heap would refuse these options; null if it would not.</summary>
+    public static string? Objection(TieringOptions options)
+    {
+        try
+        {
+            HeapSettings.From(options);
+            return null;
+        }
+        catch (ArgumentException error)
+        {
+            return error.Message;
+        }
+    }
+}

@@ -1,0 +1,128 @@
+using Tierline.Blocks;
+using Tierline.Engine;
+using Tierline.Tiers;
+
+namespace Tierline.Diagnostics;
+
+/// <summary>What has gone wrong in a heap and still matters. Reading it makes no system call.</summary>
+internal sealed class HeapFaults(Model model)
+{
+    /// <summary>How long a fault is reported when nothing can show that it has passed.</summary>
+    public static readonly TimeSpan Remembered = TimeSpan.FromMinutes(5);
+
+    // One demotion that moves nothing may have lost a race with the application; this many in a row have not.
+    private const int FailuresInARow = 3;
+
+    private readonly Lock _gate = new();
+    private readonly Dictionary<string, (int Count, Allocation Buffer)> _failures = [];
+    private readonly HashSet<Allocation> _leftInDram = [];
+    private (string Text, TimeSpan At)? _refusal, _handlerError;
+
+    public string? HandlerError
+    {
+        get
+        {
+            lock (_gate)
+            {
+                return IfRecent(_handlerError);
+            }
+        }
+    }
+
+    public void NoteHandlerError(string text)
+    {
+        lock (_gate)
+        {
+            _handlerError = (text, model.Now);
+        }
+    }
+
+    /// <summary>The storage tier had no room for a buffer, and the application got an exception.</summary>
+    public void NoteRefusal(BufferSite site, string cause)
+    {
+        lock (_gate)
+        {
+            _refusal = ($"'{site.Name}' was refused: {cause.TrimEnd('.')}", model.Now);
+        }
+    }
+
+    /// <summary>Takes a new buffer that the storage tier should have had, unless a faster tier did.</summary>
+    public void NotePlacement(Allocation allocation)
+    {
+        lock (_gate)
+        {
+            if (!allocation.Placement.IsTracked)
+            {
+                _leftInDram.Add(allocation);
+            }
+            else if (allocation.Placement.Ladder?.Storage is not null)
+            {
+                _refusal = null;
+            }
+        }
+    }
+
+    public void NoteDemotion(Allocation allocation, Tier tier, long bytes, bool failed)
+    {
+        lock (_gate)
+        {
+            if (bytes > 0)
+            {
+                _failures.Remove(tier.Name);
+            }
+            else if (failed)
+            {
+                _failures[tier.Name] = (_failures.GetValueOrDefault(tier.Name).Count + 1, allocation);
+            }
+        }
+    }
+
+    public void Forget(Allocation allocation)
+    {
+        lock (_gate)
+        {
+            _leftInDram.Remove(allocation);
+        }
+    }
+
+    /// <summary>Why each tier that is not taking memory is not, by its name.</summary>
+    public Dictionary<string, string> ByTier(Allocation[] allocations)
+    {
+        Dictionary<string, string> problems = [];
+        foreach (Allocation allocation in allocations)
+        {
+            Ladder? ladder = allocation.Enrolment?.Ladder;
+            for (int level = 1; level < ladder?.Tiers.Length; level++)
+            {
+                if (ladder[level].Problem is { } problem)
+                {
+                    problems.TryAdd(ladder.Tiers[level].Name, $"for '{allocation.Site.Name}', {problem}");
+                }
+            }
+        }
+
+        lock (_gate)
+        {
+            string? unplaced = _leftInDram.MinBy(allocation => allocation.Id) is { } oldest
+                ? $"'{oldest.Site.Name}' stays in DRAM: {oldest.Placement.Note}"
+                : IfRecent(_refusal);
+            if (unplaced is not null)
+            {
+                problems.TryAdd(Tier.Storage.Name, unplaced);
+            }
+
+            foreach ((string tier, (int count, Allocation buffer)) in _failures)
+            {
+                if (count >= FailuresInARow && !buffer.IsClosed)
+                {
+                    problems.TryAdd(tier, $"the kernel moved nothing in the last {count} demotions, the latest of "
+                        + $"'{buffer.Site.Name}': it refuses the calls, or the pages are locked");
+                }
+            }
+        }
+
+        return problems;
+    }
+
+    private string? IfRecent((string Text, TimeSpan At)? fault) => model.Now - fault?.At < Remembered ? fault?.Text : null;
+}

@@ -1,0 +1,59 @@
+using Tierline.Engine;
+
+namespace Tierline.Diagnostics;
+
+/// <summary>The heaps that telemetry reports, each under a name of its own. It keeps none of them alive.</summary>
+internal static class HeapRegistry
+{
+    private static readonly Dictionary<string, WeakReference<HeapCore>> Heaps = [];
+
+    /// <summary>Names are used again once they are free, so that heaps which come and go make no endless new series.</summary>
+    public static void Add(HeapCore heap, string name)
+    {
+        lock (Heaps)
+        {
+            foreach ((string taken, WeakReference<HeapCore> other) in Heaps)
+            {
+                if (!other.TryGetTarget(out _))
+                {
+                    Heaps.Remove(taken);
+                }
+            }
+
+            heap.Name = name;
+            for (int number = 2; Heaps.ContainsKey(heap.Name); number++)
+            {
+                heap.Name = $"{name}-{number}";
+            }
+
+            Heaps[heap.Name] = new WeakReference<HeapCore>(heap);
+        }
+
+        TierlineMeter.Publish();
+        TierlineEventSource.Log.Created(heap);
+    }
+
+    public static void Remove(HeapCore heap)
+    {
+        lock (Heaps)
+        {
+            if (!Heaps.TryGetValue(heap.Name, out WeakReference<HeapCore>? entry)
+                || !entry.TryGetTarget(out HeapCore? named) || named != heap)
+            {
+                return;
+            }
+
+            Heaps.Remove(heap.Name);
+        }
+
+        TierlineEventSource.Log.HeapDisposed(heap.Name);
+    }
+
+    public static List<HeapCore> List()
+    {
+        lock (Heaps)
+        {
+            return [.. Heaps.Values.Select(entry => entry.TryGetTarget(out HeapCore? heap) ? heap : null).OfType<HeapCore>()];
+        }
+    }
+}

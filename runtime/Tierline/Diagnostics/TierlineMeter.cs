@@ -1,0 +1,65 @@
+using System.Diagnostics.Metrics;
+using Tierline.Engine;
+using Tag = System.Collections.Generic.KeyValuePair<string, object?>;
+
+namespace Tierline.Diagnostics;
+
+/// <summary>The metrics of every heap. All instruments are observable, so nothing runs until a listener asks.</summary>
+internal static class TierlineMeter
+{
+    private const string HeapTag = "tierline.heap.name", TierTag = "tierline.tier.name", SiteTag = "tierline.site.name";
+
+    private static readonly Meter Meter = new("Tierline", typeof(TierlineMeter).Assembly.GetName().Version?.ToString(3));
+    private static int _isPublished;
+
+    public static void Publish()
+    {
+        if (Interlocked.Exchange(ref _isPublished, 1) == 1)
+        {
+            return;
+        }
+
+        Level("tierline.memory.usage", "By", "The buffers' bytes on each tier, as the kernel reports them.", ByTier);
+        Level("tierline.memory.limit", "By", "The budget: the DRAM that the buffers may hold.", Budget);
+        Level("tierline.site.memory.usage", "By", "The bytes of the largest allocation sites on each tier.", BySite);
+        Level("tierline.buffer.count", "{buffer}", "Buffers that have not been disposed.", Buffers);
+        Total("tierline.demotions", "{move}", "Moves to a slower tier.", counters => counters.Demotions);
+        Total("tierline.promotions", "{move}", "Moves to DRAM.", counters => counters.Promotions);
+        Total("tierline.memory.demoted", "By", "Bytes that moved to a slower tier.", counters => counters.DemotedBytes);
+        Total("tierline.memory.promoted", "By", "Bytes that moved to DRAM.", counters => counters.PromotedBytes);
+        Total("tierline.failed_moves", "{move}", "Moves that left memory where it was.", counters => counters.FailedMoves);
+        Total("tierline.slow_accesses", "{access}", "Touches seen of demoted pages.", counters => counters.SlowAccesses);
+        Meter.CreateObservableCounter(
+            "tierline.engine.cpu.time",
+            () => HeapRegistry.List().Select(heap => new Measurement<double>(heap.EngineCpuTime.TotalSeconds, Of(heap))),
+            "s",
+            "The CPU time of the heap's background thread.");
+    }
+
+    private static void Level(
+        string name, string unit, string description, Func<HeapCore, IEnumerable<Measurement<long>>> read) =>
+        Meter.CreateObservableUpDownCounter(name, () => HeapRegistry.List().SelectMany(read), unit, description);
+
+    private static void Total(string name, string unit, string description, Func<Counters, long> read) =>
+        Meter.CreateObservableCounter(
+            name,
+            () => HeapRegistry.List().Select(heap => new Measurement<long>(read(heap.Model.Counters), Of(heap))),
+            unit,
+            description);
+
+    private static IEnumerable<Measurement<long>> ByTier(HeapCore heap) => heap.Snapshots.Get().Tiers
+        .Where(tier => tier.IsAvailable || tier.Bytes > 0)
+        .Select(tier => new Measurement<long>(tier.Bytes, Of(heap), new Tag(TierTag, tier.Name)));
+
+    private static IEnumerable<Measurement<long>> BySite(HeapCore heap) => SiteUsage.Of(heap.Snapshots.Get().Buffers)
+        .Select(usage =>
+            new Measurement<long>(usage.Bytes, Of(heap), new Tag(SiteTag, usage.Site), new Tag(TierTag, usage.Tier)));
+
+    private static IEnumerable<Measurement<long>> Budget(HeapCore heap) =>
+        heap.FastBudgetBytes is { } bytes ? [new Measurement<long>(bytes, Of(heap))] : [];
+
+    private static IEnumerable<Measurement<long>> Buffers(HeapCore heap) =>
+        [new Measurement<long>(heap.Snapshots.Get().Buffers.Count, Of(heap))];
+
+    private static Tag Of(HeapCore heap) => new(HeapTag, heap.Name);
+}

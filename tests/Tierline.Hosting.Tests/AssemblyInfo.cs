@@ -1,0 +1,2 @@
+// The default heap, the meter and the event source belong to the whole process.
+[assembly: CollectionBehavior(DisableTestParallelization = true)]
