@@ -1,0 +1,5 @@
+using System.Net;
+
+namespace Cache;
+
+internal sealed record Arguments(IPEndPoint Address, long CapacityBytes, bool IsPlain);

@@ -1,0 +1,37 @@
+using System.Buffers;
+using System.Globalization;
+using System.Text;
+
+namespace Cache.Resp;
+
+/// <summary>Writes RESP2 replies.</summary>
+internal static class Replies
+{
+    public static void WriteOk(this IBufferWriter<byte> output) => output.Write("+OK\r\n"u8);
+
+    public static void WriteNull(this IBufferWriter<byte> output) => output.Write("$-1\r\n"u8);
+
+    public static void WriteInteger(this IBufferWriter<byte> output, long number) => WriteNumber(output, ':', number);
+
+    public static void WriteArrayStart(this IBufferWriter<byte> output, int count) => WriteNumber(output, '*', count);
+
+    public static void WriteBulk(this IBufferWriter<byte> output, ReadOnlySpan<byte> bytes)
+    {
+        WriteNumber(output, '$', bytes.Length);
+        output.Write(bytes);
+        output.Write("\r\n"u8);
+    }
+
+    /// <summary>The message may quote the client, so all but printable ASCII is replaced: it cannot end the reply early.</summary>
+    public static void WriteError(this IBufferWriter<byte> output, string message) =>
+        Encoding.ASCII.GetBytes($"-{string.Concat(message.Select(c => c is >= ' ' and <= '~' ? c : '?'))}\r\n", output);
+
+    private static void WriteNumber(IBufferWriter<byte> output, char mark, long number)
+    {
+        Span<byte> line = output.GetSpan(24);
+        line[0] = (byte)mark;
+        number.TryFormat(line[1..], out int digits, provider: CultureInfo.InvariantCulture);
+        "\r\n"u8.CopyTo(line[(1 + digits)..]);
+        output.Advance(digits + 3);
+    }
+}
