@@ -1,0 +1,85 @@
+namespace Cache.Benchmarks;
+
+/// <summary>One table. The first contender is the baseline, and the tiered one comes last.</summary>
+internal sealed class Comparison(Plan plan) : IDisposable
+{
+    private const int MinWarmUpTurns = 4, MaxWarmUpTurns = 15;
+
+    private readonly List<Contender> _contenders = [];
+
+    public void Add(Contender contender)
+    {
+        if (contender is not null)
+        {
+            _contenders.Add(contender);
+        }
+    }
+
+    public void Print(string title)
+    {
+        _contenders.ForEach(contender => contender.Fill());
+        Console.WriteLine(
+            $"""
+            ### {title}
+
+            | Workload | Of | Thousand requests/s | Of the first, by turn | p99 of a batch, µs | DRAM, MiB | Of the first | Of the values |
+            |---|---|---|---|---|---|---|---|
+            """);
+        Array.ForEach(plan.Workloads, PrintRows);
+        Console.WriteLine();
+    }
+
+    public void Dispose() => _contenders.ForEach(contender => contender.Dispose());
+
+    private static double Median(IEnumerable<double> values) => values.Order().ElementAt(values.Count() / 2);
+
+    private static string Spread(IEnumerable<double> values, string format) =>
+        $"{Median(values).ToString(format, null)} ({values.Min().ToString(format, null)} to {values.Max().ToString(format, null)})";
+
+    private void PrintRows(string workload)
+    {
+        bool[] settled = [.. _contenders.Select(contender => plan.IsQuick || WarmUp(contender, workload))];
+        List<(Turn Turn, double Dram)>[] results = [.. _contenders.Select(_ => new List<(Turn, double)>())];
+        for (int turn = 0; turn < plan.Turns; turn++)
+        {
+            foreach ((int index, Contender contender) in _contenders.Index())
+            {
+                results[index].Add((contender.Run(workload, plan.TurnTime), contender.DramBytes));
+            }
+        }
+
+        foreach ((int index, List<(Turn Turn, double Dram)> turns) in results.Index())
+        {
+            double dram = Median(turns.Select(each => each.Dram));
+            string[] cells =
+            [
+                workload,
+                _contenders[index].Name + (settled[index] ? "" : " (not settled)"),
+                Spread(turns.Select(each => each.Turn.RequestsPerSecond / 1000), "N0"),
+                Spread(turns.Zip(results[0], (each, first) => each.Turn.RequestsPerSecond / first.Turn.RequestsPerSecond), "0.00"),
+                Spread(turns.Select(each => each.Turn.P99Microseconds), "N0"),
+                Spread(turns.Select(each => each.Dram / (1 << 20)), "N0"),
+                $"{dram / Median(results[0].Select(each => each.Dram)):0%}",
+                $"{dram / plan.Bytes:0%}",
+            ];
+            Console.WriteLine($"| {string.Join(" | ", cells)} |");
+        }
+    }
+
+    private bool WarmUp(Contender contender, string workload)
+    {
+        int round = (int)Math.Ceiling(Tiering.Options(isPlain: false).ColdAfter / plan.TurnTime);
+        List<(double Rate, long Dram)> turns = [];
+        do
+        {
+            turns.Add((contender.Run(workload, plan.TurnTime).RequestsPerSecond, contender.DramBytes));
+        }
+        while (!HasSettled() && turns.Count < (contender.IsTiered ? 5 * round : MaxWarmUpTurns));
+        return HasSettled();
+
+        // Tiering takes a round of demotion to see the change and another to act. The others only have caches to fill.
+        bool HasSettled() => contender.IsTiered
+            ? turns.Count > 2.5 * round && Math.Abs(turns[^1].Dram - turns[^(round + 1)].Dram) < plan.Bytes / 50
+            : turns.Count >= MinWarmUpTurns && turns[^1].Rate < 1.05 * turns[^3].Rate;
+    }
+}

@@ -1,0 +1,39 @@
+using Cache.Benchmarks;
+
+if (args is ["worker", string engine, string bytes, string pipeline, string folder])
+{
+    Worker.Serve(engine, new Plan(long.Parse(bytes, null), int.Parse(pipeline, null), IsQuick: false), folder);
+    return 0;
+}
+
+if (!OperatingSystem.IsLinux() || Plan.Parse(args) is not { } plan)
+{
+    Console.Error.WriteLine(
+        """
+        Usage, on Linux: [servers] [stores] [target] [ycsb-c] [ycsb-b] [--size 4GiB] [--pipeline 16] [--quick]
+        Name the tables and workloads to run, or none for all. The size is a power of two from 16MiB to 64GiB, and the
+        pipeline from 1 to 256. --quick only shows that the benchmarks run; its figures mean nothing.
+        """);
+    return 2;
+}
+
+Console.WriteLine(
+    $"{plan.Keys:N0} values of 4 KiB ({plan.Bytes >> 20:N0} MiB); {Load.Clients} clients, each sending batches of " +
+    $"{plan.Pipeline}; median and range of {plan.Turns} alternating turns.\n");
+if (plan.Tables.Contains("servers"))
+{
+    using var servers = new Comparison(plan);
+    servers.Add(Server.StartSample(plan, isPlain: true));
+    servers.Add(Server.TryStartRedis(plan));
+    servers.Add(Server.StartSample(plan, isPlain: false));
+    servers.Print("Servers, over loopback");
+}
+
+if (plan.Tables.Contains("stores"))
+{
+    using var stores = new Comparison(plan);
+    Array.ForEach(Worker.Engines, engine => stores.Add(new Worker(engine, plan)));
+    stores.Print($"Stores, in process, each given {plan.BudgetBytes >> 20:N0} MiB for values");
+}
+
+return 0;
