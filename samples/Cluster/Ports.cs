@@ -23,7 +23,7 @@ internal static class Ports
             catch (SocketException e)
             {
                 string remedy = e.SocketErrorCode == SocketError.AddressNotAvailable ? "--address" : flag;
-                throw new IOException($"cannot listen on port {port} of {arguments.Address} ({e.Message}). Pass another {remedy}.");
+                throw new IOException($"cannot listen on {listener?.LocalEndpoint} ({e.Message}). Pass another {remedy}.");
             }
         }
     }

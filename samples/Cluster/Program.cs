@@ -1,4 +1,5 @@
 using Cluster;
+using Microsoft.Extensions.Options;
 using Tierline;
 
 try
@@ -10,7 +11,8 @@ catch (OperationCanceledException)
     Console.Error.WriteLine("Interrupted.");
     return 130;
 }
-catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException or TierUnavailableException)
+catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException
+    or OptionsValidationException or TierUnavailableException)
 {
     Console.Error.WriteLine($"error: {e.Message}");
     return 1;

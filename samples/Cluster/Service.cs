@@ -16,7 +16,12 @@ internal static class Service
         WebApplicationBuilder builder =
             WebApplication.CreateSlimBuilder(new WebApplicationOptions { ContentRootPath = AppContext.BaseDirectory });
         builder.Services.AddSingleton(folder);
-        builder.Services.AddSingleton(_ => new TieredHeap(arguments.Plain ? new TieringOptions { Tiers = "none" } : new()));
+        builder.Services.AddTierline();
+        if (arguments.Plain)
+        {
+            builder.Services.Configure<TieringOptions>(options => options.Tiers = "none");
+        }
+
         builder.UseOrleans(silo => Clustering.Configure(silo, arguments));
         builder.WebHost.ConfigureKestrel(kestrel =>
         {
@@ -25,8 +30,8 @@ internal static class Service
         });
 
         await using WebApplication app = builder.Build();
-        app.Services.GetRequiredService<TieredHeap>();
         app.MapTenants();
+        app.MapHealthChecks("/health");
         app.MapGet("/memory", (TieredHeap heap) => heap.GetSnapshot().ToString());
 
         await app.StartAsync(cancellation);

@@ -28,4 +28,7 @@ command.SetAction(async (parsed, cancellation) =>
 
     return 0;
 });
-return await command.Parse(args).InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = TimeSpan.FromSeconds(30) });
+
+// After Ctrl+C it needs time to stop its silos and delete their source files.
+var invocation = new InvocationConfiguration { ProcessTerminationTimeout = TimeSpan.FromSeconds(30) };
+return await command.Parse(args).InvokeAsync(invocation);

@@ -27,8 +27,8 @@ internal static class Table
             Row(name, values, $"{Size.Spread(percents, "0.0")} | {target}: {verdict}");
         }
 
-        void Row(string name, Func<Contender, IEnumerable<double>> values, string rest = "|") =>
-            Console.WriteLine($"| {name} | {Size.Spread(values(plain), "0.#")} | {Size.Spread(values(tiered), "0.#")} | {rest} |");
+        void Row(string name, Func<Contender, IEnumerable<double>> values, string rest = "|") => Console.WriteLine(
+            $"| {name} | {Size.Spread(values(plain), "0.#")} | {Size.Spread(values(tiered), "0.#")} | {rest} |");
     }
 
     private static Func<Contender, IEnumerable<double>> Mebibytes(Func<Dram, long> bytes) =>

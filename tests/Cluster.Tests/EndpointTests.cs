@@ -42,8 +42,9 @@ public sealed class EndpointTests(EndpointTests.Fixture fixture) : IClassFixture
     [Fact]
     public async Task A_search_answers_in_the_documented_form()
     {
-        using HttpResponseMessage response = await _silo.Http.PostAsync(
-            "/tenants/pair/search", new StringContent("""{"vector":[3,4]}""", Encoding.UTF8, "application/x-www-form-urlencoded"));
+        // The type is the one that curl -d sends.
+        using var body = new StringContent("""{"vector":[3,4]}""", Encoding.UTF8, "application/x-www-form-urlencoded");
+        using HttpResponseMessage response = await _silo.Http.PostAsync("/tenants/pair/search", body);
 
         Assert.Equal(
             $$"""{"silo":"{{_silo.Endpoint}}","neighbours":[{"id":1,"distance":0},{"id":0,"distance":5}]}""",

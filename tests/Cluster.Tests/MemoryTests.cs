@@ -13,7 +13,7 @@ public sealed class MemoryTests
     {
         Require.Linux();
         using var sources = new Sources();
-        (string, string)[] variables = [("TIERLINE_TIERS", "storage"), ("TIERLINE_COLD_AFTER", "1s")];
+        (string, string)[] variables = [("Tierline__Tiers", "storage"), ("Tierline__ColdAfter", "1s")];
         using var tiered = new SiloProcess([sources.Folder], variables);
         using var plain = new SiloProcess([sources.Folder, "--plain"], variables);
         Dictionary<string, float[][]> tenants = sources.WriteTenants(tenants: 5, Count, Dimensions);
@@ -39,6 +39,9 @@ public sealed class MemoryTests
         {
             Assert.Equal(0, (await plain.StatusAsync(name)).SlowBytes);
         }
+
+        Assert.Equal("Healthy", await tiered.Http.GetStringAsync("/health"));
+        Assert.Equal("Healthy", await plain.Http.GetStringAsync("/health"));
 
         // The plain silo has been idle for longer. What the tiered one saves is not hidden in its process or the source files.
         Dram saving = Dram.Of(tiered, sources.Folder), baseline = Dram.Of(plain, sources.Folder);

@@ -8,7 +8,7 @@ namespace Cluster.Http;
 /// <summary>The body of a search. It is checked here for all that does not depend on the tenant.</summary>
 internal sealed record SearchRequest(float[] Vector, int K = 10)
 {
-    private const string Form = """Send {"vector": [0.5, 1, ...], "k": 10}, where k is optional""";
+    private const string Form = """Send {"vector": [0.5, 1, ...], "k": 10}, where k is an optional integer""";
 
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
     {

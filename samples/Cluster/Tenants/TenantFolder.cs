@@ -33,7 +33,8 @@ internal sealed partial class TenantFolder(string path)
 
         // A link has a size and a date of its own.
         var file = new FileInfo(System.IO.Path.Join(Path, name + Extension));
-        return (file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true)) is FileInfo { Exists: true } found
+        FileSystemInfo? target = file.LinkTarget is null ? file : file.ResolveLinkTarget(returnFinalTarget: true);
+        return target is FileInfo { Exists: true } found
             ? found
             : throw new RefusalException(HttpStatusCode.NotFound, $"There is no tenant '{name}'. GET /tenants lists them.");
     }

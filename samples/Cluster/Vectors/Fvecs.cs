@@ -33,7 +33,7 @@ internal static class Fvecs
                 $"it ends {file.Length % rowBytes} bytes into vector {file.Length / rowBytes}, which should have {rowBytes}");
     }
 
-    /// <exception cref="InvalidDataException">The row has another count of dimensions, or a value that cannot be used.</exception>
+    /// <exception cref="InvalidDataException">The row has other dimensions, or a value that cannot be used.</exception>
     public static void CheckRow(ReadOnlySpan<float> row, int id)
     {
         if (BitConverter.SingleToInt32Bits(row[0]) is int dimensions && dimensions != row.Length - 1)

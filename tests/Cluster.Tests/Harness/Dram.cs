@@ -16,7 +16,7 @@ internal sealed record Dram(long ProcessBytes, long StorageBytes, long SourceByt
         string process = $"/proc/{silo.Process.Id}";
         return new Dram(
             ResidentOutsideStorage(process),
-            Directory.GetFiles($"{process}/fd").Where(descriptor => IsStorageFile(new FileInfo(descriptor).LinkTarget)).Sum(Cached),
+            Directory.GetFiles($"{process}/fd").Where(path => IsStorageFile(new FileInfo(path).LinkTarget)).Sum(Cached),
             Directory.GetFiles(sourceFolder).Sum(Cached));
     }
 

@@ -17,7 +17,7 @@ internal sealed class SiloProcess : IDisposable
     private readonly ConcurrentQueue<string> _lines = [];
     private readonly TaskCompletionSource<Uri> _serving = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    /// <summary>Starts it. Ports that the arguments leave out are free ones, and the library's variables are only these.</summary>
+    /// <summary>Starts it. Ports that the arguments leave out are free ones, and no tuning is inherited.</summary>
     public SiloProcess(string[] arguments, params (string Name, string Value)[] variables)
     {
         var start = new ProcessStartInfo(
