@@ -29,8 +29,8 @@ internal sealed record NextStep(Effort Effort, string Sentence)
 
     public static string For(Site site, Profile profile) => Of(site, profile).Sentence;
 
-    /// <summary>The cold bytes that are still in DRAM.</summary>
-    public static long Saving(Site site) => Math.Min(site.ColdBytes, InDram(site));
+    /// <summary>The cold bytes that are still in DRAM. What has left it is taken to be cold, so as not to promise too much.</summary>
+    public static long Saving(Site site) => Math.Clamp(site.ColdBytes - site.SlowBytes, 0, InDram(site));
 
     public static long InDram(Site site) => Math.Clamp(site.FastBytes ?? site.Bytes - site.SlowBytes, 0, site.Bytes);
 
@@ -61,7 +61,8 @@ internal sealed record NextStep(Effort Effort, string Sentence)
         bool hasNode = profile.ArrayTiers.Any(tier => tier.StartsWith("numa", StringComparison.Ordinal));
         if (hasNode || (profile.ArrayTiers.Count > 0 && !site.HoldsReferences))
         {
-            return new(Effort.Command, $"Start it with tierline run, which moves the cold part to {(hasNode ? "a slow node" : "swap")}.");
+            string tier = hasNode ? "a slow node" : "swap";
+            return new(Effort.Command, $"Start the process with tierline run, which moves the cold part to {tier}.");
         }
 
         return site switch
@@ -73,8 +74,8 @@ internal sealed record NextStep(Effort Effort, string Sentence)
             _ when site.Bytes / Math.Max(1, site.Count) < SmallestTiered =>
                 new(Effort.CodeChange, "Its arrays are too small to tier apart; keep them in one buffer from Tiered.Allocate."),
             { Kind: SiteKind.Array, Bytes: >= Large } when site.ColdBytes >= ColdShare * site.Bytes =>
-                new(Effort.CodeChange, "Save the profile as tierline.profile.json in the project, rebuild, and apply TL0001's fix."),
-            _ => new(Effort.CodeChange, "Replace the array with a buffer from Tiered.Allocate, whose cold part can go to storage."),
+                new(Effort.CodeChange, "Save the profile as tierline.profile.json in the project, rebuild and apply TL0001's fix."),
+            _ => new(Effort.CodeChange, "Replace the array with a buffer from Tiered.Allocate, which can go to storage."),
         };
     }
 

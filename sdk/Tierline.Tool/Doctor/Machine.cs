@@ -1,0 +1,21 @@
+using System.Collections;
+using Tierline.Platform;
+
+namespace Tierline.Tool.Doctor;
+
+/// <summary>What the doctor examines.</summary>
+/// <param name="HasKernel">False on a system that Tierline cannot tier on.</param>
+/// <param name="Root">The folder that holds <c>sys</c> and <c>proc</c>.</param>
+/// <param name="Variables">The environment.</param>
+/// <param name="Refuse">Lets a test fail calls by name, as a sandbox would.</param>
+internal sealed record Machine(
+    bool HasKernel, string Root, IReadOnlyDictionary<string, string> Variables, Func<string, Errno>? Refuse = null)
+{
+    public static Machine Current => new(
+        Kernel.IsSupported,
+        "/",
+        Environment.GetEnvironmentVariables().Cast<DictionaryEntry>().ToDictionary(
+            entry => (string)entry.Key,
+            entry => (string?)entry.Value ?? "",
+            OperatingSystem.IsWindows() ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal));
+}
