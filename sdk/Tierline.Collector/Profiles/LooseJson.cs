@@ -59,8 +59,8 @@ internal static partial class LooseJson
             {
                 '"' => token.ContainsAnyInRange('\0', '\u001F') || token.Contains('\\') ? TightenText(token.ToString()) : null,
                 '/' => " " + new string('\n', token.Count('\n')),
-                '+' or '-' or '.' or 'N' or 'I' or (>= '0' and <= '9') => IsOddNumber(token) ? $"\"{token}\"" : null,
-                _ => " ",
+                _ when char.IsWhiteSpace(token[0]) || token[0] is '\uFEFF' or '\u001A' => " ",
+                _ => IsOddNumber(token) ? $"\"{token}\"" : null,
             };
             if (replacement is not null)
             {
@@ -87,7 +87,8 @@ internal static partial class LooseJson
         {
             while (reader.Read())
             {
-                if (reader is { CurrentDepth: ProfileFile.MaxDepth, TokenType: JsonTokenType.StartObject or JsonTokenType.StartArray })
+                if (reader.CurrentDepth == ProfileFile.MaxDepth
+                    && reader.TokenType is JsonTokenType.StartObject or JsonTokenType.StartArray)
                 {
                     return $"it nests more than {ProfileFile.MaxDepth} levels deep";
                 }
@@ -103,7 +104,7 @@ internal static partial class LooseJson
 
     // A text, a comment, a word that may be a number, or blanks that JSON does not know. None of them backtracks.
     [GeneratedRegex("""
-        "(?>[^"\\\r\n]+|\\.)*"? | //[^\r\n]* | /\*(?s:.*?)(?:\*/|\z) | [-+.0-9NI][-+.0-9a-zA-Z]* | [\s\uFEFF\u001A-[ \r\n]]+
+        "(?>[^"\\\r\n]+|\\.)*"? | //[^\r\n]* | /\*(?s:.*?)(?:\*/|\z) | [-+.0-9a-zA-Z]+ | [\s\uFEFF\u001A-[ \r\n]]+
         """, RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Token();
 

@@ -5,6 +5,10 @@ namespace Tierline.Collector.Profiles;
 /// <summary>Writes a file whole or not at all. A link stays a link, and a device or a pipe is written as it is.</summary>
 internal static class OutputFile
 {
+    /// <summary>The path that stands for standard output.</summary>
+    public const string StandardOutput = "-";
+
+    private const string OwnOutput = "/dev/fd/1";
     private const int MaxLinks = 40;
 
     public static void Write(string path, string text) => Guard(path, target =>
@@ -13,7 +17,7 @@ internal static class OutputFile
         if (IsWrittenInPlace(target))
         {
             // Opened anew, standard output would have an offset of its own, and what is printed next would overwrite this.
-            using Stream stream = target == "/dev/fd/1" || target == $"/proc/{Environment.ProcessId}/fd/1"
+            using Stream stream = target == OwnOutput || target == $"/proc/{Environment.ProcessId}/fd/1"
                 ? Console.OpenStandardOutput()
                 : new FileStream(target, FileMode.Append, FileAccess.Write, FileShare.ReadWrite);
             stream.Write(bytes);
@@ -34,6 +38,10 @@ internal static class OutputFile
         if (!IsWrittenInPlace(target))
         {
             WithDraft(target, draft => draft.WriteByte(0));
+        }
+        else if (target != OwnOutput && !File.Exists(target))
+        {
+            throw new IOException("that descriptor is not open");
         }
         else if (!IsDescriptor(target) && new FileInfo(target).IsReadOnly)
         {
@@ -62,8 +70,8 @@ internal static class OutputFile
         }
     }
 
-    private static bool IsDescriptor(string path) =>
-        path.Split('/') is ["", "dev", "fd", _] or ["", "proc", _, "fd", _];
+    /// <summary>Whether a resolved path names an open descriptor, as <c>/dev/stdout</c> does, and not a file.</summary>
+    public static bool IsDescriptor(string path) => path.Split('/') is ["", "dev", "fd", _] or ["", "proc", _, "fd", _];
 
     // .NET cannot tell a device or a pipe from an empty file. None of the three has anything to lose.
     private static bool IsWrittenInPlace(string target) =>
@@ -77,7 +85,9 @@ internal static class OutputFile
             throw new UnauthorizedAccessException();
         }
 
-        string path = Path.Join(old.DirectoryName, $".tierline-{Path.GetRandomFileName()}");
+        // With a name as long as the target's, the draft is refused where the target would be.
+        string name = $".tierline-{Path.GetRandomFileName()}".PadRight(Encoding.UTF8.GetByteCount(old.Name), '-');
+        string path = Path.Join(old.DirectoryName, name);
         var draft = new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.None, bufferSize: 0);
         try
         {
@@ -99,8 +109,9 @@ internal static class OutputFile
     {
         try
         {
-            action(Directory.Exists(path) || Path.EndsInDirectorySeparator(path)
-                ? throw new IOException("it is a folder; name a file in it")
+            bool isFolder = Directory.Exists(path) || Path.EndsInDirectorySeparator(path);
+            action(path == StandardOutput ? OwnOutput
+                : isFolder ? throw new IOException("it is a folder; name a file in it")
                 : Resolve(path));
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
@@ -109,6 +120,7 @@ internal static class OutputFile
             {
                 DirectoryNotFoundException or FileNotFoundException => "its folder does not exist; create it first",
                 UnauthorizedAccessException => "permission is denied; choose another place",
+                PathTooLongException => "its name is too long",
                 ArgumentOutOfRangeException => "it would be larger than a file may be here",
                 ArgumentException => "that is not a file's name",
                 _ => e.Message.Split(" : '")[0].TrimEnd('.'),

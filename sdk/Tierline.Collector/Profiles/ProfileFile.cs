@@ -8,6 +8,9 @@ internal static class ProfileFile
 {
     public const int MaxCharacters = 32 << 20, MaxDepth = 64, MaxSites = 100_000, MaxNameLength = 4096;
 
+    /// <summary>The path that stands for standard input.</summary>
+    public const string StandardInput = "-";
+
     public static Profile Read(string path)
     {
         try
@@ -54,7 +57,9 @@ internal static class ProfileFile
     // A pipe has no length to ask for, so the limit is kept while reading.
     private static string ReadText(string path)
     {
-        using var reader = new StreamReader(new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
+        using var reader = new StreamReader(path == StandardInput
+            ? Console.OpenStandardInput()
+            : new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete));
         var text = new StringBuilder();
         char[] chunk = new char[1 << 15];
         for (int count; (count = reader.Read(chunk)) > 0;)

@@ -3,7 +3,7 @@ using System.Text;
 
 namespace Tierline.Collector.Profiles;
 
-/// <summary>The analyzers ignore a whole profile for one site that breaks their rules, so none may be written that does.</summary>
+/// <summary>The analyzers ignore a whole profile for one site that breaks their rules, so none is written that does.</summary>
 internal static class ProfileFitting
 {
     public static Profile Fit(Profile profile, int maxSites)

@@ -5,7 +5,7 @@ using System.Text.Json.Serialization;
 
 namespace Tierline.Collector.Profiles;
 
-/// <summary>The profile's JSON, laid out with a line for each site, observation, band and mark, so that it can be compared.</summary>
+/// <summary>The profile's JSON, with a line for each site, observation, band and mark, so that it diffs well.</summary>
 [JsonSerializable(typeof(Profile))]
 internal sealed partial class ProfileJson : JsonSerializerContext
 {

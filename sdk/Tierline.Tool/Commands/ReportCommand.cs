@@ -7,7 +7,7 @@ namespace Tierline.Tool.Commands;
 /// <summary><c>tierline report</c>: draws a profile as one page.</summary>
 internal sealed class ReportCommand : Command
 {
-    private readonly Argument<string> _file = new("file") { Description = "A profile, as tierline profile writes it." };
+    private readonly Argument<string> _file = new("file") { Description = "A profile; - for standard input." };
 
     private readonly Option<string> _output = new("--output", "-o")
     {
@@ -20,33 +20,29 @@ internal sealed class ReportCommand : Command
     {
         Add(_file);
         Add(_output);
-
-        // A read from a pipe cannot be interrupted, so Ctrl+C does not wait for the work to end.
-        SetAction((parsed, cancellation) => Task.Run(() => Run(parsed, cancellation), cancellation).WaitAsync(cancellation));
+        SetAction(RunAsync);
     }
 
-    private void Run(ParseResult parsed, CancellationToken cancellation)
+    private async Task RunAsync(ParseResult parsed, CancellationToken cancellation)
     {
         string input = parsed.GetRequiredValue(_file);
-        Profile profile = ProfileFile.Read(input);
-        string output = parsed.GetValue(_output) ?? Path.ChangeExtension(input, ".html");
-        if (output == "-")
-        {
-            using Stream stream = Console.OpenStandardOutput();
-            stream.Write(System.Text.Encoding.UTF8.GetBytes(ReportPage.Render(profile)));
-            return;
-        }
 
+        // A read from a pipe cannot be interrupted, so Ctrl+C does not wait for it. It does wait for the write.
+        string page = await Task.Run(() => ReportPage.Render(ProfileFile.Read(input)), cancellation).WaitAsync(cancellation);
+        string? source = input == ProfileFile.StandardInput ? null : OutputFile.Resolve(input);
+        bool isPiped = source is null || OutputFile.IsDescriptor(source);
+        string output = parsed.GetValue(_output) ?? (isPiped ? OutputFile.StandardOutput : Path.ChangeExtension(input, ".html"));
         OutputFile.EnsureWritable(output);
         StringComparison names = OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
-        if (OutputFile.Resolve(input).Equals(OutputFile.Resolve(output), names))
+        if (OutputFile.Resolve(output).Equals(source, names))
         {
             throw new UsageException($"the page would replace the profile '{input}'; name another file with -o.");
         }
 
-        string page = ReportPage.Render(profile);
-        cancellation.ThrowIfCancellationRequested();
         OutputFile.Write(output, page);
-        Console.Error.WriteLine($"Wrote {Terminal.Printable(output)}");
+        if (output != OutputFile.StandardOutput)
+        {
+            Console.Error.WriteLine($"Wrote {Terminal.Printable(output)}");
+        }
     }
 }

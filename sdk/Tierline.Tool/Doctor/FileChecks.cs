@@ -19,7 +19,7 @@ internal static class FileChecks
                 ? new("O_TMPFILE", true, $"makes a file without a name in {directory}")
                 : new(
                     "O_TMPFILE", false, $"{nameless.Describe()} in {directory}",
-                    made == Errno.None ? "Little: a file has a name for an instant, and a crash just then leaves it behind." : NoTier,
+                    made == Errno.None ? "Little: a crash just as a file is made leaves it behind." : NoTier,
                     Remedies.ChooseDirectory);
 
             // Passing the limit is a fatal signal, so it is not tried.
@@ -28,7 +28,8 @@ internal static class FileChecks
             yield return error == Errno.None
                 ? new("fallocate", true, "reserves disk space")
                 : new(
-                    "fallocate", false, file is null ? "there is no file to try it on" : $"{error.Describe()} in {directory}", NoTier,
+                    "fallocate", false, file is null ? "there is no file to try it on" : $"{error.Describe()} in {directory}",
+                    NoTier,
                     isLimited ? "Raise ulimit -f."
                         : file is not null && error == Errno.NotPermitted ? Remedies.Allow("fallocate")
                         : Remedies.ChooseDirectory);

@@ -18,7 +18,7 @@ internal static class LimitChecks
         const string Name = "max_map_count";
         if (!long.TryParse(PseudoFile.ReadText(root, "proc/sys/vm/max_map_count"), CultureInfo.InvariantCulture, out long limit))
         {
-            return new(Name, false, "cannot be read", "Little: it is taken to be 65,530, the kernel's default.", Remedies.MountProc);
+            return new(Name, false, "cannot be read", "Little: it is taken to be the usual 65,530.", Remedies.MountProc);
         }
 
         string detail = FormattableString.Invariant($"{limit:N0}, of which Tierline takes {limit / 4:N0} at most");

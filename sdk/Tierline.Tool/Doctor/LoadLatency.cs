@@ -7,7 +7,7 @@ using Tierline.Tracking;
 
 namespace Tierline.Tool.Doctor;
 
-/// <summary>The time of a load that misses the caches and depends on the one before. Null where it cannot be had honestly.</summary>
+/// <summary>The time of a load that misses the caches and depends on the one before. Null if it cannot be measured.</summary>
 internal static class LoadLatency
 {
     private const int Rounds = 64, LoadsPerRound = 256, LineBytes = 64;
@@ -48,7 +48,8 @@ internal static class LoadLatency
         }
 
         // The chain takes every fourth line, as a miss may fetch its neighbours too.
-        nint[] lines = [.. Enumerable.Range(0, Rounds * LoadsPerRound).Select(line => (nint)pages.Range.Start + (4 * LineBytes * line))];
+        nint[] lines =
+            [.. Enumerable.Range(0, Rounds * LoadsPerRound).Select(line => (nint)pages.Range.Start + (4 * LineBytes * line))];
         Random.Shared.Shuffle(lines);
         for (int index = 0; index < lines.Length; index++)
         {
@@ -80,15 +81,16 @@ internal static class LoadLatency
     public static double? Median(List<double> samples) =>
         samples.Count == 0 ? null : Math.Round(samples.Order().ElementAt(samples.Count / 2), 1);
 
-    private static bool TryFill(Kernel kernel, Pages pages, int node) => kernel.Bind(pages.Range, Binding.Prefer, node) == Errno.None
+    private static bool TryFill(Kernel kernel, Pages pages, int node) =>
+        kernel.Bind(pages.Range, Binding.Prefer, node) == Errno.None
         && kernel.Bind(pages.Touch().Range, Binding.PreferIfAllThere, node) == Errno.None;
 
     private static long LargestCache(string root)
     {
         string folder = Path.Join(root, "sys/devices/system/cpu/cpu0/cache");
         return PseudoFile.ListNumbered(folder, "index")
-            .Select(index => ByteSize.TryParse(PseudoFile.ReadText(folder, $"index{index}/size")?.Trim(), out long size) ? size : 0)
-            .Select(size => Math.Min(size, LargestSweep))
+            .Select(index => PseudoFile.ReadText(folder, $"index{index}/size")?.Trim())
+            .Select(text => ByteSize.TryParse(text, out long size) ? Math.Min(size, LargestSweep) : 0)
             .DefaultIfEmpty()
             .Max();
     }

@@ -14,8 +14,10 @@ internal sealed record Machine(
     public static Machine Current => new(
         Kernel.IsSupported,
         "/",
-        Environment.GetEnvironmentVariables().Cast<DictionaryEntry>().ToDictionary(
-            entry => (string)entry.Key,
-            entry => (string?)entry.Value ?? "",
-            OperatingSystem.IsWindows() ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal));
+        Environment.GetEnvironmentVariables().Cast<DictionaryEntry>().DistinctBy(entry => (string)entry.Key, NameComparer)
+            .ToDictionary(entry => (string)entry.Key, entry => (string?)entry.Value ?? "", NameComparer));
+
+    /// <summary>How the system compares the names of variables.</summary>
+    public static StringComparer NameComparer =>
+        OperatingSystem.IsWindows() ? StringComparer.OrdinalIgnoreCase : StringComparer.Ordinal;
 }

@@ -39,13 +39,14 @@ internal sealed class MemoryChecks(Kernel kernel)
                 return new(Referenced, true, "shows pages that were used, but cannot be cleared without MADV_COLD");
             }
 
-            if (pages.ReadSmaps() is { ReferencedBytes: < Bytes / 4 } && pages.Touch().ReadSmaps() is { ReferencedBytes: > Bytes / 2 })
+            if (pages.ReadSmaps() is { ReferencedBytes: < Bytes / 4 }
+                && pages.Touch().ReadSmaps() is { ReferencedBytes: > Bytes / 2 })
             {
                 return new(Referenced, true, "fell when the bits were cleared, and rose with a touch");
             }
         }
 
-        return new(Referenced, false, "does not follow the use of pages", Blind, "Run on Linux itself, not in an emulation of it.");
+        return new(Referenced, false, "does not follow the use of pages", Blind, "Run on Linux itself, not an emulation.");
     }
 
     private Check TryPageOut()
@@ -66,7 +67,8 @@ internal sealed class MemoryChecks(Kernel kernel)
 
     private Check TryCollapse()
     {
-        const string Name = "MADV_COLLAPSE", Loss = "Memory that returns from swap stays in base pages until khugepaged joins them.";
+        const string Name = "MADV_COLLAPSE";
+        const string Loss = "Memory that returns from swap stays in base pages until khugepaged joins them.";
         using var pages = new Pages(kernel, Bytes, huge: true);
         kernel.Advise(pages.Range, Advice.NoHugePage);
         kernel.Advise(pages.Touch().Range, Advice.HugePage);
@@ -118,7 +120,7 @@ internal sealed class MemoryChecks(Kernel kernel)
         return pages.ReadSmaps() switch
         {
             { HugeBytes: > 0 } => new(Name, true, "memory that asked for them got them"),
-            null => new(Name, false, "/proc/self/smaps does not say whether memory got them", "Perhaps nothing.", Remedies.MountProc),
+            null => new(Name, false, "cannot be seen without /proc/self/smaps", "Perhaps nothing.", Remedies.MountProc),
             _ => new(
                 Name, false, "memory that asked for them got none", Loss,
                 "Write madvise to /sys/kernel/mm/transparent_hugepage/enabled on the host; if it is on, free some memory."),

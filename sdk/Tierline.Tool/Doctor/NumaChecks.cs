@@ -29,7 +29,7 @@ internal sealed class NumaChecks(Kernel kernel, Topology topology, Func<string, 
 
         yield return Judge(
             "mbind", kernel.Bind(page.Range, Binding.Move, node), $"bound a page to node {node}",
-            move == Errno.None ? "The kernel's NUMA balancing may undo moves, and latencies between nodes are not measured." : null);
+            move == Errno.None ? "NUMA balancing may undo moves, and the nodes' latencies are not measured." : null);
 
         Errno error = GetPolicy();
         yield return error == Errno.None

@@ -22,7 +22,7 @@ internal sealed class Pages : IDisposable
 
         if (error != Errno.None)
         {
-            throw new IOException($"{ByteSize.Format(bytes)} cannot be mapped to try calls on ({error.Describe()}); free some memory.");
+            throw new IOException($"{ByteSize.Format(bytes)} cannot be mapped ({error.Describe()}); free some memory.");
         }
 
         kernel.Advise(Range, huge ? Advice.HugePage : Advice.NoHugePage);

@@ -11,7 +11,7 @@ internal static class Remedies
     public const string ChooseDirectory =
         "Set TIERLINE_STORAGE_DIR to a writable directory on a local ext4, XFS or Btrfs disk; in a container, to a volume.";
 
-    public const string MountProc = "Mount /proc, and let the process read its own files there; gVisor and WSL 1 do not fill them in.";
+    public const string MountProc = "Mount /proc, and let the process read its own files there.";
 
     /// <summary>A kernel that does not know some advice calls it invalid; any other refusal is a sandbox's.</summary>
     public static string ForAdvice(Errno error, string linux) =>

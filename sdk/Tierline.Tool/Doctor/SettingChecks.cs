@@ -2,7 +2,7 @@ using Tierline.Settings;
 
 namespace Tierline.Tool.Doctor;
 
-/// <summary>The <c>TIERLINE_*</c> variables as the library reads them. Each is judged alone, so that every wrong one is named.</summary>
+/// <summary>The <c>TIERLINE_*</c> variables as the library reads them. Each is judged alone, so all faults show.</summary>
 internal sealed class SettingChecks
 {
     private static readonly (Setting Setting, Func<HeapSettings, string> Show)[] Known =
@@ -19,7 +19,7 @@ internal sealed class SettingChecks
     {
         foreach ((Setting setting, Func<HeapSettings, string> show) in Known)
         {
-            string? text = variables.GetValueOrDefault(setting.Variable) is { } set && !string.IsNullOrWhiteSpace(set) ? set : null;
+            string? text = variables.TryGetValue(setting.Variable, out string? set) && set.Trim().Length > 0 ? set : null;
             try
             {
                 var read = HeapSettings.From(new TieringOptions(name => name == setting.Variable ? text : null));
@@ -39,7 +39,7 @@ internal sealed class SettingChecks
         // The value of a variable that is not ours may be a secret, and this output gets pasted into bug reports.
         Findings.AddRange(variables.Keys
             .Where(name => name.StartsWith("TIERLINE_", StringComparison.OrdinalIgnoreCase))
-            .Except(Known.Select(known => known.Setting.Variable), OperatingSystem.IsWindows() ? StringComparer.OrdinalIgnoreCase : null)
+            .Except(Known.Select(known => known.Setting.Variable), Machine.NameComparer)
             .Order(StringComparer.Ordinal)
             .Select(name => new SettingFinding(name, null, SettingSource.Unknown, $"{name} is not a setting of the library.")));
     }

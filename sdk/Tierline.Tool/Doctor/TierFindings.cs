@@ -17,7 +17,7 @@ internal sealed class TierFindings(Kernel? kernel, string root, TierSet tiers, I
 
         (double? latency, string detail) = status.Tier.Kind switch
         {
-            _ when kernel is null => (null, $"{ByteSize.Format(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)} for this process"),
+            _ when kernel is null => (null, ByteSize.Format(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)),
             TierKind.Dram => (Fastest(node => node.Role == "fast") ?? OfUnboundDram(kernel), "a load"),
             TierKind.Numa => (Fastest(node => NodesOf(status).Contains(node.Id)), "a load"),
             TierKind.Swap => (

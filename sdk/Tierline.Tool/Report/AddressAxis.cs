@@ -2,7 +2,7 @@ using Tierline.Collector.Profiles;
 
 namespace Tierline.Tool.Report;
 
-/// <summary>From addresses to pixels. Those that no band covers take no room, but for a break at each of the widest gaps.</summary>
+/// <summary>From addresses to pixels. Those that no band covers take no room, but for a break at the widest gaps.</summary>
 internal sealed class AddressAxis
 {
     public const double BreakHeight = 18;
@@ -30,7 +30,12 @@ internal sealed class AddressAxis
 
         double bytes = Math.Max(1, _covered.Sum(range => (double)range.Length));
         HashSet<int> broken =
-            [.. Enumerable.Range(0, _covered.Count).Where(at => GapBefore(at) > bytes / 4).OrderByDescending(GapBefore).Take(MaxBreaks)];
+        [
+            .. Enumerable.Range(0, _covered.Count)
+                .Where(index => GapBefore(index) > bytes / 4)
+                .OrderByDescending(GapBefore)
+                .Take(MaxBreaks),
+        ];
         _pixelsPerByte = (height - (broken.Count * BreakHeight)) / bytes;
         _starts = [.. _covered.Select(range => range.Start)];
         double top = 0;

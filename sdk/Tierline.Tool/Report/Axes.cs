@@ -9,12 +9,14 @@ internal static class Axes
     public static Html Time(double endSeconds, int maxTicks)
     {
         double step = TimeSteps.FirstOrDefault(step => endSeconds / step <= maxTicks, endSeconds / maxTicks);
+        (double unit, string symbol) = step < 60 ? (1, "s") : step < 3600 ? (60, "min") : (3600, "h");
         IEnumerable<Html> ticks = Enumerable.Range(0, (int)((endSeconds / step) + 1.001)).Select(tick =>
         {
             double x = Figures.Percent(tick * step, endSeconds);
             string anchor = tick == 0 ? "start" : x > 96 ? "end" : "middle";
             return Html.Of($"""
-                <g><line x1="{x}%" x2="{x}%" y2="4"/><text x="{x}%" y="18" text-anchor="{anchor}">{Figures.Time(tick * step)}</text></g>
+                <g><line x1="{x}%" x2="{x}%" y2="4"/>
+                <text x="{x}%" y="18" text-anchor="{anchor}">{tick * step / unit:0.###} {symbol}</text></g>
                 """);
         });
         return Html.Of($"""<svg class="time" aria-hidden="true">{ticks}</svg>""");

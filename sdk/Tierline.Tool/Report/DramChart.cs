@@ -24,7 +24,7 @@ internal static class DramChart
             {(hasSlow ? Html.Of($"""<li><i class="slow line"></i>On a slow tier</li>""") : Html.None)}
             <li><i class="whole line"></i>Whole process</li></ul></div>
             <div class="chart">{labels}
-            <svg class="plot" role="img" aria-label="DRAM over time, at most {Figures.Size(all.Max(at => at.ResidentBytes))}">{lines}
+            <svg class="plot" role="img" aria-label="Cold and used DRAM over time">{lines}
             <svg viewBox="0 0 {Size} {Size}" preserveAspectRatio="none">
             <polygon class="whole" points="{Points(all, at => at.ResidentBytes)}{Points(all.Reverse(), at => at.FastBytes)}"/>
             <polygon class="cold" points="{Points(all, at => at.FastBytes)}{Points(all.Reverse(), InUse)}"/>

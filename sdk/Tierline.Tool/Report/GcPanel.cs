@@ -1,4 +1,5 @@
 using Tierline.Collector.Profiles;
+using static System.FormattableString;
 
 namespace Tierline.Tool.Report;
 
@@ -14,23 +15,27 @@ internal static class GcPanel
             return Html.None;
         }
 
-        string share = profile.DurationSeconds > 0
-            ? $", {Figures.Share(gc.PauseMilliseconds / 1000, profile.DurationSeconds)} of the time"
-            : "";
-        IEnumerable<(string Name, string Value)> figures =
+        List<(string Name, string Value)> figures =
         [
-            .. gc.Counts.Select((count, generation) => ($"Gen {generation} collections", Html.Of($"{count:N0}").ToString())),
-            ($"Paused{share}", Figures.Time(gc.PauseMilliseconds / 1000)),
+            .. gc.Counts.Select((count, generation) => ($"Gen {generation} collections", Invariant($"{count:N0}"))),
+            ("Paused in all", Figures.Time(gc.PauseMilliseconds / 1000)),
             ("Longest pause", Figures.Time(gc.LongestPauseMilliseconds / 1000)),
         ];
+        if (profile.DurationSeconds > 0)
+        {
+            figures.Add(("Share of the time", Figures.Share(gc.PauseMilliseconds / 1000, profile.DurationSeconds)));
+        }
+
         long largest = gc.GenerationBytes.DefaultIfEmpty().Max();
         IEnumerable<Html> heaps = largest == 0 ? [] : Heaps.Zip(gc.GenerationBytes, (name, bytes) =>
             Html.Of($"<dt>{name}</dt><dd>{Bar.Render([("heap", bytes)], largest)}</dd><dd>{Figures.Size(bytes)}</dd>"));
         return Html.Of($"""
             <section id="gc" class="card">
-            <div class="title"><h2>Garbage collection</h2>{(largest == 0 ? Html.None : Html.Of($"<p>Sizes are after the last collection</p>"))}</div>
+            <div class="title"><h2>Garbage collection</h2>
+            <p>{(largest == 0 ? "" : "Sizes are after the last collection")}</p></div>
             <div class="halves">
-            <dl class="figures">{figures.Select(figure => Html.Of($"<div><dt>{figure.Name}</dt><dd>{figure.Value}</dd></div>"))}</dl>
+            <dl class="figures">{figures.Select(figure =>
+                Html.Of($"<div><dt>{figure.Name}</dt><dd>{figure.Value}</dd></div>"))}</dl>
             <dl class="heaps">{heaps}</dl>
             </div>
             </section>

@@ -19,11 +19,12 @@ internal static class HeatMap
         double end = Math.Max(profile.Observations[^1].Seconds, 0.001);
         List<SiteBlock> blocks = SiteBlock.Of(bands, axis, sites);
         GcMark[] marks = [.. (profile.Gc?.Marks ?? []).Where(mark => mark.Seconds <= end).OrderBy(mark => mark.Generation)];
+        IEnumerable<Html> ramp = Enumerable.Range(1, 9).Select(heat => Html.Of($"""<i class="h{heat}"></i>"""));
         return Html.Of($"""
             <section id="heat-map" class="card">
             <div class="title"><h2>Heat by address and time</h2>
             <ul class="legend"><li><i class="h0"></i>Cold</li>
-            <li>Idle<span class="ramp">{Enumerable.Range(1, 9).Select(heat => Html.Of($"""<i class="h{heat}"></i>"""))}</span>Just used</li>
+            <li>Idle<span class="ramp">{ramp}</span>Just used</li>
             <li><i class="void"></i>Not alive, or untouched</li></ul></div>
             <div class="map">
             {Lane(marks, end)}
@@ -84,7 +85,8 @@ internal static class HeatMap
         string title = $"{(mark.IsBackground ? "Background gen" : "Gen")} {mark.Generation} at {Figures.Time(mark.Seconds)}, "
             + $"paused {Figures.Time(mark.PauseMilliseconds / 1000)}";
         return Html.Of($"""
-            <line class="gen{mark.Generation}" x1="{x}%" x2="{x}%" y1="{13 - (5 * mark.Generation)}" y2="18"><title>{title}</title></line>
+            <line class="gen{mark.Generation}" x1="{x}%" x2="{x}%" y1="{13 - (5 * mark.Generation)}" y2="18">
+            <title>{title}</title></line>
             """);
     }
 }

@@ -29,7 +29,8 @@ internal static class Histogram
             <div class="title"><h2>Memory by heat</h2><p>At the last observation</p></div>
             <div class="chart">{labels}
             <svg class="plot" role="img" aria-label="Bytes at each level of heat">{lines}{bars}</svg>
-            <svg class="time" aria-hidden="true"><text y="18">Coldest</text><text x="100%" y="18" text-anchor="end">Hottest</text></svg>
+            <svg class="time" aria-hidden="true"><text y="18">Coldest</text>
+            <text x="100%" y="18" text-anchor="end">Hottest</text></svg>
             </div>
             </section>
             """);

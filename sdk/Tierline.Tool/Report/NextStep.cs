@@ -29,7 +29,7 @@ internal sealed record NextStep(Effort Effort, string Sentence)
 
     public static string For(Site site, Profile profile) => Of(site, profile).Sentence;
 
-    /// <summary>The cold bytes that are still in DRAM. What has left it is taken to be cold, so as not to promise too much.</summary>
+    /// <summary>The cold bytes that are still in DRAM. What has left it counts as cold, so as not to overstate.</summary>
     public static long Saving(Site site) => Math.Clamp(site.ColdBytes - site.SlowBytes, 0, InDram(site));
 
     public static long InDram(Site site) => Math.Clamp(site.FastBytes ?? site.Bytes - site.SlowBytes, 0, site.Bytes);
@@ -74,7 +74,7 @@ internal sealed record NextStep(Effort Effort, string Sentence)
             _ when site.Bytes / Math.Max(1, site.Count) < SmallestTiered =>
                 new(Effort.CodeChange, "Its arrays are too small to tier apart; keep them in one buffer from Tiered.Allocate."),
             { Kind: SiteKind.Array, Bytes: >= Large } when site.ColdBytes >= ColdShare * site.Bytes =>
-                new(Effort.CodeChange, "Save the profile as tierline.profile.json in the project, rebuild and apply TL0001's fix."),
+                new(Effort.CodeChange, "Save the profile in the project as tierline.profile.json and apply the TL0001 fix."),
             _ => new(Effort.CodeChange, "Replace the array with a buffer from Tiered.Allocate, which can go to storage."),
         };
     }

@@ -3,7 +3,7 @@ using Tierline.Collector.Profiles;
 namespace Tierline.Tool.Report;
 
 /// <summary>The bands of one site that touch on the heat map, and so share an outline and a label.</summary>
-internal sealed record SiteBlock(RankedSite Owner, long Address, long Bytes, double Top, double Bottom)
+internal sealed record SiteBlock(RankedSite Owner, long Address, long End, long Bytes, double Top, double Bottom)
 {
     private const double LineHeight = 16, SmallestLabelled = 4;
     private const int NameLength = 27;
@@ -21,12 +21,12 @@ internal sealed record SiteBlock(RankedSite Owner, long Address, long Bytes, dou
             if (blocks is [.., var last] && last.Owner.Index == band.Site && top <= last.Bottom + 0.01)
             {
                 // Where a site used an address again, the bytes are not counted twice.
-                long added = bottom <= last.Bottom ? 0 : (long)(band.Bytes * Math.Min(1, (bottom - last.Bottom) / (bottom - top)));
-                blocks[^1] = last with { Bytes = new[] { last.Bytes, added }.Total(), Bottom = Math.Max(bottom, last.Bottom) };
+                long end = Math.Max(last.End, band.Address + band.Bytes), added = end - Math.Max(last.End, band.Address);
+                blocks[^1] = last with { End = end, Bytes = last.Bytes + added, Bottom = Math.Max(bottom, last.Bottom) };
             }
             else
             {
-                blocks.Add(new SiteBlock(owners[band.Site], band.Address, band.Bytes, top, bottom));
+                blocks.Add(new SiteBlock(owners[band.Site], band.Address, band.Address + band.Bytes, band.Bytes, top, bottom));
             }
         }
 

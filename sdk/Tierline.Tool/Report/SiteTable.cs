@@ -6,7 +6,7 @@ namespace Tierline.Tool.Report;
 /// <summary>The sites by the saving on offer, each with its next step.</summary>
 internal static partial class SiteTable
 {
-    /// <summary>A browser takes a minute over a hundred thousand rows, and nobody reads them.</summary>
+    /// <summary>A hundred thousand rows would stall a browser, and nobody reads them.</summary>
     public const int MaxListed = 1000;
 
     private const int MaxUnfolded = 20;
@@ -42,13 +42,17 @@ internal static partial class SiteTable
         Site site = ranked.Site;
         long saving = ranked.Saving, fast = NextStep.InDram(site), slow = Math.Min(site.SlowBytes, site.Bytes - fast);
         string share = site.Bytes == 0 ? "" : $"{Figures.Share(site.ColdBytes, site.Bytes)} cold";
+        Html bar = Bar.Render(
+            [("cold", saving), ("hot", fast - saving), ("slow", slow), ("rest", site.Bytes - fast - slow)], largest);
         IEnumerable<Html> step = Code().Split(ranked.Step.Sentence)
             .Select((part, index) => index % 2 == 0 ? Html.Of($"{part}") : Html.Of($"<code>{part}</code>"));
         return Html.Of($"""
-            <tr id="site-{ranked.Rank}" class="{(ranked.Step.Effort == Effort.None ? "settled" : "open")}"><td class="rank">{ranked.Rank}</td>
-            <td class="site"><b>{Breakable(site.Name)}</b><small>{string.Join(" · ", Details(site).OfType<string>())}</small></td>
+            <tr id="site-{ranked.Rank}" class="{(ranked.Step.Effort == Effort.None ? "settled" : "open")}">
+            <td class="rank">{ranked.Rank}</td>
+            <td class="site"><b>{Breakable(site.Name)}</b>
+            <small>{string.Join(" · ", Details(site).OfType<string>())}</small></td>
             <td class="alive"><span>{Figures.Size(site.Bytes)}<small>{share}</small></span>
-            {Bar.Render([("cold", saving), ("hot", fast - saving), ("slow", slow), ("rest", site.Bytes - fast - slow)], largest)}</td>
+            {bar}</td>
             <td class="saving">{(saving == 0 ? "–" : Figures.Size(saving))}</td><td class="step">{step}</td></tr>
 
             """);

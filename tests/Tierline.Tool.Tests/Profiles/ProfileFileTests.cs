@@ -46,8 +46,8 @@ public sealed class ProfileFileTests : IDisposable
     }
 
     [Theory]
-    [InlineData("""/* a */ {"Sites": [{"NAME": "a//b", "Bytes": 1e3, "cold_bytes" /* b */ : "5",},], "format-version": 1.0} // c""")]
-    [InlineData("\uFEFF\uFEFF{\u00A0\"formatVersion\":+1,\r\"sites\":[{\"name\":\"a//b\",\"bytes\":01000,\"coldBytes\":5.}]}\u001A")]
+    [InlineData("""/**/{"Sites": [{"NAME": "a//b", "Bytes": 1e3, "cold_bytes"/* b */: "5",},], "format-version": 1.0} // c""")]
+    [InlineData("\uFEFF{\u00A0\"formatVersion\":+1,\r\"sites\":[{\"name\":\"a//b\",\"bytes\":01000,\"coldBytes\":5.}]}\u001A")]
     [InlineData("""
         {"formatVersion": 1, "gc": null, "later": [NaN, .5, {"\ud800": "	"}],
          "sites": [{"name": "a\/\u002fb", " bytes ": 1000, "coldBytes": 5, "count": null}]}
@@ -94,7 +94,8 @@ public sealed class ProfileFileTests : IDisposable
         string text = File.ReadAllText(Scratch.Sample).TrimEnd();
         for (int length = 1; length < text.Length; length += 3)
         {
-            Assert.StartsWith("it is cut off", Assert.Throws<ProfileException>(() => ProfileParser.Parse(text[..length])).Message);
+            ProfileException error = Assert.Throws<ProfileException>(() => ProfileParser.Parse(text[..length]));
+            Assert.StartsWith("it is cut off", error.Message);
         }
     }
 
