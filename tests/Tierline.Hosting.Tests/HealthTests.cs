@@ -98,8 +98,10 @@ public sealed class HealthTests
         AssertRecovery(app, "tier storage lost");
     }
 
-    [SkippableFact]
-    public void Memory_that_keeps_coming_back_is_thrashing_until_it_settles()
+    [SkippableTheory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public void Memory_that_keeps_coming_back_is_thrashing_until_it_settles_or_is_gone(bool isDisposed)
     {
         using var app = App.OnStorage("TolerableSlowdown=0%");
         TieredBuffer<byte> buffer = app.Filled(4);
@@ -111,7 +113,12 @@ public sealed class HealthTests
         }
 
         AssertTrouble(app, "Thrashing", "is thrashing");
-        app.Run(50);
+        if (isDisposed)
+        {
+            buffer.Dispose();
+        }
+
+        app.Run(isDisposed ? 1 : 50);
         AssertRecovery(app, "thrashing");
     }
 
@@ -132,7 +139,8 @@ public sealed class HealthTests
     [SkippableFact]
     public void A_policy_that_throws_is_an_engine_problem()
     {
-        using App app = new App(App.StorageAnd("Tiers=storage"), replace: s => s with { CreatePolicy = _ => new Broken() }).Started();
+        using App app = new App(
+            App.StorageAnd("Tiers=storage"), replace: services => services with { CreatePolicy = _ => new Broken() }).Started();
         TieredBuffer<byte> buffer = app.Filled(8);
 
         app.Run(20);
@@ -141,7 +149,8 @@ public sealed class HealthTests
         Assert.Equal(0, buffer.CountWrong());
     }
 
-    private static void AssertHealthy(App app) => Assert.Equal((HealthStatus.Healthy, null), (app.Health().Status, app.Health().Description));
+    private static void AssertHealthy(App app) =>
+        Assert.Equal((HealthStatus.Healthy, null), (app.Health().Status, app.Health().Description));
 
     private static void AssertTrouble(App app, string logEvent, params string[] words)
     {

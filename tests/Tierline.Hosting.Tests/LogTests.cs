@@ -15,7 +15,8 @@ public sealed class LogTests
 
         Assert.Equal(
             [
-                "Heap 'host' uses the tiers dram, storage: policy adaptive, cold after 00:00:10, budget 25%, tolerable slowdown 1%.",
+                "Heap 'host' uses the tiers dram, storage: policy adaptive, cold after 00:00:10, budget 25%, "
+                    + "tolerable slowdown 1%.",
                 $"The storage tier writes buffers' contents to nameless files in {app.Heap.Core.Tiers.Storage!.Path}.",
             ],
             app.Log().Select(record => record.Message));
@@ -26,7 +27,8 @@ public sealed class LogTests
     {
         using App app = new App([], replace: services => services with { Kernel = null }).Started();
 
-        Assert.Equal(3, app.Log("TierUnavailable").Count(record => record.Level == LogLevel.Warning && record.Message.Contains("Linux")));
+        Assert.Equal(3, app.Log("TierUnavailable").Count(record => record.Level == LogLevel.Warning));
+        Assert.All(app.Log("TierUnavailable"), record => Assert.Contains("needs Linux", record.Message));
         Assert.Null(app.Health().Description);
     }
 
@@ -66,9 +68,10 @@ public sealed class LogTests
         using App app = new App([], builder => builder.Services.Configure<FakeLogCollectorOptions>(
             options => options.OutputSink = _ => Assert.False(isBroken))).Started();
         Leak(app.Heap, ["orders", "orders"]);
-        isBroken = true;
 
+        isBroken = true;
         app.Wait(TierlineService.Interval);
+        isBroken = false;
 
         Assert.Contains("writing the log threw", app.Health().Description);
     }

@@ -24,7 +24,8 @@ public sealed class PrometheusTests
         buffer.Demote();
         buffer.Prefetch(0, 8 * MiB);
         await app.StartAsync();
-        using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new Uri(app.Urls.Single()) };
+        using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false });
+        client.BaseAddress = new Uri(app.Urls.Single());
 
         string scrape = await client.GetStringAsync("/metrics");
 

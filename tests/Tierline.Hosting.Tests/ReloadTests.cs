@@ -19,7 +19,10 @@ public sealed class ReloadTests
 
         Assert.Equal((8 * MiB, 0.07), (buffer.Resident(), app.Heap.TolerableSlowdown));
         Assert.Equal(
-            ["Tierline:FastBudget has changed from 1073741824 to 8388608.", "Tierline:TolerableSlowdown has changed from 1% to 7%."],
+            [
+                "Tierline:FastBudget has changed from 1073741824 to 8388608.",
+                "Tierline:TolerableSlowdown has changed from 1% to 7%.",
+            ],
             app.Log("OptionChanged").Select(record => record.Message));
     }
 
@@ -68,7 +71,8 @@ public sealed class ReloadTests
     [Fact]
     public void A_reload_undoes_neither_the_delegate_nor_what_was_set_on_the_heap()
     {
-        using App app = new App(["FastBudget=1g"], builder => builder.Services.AddTierline(o => o.TolerableSlowdown = 0.2)).Started();
+        using App app = new App(
+            ["FastBudget=1g"], builder => builder.Services.AddTierline(options => options.TolerableSlowdown = 0.2)).Started();
         app.Heap.FastBudget = 2 * GiB;
 
         app.Reload("TolerableSlowdown=5%");
@@ -101,7 +105,8 @@ public sealed class ReloadTests
             using App app = new App([], builder => builder.Configuration.AddJsonFile(path, false, reloadOnChange: true)).Started();
             Assert.Equal(GiB, app.Heap.FastBudget?.Bytes);
 
-            File.WriteAllText(path + ".new", "{\r\n// More.\r\n\"tierline\": { \"fastBudget\": \"2 GiB\", }\r\n}", Encoding.Unicode);
+            File.WriteAllText(
+                path + ".new", "{\r\n// More.\r\n\"tierline\": { \"fastBudget\": \"2 GiB\", }\r\n}", Encoding.Unicode);
             File.Move(path + ".new", path, overwrite: true);
 
             Assert.True(SpinWait.SpinUntil(() => app.Heap.FastBudget?.Bytes == 2 * GiB, TimeSpan.FromMinutes(1)));

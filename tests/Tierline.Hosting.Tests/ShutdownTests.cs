@@ -31,7 +31,8 @@ public sealed class ShutdownTests
     public async Task A_move_that_hangs_does_not_hold_the_host_past_its_deadline()
     {
         using ManualResetEventSlim isHanging = new(), mayGoOn = new();
-        using App app = Live(builder => builder.Services.Configure<HostOptions>(o => o.ShutdownTimeout = TimeSpan.FromSeconds(0.1)));
+        using App app = Live(
+            builder => builder.Services.Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(0.1)));
         app.Refuse = call =>
         {
             if (call == nameof(Kernel.WriteBack))

@@ -94,7 +94,7 @@ internal sealed class HeapFaults(Model model)
             Ladder? ladder = allocation.Enrolment?.Ladder;
             for (int level = 1; level < ladder?.Tiers.Length; level++)
             {
-                if (ladder[level].Problem is { } problem)
+                if (ladder[level].Problem is { } problem && StillStands(ladder.Tiers[level]))
                 {
                     problems.TryAdd(ladder.Tiers[level].Name, $"for '{allocation.Site.Name}', {problem}");
                 }
@@ -122,6 +122,15 @@ internal sealed class HeapFaults(Model model)
         }
 
         return problems;
+    }
+
+    // A failed write ends a file's demotions for good. Other movers only recall their last move, which a later success outdates.
+    private bool StillStands(Tier tier)
+    {
+        lock (_gate)
+        {
+            return tier.Kind == TierKind.Storage || _failures.ContainsKey(tier.Name);
+        }
     }
 
     private string? IfRecent((string Text, TimeSpan At)? fault) => model.Now - fault?.At < Remembered ? fault?.Text : null;

@@ -4,7 +4,7 @@ using Tierline.Engine;
 
 namespace Tierline.Diagnostics;
 
-// What the library calls. Each asks first whether anyone listens, because writing an event boxes its payload.
+// What the library calls. Each asks first whether anyone listens, because putting a payload together may allocate.
 internal sealed partial class TierlineEventSource
 {
     private static readonly TimeSpan TotalsInterval = TimeSpan.FromSeconds(1);
@@ -77,7 +77,10 @@ internal sealed partial class TierlineEventSource
             if (command.Command == EventCommand.Enable && _totals is null)
             {
                 using AsyncFlowControl flow = ExecutionContext.SuppressFlow();
-                _totals = new Timer(_ => WriteTotals(), null, TotalsInterval, Timeout.InfiniteTimeSpan);
+                
+                // Static, because a lambda that used this would be an instance method, and so be taken for an event.
+                _totals = new Timer(
+                    static source => ((TierlineEventSource)source!).WriteTotals(), this, TotalsInterval, Timeout.InfiniteTimeSpan);
             }
         }
     }

@@ -69,7 +69,8 @@ internal sealed class HeapCore
 
     public TimeSpan EngineCpuTime => Engine?.Cpu.Total ?? TimeSpan.Zero;
 
-    public bool IsThrashing => Engine?.IsThrashing ?? false;
+    /// <summary>An engine without buffers makes no scan, so its policy's last word may be long out of date.</summary>
+    public bool IsThrashing => Engine is { IsThrashing: true, IsIdle: false };
 
     public string? EngineProblem => Engine?.Problem ?? Faults.HandlerError;
 
