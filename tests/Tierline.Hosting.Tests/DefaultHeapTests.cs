@@ -1,3 +1,5 @@
+using Tierline.CompilerServices;
+
 namespace Tierline.Hosting.Tests;
 
 public sealed class DefaultHeapTests
@@ -39,6 +41,21 @@ public sealed class DefaultHeapTests
         Assert.Equal(0, kept.CountWrong());
         using System.Buffers.IMemoryOwner<byte> rental = pool.Rent(8 << 20);
         Assert.Equal(8 << 20, rental.Memory.Length);
+    }
+
+    [Fact]
+    public void Memory_that_was_adopted_earlier_passes_to_each_host_in_turn()
+    {
+        byte[] array = GC.AllocateArray<byte>(8 << 20, pinned: true);
+        Adoption.Adopt(array, SourceSite.OfCaller("Early", "F", 1), TierHint.None);
+
+        for (int host = 0; host < 2; host++)
+        {
+            using var app = App.Start();
+            Assert.Equal("Early (F:1)", Assert.Single(app.Heap.GetSnapshot().Buffers).Name);
+        }
+
+        Buffers.AdoptedMemory.OfProcess.End(Buffers.Loan.Of(array, default), keepsContents: false);
     }
 
     [Fact]

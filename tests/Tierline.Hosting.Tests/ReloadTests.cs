@@ -102,7 +102,8 @@ public sealed class ReloadTests
         try
         {
             File.WriteAllText(path, """{ "Tierline": { "FastBudget": "1GiB" } }""");
-            using App app = new App([], builder => builder.Configuration.AddJsonFile(path, false, reloadOnChange: true)).Started();
+            using App app = new App(
+                [], builder => builder.Configuration.AddJsonFile(path, optional: false, reloadOnChange: true)).Started();
             Assert.Equal(GiB, app.Heap.FastBudget?.Bytes);
 
             File.WriteAllText(

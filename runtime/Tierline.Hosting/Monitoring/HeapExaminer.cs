@@ -19,7 +19,8 @@ internal sealed class HeapExaminer(TieredHeap heap)
         List<Trouble> troubles = [];
         foreach ((string tier, string problem) in _core.Faults.ByTier(_core.ListAllocations()))
         {
-            troubles.Add(new(TroubleKind.TierLost, $"tier {tier} lost", $"The tier {tier} is not taking memory: {Show(problem)}."));
+            troubles.Add(new(
+                TroubleKind.TierLost, $"tier {tier} lost", $"The tier {tier} is not taking memory: {Show(problem)}."));
         }
 
         if (_core.IsThrashing)

@@ -80,7 +80,7 @@ internal sealed partial class TierlineEventSource
                 
                 // Static, because a lambda that used this would be an instance method, and so be taken for an event.
                 _totals = new Timer(
-                    static source => ((TierlineEventSource)source!).WriteTotals(), this, TotalsInterval, Timeout.InfiniteTimeSpan);
+                    static log => ((TierlineEventSource)log!).WriteTotals(), this, TotalsInterval, Timeout.InfiniteTimeSpan);
             }
         }
     }
