@@ -44,6 +44,12 @@ internal static partial class LooseJson
         double.TryParse(Digits(value), NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
         && number is >= 0 and <= 1e15 ? Math.Abs(number) : null;
 
+    /// <summary>Null unless the year comes first, as the order of day and month would be a guess. UTC by default.</summary>
+    public static DateTimeOffset? Time(string? text) => text is [_, _, _, _, '-', ..]
+        && DateTimeOffset.TryParse(text, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out DateTimeOffset time)
+            ? time
+            : null;
+
     private static string? Digits(JsonElement value) =>
         value.ValueKind is JsonValueKind.Number or JsonValueKind.String ? value.ToString() : null;
 

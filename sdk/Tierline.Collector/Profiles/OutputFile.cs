@@ -29,7 +29,7 @@ internal static class OutputFile
             draft.Write(bytes);
             draft.Flush(flushToDisk: true);
             draft.Dispose();
-            File.Move(draft.Name, target, overwrite: true);
+            Replace(target, draft.Name);
         });
     });
 
@@ -76,6 +76,21 @@ internal static class OutputFile
     // .NET cannot tell a device or a pipe from an empty file. None of the three has anything to lose.
     private static bool IsWrittenInPlace(string target) =>
         IsDescriptor(target) || new FileInfo(target) is { Exists: true, Length: 0 };
+
+    // A file that is mounted by itself, or is another user's in a shared folder, shows only now that it cannot be replaced.
+    private static void Replace(string target, string draft)
+    {
+        try
+        {
+            File.Move(draft, target, overwrite: true);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException)
+        {
+            string kept = $"{target}.{Path.GetFileNameWithoutExtension(Path.GetRandomFileName())}";
+            File.Move(draft, kept);
+            throw new IOException($"the old file cannot be replaced, so the new one is '{kept}'", e);
+        }
+    }
 
     private static void WithDraft(string target, Action<FileStream> use)
     {

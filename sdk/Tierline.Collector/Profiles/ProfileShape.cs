@@ -99,9 +99,7 @@ internal sealed class ProfileShape(Utf8JsonWriter writer)
         }
         else if (type == typeof(DateTimeOffset))
         {
-            writer.WriteStringValue(text is not null && value.TryGetDateTimeOffset(out DateTimeOffset time)
-                ? time
-                : throw MustBe("a time such as 2026-01-31T12:00:00Z"));
+            writer.WriteStringValue(LooseJson.Time(text) ?? throw MustBe("a time such as 2026-01-31T12:00:00Z"));
         }
         else if (type.IsEnum)
         {

@@ -63,9 +63,10 @@ internal static class ReportPage
             <li class="lost"><b>The runtime dropped {Figures.Count(profile.LostEvents, "event")}</b>, so arrays may be missing or
             have no site.</li>
             """);
-        return profile is { LostEvents: 0, Notes: [] } ? Html.None : Html.Of($"""
-            <ul id="notes" aria-label="Notes">{lost}{profile.Notes.Select(note => Html.Of($"<li>{note}</li>"))}</ul>
-            """);
+        IEnumerable<Html> notes = profile.Notes.Select(note => Html.Of($"<li>{note.ReplaceLineEndings(" ")}</li>"));
+        return profile is { LostEvents: 0, Notes: [] }
+            ? Html.None
+            : Html.Of($"""<ul id="notes" aria-label="Notes">{lost}{notes}</ul>""");
     }
 
     // A browser hashes the style after it has normalised the ends of its lines.

@@ -5,7 +5,7 @@ namespace Tierline.Tool.Report;
 /// <summary>The bands of one site that touch on the heat map, and so share an outline and a label.</summary>
 internal sealed record SiteBlock(RankedSite Owner, long Address, long End, long Bytes, double Top, double Bottom)
 {
-    private const double LineHeight = 16, SmallestLabelled = 4;
+    private const double LineHeight = 16, SmallestOutlined = 4;
     private const int NameLength = 27;
 
     private double Height => Bottom - Top;
@@ -33,11 +33,14 @@ internal sealed record SiteBlock(RankedSite Owner, long Address, long End, long 
         return [.. blocks.OrderByDescending(block => block.Height)];
     }
 
-    /// <summary>Labels as many blocks as there is room for, the tallest first.</summary>
+    /// <summary>Labels as many blocks as there is room for: the tallest first, then one thin block of each other site.</summary>
     public static IEnumerable<Html> Labels(List<SiteBlock> blocks, double height)
     {
         List<(double Top, double Bottom)> taken = [];
-        foreach (SiteBlock block in blocks.Where(block => block.Height >= SmallestLabelled))
+        IEnumerable<SiteBlock> thin = blocks.DistinctBy(block => block.Owner.Index)
+            .Where(block => block.Height < SmallestOutlined)
+            .OrderBy(block => block.Owner.Rank);
+        foreach (SiteBlock block in blocks.Where(block => block.Height >= SmallestOutlined).Concat(thin))
         {
             double needed = block.Height >= 2.25 * LineHeight ? 2 * LineHeight : LineHeight;
             double centred = block.Top + ((block.Height - needed) / 2), slack = Math.Max(5, (block.Height - needed) / 2);
@@ -55,7 +58,7 @@ internal sealed record SiteBlock(RankedSite Owner, long Address, long End, long 
     }
 
     public Html Outline() => Html.Of($"""
-        <rect class="block{(Height < SmallestLabelled ? " thin" : "")}" y="{Top}" width="100%" height="{Height}"><title>{
+        <rect class="block{(Height < SmallestOutlined ? " thin" : "")}" y="{Top}" width="100%" height="{Height}"><title>{
             Figures.Tail(Owner.Site.Name, 200)}: {Figures.Size(Bytes)} at 0x{Address:x}</title></rect>
         """);
 
@@ -64,8 +67,9 @@ internal sealed record SiteBlock(RankedSite Owner, long Address, long End, long 
         Html detail = !hasDetail ? Html.None
             : Html.Of($"""<text class="detail" x="100%" y="{top + 28}">{Figures.Size(Bytes)} at 0x{Address:x}</text>""");
         Html text = Html.Of($"""<text x="100%" y="{top + 12}">{Figures.Tail(Owner.Site.Name, NameLength)}</text>{detail}""");
+        double inset = Math.Min(1.5, Height / 2);
         return Html.Of($"""
-            <line x1="100%" x2="100%" y1="{Top + 1.5}" y2="{Bottom - 1.5}"/>
+            <line x1="100%" x2="100%" y1="{Top + inset}" y2="{Bottom - inset}"/>
             {(Owner.Rank <= SiteTable.MaxListed ? Html.Of($"""<a href="#site-{Owner.Rank}">{text}</a>""") : text)}
             """);
     }

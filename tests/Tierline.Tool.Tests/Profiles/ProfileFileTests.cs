@@ -56,6 +56,13 @@ public sealed class ProfileFileTests : IDisposable
         new Site { Name = "a//b", Bytes = 1000, ColdBytes = 5 }, Assert.Single(ProfileFile.Read(_scratch.Write(text)).Sites));
 
     [Theory]
+    [InlineData("2026-03-02 09:30:00")]
+    [InlineData("2026-03-02T11:30:00+0200")]
+    public void A_time_may_be_written_as_other_tools_write_it(string time) => Assert.Equal(
+        new DateTimeOffset(2026, 3, 2, 9, 30, 0, TimeSpan.Zero),
+        ProfileParser.Parse($"{Minimal[..^1]}, \"startedAt\": \"{time}\"}}").StartedAt);
+
+    [Theory]
     [InlineData(" \n", "it is empty")]
     [InlineData("name,bytes", "it must be a JSON object")]
     [InlineData("{\0}\0", "it is binary, or UTF-16 without")]
@@ -84,7 +91,7 @@ public sealed class ProfileFileTests : IDisposable
     [InlineData("\"generation\": 2", "\"generation\": 3", "'gc.marks[1]' has a 'generation' above 2")]
     [InlineData("\"heatHistogram\": [", "\"heatHistogram\": [1, ", "must have 16 entries")]
     [InlineData("\"swap\"", "null", "'arrayTiers[0]' must be a text")]
-    [InlineData("2026-03-02T", "March ", "'startedAt' must be a time")]
+    [InlineData("2026-03-02T", "03/02/2026 ", "'startedAt' must be a time")]
     public void An_inconsistent_profile_gets_one_sentence(string sound, string broken, string cause) =>
         AssertRefused(File.ReadAllText(Scratch.Sample).Replace(sound, broken), cause);
 

@@ -62,6 +62,21 @@ public sealed class ReportPageTests
     }
 
     [Fact]
+    public void Of_many_thin_blocks_the_one_with_most_on_offer_is_labelled()
+    {
+        int[] all = [.. Enumerable.Range(0, 500)];
+        string page = ReportPage.Render(new Profile
+        {
+            Sites = [.. all.Select(n => new Site { Name = $"M{n}", Bytes = 100, ColdBytes = n == 253 ? 100 : 0 })],
+            Observations = [new Observation(1, 0, 0, 0, 0)],
+            HeatMap = [.. all.Select(n => new HeatBand(100 * n, 100, n, "9"))],
+        });
+
+        Assert.Contains(">M253</text>", page);
+        Assert.InRange(Regex.Count(page, @">M\d+</text>"), 10, 25);
+    }
+
+    [Fact]
     public void A_profile_with_no_timeline_has_no_empty_charts()
     {
         string page = ReportPage.Render(new Profile());
