@@ -22,7 +22,7 @@ internal sealed class Comparison(Plan plan) : IDisposable
             $"""
             ### {title}
 
-            | Workload | Of | Thousand requests/s | Of the first, by turn | p99 of a batch, µs | DRAM, MiB | Of the first | Of the values |
+            | Workload | Contender | 1,000 requests/s | To the first | Batch p99, µs | DRAM, MiB | To the first | To the values |
             |---|---|---|---|---|---|---|---|
             """);
         Array.ForEach(plan.Workloads, PrintRows);
@@ -34,7 +34,7 @@ internal sealed class Comparison(Plan plan) : IDisposable
     private static double Median(IEnumerable<double> values) => values.Order().ElementAt(values.Count() / 2);
 
     private static string Spread(IEnumerable<double> values, string format) =>
-        $"{Median(values).ToString(format, null)} ({values.Min().ToString(format, null)} to {values.Max().ToString(format, null)})";
+        string.Format(null, $"{{0:{format}}} ({{1:{format}}} to {{2:{format}}})", Median(values), values.Min(), values.Max());
 
     private void PrintRows(string workload)
     {
@@ -56,7 +56,7 @@ internal sealed class Comparison(Plan plan) : IDisposable
                 workload,
                 _contenders[index].Name + (settled[index] ? "" : " (not settled)"),
                 Spread(turns.Select(each => each.Turn.RequestsPerSecond / 1000), "N0"),
-                Spread(turns.Zip(results[0], (each, first) => each.Turn.RequestsPerSecond / first.Turn.RequestsPerSecond), "0.00"),
+                Spread(turns.Zip(results[0], (own, first) => own.Turn.RequestsPerSecond / first.Turn.RequestsPerSecond), "N2"),
                 Spread(turns.Select(each => each.Turn.P99Microseconds), "N0"),
                 Spread(turns.Select(each => each.Dram / (1 << 20)), "N0"),
                 $"{dram / Median(results[0].Select(each => each.Dram)):0%}",
@@ -69,17 +69,20 @@ internal sealed class Comparison(Plan plan) : IDisposable
     private bool WarmUp(Contender contender, string workload)
     {
         int round = (int)Math.Ceiling(Tiering.Options(isPlain: false).ColdAfter / plan.TurnTime);
+
+        // Demotion follows a round in which values are regrouped and a whole one in which their old segments are quiet.
+        // YCSB's tail keeps segments busy, so there is less to wait for.
+        double minTurns = (workload == "target" ? 3.5 : 1.5) * round;
         List<(double Rate, long Dram)> turns = [];
         do
         {
             turns.Add((contender.Run(workload, plan.TurnTime).RequestsPerSecond, contender.DramBytes));
         }
-        while (!HasSettled() && turns.Count < (contender.IsTiered ? 5 * round : MaxWarmUpTurns));
+        while (!HasSettled() && turns.Count < (contender.IsTiered ? minTurns + (1.5 * round) : MaxWarmUpTurns));
         return HasSettled();
 
-        // Tiering takes a round of demotion to see the change and another to act. The others only have caches to fill.
         bool HasSettled() => contender.IsTiered
-            ? turns.Count > 2.5 * round && Math.Abs(turns[^1].Dram - turns[^(round + 1)].Dram) < plan.Bytes / 50
+            ? turns.Count > minTurns && Math.Abs(turns[^1].Dram - turns[^(round + 1)].Dram) < plan.Bytes / 50
             : turns.Count >= MinWarmUpTurns && turns[^1].Rate < 1.05 * turns[^3].Rate;
     }
 }

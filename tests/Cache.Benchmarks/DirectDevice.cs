@@ -5,7 +5,7 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Cache.Benchmarks;
 
-/// <summary>One file with O_DIRECT. FASTER's own device for Linux goes through the page cache, which would be free DRAM.</summary>
+/// <summary>One file with O_DIRECT. FASTER's own device for Linux uses the page cache, which would be free DRAM.</summary>
 internal sealed unsafe partial class DirectDevice : StorageDeviceBase
 {
     private const int SetFlags = 4, ReadsInFlight = 8;

@@ -62,6 +62,7 @@ internal sealed class Load(Plan plan, Func<IClient> connect) : IDisposable
     public void Dispose() => Array.ForEach(_clients, each => each.Client.Dispose());
 
     private static T[] OnEach<T>(Func<int, T> work) => Task
-        .WhenAll(Enumerable.Range(0, Clients).Select(at => Task.Factory.StartNew(() => work(at), TaskCreationOptions.LongRunning)))
+        .WhenAll(Enumerable.Range(0, Clients)
+            .Select(at => Task.Factory.StartNew(() => work(at), TaskCreationOptions.LongRunning)))
         .GetAwaiter().GetResult();
 }

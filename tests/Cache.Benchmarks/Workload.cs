@@ -14,7 +14,8 @@ internal sealed class Workload(string name, int keys)
     private readonly bool _isZipfian = name != "target";
     private readonly double _writeShare = name == "ycsb-b" ? 0.05 : 0;
 
-    public Operation Next(Random random) => new(_isZipfian ? Zipfian(random) : HotTenth(random), random.NextDouble() < _writeShare);
+    public Operation Next(Random random) =>
+        new(_isZipfian ? Zipfian(random) : HotTenth(random), random.NextDouble() < _writeShare);
 
     // An odd multiplier permutes the keys, and scatters the hot tenth evenly over the order of loading.
     private int HotTenth(Random random) =>

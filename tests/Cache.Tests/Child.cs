@@ -22,7 +22,9 @@ internal sealed class Child : IDisposable
     public Process Process { get; }
 
     public static Child Sample(string[] arguments, params (string, string)[] variables) => new(
-        Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet", [typeof(App).Assembly.Location, .. arguments], variables);
+        Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet",
+        [typeof(App).Assembly.Location, .. arguments],
+        variables);
 
     public async Task<(int ExitCode, string Output, string Error)> FinishAsync(string input = "")
     {

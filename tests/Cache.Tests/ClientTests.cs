@@ -19,13 +19,14 @@ public sealed class ClientTests(Server server) : IClassFixture<Server>
         await Task.WhenAll(Enumerable.Range(0, 2000).Select(index => db.StringSetAsync($"many:{index}", index)));
 
         Assert.Equal(value, (byte[])await db.StringGetAsync(key));
-        Assert.Equal(["7", null, "1999"], (await db.StringGetAsync(["many:7", "none", "many:1999"])).Select(each => (string)each));
+        Assert.Equal(["7", null, "1999"], (await db.StringGetAsync(["many:7", "none", "many:1999"])).ToStringArray());
         Assert.Equal(before + 2001, await admin.DatabaseSizeAsync());
         Assert.True(await db.KeyExistsAsync(key));
         Assert.True(await db.KeyDeleteAsync(key));
         Assert.False(await db.KeyExistsAsync(key));
         Assert.Contains(await admin.InfoAsync(), section => section.Any(line => line.Key == "slow_bytes"));
-        Assert.Contains("unknown command", (await Assert.ThrowsAsync<RedisServerException>(() => db.ListLengthAsync("l"))).Message);
+        RedisServerException refusal = await Assert.ThrowsAsync<RedisServerException>(() => db.ListLengthAsync("list"));
+        Assert.Contains("unknown command", refusal.Message);
         Assert.True(redis.IsConnected);
     }
 

@@ -76,8 +76,8 @@ public sealed class ParserTests
             {
                 for (var input = new ReadOnlySequence<byte>(piece); parser.TryRead(ref input);)
                 {
-                    results.Add(Wire.Frame(
-                        [.. Enumerable.Range(0, parser.Request.Count).Select(at => Encoding.Latin1.GetString(parser.Request[at]))]));
+                    IEnumerable<int> words = Enumerable.Range(0, parser.Request.Count);
+                    results.Add(Wire.Frame([.. words.Select(at => Encoding.Latin1.GetString(parser.Request[at]))]));
                 }
             }
         }

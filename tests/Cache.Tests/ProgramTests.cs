@@ -75,8 +75,9 @@ public sealed class ProgramTests
     {
         using var listener = new System.Net.Sockets.TcpListener(IPAddress.Loopback, 0);
         listener.Start();
+        var taken = (IPEndPoint)listener.LocalEndpoint;
 
-        await FailsAsync($"cannot listen on {listener.LocalEndpoint}", ["--port", $"{((IPEndPoint)listener.LocalEndpoint).Port}"]);
+        await FailsAsync($"cannot listen on {taken}", ["--port", $"{taken.Port}"]);
     }
 
     private static async Task FailsAsync(string message, string[] arguments, params (string, string)[] variables)

@@ -60,6 +60,30 @@ public sealed class RegroupingTests
         Assert.InRange(rig.Store.Log.GetSnapshot().SlowBytes, 34 * MiB, 38 * MiB);
     }
 
+    [SkippableFact]
+    public void Segments_that_a_burst_brought_back_leave_again()
+    {
+        using Rig rig = Regrouped();
+        Array.ForEach([.. rig.Store.Log.Segments], rig.Store.Log.Prefetch);
+        Assert.InRange(rig.Resident, Bytes, 2 * Bytes);
+
+        rig.Demoter.Run(Round);
+
+        Assert.InRange(rig.Resident, Bytes / 10, Bytes / 4);
+    }
+
+    [SkippableFact]
+    public void A_demoted_segment_that_turns_busy_comes_back_whole()
+    {
+        using Rig rig = Regrouped();
+        long resident = rig.Resident;
+
+        rig.Read(All[..512].Except(Hot));
+        rig.Demoter.Run(Round);
+
+        Assert.InRange(rig.Resident - resident, (2 * MiB) - (8 * PageBytes), 2 * MiB);
+    }
+
     [Fact]
     public void Scans_make_nothing_hot()
     {

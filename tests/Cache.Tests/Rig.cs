@@ -13,9 +13,10 @@ internal sealed class Rig : IDisposable
 
     public Rig(string tiers = "auto", long capacityBytes = 256 << 20)
     {
-        _heap = new TieredHeap(new TieringOptions { Policy = "none", Tiers = tiers });
+        var options = new TieringOptions { Policy = "none", Tiers = tiers, TolerableSlowdown = 0.2 };
+        _heap = new TieredHeap(options);
         Store = new Store(_heap, capacityBytes);
-        Demoter = new Demoter(Store.Log, tolerableSlowdown: 0.2);
+        Demoter = new Demoter(Store.Log, options);
     }
 
     public Store Store { get; }

@@ -15,9 +15,11 @@ public sealed class StoreTests
             Task.WhenAll(Enumerable.Range(0, Writers).Select(writer => OnThread(() => FollowModel(rig, writer))));
         Task<int> reader = OnThread(() => Repeat(step =>
         {
-            byte[] value = rig.Get(step % (Writers * KeysEach));
-            Assert.True(value is not { Length: >= 4 } || value.SequenceEqual(Rig.Value(~BitConverter.ToInt32(value), value.Length)));
-            Assert.True(value is not { Length: >= 4 } || BitConverter.ToInt32(value) < 0, "discarded memory was read");
+            if (rig.Get(step % (Writers * KeysEach)) is { Length: >= sizeof(int) } value)
+            {
+                int version = ~BitConverter.ToInt32(value);
+                Assert.True(version >= 0 && value.SequenceEqual(Rig.Value(version, value.Length)), "torn or discarded");
+            }
         }));
         Task<int> janitor = OnThread(() => Repeat(_ =>
         {

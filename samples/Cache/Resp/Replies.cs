@@ -22,7 +22,7 @@ internal static class Replies
         output.Write("\r\n"u8);
     }
 
-    /// <summary>The message may quote the client, so all but printable ASCII is replaced: it cannot end the reply early.</summary>
+    /// <summary>The message may quote the client, so all but printable ASCII is replaced, line ends above all.</summary>
     public static void WriteError(this IBufferWriter<byte> output, string message) =>
         Encoding.ASCII.GetBytes($"-{string.Concat(message.Select(c => c is >= ' ' and <= '~' ? c : '?'))}\r\n", output);
 

@@ -4,7 +4,7 @@ using Cache.Storage;
 
 namespace Cache.Resp;
 
-/// <summary>Reads RESP2 requests, which are arrays of bulk strings or lines of words, from bytes that come in any pieces.</summary>
+/// <summary>Reads RESP2 requests, arrays of bulk strings or lines of words, from bytes that come in any pieces.</summary>
 /// <remarks>It looks at each byte once, and takes memory only for bytes that have arrived, whatever a length promises.</remarks>
 internal sealed class RequestParser
 {

@@ -26,7 +26,7 @@ internal sealed class Janitor : IDisposable
 
     private void Run(Store store, TieringOptions options)
     {
-        var demoter = new Demoter(store.Log, options.TolerableSlowdown);
+        var demoter = new Demoter(store.Log, options);
         Stopwatch tick = Stopwatch.StartNew(), round = Stopwatch.StartNew();
         long readsAtTick = 0, readsAtRound = 0;
         double peakRate = 1;
