@@ -77,7 +77,7 @@ internal sealed partial class TierlineEventSource
             if (command.Command == EventCommand.Enable && _totals is null)
             {
                 using AsyncFlowControl flow = ExecutionContext.SuppressFlow();
-                
+
                 // Static, because a lambda that used this would be an instance method, and so be taken for an event.
                 _totals = new Timer(
                     static log => ((TierlineEventSource)log!).WriteTotals(), this, TotalsInterval, Timeout.InfiniteTimeSpan);
