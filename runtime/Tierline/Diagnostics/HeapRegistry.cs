@@ -7,6 +7,9 @@ internal static class HeapRegistry
 {
     private static readonly Dictionary<string, WeakReference<HeapCore>> Heaps = [];
 
+    /// <summary>Set by the agent in its own copy of the library, whose heap must not appear as the application's.</summary>
+    public static bool IsPrivate { get; set; }
+
     /// <summary>Names are used again once they are free, so that heaps which come and go make no endless new series.</summary>
     public static void Add(HeapCore heap, string name)
     {
@@ -29,7 +32,11 @@ internal static class HeapRegistry
             Heaps[heap.Name] = new WeakReference<HeapCore>(heap);
         }
 
-        TierlineMeter.Publish();
+        if (!IsPrivate)
+        {
+            TierlineMeter.Publish();
+        }
+
         TierlineEventSource.Log.Created(heap);
     }
 

@@ -6,7 +6,17 @@ namespace Tierline.Diagnostics;
 [EventSource(Name = "Tierline")]
 internal sealed partial class TierlineEventSource : EventSource
 {
-    public static readonly TierlineEventSource Log = new();
+    public static readonly TierlineEventSource Log = HeapRegistry.IsPrivate ? new("Tierline-Agent-Heap") : new();
+
+    private TierlineEventSource()
+    {
+    }
+
+    // Of two sources with one name, the second does not work.
+    private TierlineEventSource(string name)
+        : base(name)
+    {
+    }
 
     [Event(1, Level = EventLevel.Informational, Keywords = Keywords.Heaps)]
     private void HeapCreated(string heap, string policy, string tiers) => WriteEvent(1, heap, policy, tiers);

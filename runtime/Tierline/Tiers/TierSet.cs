@@ -55,5 +55,12 @@ internal sealed class TierSet
 
     public IReadOnlyList<TierStatus> Statuses { get; }
 
+    /// <summary>The names of the slow tiers that can take memory which has no file behind it.</summary>
+    public IReadOnlyList<string> AnonymousTiers =>
+    [
+        .. Statuses.Where(status => status is { Problem: null, Tier.Kind: TierKind.Numa or TierKind.Swap })
+            .Select(status => status.Tier.Name),
+    ];
+
     public string? ProblemOf(TierKind kind) => Statuses.First(status => status.Tier.Kind == kind).Problem;
 }

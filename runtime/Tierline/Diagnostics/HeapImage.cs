@@ -1,0 +1,85 @@
+using Tierline.Blocks;
+using Tierline.Engine;
+using Tierline.Tiers;
+
+namespace Tierline.Diagnostics;
+
+/// <summary>Describes every heap of this copy of the library, granule by granule, for the <c>tierline</c> command.</summary>
+/// <remarks>
+/// The command's agent finds <see cref="Take"/> by name in an application's own copy, which may be of any version. So that name
+/// stays, and a change of the layout takes a new <see cref="Version"/>.
+/// </remarks>
+internal static class HeapImage
+{
+    public const byte Version = 1;
+
+    public static byte[] Take()
+    {
+        using var stream = new MemoryStream();
+        using var writer = new BinaryWriter(stream);
+        writer.Write(Version);
+        foreach (HeapCore heap in HeapRegistry.List())
+        {
+            Counters counters = heap.Model.Counters;
+            writer.Write(true);
+            writer.Write(heap.EngineProblem ?? "");
+            Write(writer, counters.Demotions, counters.DemotedBytes, counters.Promotions, counters.PromotedBytes);
+            Write(writer, counters.FailedMoves);
+            foreach (Allocation allocation in heap.ListAllocations())
+            {
+                using Lifetime.Use use = allocation.TryUse();
+                if (use.IsPinned)
+                {
+                    writer.Write(true);
+                    WriteBuffer(writer, allocation);
+                }
+            }
+
+            writer.Write(false);
+        }
+
+        writer.Write(false);
+        return stream.ToArray();
+    }
+
+    private static void WriteBuffer(BinaryWriter writer, Allocation allocation)
+    {
+        (AllocationSite site, AddressRange contents) = (allocation.Site.Origin, allocation.Contents);
+        writer.Write(site.Name);
+        writer.Write(site.ElementType.ToString());
+        writer.Write(Path.GetFileName(site.File));
+        writer.Write(allocation.Placement.Backing is BorrowedBacking);
+
+        Ladder? ladder = allocation.Placement.Ladder;
+        Tier[] tiers = ladder?.Tiers ?? [Tier.Dram];
+        Write(writer, site.Line, contents.Start, contents.Length, tiers.Length);
+        Array.ForEach(tiers, tier => writer.Write(tier.Name));
+
+        // The pieces cover the contents: the first and the last take in the pages that lie outside the region.
+        Region? region = allocation.Enrolment?.Region;
+        TimeSpan now = allocation.Heap.Model.Now;
+        Granule[] granules = region?.Granules ?? [new Granule { LastUsed = now }];
+        Span<long> bytes = stackalloc long[tiers.Length];
+        for (long index = 0, at = contents.Start; at < contents.End; index++)
+        {
+            Granule granule = index < granules.Length ? granules[index] : new Granule { LastUsed = now };
+            long end = index < granules.Length - 1 ? Math.Min(region!.RangeOf((int)index).End, contents.End) : contents.End;
+            bytes[0] = end - at;
+            ladder?.Measure(AddressRange.Between(at, end), bytes);
+            Write(writer, end - at, (long)(now - granule.LastUsed).TotalMilliseconds);
+            writer.Write(granule.IsCold);
+            writer.Write(granule.Streak > 0);
+            writer.Write(granule.IsDetached);
+            Write(writer, bytes);
+            at = end;
+        }
+    }
+
+    private static void Write(BinaryWriter writer, params ReadOnlySpan<long> numbers)
+    {
+        foreach (long number in numbers)
+        {
+            writer.Write7BitEncodedInt64(number);
+        }
+    }
+}

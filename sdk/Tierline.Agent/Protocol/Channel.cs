@@ -1,0 +1,137 @@
+using System.Net.Sockets;
+
+namespace Tierline.Agent.Protocol;
+
+/// <summary>The connection between an agent and the command. One thread may read while another writes.</summary>
+/// <remarks>
+/// The layout is binary because a serializer would load an assembly of which the application may have its own version. Both ends
+/// ship together. A read at the end of the connection throws <see cref="IOException"/>.
+/// </remarks>
+internal sealed class Channel : IDisposable
+{
+    private readonly Socket _socket;
+    private readonly BinaryReader _in;
+    private readonly BinaryWriter _out;
+
+    public Channel(Socket socket)
+    {
+        var stream = new NetworkStream(_socket = socket);
+        (_in, _out) = (new BinaryReader(new BufferedStream(stream)), new BinaryWriter(new BufferedStream(stream)));
+    }
+
+    public void Send(Hello hello)
+    {
+        _out.Write(hello.Application);
+        _out.Write(hello.Runtime);
+        _out.Write(hello.IsServerGc);
+        _out.Write(hello.HasEvents);
+        _out.Flush();
+    }
+
+    public Hello ReadHello() => new(_in.ReadString(), _in.ReadString(), _in.ReadBoolean(), _in.ReadBoolean());
+
+    public void Send(Start start)
+    {
+        Write(start.Variables, variable => Array.ForEach([variable.Key, variable.Value], _out.Write));
+        _out.Write(start.Interval.Ticks);
+        _out.Write(start.IsAttach);
+        _out.Flush();
+    }
+
+    public Start ReadStart() =>
+        new(Read(() => (_in.ReadString(), _in.ReadString())).ToDictionary(), new TimeSpan(_in.ReadInt64()), _in.ReadBoolean());
+
+    public void Send(Started started)
+    {
+        _out.Write(started.Problem);
+        Write(started.Tiers, _out.Write);
+        _out.Flush();
+    }
+
+    public Started ReadStarted() => new(_in.ReadString(), Read(_in.ReadString));
+
+    public void Send(IReadOnlyCollection<Order> orders)
+    {
+        Write(orders, order => Write((long)order.Verb, order.Address, order.Bytes));
+        _out.Flush();
+    }
+
+    public List<Order> ReadOrders() => Read(() => new Order((Verb)_in.ReadInt64(), _in.ReadInt64(), _in.ReadInt64()));
+
+    public void Send(Report report)
+    {
+        Write(report.Number, report.ResidentBytes);
+        Write(report.Found, found => Write(found.Address, found.Bytes, found.Type, found.Region));
+        Write(report.Types, type => Write(type.Type, type.HoldsReferences ? 1 : 0));
+        Write(report.Images, image =>
+        {
+            _out.Write(image.Length);
+            _out.Write(image);
+        });
+        _out.Flush();
+    }
+
+    public Report ReadReport() => new(
+        _in.ReadInt64(),
+        _in.ReadInt64(),
+        Read(() => new FoundObject(_in.ReadInt64(), _in.ReadInt64(), _in.ReadInt64(), _in.ReadInt64())),
+        Read(() => new TypeFacts(_in.ReadInt64(), _in.ReadInt64() != 0)),
+        Read(ReadImage));
+
+    /// <summary>Tells the other end that nothing more will come. What it still sends can be read.</summary>
+    public void Finish() => Shutdown(SocketShutdown.Send);
+
+    /// <summary>Ends the reads and writes that other threads are blocked in.</summary>
+    public void Dispose()
+    {
+        Shutdown(SocketShutdown.Both);
+        _socket.Dispose();
+    }
+
+    private void Shutdown(SocketShutdown how)
+    {
+        try
+        {
+            _socket.Shutdown(how);
+        }
+        catch (Exception error) when (error is SocketException or ObjectDisposedException)
+        {
+            // It is closed already.
+        }
+    }
+
+    private byte[] ReadImage()
+    {
+        byte[] image = new byte[_in.ReadInt32()];
+        _in.BaseStream.ReadExactly(image);
+        return image;
+    }
+
+    private void Write(params ReadOnlySpan<long> numbers)
+    {
+        foreach (long number in numbers)
+        {
+            _out.Write(number);
+        }
+    }
+
+    private void Write<T>(IReadOnlyCollection<T> items, Action<T> write)
+    {
+        _out.Write(items.Count);
+        foreach (T item in items)
+        {
+            write(item);
+        }
+    }
+
+    private List<T> Read<T>(Func<T> read)
+    {
+        List<T> items = [];
+        for (int count = _in.ReadInt32(); items.Count < count;)
+        {
+            items.Add(read());
+        }
+
+        return items;
+    }
+}

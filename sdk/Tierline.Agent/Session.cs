@@ -1,0 +1,106 @@
+using System.Diagnostics;
+using System.Reflection;
+using System.Runtime;
+using Tierline.Agent.Protocol;
+using Tierline.Diagnostics;
+
+namespace Tierline.Agent;
+
+/// <summary>The agent's work for one command: one thread obeys orders, another reports. Nothing of it is left after.</summary>
+internal static class Session
+{
+    // Asking the kernel where pages are takes at most a fiftieth of a core.
+    private const int RestPerReport = 50;
+
+    private static readonly TimeSpan LongestDelayOfExit = TimeSpan.FromSeconds(1);
+
+    public static void Run(Channel channel, Action onReady)
+    {
+        HeapRegistry.IsPrivate = true;
+        using var heartbeat = new Heartbeat();
+        channel.Send(new Hello(
+            Assembly.GetEntryAssembly()?.GetName().Name ?? Path.GetFileName(Environment.ProcessPath) ?? "",
+            Environment.Version.ToString(),
+            GCSettings.IsServerGC,
+            HasEvents: !AppContext.TryGetSwitch("System.Diagnostics.Tracing.EventSource.IsSupported", out bool on) || on));
+        Start start = channel.ReadStart();
+        using Watcher? watcher = CreateWatcher(channel, start);
+        onReady();
+        if (watcher is null)
+        {
+            return;
+        }
+
+        if (start.IsAttach && GCSettings.LatencyMode != GCLatencyMode.NoGCRegion)
+        {
+            GC.Collect(0);
+        }
+
+        var ending = new TaskCompletionSource();
+        Thread reporter = Entry.Spawn(() => Report(channel, watcher, heartbeat, start.Interval, ending.Task));
+        void End(TimeSpan wait)
+        {
+            ending.TrySetResult();
+            reporter.Join(wait);
+        }
+
+        EventHandler onExit = (_, _) => End(LongestDelayOfExit);
+        AppDomain.CurrentDomain.ProcessExit += onExit;
+        try
+        {
+            while (true)
+            {
+                channel.ReadOrders().ForEach(watcher.Obey);
+            }
+        }
+        finally
+        {
+            AppDomain.CurrentDomain.ProcessExit -= onExit;
+            End(Timeout.InfiniteTimeSpan);
+        }
+    }
+
+    private static Watcher? CreateWatcher(Channel channel, Start start)
+    {
+        Watcher watcher;
+        try
+        {
+            watcher = new Watcher(new TieringOptions(start.Variables.GetValueOrDefault));
+        }
+        catch (Exception error)
+        {
+            channel.Send(new Started(error.Message, []));
+            return null;
+        }
+
+        channel.Send(new Started("", watcher.Tiers));
+        return watcher;
+    }
+
+    // The last report is made when the process exits, or when the command has no more orders.
+    private static void Report(Channel channel, Watcher watcher, Heartbeat heartbeat, TimeSpan interval, Task ending)
+    {
+        try
+        {
+            var clock = Stopwatch.StartNew();
+            (long number, TimeSpan due) = (0, TimeSpan.Zero);
+            for (bool isLast = false; !isLast;)
+            {
+                isLast = ending.Wait(Heartbeat.Interval);
+                if (clock.Elapsed is var now && (isLast || now >= due))
+                {
+                    TimeSpan cpu = Platform.Kernel.ThreadCpuTime();
+                    channel.Send(watcher.Observe(++number));
+                    due = now + Times.Max(interval, (Platform.Kernel.ThreadCpuTime() - cpu) * RestPerReport);
+                }
+
+                heartbeat.Beat(number);
+            }
+        }
+        catch
+        {
+            channel.Dispose();
+            throw;
+        }
+    }
+}
