@@ -41,6 +41,24 @@ internal sealed record Profile
     public IReadOnlyList<HeatBand> HeatMap { get; init; } = [];
 
     public GcSummary? Gc { get; init; }
+
+    /// <summary>Where the kernel had the watched memory at the last observation.</summary>
+    public IReadOnlyList<TierUse> Tiers { get; init; } = [];
+
+    /// <summary>By the agent and by the application's own copy of Tierline, since each began.</summary>
+    public MoveCounts? Moves { get; init; }
 }
 
 internal sealed record ProcessInfo(string Name, int Id, string Runtime, bool IsServerGc);
+
+internal sealed record TierUse(string Name, long Bytes);
+
+internal sealed record MoveCounts(long Demotions, long DemotedBytes, long Promotions, long PromotedBytes, long Failed)
+{
+    public MoveCounts Plus(MoveCounts other) => new(
+        Demotions + other.Demotions,
+        DemotedBytes + other.DemotedBytes,
+        Promotions + other.Promotions,
+        PromotedBytes + other.PromotedBytes,
+        Failed + other.Failed);
+}

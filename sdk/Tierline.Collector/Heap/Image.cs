@@ -1,0 +1,80 @@
+using Tierline.Collector.Profiles;
+using Tierline.Diagnostics;
+
+namespace Tierline.Collector.Heap;
+
+/// <summary>One buffer, or one of the agent's watches.</summary>
+internal sealed record BufferImage(
+    string Site, string ElementType, string File, bool IsBorrowed, int Line, AddressRange Range, List<Piece> Pieces);
+
+/// <summary>The heaps of one copy of the library in the process, as <see cref="HeapImage"/> wrote them.</summary>
+internal sealed class Image
+{
+    public List<BufferImage> Buffers { get; } = [];
+
+    public Dictionary<string, long> BytesByTier { get; } = [];
+
+    public List<string> Problems { get; } = [];
+
+    public MoveCounts Moves { get; private set; } = new(0, 0, 0, 0, 0);
+
+    public static Image Read(byte[] bytes)
+    {
+        var image = new Image();
+        using var reader = new BinaryReader(new MemoryStream(bytes));
+        if (reader.ReadByte() != HeapImage.Version)
+        {
+            image.Problems.Add("the application's copy of Tierline is newer than this command, so its buffers are left out");
+            return image;
+        }
+
+        Func<long> next = reader.Read7BitEncodedInt64;
+        while (reader.ReadBoolean())
+        {
+            if (reader.ReadString() is [_, ..] problem)
+            {
+                image.Problems.Add(problem);
+            }
+
+            image.Moves = image.Moves.Plus(new MoveCounts(next(), next(), next(), next(), next()));
+            while (reader.ReadBoolean())
+            {
+                image.ReadBuffer(reader, next);
+            }
+        }
+
+        return image;
+    }
+
+    private void ReadBuffer(BinaryReader reader, Func<long> next)
+    {
+        var buffer = new BufferImage(
+            Site: reader.ReadString(),
+            ElementType: reader.ReadString(),
+            File: reader.ReadString(),
+            IsBorrowed: reader.ReadBoolean(),
+            Line: (int)next(),
+            Range: new AddressRange(next(), next()),
+            Pieces: []);
+        string[] tiers = [.. Enumerable.Range(0, (int)next()).Select(_ => reader.ReadString())];
+        for (long at = buffer.Range.Start; at < buffer.Range.End; at = buffer.Pieces[^1].Range.End)
+        {
+            var piece = new Piece(new AddressRange(at, next()), TimeSpan.FromMilliseconds(next()), 0, 0)
+            {
+                IsCold = reader.ReadBoolean(),
+                WasUsed = reader.ReadBoolean(),
+                IsWriteHeavy = reader.ReadBoolean(),
+            };
+            for (int level = 0; level < tiers.Length; level++)
+            {
+                long bytes = next();
+                piece = level == 0 ? piece with { FastBytes = bytes } : piece with { SlowBytes = piece.SlowBytes + bytes };
+                BytesByTier[tiers[level]] = BytesByTier.GetValueOrDefault(tiers[level]) + bytes;
+            }
+
+            buffer.Pieces.Add(piece);
+        }
+
+        Buffers.Add(buffer);
+    }
+}

@@ -1,0 +1,111 @@
+using Tierline.Collector.Heap;
+using Tierline.Collector.Profiles;
+using Tierline.Collector.Symbols;
+
+namespace Tierline.Collector.Profiling;
+
+/// <summary>Turns an account into a profile: origins get their names, and those that share one become a site.</summary>
+internal static class ProfileBuilder
+{
+    public static Profile Build(Profile heading, Account account, SymbolTable symbols, bool withHistory)
+    {
+        Census last = account.Last;
+        List<(Site Site, Origin[] Origins)> sites =
+        [
+            .. account.Origins.All
+                .GroupBy(origin => (Place: Locate(origin, symbols), origin.Kind, origin.ElementType))
+                .Select(group => (Site: Sum(group.Key.Place, [.. group], account), Origins: group.ToArray()))
+                .OrderByDescending(each => each.Site.ColdBytes)
+                .ThenByDescending(each => each.Site.Bytes)
+                .ThenByDescending(each => each.Site.AllocatedBytes)
+                .ThenBy(each => each.Site.Name, StringComparer.Ordinal),
+        ];
+        History? history = withHistory ? account.History : null;
+        return heading with
+        {
+            DurationSeconds = last.Observation.Seconds,
+            ColdAfterSeconds = account.ColdAfter.TotalSeconds,
+            LostEvents = account.LostEvents,
+            Notes = [.. heading.Notes, .. Notes(account, sites.ConvertAll(each => each.Site))],
+            Sites = sites.ConvertAll(each => each.Site),
+            HeatHistogram = last.Histogram,
+            Observations = history?.Observations ?? [last.Observation],
+            HeatMap = history?.Draw(sites.Index()
+                .SelectMany(site => site.Item.Origins.Select(origin => (origin, site.Index))).ToDictionary()) ?? [],
+            Gc = withHistory ? account.Gc.Summarize() : account.Gc.Summarize() with { Marks = [] },
+            Tiers = last.Images.SelectMany(image => image.BytesByTier).GroupBy(tier => tier.Key, tier => tier.Value)
+                .Select(tier => new TierUse(tier.Key, tier.Sum())).ToList(),
+            Moves = last.Images.Aggregate(new MoveCounts(0, 0, 0, 0, 0), (sum, image) => sum.Plus(image.Moves)),
+        };
+    }
+
+    /// <summary>
+    /// A site that a profile showed to be write-heavy gets no file, and so cannot be seen to be write-heavy again. Without this,
+    /// every other profile would lose the finding.
+    /// </summary>
+    public static Profile KeepWriteHeavy(Profile profile, Profile earlier)
+    {
+        ILookup<string, Site> before = earlier.Sites.ToLookup(site => site.Name, StringComparer.Ordinal);
+        long Known(Site site) => before[site.Name].Select(old => old.Bytes == 0 ? 0 : (double)old.WriteHeavyBytes / old.Bytes)
+            .Select(share => (long)(share * site.Bytes)).DefaultIfEmpty().Max();
+        return profile with
+        {
+            Sites =
+            [
+                .. profile.Sites.Select(site => site is { Kind: SiteKind.Buffer, WriteHeavyBytes: 0 }
+                    ? site with { WriteHeavyBytes = Math.Min(Known(site), site.Bytes - site.ColdBytes) }
+                    : site),
+            ],
+        };
+    }
+
+    private static Place Locate(Origin origin, SymbolTable symbols) =>
+        origin.Label is { } label ? new Place(label, origin.File, origin.Line) : symbols.Locate(origin.Stack);
+
+    private static Site Sum(Place place, Origin[] origins, Account account)
+    {
+        Tally[] tallies = [.. origins.Select(account.Last.Tallies.GetValueOrDefault).OfType<Tally>()];
+        return new Site
+        {
+            Name = place.Name,
+            Kind = origins[0].Kind,
+            ElementType = origins[0].ElementType,
+            File = place.File,
+            Line = place.Line,
+            Count = tallies.Sum(tally => tally.Count),
+            Bytes = tallies.Sum(tally => tally.Bytes),
+            ColdBytes = tallies.Sum(tally => tally.ColdBytes),
+            FastBytes = tallies.Sum(tally => tally.FastBytes),
+            SlowBytes = tallies.Sum(tally => tally.SlowBytes),
+            WriteHeavyBytes = tallies.Sum(tally => tally.WriteHeavyBytes),
+            HoldsReferences = origins[0].Kind != SiteKind.Buffer
+                && origins.Any(origin => account.HoldsReferences.GetValueOrDefault(origin.Type)),
+            AllocatedBytes = origins.Sum(origin => origin.AllocatedBytes),
+        };
+    }
+
+    private static IEnumerable<string> Notes(Account account, List<Site> sites)
+    {
+        if (account.LostEvents > 0)
+        {
+            yield return $"The runtime dropped {account.LostEvents:N0} events, so some arrays may be listed by region, "
+                + "or as alive though they have died; a larger --buffer would hold them.";
+        }
+
+        if (account.History is not null && account.Last.Time < account.ColdAfter * 1.5)
+        {
+            yield return $"The recording took {account.Last.Time.TotalSeconds:0.#} s and memory is cold after "
+                + $"{account.ColdAfter.TotalSeconds:0.###} s; record for longer, or lower --cold-after.";
+        }
+
+        if (sites.Exists(site => site.Kind == SiteKind.Region && site.Bytes > 0) && account.LostEvents == 0)
+        {
+            yield return "Arrays whose allocation was not seen are listed by heap region; at an attach, --types names them.";
+        }
+
+        foreach (string problem in account.Last.Images.SelectMany(image => image.Problems).Distinct())
+        {
+            yield return $"In the process, {problem.TrimEnd('.')}.";
+        }
+    }
+}

@@ -1,0 +1,172 @@
+using System.Diagnostics.Tracing;
+using System.Net.Sockets;
+using Microsoft.Diagnostics.NETCore.Client;
+using Microsoft.Diagnostics.Tracing;
+using Tierline.Agent.Protocol;
+using Tierline.Collector.Events;
+using Tierline.Collector.Profiles;
+using Tierline.Collector.Profiling;
+
+namespace Tierline.Collector;
+
+/// <summary>Watches one process: its events say where its large objects are, and its agent says how they are used.</summary>
+internal sealed class Recording : IDisposable
+{
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(50), AgentPatience = TimeSpan.FromSeconds(20);
+
+    private readonly int _process;
+    private readonly RecordingOptions _options;
+    private readonly DiagnosticsClient _client;
+    private readonly Claim _claim;
+    private readonly Account _account;
+    private readonly MethodNamer _namer;
+    private readonly CancellationTokenSource _stop = new();
+    private Profile _heading = new() { StartedAt = DateTimeOffset.UtcNow };
+    private AgentLink? _agent;
+    private EventStream? _events;
+
+    private Recording(int process, RecordingOptions options)
+    {
+        (_process, _options, _claim, _client) = (process, options, new Claim(process), new DiagnosticsClient(process));
+        _account = new Account(options.ColdAfter, options.KeepsHistory);
+        _namer = new MethodNamer(_client, _account);
+    }
+
+    /// <summary>Completes when the process has ended, or its agent has.</summary>
+    public Task Ended => Task.WhenAny(_events!.Ended, _agent!.Closed);
+
+    public long PeakBytes => _account.PeakBytes;
+
+    /// <summary>The tiers to which the agent moves arrays.</summary>
+    public IReadOnlyList<string> AgentTiers { get; private set; } = [];
+
+    /// <summary>Begins to watch a process.</summary>
+    /// <param name="process">Its id.</param>
+    /// <param name="launchedAgent">The agent that it was launched with; null to load one.</param>
+    /// <param name="options">How to watch it.</param>
+    /// <param name="cancellation">Gives up.</param>
+    /// <exception cref="CollectorException">It cannot be watched.</exception>
+    public static async Task<Recording> StartAsync(
+        int process, Socket? launchedAgent, RecordingOptions options, CancellationToken cancellation)
+    {
+        // A process that is stopped would leave the first request waiting.
+        if (Target.IsStopped(process))
+        {
+            throw Target.Explain(process, null);
+        }
+
+        var recording = new Recording(process, options);
+        try
+        {
+            await recording.StartAsync(launchedAgent, cancellation);
+            return recording;
+        }
+        catch (Exception error)
+        {
+            recording.Dispose();
+            if (Target.IsRefusal(error))
+            {
+                throw Target.Explain(process, error);
+            }
+
+            throw;
+        }
+    }
+
+    /// <summary>The present state, without a timeline.</summary>
+    public async Task<Profile> ViewAsync()
+    {
+        await _namer.RefreshAsync(_stop.Token);
+        return Build(withHistory: false);
+    }
+
+    /// <summary>Takes a last observation if the process is still there, and leaves it as it was found.</summary>
+    public async Task<Profile> StopAsync()
+    {
+        if (_agent!.Closed.IsCompleted && Target.Check(_process) is null)
+        {
+            _heading = _heading with { Notes = ["The agent failed, so the recording ended early; the process goes on."] };
+        }
+
+        _agent.Finish();
+        await Task.WhenAny(_agent.Closed, Task.Delay(AgentPatience));
+        await _events!.StopAsync(Patience);
+        Dispose();
+        return Build(withHistory: true);
+    }
+
+    public void Dispose()
+    {
+        _stop.Cancel();
+        _agent?.Dispose();
+        _events?.Dispose();
+        _claim.Dispose();
+    }
+
+    private async Task StartAsync(Socket? launchedAgent, CancellationToken cancellation)
+    {
+        bool isAttach = _account.Surveys.IsNeeded = launchedAgent is null;
+        _agent = launchedAgent is null ? null : new AgentLink(launchedAgent);
+        if (isAttach && _options.NamesTypes)
+        {
+            _account.Surveys.TypeNames = await Queries.NameTypesAsync(_client, cancellation);
+        }
+
+        EventPipeProvider[] providers = [GcEvents.Provider, new(Heartbeat.Provider, EventLevel.Informational)];
+        var configuration = new EventPipeSessionConfiguration(providers, _options.BufferMebibytes, _options.KeepsHistory);
+        _events = await EventStream.StartAsync(_client, configuration, Listen, cancellation).WaitAsync(Patience, cancellation);
+        if (isAttach)
+        {
+            await _client.ApplyStartupHookAsync(AgentLink.HookPath, cancellation).WaitAsync(Patience, cancellation);
+            _agent = await Task.WhenAny(_claim.Agent, Task.Delay(TimeSpan.FromSeconds(5), cancellation)) == _claim.Agent
+                ? new AgentLink(await _claim.Agent)
+                : throw Target.Explain(_process, null);
+        }
+
+        Hello hello = await _agent!.GreetAsync().WaitAsync(Patience, cancellation);
+        if (!hello.HasEvents)
+        {
+            throw new CollectorException($"process {_process} was built with EventSourceSupport off, which the agent needs.");
+        }
+
+        Started started = await _agent.StartAsync(new Start(_options.AgentVariables(), _options.ReportInterval, isAttach))
+            .WaitAsync(Patience, cancellation);
+        AgentTiers = started.Problem is ""
+            ? started.Tiers
+            : throw new CollectorException($"in process {_process}: {started.Problem}");
+        _heading = _heading with
+        {
+            Process = new ProcessInfo(hello.Application, _process, hello.Runtime, hello.IsServerGc),
+            ArrayTiers = _options.MovesMemory ? AgentTiers : _options.ArrayTiers,
+        };
+        _claim.Serve(ViewAsync);
+    }
+
+    private void Listen(EventPipeEventSource source)
+    {
+        var events = new GcEvents(_account, source);
+        events.Listen();
+        _namer.Listen(source);
+        source.Dynamic.AddCallbackForProviderEvent(Heartbeat.Provider, nameof(Heartbeat.Beat), beat =>
+        {
+            foreach (Report report in _agent?.Take((long)beat.PayloadValue(0)) ?? [])
+            {
+                List<Order> orders = [];
+                var time = TimeSpan.FromMilliseconds(beat.TimeStampRelativeMSec);
+                events.Locked<Report>(each => orders = _account.Observe(each, time))(report);
+                _agent!.Send(orders);
+            }
+
+            // A process that is killed makes no last rundown.
+            _ = _options.KeepsHistory ? _namer.RefreshAsync(_stop.Token) : null;
+        });
+    }
+
+    private Profile Build(bool withHistory)
+    {
+        lock (_account.Gate)
+        {
+            return ProfileBuilder.Build(_heading, _account, _namer.Symbols, withHistory);
+        }
+    }
+}
