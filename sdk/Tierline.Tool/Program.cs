@@ -1,3 +1,5 @@
+using System.CommandLine;
+using Tierline.Collector;
 using Tierline.Collector.Profiles;
 using Tierline.Simulation.Traces;
 using Tierline.Tool;
@@ -5,7 +7,14 @@ using Tierline.Tool.Commands;
 
 try
 {
-    return await new TierlineCommand().ParseOrThrow(args).InvokeAsync(new() { EnableDefaultExceptionHandler = false });
+    ParseResult parsed = new TierlineCommand().ParseOrThrow(args);
+    var configuration = new InvocationConfiguration { EnableDefaultExceptionHandler = false };
+    if (parsed.CommandResult.Command is WatchCommand)
+    {
+        configuration.ProcessTerminationTimeout = null;
+    }
+
+    return await parsed.InvokeAsync(configuration);
 }
 catch (OperationCanceledException)
 {
@@ -17,7 +26,12 @@ catch (UsageException e)
     Terminal.Error(e.Message);
     return 2;
 }
-catch (Exception e) when (e is TraceException or ProfileException or IOException)
+catch (LaunchException e)
+{
+    Terminal.Error(e.Message);
+    return e.ExitCode;
+}
+catch (Exception e) when (e is TraceException or CollectorException or ProfileException or IOException)
 {
     Terminal.Error(e.Message);
     return 1;

@@ -12,13 +12,23 @@ internal sealed class TierlineCommand : Command
         Add(new HelpOption());
         Add(new VersionOption());
         Add(new DoctorCommand());
+        Add(new ProfileCommand());
         Add(new ReportCommand());
+        Add(new RunCommand());
+        Add(new AttachCommand());
+        Add(new TopCommand());
         Add(new SimulateCommand());
     }
 
     /// <summary>Puts a wrong command line in one sentence, where the parser would print all of the help.</summary>
     public ParseResult ParseOrThrow(string[] args)
     {
+        if (Array.IndexOf(args, "--") is > 0 and int end
+            && Subcommands.FirstOrDefault(each => each.Name == args[0]) is WatchCommand { Launched: not null } launcher)
+        {
+            (args, launcher.Launched) = (args[..end], args[(end + 1)..]);
+        }
+
         ParseResult parsed = Parse(args.Length == 0 ? ["--help"] : args, new() { ResponseFileTokenReplacer = null });
         if (parsed.Action is HelpAction)
         {
@@ -30,6 +40,11 @@ internal sealed class TierlineCommand : Command
         {
             string verbs = string.Join(", ", Subcommands.Select(command => command.Name));
             throw new UsageException($"begin with a command ({verbs}), not '{args[0]}'; see tierline --help.");
+        }
+
+        if (verb is WatchCommand { Launched: not null } && parsed.UnmatchedTokens is [not ['-', ..] and var program, ..])
+        {
+            throw new UsageException($"put -- before the command, as in tierline {verb.Name} -- {program}.");
         }
 
         // An unknown flag would otherwise be taken for a file's name.

@@ -1,0 +1,33 @@
+using System.CommandLine;
+using Tierline.Collector;
+using Tierline.Collector.Profiles;
+using Tierline.Tool.Live;
+
+namespace Tierline.Tool.Commands;
+
+/// <summary><c>tierline attach</c>: tiers the large arrays of a running process for as long as it stays.</summary>
+internal sealed class AttachCommand : WatchCommand
+{
+    private readonly Argument<string> _process = new("pid") { Description = "A running .NET process." };
+
+    public AttachCommand()
+        : base("attach", "Move a running process's cold arrays to slow NUMA nodes or swap, until Ctrl+C.", attaches: true) =>
+        Add(_process);
+
+    protected override async Task<int> RunAsync(ParseResult parsed)
+    {
+        int process = ReadProcessId(parsed.GetRequiredValue(_process));
+        RecordingOptions options = ReadOptions(parsed, movesMemory: true);
+        using var interruption = new Interruption();
+        using Recording recording = options.ArrayTiers.Count > 0
+            ? await Recording.StartAsync(process, null, options, interruption.Token)
+            : throw Target.Check(process) ?? new CollectorException(RunCommand.NoTier(options));
+        Terminal.Note($"moving the cold arrays of process {process} to {string.Join(", ", recording.AgentTiers)}; "
+            + $"tierline top {process} shows it, and Ctrl+C ends it.");
+        await interruption.WaitAsync(recording.Ended, ReadDuration(parsed));
+        await recording.ViewAsync();
+        Profile profile = await recording.StopAsync();
+        Console.Write(WantsJson(parsed) ? ProfileFile.ToJson(profile) : Summary.Of(profile));
+        return 0;
+    }
+}

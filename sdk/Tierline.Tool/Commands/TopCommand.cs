@@ -1,0 +1,53 @@
+using System.CommandLine;
+using System.Text.Json.Nodes;
+using Tierline.Collector;
+using Tierline.Collector.Profiles;
+using Tierline.Tool.Live;
+
+namespace Tierline.Tool.Commands;
+
+/// <summary><c>tierline top</c>: shows what another command sees of a process, or else observes it itself.</summary>
+internal sealed class TopCommand : WatchCommand
+{
+    private static readonly TimeSpan Refresh = TimeSpan.FromSeconds(1);
+
+    private readonly Argument<string> _process = new("pid") { Description = "A running .NET process." };
+
+    public TopCommand()
+        : base("top", "Show a process's sites, tiers, heat, moves and collections, live. Moves nothing.", attaches: true) =>
+        Add(_process);
+
+    protected override async Task<int> RunAsync(ParseResult parsed)
+    {
+        int process = ReadProcessId(parsed.GetRequiredValue(_process));
+        RecordingOptions options = ReadOptions(parsed, movesMemory: false);
+        using var interruption = new Interruption();
+        using Recording? own = await Claim.TryViewAsync(process, interruption.Token) is null
+            ? await Recording.StartAsync(process, null, options, interruption.Token)
+            : null;
+        Task end = interruption.WaitAsync(own?.Ended ?? Interruption.After(null), ReadDuration(parsed));
+        using (var screen = new Screen(isLive: !WantsJson(parsed)))
+        {
+            do
+            {
+                await Task.WhenAny(end, Task.Delay(Refresh));
+                if ((own is null ? await Claim.TryViewAsync(process, default) : await own.ViewAsync()) is not { } profile)
+                {
+                    break;
+                }
+
+                screen.Show(WantsJson(parsed)
+                    ? JsonNode.Parse(ProfileFile.ToJson(profile))!.ToJsonString()
+                    : Summary.Live(profile, screen.Rows));
+            }
+            while (!end.IsCompleted && !screen.IsClosed);
+        }
+
+        if (own is not null)
+        {
+            await own.StopAsync();
+        }
+
+        return 0;
+    }
+}

@@ -1,0 +1,103 @@
+using Tierline.Collector.Profiles;
+using Tierline.Tool.Report;
+
+namespace Tierline.Tool.Live;
+
+/// <summary>A profile as text. Names come last in a row and are never cut, so that they can be searched for.</summary>
+internal static class Summary
+{
+    private const int MostSites = 20, MostSteps = 5, LinesAroundSites = 13;
+    private const string Bars = " ▁▂▃▄▅▆▇█";
+
+    public static string Of(Profile profile) => Lines(
+    [
+        Heading(profile),
+        .. Sites(profile, MostSites),
+        Saving(profile),
+        .. profile.Sites.Where(site => NextStep.Of(site, profile).Effort != Effort.None).Take(MostSteps)
+            .Select(site => $"  {site.Name}: {NextStep.For(site, profile)}"),
+        .. profile.Moves is { DemotedBytes: > 0 } ? [Moves(profile)] : (string[])[],
+        Collections(profile),
+        .. profile.Notes.Select(note => $"note: {note}"),
+    ]);
+
+    public static string Live(Profile profile, int rows) => Lines(
+    [
+        Heading(profile),
+        $"Tiers: {Tiers(profile)}",
+        $"Heat:  cold [{Histogram(profile.HeatHistogram)}] hot",
+        Moves(profile),
+        Collections(profile),
+        .. Sites(profile, Math.Max(1, rows - LinesAroundSites)),
+        Saving(profile),
+        .. profile.Notes.Select(note => $"note: {note}"),
+    ]);
+
+    private static string Lines(string[] lines) => string.Concat(lines.Select(line => $"{Terminal.Printable(line)}\n"));
+
+    private static string Size(long bytes) => ByteSize.Format(bytes);
+
+    private static string Heading(Profile profile) =>
+        $"{profile.Process?.Name} (process {profile.Process?.Id}), observed for {profile.DurationSeconds:0.#} s; "
+        + $"memory is cold after {profile.ColdAfterSeconds:0.###} s";
+
+    private static IEnumerable<string> Sites(Profile profile, int most)
+    {
+        static string Row(string cold, string alive, string slow, string count, string site) =>
+            $"{cold,11} {alive,11} {slow,11} {count,7}  {site}";
+
+        yield return "";
+        yield return profile.Sites.Count > 0
+            ? Row("Cold", "Alive", "Moved", "Count", "Site")
+            : "No object of 85,000 bytes or more was seen.";
+        foreach (Site site in profile.Sites.Take(most))
+        {
+            string?[] details =
+            [
+                site.ElementType,
+                site.Line is > 0 ? $"{site.File}:{site.Line}" : null,
+                site.Kind switch { SiteKind.PinnedArray => "pinned", SiteKind.Buffer => "tiered", _ => null },
+                site.HoldsReferences ? "references" : null,
+            ];
+            string name = site.Kind != SiteKind.Type && details.OfType<string>().ToArray() is [_, ..] known
+                ? $"{site.Name} ({string.Join(", ", known)})"
+                : site.Name;
+            yield return Row(Size(site.ColdBytes), Size(site.Bytes), Size(site.SlowBytes), $"{site.Count:N0}", name);
+        }
+
+        if (profile.Sites.Skip(most).ToArray() is [_, ..] rest)
+        {
+            string Sum(Func<Site, long> bytes) => Size(rest.Sum(bytes));
+            string name = $"{rest.Length:N0} more sites";
+            yield return Row(Sum(site => site.ColdBytes), Sum(site => site.Bytes), Sum(site => site.SlowBytes), "", name);
+        }
+
+        yield return "";
+    }
+
+    private static string Saving(Profile profile) => profile.Observations is [.., var last]
+        ? $"Tiering could save {Size(last.ColdBytes)}{(last.SlowBytes > 0 ? " more" : "")}; "
+            + $"the process's resident set is {Size(last.ResidentBytes)}."
+        : "The process ended before the first observation.";
+
+    private static string Tiers(Profile profile) => profile.Tiers.Count > 0
+        ? string.Join(", ", profile.Tiers.Select(tier => $"{tier.Name} {Size(tier.Bytes)}"))
+        : "nothing is watched";
+
+    private static string Moves(Profile profile) => profile.Moves is { } moves
+        ? $"Moves: {Size(moves.DemotedBytes)} down in {moves.Demotions:N0}, {Size(moves.PromotedBytes)} up in "
+            + $"{moves.Promotions:N0}, {moves.Failed:N0} failed"
+        : "Moves: none";
+
+    private static string Collections(Profile profile) => profile.Gc is { Counts: [var young, var middle, var full] } gc
+        && young + middle + full > 0
+        ? $"GC:    {young:N0} gen0, {middle:N0} gen1, {full:N0} gen2; paused {gc.PauseMilliseconds:N0} ms, "
+            + $"longest {gc.LongestPauseMilliseconds:N1} ms"
+            + (gc.GenerationBytes is [var a, var b, var c, var large, var pinned]
+                ? $"; small {Size(a + b + c)}, large {Size(large)}, pinned {Size(pinned)}"
+                : "")
+        : "GC:    no collection";
+
+    private static string Histogram(IReadOnlyList<long> bytes) => string.Concat(bytes.Select(level =>
+        new string(Bars[(int)Math.Ceiling((Bars.Length - 1.0) * level / Math.Max(1, bytes.Max()))], 2)));
+}
