@@ -2,6 +2,7 @@ using Tierline.Guest.Scenarios;
 
 var scenarios = new Dictionary<string, Action<string[]>>
 {
+    ["agent"] = AgentScenario.Run,
     ["budget"] = BudgetScenario.Run,
     ["cached"] = FileScenario.CountCached,
     ["descent"] = DescentScenario.Run,

@@ -1,0 +1,63 @@
+using System.Reflection;
+
+namespace Tierline.Collector.Tests.Support;
+
+/// <summary>A scratch folder, and the real processes that a test starts in it.</summary>
+public abstract class Bench : IDisposable
+{
+    protected const long MiB = 1 << 20;
+
+    protected static readonly string Host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+    protected static readonly string[] Oblivious = [Host, Path.Combine(AppContext.BaseDirectory, "Oblivious.dll")];
+    protected static readonly string Repository = Metadata("RepositoryRoot");
+
+    // From its own folder, where its Tierline is another file than the agent's.
+    protected static readonly string[] Aware =
+        [Host, Path.Combine(Repository, "tests/Tierline.Aware/bin", Metadata("Configuration"), "net10.0/Tierline.Aware.dll")];
+
+    private readonly List<Child> _children = [];
+
+    protected string Folder { get; } = Directory.CreateTempSubdirectory("tierline collector ").FullName;
+
+    protected string ProfilePath => Path.Combine(Folder, "tierline.profile.json");
+
+    public void Dispose()
+    {
+        _children.ForEach(child => child.Dispose());
+        Directory.Delete(Folder, recursive: true);
+        GC.SuppressFinalize(this);
+    }
+
+    /// <summary>Waits until the command that watches a process sees what is expected.</summary>
+    private protected static void Await(int process, Func<Profile, bool> isExpected)
+    {
+        Profile last = null;
+        Assert.True(
+            Workers.WaitUntil(() => (last = Claim.TryViewAsync(process, default).Result) is { } && isExpected(last), 90, 250),
+            last is null ? "no command watches the process" : ProfileFile.ToJson(last));
+    }
+
+    /// <summary>Whether the sites with a name that ends so have these sizes, within 5%.</summary>
+    private protected static bool Has(Profile profile, string name, long bytes, long coldBytes)
+    {
+        Site[] sites = [.. profile.Sites.Where(site => site.Name.EndsWith(name, StringComparison.Ordinal))];
+        return sites.Length > 0 && Math.Abs(sites.Sum(site => site.Bytes) - bytes) <= bytes * 0.05
+            && Math.Abs(sites.Sum(site => site.ColdBytes) - coldBytes) <= coldBytes * 0.05;
+    }
+
+    private protected Child Start(string[] command, params (string, string)[] variables)
+    {
+        Require.Linux();
+
+        // In a session of its own, so that what it does with signals does not depend on the tests' terminal.
+        command = ["setsid", "env", "--default-signal", .. command];
+        _children.Add(new Child(Folder, command, [("TIERLINE_COLD_AFTER", "1s"), .. variables]));
+        return _children[^1];
+    }
+
+    private protected Child Tierline(string[] arguments, params (string, string)[] variables) =>
+        Start([Host, Path.Combine(AppContext.BaseDirectory, "Tierline.Tool.dll"), .. arguments], variables);
+
+    private static string Metadata(string key) =>
+        typeof(Bench).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(each => each.Key == key).Value;
+}
