@@ -11,6 +11,7 @@ Action scenario = args[0] switch
     "writers" => LiveWriters.Run,
     "hold" => Hold,
     "allocate" => Allocate,
+    "soak" => () => Soak.Run(TimeSpan.FromSeconds(args is [_, string seconds] ? int.Parse(seconds, null) : 2)),
     _ => throw new ArgumentException($"There is no scenario '{args[0]}'."),
 };
 scenario();
