@@ -58,6 +58,13 @@ internal sealed class Allocation(HeapCore heap, BufferSite site, Placement place
     protected override void Release()
     {
         Placement.Backing.Release();
+
+        // Tracked memory can be made to give way before its heap has admitted it.
+        if (Placement.Backing is BorrowedBacking)
+        {
+            BorrowedRanges.Remove(this);
+        }
+
         Heap.Forget(this);
     }
 }

@@ -7,6 +7,9 @@ internal sealed class EngineThread(TieringEngine engine)
     private Thread? _thread;
     private bool _isWoken, _isStopped;
 
+    /// <summary>Why there is no thread although one is needed. The next <see cref="Wake"/> tries again.</summary>
+    public string? Problem { get; private set; }
+
     /// <summary>Makes the engine look at what has changed.</summary>
     public void Wake()
     {
@@ -16,9 +19,7 @@ internal sealed class EngineThread(TieringEngine engine)
             Monitor.Pulse(_gate);
             if (_thread is null && !_isStopped && !engine.IsIdle)
             {
-                var thread = new Thread(Run) { IsBackground = true, Name = "Tierline" };
-                thread.UnsafeStart();
-                _thread = thread;
+                Start();
             }
         }
     }
@@ -33,7 +34,25 @@ internal sealed class EngineThread(TieringEngine engine)
             Monitor.Pulse(_gate);
         }
 
-        thread?.Join();
+        // An event listener runs on the engine's thread, and may dispose the heap from there.
+        if (thread != Thread.CurrentThread)
+        {
+            thread?.Join();
+        }
+    }
+
+    private void Start()
+    {
+        try
+        {
+            var thread = new Thread(Run) { IsBackground = true, Name = "Tierline" };
+            thread.UnsafeStart();
+            (_thread, Problem) = (thread, null);
+        }
+        catch (Exception error) when (error is OutOfMemoryException or ThreadStartException)
+        {
+            Problem = "its thread cannot be started (ulimit -u, pids.max), so nothing moves until a buffer is next allocated";
+        }
     }
 
     private void Run()

@@ -69,6 +69,12 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
                 Region region = buffer.Region;
                 Run run = region.Touching(granules);
                 region[run].Fill(new Granule { LastUsed = model.Now, StartsCold = region.StartsCold, IsDisturbed = true });
+
+                // A discard that was refused leaves granules detached, and a failing disk makes them so.
+                for (int index = run.First; index < run.End && allocation.Placement.Backing is FileBacking file; index++)
+                {
+                    region.Granules[index].IsDetached = file.HasDetached(region.RangeOf(index));
+                }
             }
 
             return discarded;

@@ -7,68 +7,77 @@ internal sealed unsafe partial class Kernel
     private const int ReadWrite = 2, Create = 0x40, Exclusive = 0x80, CloseOnExec = 0x80000;
     private const int OwnerOnly = 0b110_000_000;
 
-    public Errno OpenRead(string path, out SafeFileHandle? file)
-    {
-        file = null;
-        return Refused(out Errno error) ? error : Open(path, 0, out file);
-    }
+    public Errno OpenRead(string path, out SafeFileHandle? file) => Open(Begin(), path, 0, out file);
 
     /// <summary>Creates a file that never has a name, so that it ends with the process however that ends.</summary>
     public Errno CreateNameless(string directory, out SafeFileHandle? file)
     {
         int temporaryFile = 0x400000 | (IsArm64 ? 0x4000 : 0x10000);
-        file = null;
-        return Refused(out Errno error) ? error : Open(directory, temporaryFile | ReadWrite | Exclusive, out file);
+        return Open(Begin(), directory, temporaryFile | ReadWrite | Exclusive, out file);
     }
 
     /// <summary>Creates a file and removes its name at once, for file systems without <c>O_TMPFILE</c>.</summary>
     public Errno CreateAndUnlink(string directory, out SafeFileHandle? file)
     {
-        file = null;
         string path = Path.Combine(directory, $".tierline-{Guid.NewGuid():N}");
-        if (Refused(out Errno error) || (error = Open(path, Create | ReadWrite | Exclusive, out file)) != Errno.None)
-        {
-            return error;
-        }
+        Errno error = Open(Begin(), path, Create | ReadWrite | Exclusive, out file);
 
-        if ((error = Check(Libc.Unlink(path))) != Errno.None)
+        // Opening can fail after it has made the file.
+        if (Unlink(path) is not Errno.None and var failure && file is not null)
         {
-            file?.Dispose();
-            file = null;
+            file.Dispose();
+            (file, error) = (null, failure);
         }
 
         return error;
+    }
+
+    public Errno Unlink(string path)
+    {
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Returned(Libc.Unlink(path));
+        }
+
+        return call.Error;
     }
 
     public Errno ReadAt(SafeFileHandle file, Span<byte> buffer, long offset, out int count)
     {
-        long result = 0;
-        if (!Refused(out Errno error))
+        count = 0;
+        SystemCall call = Begin();
+        fixed (byte* first = buffer)
         {
-            fixed (byte* first = buffer)
+            while (call.IsDue())
             {
-                while (Interrupted(result = Libc.Pread(file, first, buffer.Length, offset), out error))
-                {
-                }
+                count = (int)Math.Max(0, call.Returned(Libc.Pread(file, first, call.Length(buffer.Length, 8), offset)));
             }
         }
 
-        count = (int)Math.Max(result, 0);
-        return error;
+        return call.Error;
     }
 
     /// <summary>Gives a range of the file disk blocks of its own, and extends the file to hold it.</summary>
-    public Errno ReserveSpace(SafeFileHandle file, long offset, long length) =>
-        Refused(out Errno error) ? error : Fallocate(file, 0, offset, length);
+    public Errno ReserveSpace(SafeFileHandle file, long offset, long length) => Fallocate(Begin(), file, 0, offset, length);
 
     /// <summary>Zeroes a range of the file, keeping its disk blocks. Only for memory that its owner gave up.</summary>
     public Errno DiscardFileRange(SafeFileHandle file, long offset, long length)
     {
         const int KeepSize = 0x1, ZeroRange = 0x10;
-        return Refused(out Errno error) ? error : Fallocate(file, KeepSize | ZeroRange, offset, length);
+        return Fallocate(Begin(), file, KeepSize | ZeroRange, offset, length);
     }
 
-    public Errno Flush(SafeFileHandle file) => Refused(out Errno error) ? error : Check(Libc.Fdatasync(file));
+    public Errno Flush(SafeFileHandle file)
+    {
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Returned(Libc.Fdatasync(file));
+        }
+
+        return call.Error;
+    }
 
     /// <summary>
     /// Drops the clean, unmapped pages of a range from the page cache. A length of 0 reaches the end of the file.
@@ -76,7 +85,13 @@ internal sealed unsafe partial class Kernel
     public Errno DropCache(SafeFileHandle file, long offset, long length)
     {
         const int DontNeed = 4;
-        return Refused(out Errno error) ? error : (Errno)Libc.Fadvise(file, offset, length, DontNeed);
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Ended((Errno)Libc.Fadvise(file, offset, call.Length(length, PageBytes), DontNeed));
+        }
+
+        return call.Error;
     }
 
     /// <summary>Finds the next byte that is data, or that is not; <see cref="Errno.NoSuchAddress"/> if there is none.</summary>
@@ -84,7 +99,13 @@ internal sealed unsafe partial class Kernel
     {
         const int SeekData = 3, SeekHole = 4;
         found = offset;
-        return Refused(out Errno error) ? error : Check(found = Libc.Lseek(file, offset, data ? SeekData : SeekHole));
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            found = call.Returned(Libc.Lseek(file, offset, data ? SeekData : SeekHole));
+        }
+
+        return call.Error;
     }
 
     /// <summary>Makes an empty file on Btrfs overwrite its blocks in place.</summary>
@@ -93,47 +114,65 @@ internal sealed unsafe partial class Kernel
         const ulong GetFlags = 0x80086601, SetFlags = 0x40086602;
         const long NoCopyOnWrite = 0x00800000;
         long flags = 0;
-        if (Refused(out Errno error) || (error = Check(Libc.Ioctl(file, GetFlags, &flags))) != Errno.None)
+        SystemCall call = Begin();
+        while (call.IsDue())
         {
-            return error;
+            if (call.Returned(Libc.Ioctl(file, GetFlags, &flags)) != -1)
+            {
+                flags |= NoCopyOnWrite;
+                call.Returned(Libc.Ioctl(file, SetFlags, &flags));
+            }
         }
 
-        flags |= NoCopyOnWrite;
-        return Check(Libc.Ioctl(file, SetFlags, &flags));
+        return call.Error;
     }
 
     public Errno DescribeFileSystem(string path, out FileSystem fileSystem)
     {
-        // struct statfs is fifteen words: type, block size, blocks, free blocks, blocks free to users, and more.
+        // struct statfs is fifteen words. Blocks are counted in fragments, which are not always of the block size.
+        const int Type = 0, Blocks = 2, FreeToUsers = 4, FragmentBytes = 9;
         long* fields = stackalloc long[16];
-        fileSystem = default;
-        if (!Refused(out Errno error) && (error = Check(Libc.Statfs(path, fields))) == Errno.None)
+        SystemCall call = Begin();
+        while (call.IsDue())
         {
-            fileSystem = new FileSystem((uint)fields[0], fields[2] * fields[1], fields[4] * fields[1]);
+            call.Returned(Libc.Statfs(path, fields));
         }
 
-        return error;
+        long unit = fields[FragmentBytes];
+        fileSystem = call.Error == Errno.None
+            ? new FileSystem((uint)fields[Type], fields[Blocks] * unit, fields[FreeToUsers] * unit)
+            : default;
+        return call.Error;
     }
 
-    private static Errno Open(string path, int flags, out SafeFileHandle? file)
+    private static Errno Open(SystemCall call, string path, int flags, out SafeFileHandle? file)
     {
-        int descriptor;
-        Errno error;
-        while (Interrupted(descriptor = Libc.Open(path, flags | CloseOnExec, OwnerOnly), out error))
+        const int DuplicateCloseOnExec = 1030, FirstPrivateDescriptor = 3;
+        file = null;
+        while (call.IsDue())
         {
+            long descriptor = call.Returned(Libc.Open(path, flags | CloseOnExec, OwnerOnly));
+
+            // Where a standard stream has been closed, whatever is printed to it would land in a buffer's bytes.
+            if (descriptor is >= 0 and < FirstPrivateDescriptor)
+            {
+                using var standard = new SafeFileHandle((nint)descriptor, ownsHandle: true);
+                descriptor = call.Returned(Libc.Fcntl(standard, DuplicateCloseOnExec, FirstPrivateDescriptor));
+            }
+
+            file = descriptor < 0 ? null : new SafeFileHandle((nint)descriptor, ownsHandle: true);
         }
 
-        file = error == Errno.None ? new SafeFileHandle(descriptor, ownsHandle: true) : null;
-        return error;
+        return call.Error;
     }
 
-    private static Errno Fallocate(SafeFileHandle file, int mode, long offset, long length)
+    private static Errno Fallocate(SystemCall call, SafeFileHandle file, int mode, long offset, long length)
     {
-        Errno error;
-        while (Interrupted(Libc.Fallocate(file, mode, offset, length), out error))
+        while (call.IsDue())
         {
+            call.Returned(Libc.Fallocate(file, mode, offset, call.Length(length, PageBytes)));
         }
 
-        return error;
+        return call.Error;
     }
 }

@@ -11,50 +11,74 @@ internal sealed unsafe partial class Kernel
     public Errno Map(AddressRange hint, MapKind kind, out AddressRange mapped, SafeFileHandle? file = null, long offset = 0)
     {
         mapped = default;
-        if (!Refused(out Errno error))
+        SystemCall call = Begin();
+        while (call.IsDue())
         {
-            long address = Mmap(hint, kind, 0, file, offset);
-            error = Check(address);
-            mapped = hint with { Start = address };
+            mapped = hint with { Start = call.Returned(Mmap(hint, kind, 0, file, offset)) };
         }
 
-        return error;
+        return call.Error;
     }
 
     /// <summary>Replaces whatever is mapped in the range. A failure may leave the range unmapped.</summary>
-    public Errno MapOver(AddressRange range, MapKind kind, SafeFileHandle? file = null, long offset = 0) =>
-        Refused(out Errno error) ? error : Check(Mmap(range, kind, Fixed, file, offset));
+    public Errno MapOver(AddressRange range, MapKind kind, SafeFileHandle? file = null, long offset = 0)
+    {
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Returned(Mmap(range, kind, Fixed, file, offset));
+        }
+
+        return call.Error;
+    }
 
     /// <summary>Moves a mapping onto another range in one step: no thread sees the range unmapped.</summary>
     public Errno MoveMapping(AddressRange mapping, long destination)
     {
         const int MayMove = 1, ToAddress = 2;
-        return Refused(out Errno error)
-            ? error
-            : Check(Libc.Mremap(mapping.Start, mapping.Length, mapping.Length, MayMove | ToAddress, destination));
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Returned(Libc.Mremap(mapping.Start, mapping.Length, mapping.Length, MayMove | ToAddress, destination));
+        }
+
+        return call.Error;
     }
 
-    public Errno Unmap(AddressRange range) => Refused(out Errno error) ? error : Check(Libc.Munmap(range.Start, range.Length));
+    public Errno Unmap(AddressRange range)
+    {
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Returned(Libc.Munmap(range.Start, range.Length));
+        }
+
+        return call.Error;
+    }
 
     public Errno Advise(AddressRange range, Advice advice)
     {
-        if (!Refused(advice, out Errno error))
+        SystemCall call = Begin(advice);
+        while (call.IsDue())
         {
-            while (Interrupted(Libc.Madvise(range.Start, range.Length, (int)advice), out error))
-            {
-            }
+            call.Returned(Libc.Madvise(range.Start, call.Length(range.Length, PageBytes), (int)advice));
         }
 
-        return error;
+        return call.Error;
     }
 
     /// <summary>Throws away the private pages of a range. Only for memory that its owner gave up.</summary>
     public Errno DiscardPages(AddressRange range, bool isLocked = false)
     {
         const int DontNeed = 4, DontNeedLocked = 24;
-        return Refused(out Errno error)
-            ? error
-            : Check(Libc.Madvise(range.Start, range.Length, isLocked ? DontNeedLocked : DontNeed));
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            long length = call.Length(range.Length, PageBytes);
+            call.Returned(Libc.Madvise(range.Start, length, isLocked ? DontNeedLocked : DontNeed));
+        }
+
+        return call.Error;
     }
 
     /// <summary>Keeps the pages of a range out of swap from their first touch on.</summary>
@@ -62,7 +86,13 @@ internal sealed unsafe partial class Kernel
     {
         const int OnFault = 1;
         long mlock2 = IsArm64 ? 284 : 325;
-        return Refused(out Errno error) ? error : Check(Libc.Syscall(mlock2, range.Start, range.Length, OnFault, 0, 0, 0));
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Returned(Libc.Syscall(mlock2, range.Start, call.Length(range.Length, PageBytes), OnFault, 0, 0, 0));
+        }
+
+        return call.Error;
     }
 
     /// <summary>False if part of a range is not mapped. An asynchronous <c>msync</c> checks that and does nothing else.</summary>
@@ -70,14 +100,26 @@ internal sealed unsafe partial class Kernel
     {
         const int Asynchronous = 1;
         AddressRange pages = range.Outward(PageBytes);
-        return (Refused(out Errno error) ? error : Check(Libc.Msync(pages.Start, pages.Length, Asynchronous))) != Errno.NoMemory;
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Returned(Libc.Msync(pages.Start, pages.Length, Asynchronous));
+        }
+
+        return call.Error != Errno.NoMemory;
     }
 
     /// <summary>Writes the dirty pages of a shared mapping to its file, and waits for them.</summary>
     public Errno WriteBack(AddressRange range)
     {
         const int Synchronous = 4;
-        return Refused(out Errno error) ? error : Check(Libc.Msync(range.Start, range.Length, Synchronous));
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Returned(Libc.Msync(range.Start, call.Length(range.Length, PageBytes), Synchronous));
+        }
+
+        return call.Error;
     }
 
     /// <summary>Sets the low bit of one byte a page if that page is in memory, mapped or not.</summary>
@@ -88,10 +130,16 @@ internal sealed unsafe partial class Kernel
             return Errno.Invalid;
         }
 
+        SystemCall call = Begin();
         fixed (byte* first = pages)
         {
-            return Refused(out Errno error) ? error : Check(Libc.Mincore(range.Start, range.Length, first));
+            while (call.IsDue())
+            {
+                call.Returned(Libc.Mincore(range.Start, call.Length(range.Length, PageBytes), first));
+            }
         }
+
+        return call.Error;
     }
 
     private static long Mmap(AddressRange range, MapKind kind, int placement, SafeFileHandle? file, long offset)

@@ -28,13 +28,18 @@ internal sealed unsafe partial class Kernel
     /// <summary>Gives each page's node, or a negative error number if the kernel finds no page there.</summary>
     public Errno QueryNodes(ReadOnlySpan<long> pages, Span<int> nodes)
     {
+        SystemCall call = Begin();
         fixed (long* addresses = pages)
         fixed (int* statuses = nodes[..pages.Length])
         {
-            return Refused(out Errno error)
-                ? error
-                : Check(Libc.Syscall(MovePagesCall, 0, pages.Length, (long)addresses, 0, (long)statuses, 0));
+            while (call.IsDue())
+            {
+                long count = call.Length(pages.Length, 1);
+                call.Returned(Libc.Syscall(MovePagesCall, 0, count, (long)addresses, 0, (long)statuses, 0));
+            }
         }
+
+        return call.Error;
     }
 
     /// <summary>
@@ -46,13 +51,18 @@ internal sealed unsafe partial class Kernel
         Span<int> targets = stackalloc int[pages.Length];
         targets.Fill(node);
         statuses[..pages.Length].Fill(-(int)Errno.TryAgain);
+        SystemCall call = Begin();
         fixed (long* addresses = pages)
         fixed (int* nodes = targets, results = statuses)
         {
-            return Refused(out Errno error)
-                ? error
-                : Check(Libc.Syscall(MovePagesCall, 0, pages.Length, (long)addresses, (long)nodes, (long)results, MoveOwnPages));
+            while (call.IsDue())
+            {
+                long count = call.Length(pages.Length, 1);
+                call.Returned(Libc.Syscall(MovePagesCall, 0, count, (long)addresses, (long)nodes, (long)results, MoveOwnPages));
+            }
         }
+
+        return call.Error;
     }
 
     public Errno Bind(AddressRange range, Binding binding, int node = 0)
@@ -69,9 +79,14 @@ internal sealed unsafe partial class Kernel
             _ => (DefaultMode, 0),
         };
 
-        // The kernel reads one bit fewer than it is told to.
-        return Refused(out Errno error)
-            ? error
-            : Check(Libc.Syscall(MbindCall, range.Start, range.Length, mode, (long)mask, node + 2, flags));
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            // The kernel reads one bit fewer than it is told to.
+            long length = call.Length(range.Length, PageBytes);
+            call.Returned(Libc.Syscall(MbindCall, range.Start, length, mode, (long)mask, node + 2, flags));
+        }
+
+        return call.Error;
     }
 }

@@ -6,12 +6,16 @@ namespace Tierline.Platform;
 /// <summary>Every system call the library makes.</summary>
 /// <remarks>
 /// Ranges start on a page boundary. No method throws: each returns <see cref="Errno.None"/> or the kernel's error, and
-/// repeats a call that a signal interrupted. Descriptors are close-on-exec. A call that succeeds is no proof that memory
-/// moved; ask <see cref="Residency"/>.
+/// repeats a call that a signal interrupted. Descriptors are close-on-exec, and never 0, 1 or 2. A call that fails may have
+/// done part of its work. One that succeeds is no proof that memory moved; ask <see cref="Residency"/>.
 /// </remarks>
 /// <param name="refuse">Lets a test fail calls by name: a method of this class, or an <see cref="Advice"/>.</param>
-internal sealed unsafe partial class Kernel(Func<string, Errno>? refuse = null)
+/// <param name="cutShort">Lets a test have a call do half of its range, and then give this result.</param>
+internal sealed unsafe partial class Kernel(Func<string, Errno>? refuse = null, Func<string, Errno?>? cutShort = null)
 {
+    /// <summary>The <see cref="AppContext"/> switch that makes Linux take the path of Windows and macOS.</summary>
+    public const string PortableSwitch = "Tierline.Portable";
+
     public static readonly Kernel Real = new();
 
     public static readonly int PageBytes = Environment.SystemPageSize;
@@ -19,7 +23,8 @@ internal sealed unsafe partial class Kernel(Func<string, Errno>? refuse = null)
     private PageMap? _pageMap;
 
     public static bool IsSupported =>
-        OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture is Architecture.X64 or Architecture.Arm64;
+        OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture is Architecture.X64 or Architecture.Arm64
+        && !(AppContext.TryGetSwitch(PortableSwitch, out bool isPortable) && isPortable);
 
     public PageMap PageMap => _pageMap ??= new PageMap(this);
 
@@ -53,12 +58,7 @@ internal sealed unsafe partial class Kernel(Func<string, Errno>? refuse = null)
         return Libc.Getrlimit(resource, limits) == 0 ? (long)Math.Min(limits[0], long.MaxValue) : long.MaxValue;
     }
 
-    private static Errno Check(long result) => result == -1 ? (Errno)Marshal.GetLastPInvokeError() : Errno.None;
+    private SystemCall Begin([CallerMemberName] string name = "") => new(name, refuse, cutShort);
 
-    private static bool Interrupted(long result, out Errno error) => (error = Check(result)) == Errno.Interrupted;
-
-    private bool Refused(out Errno error, [CallerMemberName] string call = "") =>
-        (error = refuse?.Invoke(call) ?? Errno.None) != Errno.None;
-
-    private bool Refused(Advice advice, out Errno error) => Refused(out error, refuse is null ? "" : advice.ToString());
+    private SystemCall Begin(Advice advice) => Begin(refuse is null && cutShort is null ? "" : advice.ToString());
 }

@@ -1,3 +1,4 @@
+using Microsoft.Win32.SafeHandles;
 using Tierline.Blocks;
 using Tierline.Platform;
 
@@ -33,6 +34,12 @@ internal static class AddressSpace
         {
             _next = _next + padded > Highest ? Lowest : _next;
             Errno error = kernel.Map(new AddressRange(_next, padded), MapKind.Reserved, out reserved);
+            if (error == Errno.NoMemory)
+            {
+                Released.Empty();
+                error = kernel.Map(new AddressRange(_next, padded), MapKind.Reserved, out reserved);
+            }
+
             if (error != Errno.None)
             {
                 return error;
@@ -50,6 +57,25 @@ internal static class AddressSpace
         kernel.Unmap(AddressRange.Between(range.End, reserved.End));
         MappingBudget.Charge(1);
         return Errno.None;
+    }
+
+    /// <summary>Maps memory at reserved addresses, which stay reserved if that fails.</summary>
+    public static Errno Commit(Kernel kernel, AddressRange range, MapKind kind, SafeFileHandle? file = null, long offset = 0)
+    {
+        // Released ranges count against ulimit -d, and against the commit limit where overcommit is off.
+        Errno error = kernel.MapOver(range, kind, file, offset);
+        if (error == Errno.NoMemory)
+        {
+            Released.Empty();
+            error = kernel.MapOver(range, kind, file, offset);
+        }
+
+        if (error != Errno.None)
+        {
+            kernel.MapOver(range, MapKind.Reserved);
+        }
+
+        return error;
     }
 
     /// <summary>

@@ -38,10 +38,9 @@ internal sealed class AnonymousBacking : Backing
     public override unsafe string? Grow(long bytes)
     {
         AddressRange more = GrowthTo(bytes);
-        Errno error = _kernel.MapOver(more, MapKind.Anonymous);
+        Errno error = AddressSpace.Commit(_kernel, more, MapKind.Anonymous);
         if (error != Errno.None)
         {
-            _kernel.MapOver(more, MapKind.Reserved);
             return $"the kernel refused {ByteSize.Format(more.Length)} of memory ({error.Describe()})";
         }
 

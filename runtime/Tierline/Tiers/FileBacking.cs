@@ -8,9 +8,10 @@ namespace Tierline.Tiers;
 /// <summary>
 /// A file mapped from its first byte. Granules may be <em>detached</em>: mapped privately, so that writes stay in memory.
 /// A detached granule holds the only copy of what was written to it, and its mapping is never replaced but by a discard.
+/// Once a write to the file has failed it is trusted with nothing new: what is discarded or added is anonymous, and detached.
 /// </summary>
 /// <remarks>Callers serialise the methods that change the mappings of existing granules.</remarks>
-internal sealed class FileBacking : Backing
+internal sealed partial class FileBacking : Backing
 {
     private static int _open;
 
@@ -19,7 +20,10 @@ internal sealed class FileBacking : Backing
     private readonly AddressRange _reserved;
     private readonly StorageDirectory? _directory;
     private readonly BitArray _detached;
-    private bool _isFlushed, _showsResidency = true;
+
+    // Growth is not serialised with the rest, so this guards the bits and the failure that it shares with them.
+    private readonly Lock _gate = new();
+    private bool _isFlushed, _hasFailed, _showsResidency = true;
 
     private FileBacking(Kernel kernel, SafeFileHandle file, AddressRange reserved, StorageDirectory? directory)
         : base(reserved with { Length = 0 })
@@ -71,40 +75,8 @@ internal sealed class FileBacking : Backing
 
     public override string? Grow(long bytes) =>
         _directory is null ? base.Grow(bytes)
-        : _directory.Reserve(_file, Range.Length, GrowthTo(bytes).Length)
+        : (_hasFailed ? null : _directory.Reserve(_file, Range.Length, GrowthTo(bytes).Length))
             ?? (Extend(bytes) is not Errno.None and var error ? $"its file cannot be mapped further ({error.Describe()})" : null);
-
-    public bool HasDetached(AddressRange range)
-    {
-        for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
-        {
-            if (_detached[IndexOf(at)])
-            {
-                return true;
-            }
-        }
-
-        return false;
-    }
-
-    /// <summary>
-    /// Maps attached granules afresh from the same place in the file. That empties their page tables and no more.
-    /// </summary>
-    public bool TryRefresh(AddressRange granules, Advice advice) => !HasDetached(granules) && TryReplace(granules, Kind, advice);
-
-    /// <summary>
-    /// Keeps future writes to attached granules off the disk. Nothing is copied: the new mapping shows the same pages.
-    /// </summary>
-    public bool TryDetach(AddressRange granules)
-    {
-        if (!IsWritable || HasDetached(granules) || !TryReplace(granules, MapKind.PrivateFile, Advice.Normal))
-        {
-            return false;
-        }
-
-        SetDetached(granules, true);
-        return true;
-    }
 
     public Errno WriteBack(AddressRange range)
     {
@@ -115,17 +87,10 @@ internal sealed class FileBacking : Backing
             return Errno.None;
         }
 
-        if (!HasDetached(range))
+        Errno error = HasDetached(range) ? WriteBackOriginals(range) : _kernel.WriteBack(range);
+        lock (_gate)
         {
-            return _kernel.WriteBack(range);
-        }
-
-        // msync passes over private mappings, but the file's own pages beneath them may still be dirty.
-        Errno error = _kernel.Map(range with { Start = 0 }, Kind, out AddressRange window, _file, OffsetOf(range));
-        if (error == Errno.None)
-        {
-            error = _kernel.WriteBack(window);
-            _kernel.Unmap(window);
+            _hasFailed |= IsDiskFailure(error);
         }
 
         return error;
@@ -156,17 +121,6 @@ internal sealed class FileBacking : Backing
         return IsWritable ? bytes : range.Length;
     }
 
-    public override bool TryDiscard(AddressRange granules)
-    {
-        if (!IsWritable || !TryReplace(granules, Kind, Advice.Normal))
-        {
-            return false;
-        }
-
-        SetDetached(granules, false);
-        return _kernel.DiscardFileRange(_file, OffsetOf(granules), granules.Length) == Errno.None;
-    }
-
     public override void Release()
     {
         SetDetached(Range, false);
@@ -175,19 +129,39 @@ internal sealed class FileBacking : Backing
         Interlocked.Decrement(ref _open);
     }
 
+    private static bool IsDiskFailure(Errno error) =>
+        error is Errno.IOError or Errno.NoSpace or Errno.OverQuota or Errno.ReadOnly;
+
     private Errno Extend(long bytes)
     {
         AddressRange more = GrowthTo(bytes);
-        Errno error = _kernel.MapOver(more, Kind, _file, OffsetOf(more));
-        if (error != Errno.None)
+        lock (_gate)
         {
-            _kernel.MapOver(more, MapKind.Reserved);
+            Errno error = _hasFailed
+                ? AddressSpace.Commit(_kernel, more, MapKind.Anonymous)
+                : AddressSpace.Commit(_kernel, more, Kind, _file, OffsetOf(more));
+            if (error == Errno.None)
+            {
+                AddressSpace.AdviseHuge(_kernel, more);
+                SetDetached(_hasFailed ? more : default, true);
+                Range = AddressRange.Between(Range.Start, more.End);
+            }
+
             return error;
         }
+    }
 
-        AddressSpace.AdviseHuge(_kernel, more);
-        Range = AddressRange.Between(Range.Start, more.End);
-        return Errno.None;
+    // msync passes over private mappings, but the file's own pages beneath them may still be dirty.
+    private Errno WriteBackOriginals(AddressRange range)
+    {
+        Errno error = _kernel.Map(range with { Start = 0 }, Kind, out AddressRange window, _file, OffsetOf(range));
+        if (error == Errno.None)
+        {
+            error = _kernel.WriteBack(window);
+            _kernel.Unmap(window);
+        }
+
+        return error;
     }
 
     // To a process that may not write a file, mincore calls every page resident, even one far past the end.
@@ -202,39 +176,6 @@ internal sealed class FileBacking : Backing
         bool isHonest = _kernel.ResidentBytes(page) == 0;
         _kernel.Unmap(page);
         return isHonest;
-    }
-
-    // The new mapping is made elsewhere and moved in, so that a refusal leaves the old one whole. mmap over the range
-    // would, on kernels before 6.12, unmap it first and only then find that it is over a limit.
-    private bool TryReplace(AddressRange range, MapKind kind, Advice advice)
-    {
-        if (_kernel.Map(range with { Start = 0 }, kind, out AddressRange fresh, _file, OffsetOf(range)) != Errno.None)
-        {
-            return false;
-        }
-
-        AddressSpace.AdviseHuge(_kernel, fresh);
-        _kernel.Advise(fresh, advice);
-        if (_kernel.MoveMapping(fresh, range.Start) == Errno.None)
-        {
-            return true;
-        }
-
-        _kernel.Unmap(fresh);
-
-        // Only a kernel that is out of memory itself fails after it has unmapped the destination.
-        Span<byte> page = [0];
-        return _kernel.QueryResident(range with { Length = Kernel.PageBytes }, page) == Errno.NoMemory
-            && _kernel.MapOver(range, kind, _file, OffsetOf(range)) == Errno.None;
-    }
-
-    private void SetDetached(AddressRange range, bool detached)
-    {
-        for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
-        {
-            AddUnreclaimable(((detached ? 1 : 0) - (_detached[IndexOf(at)] ? 1 : 0)) * Granule.LiveBytes);
-            _detached[IndexOf(at)] = detached;
-        }
     }
 
     private long OffsetOf(AddressRange range) => range.Start - Range.Start;

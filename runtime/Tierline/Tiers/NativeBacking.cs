@@ -4,7 +4,7 @@ namespace Tierline.Tiers;
 
 /// <summary>Memory from the C allocator: for small buffers, and for all of them where there is no Linux kernel.</summary>
 internal sealed unsafe class NativeBacking(long bytes)
-    : Backing(new AddressRange((long)NativeMemory.AllocZeroed(checked((nuint)bytes)), bytes))
+    : Backing(new AddressRange((long)NativeMemory.AllocZeroed(nuint.CreateSaturating(bytes)), bytes))
 {
     private const long QuarantineBytes = 32 << 20;
 

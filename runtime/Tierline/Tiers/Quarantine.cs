@@ -14,12 +14,26 @@ internal sealed class Quarantine(int maxRanges, long maxBytes, Action<AddressRan
         {
             _held.Enqueue(range);
             _bytes += range.Length;
-            while (_held.Count > maxRanges || _bytes > maxBytes)
-            {
-                AddressRange oldest = _held.Dequeue();
-                _bytes -= oldest.Length;
-                free(oldest);
-            }
+            Trim(maxRanges);
+        }
+    }
+
+    /// <summary>Frees all that is held, for when it stands in the way of an allocation.</summary>
+    public void Empty()
+    {
+        lock (_held)
+        {
+            Trim(0);
+        }
+    }
+
+    private void Trim(int ranges)
+    {
+        while (_held.Count > ranges || _bytes > maxBytes)
+        {
+            AddressRange oldest = _held.Dequeue();
+            _bytes -= oldest.Length;
+            free(oldest);
         }
     }
 }

@@ -1,0 +1,97 @@
+using Microsoft.Win32.SafeHandles;
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Tiers;
+
+// All that replaces the mapping of granules that are in use.
+internal sealed partial class FileBacking
+{
+    public bool HasDetached(AddressRange range)
+    {
+        for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
+        {
+            if (_detached[IndexOf(at)])
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>
+    /// Maps attached granules afresh from the same place in the file. That empties their page tables and no more.
+    /// </summary>
+    public bool TryRefresh(AddressRange granules, Advice advice) => !HasDetached(granules) && TryReplace(granules, Kind, advice);
+
+    /// <summary>
+    /// Keeps future writes to attached granules off the disk. Nothing is copied: the new mapping shows the same pages.
+    /// </summary>
+    public bool TryDetach(AddressRange granules)
+    {
+        if (!IsWritable || HasDetached(granules) || !TryReplace(granules, MapKind.PrivateFile, Advice.Normal))
+        {
+            return false;
+        }
+
+        SetDetached(granules, true);
+        return true;
+    }
+
+    public override bool TryDiscard(AddressRange granules)
+    {
+        if (!IsWritable || !(_hasFailed ? TryLeaveFile(granules) : TryReplace(granules, Kind, Advice.Normal)))
+        {
+            return false;
+        }
+
+        SetDetached(granules, _hasFailed);
+        Errno error = _kernel.DiscardFileRange(_file, OffsetOf(granules), granules.Length);
+
+        // XFS frees the blocks and then reserves others. If only that fails, a write to the hole would end the process.
+        return _hasFailed || error == Errno.None || (IsDiskFailure(error) && TryLeaveFile(granules));
+    }
+
+    private bool TryLeaveFile(AddressRange discarded)
+    {
+        bool left = TryReplace(discarded, MapKind.Anonymous, Advice.Normal);
+        SetDetached(left ? discarded : default, true);
+        return left;
+    }
+
+    // The new mapping is made elsewhere and moved in, so that a refusal leaves the old one whole. mmap over the range
+    // would, on kernels before 6.12, unmap it first and only then find that it is over a limit.
+    private bool TryReplace(AddressRange range, MapKind kind, Advice advice)
+    {
+        SafeFileHandle? file = kind == MapKind.Anonymous ? null : _file;
+        if (_kernel.Map(range with { Start = 0 }, kind, out AddressRange fresh, file, OffsetOf(range)) != Errno.None)
+        {
+            return false;
+        }
+
+        AddressSpace.AdviseHuge(_kernel, fresh);
+        _kernel.Advise(fresh, advice);
+        if (_kernel.MoveMapping(fresh, range.Start) == Errno.None)
+        {
+            return true;
+        }
+
+        _kernel.Unmap(fresh);
+
+        // Only a kernel that is out of memory itself fails after it has unmapped the destination.
+        return !_kernel.IsMapped(range) && _kernel.MapOver(range, kind, file, OffsetOf(range)) == Errno.None;
+    }
+
+    private void SetDetached(AddressRange range, bool detached)
+    {
+        lock (_gate)
+        {
+            for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
+            {
+                AddUnreclaimable(((detached ? 1 : 0) - (_detached[IndexOf(at)] ? 1 : 0)) * Granule.LiveBytes);
+                _detached[IndexOf(at)] = detached;
+            }
+        }
+    }
+}
