@@ -11,6 +11,13 @@ Action scenario = args[0] switch
     "writers" => LiveWriters.Run,
     "hold" => Hold,
     "allocate" => Allocate,
+    "share" => Hardships.Share,
+    "closed-stream" => Hardships.ClosedStream,
+    "no-accounting" => Hardships.NoAccounting,
+    "no-thread" => Hardships.NoThread,
+    "vast-buffers" => Hardships.VastBuffers,
+    "large-pages" => LargePages.Run,
+    "portable" or "portable-control" => () => Portable.Run(isPortable: args[0] == "portable"),
     "soak" => () => Soak.Run(TimeSpan.FromSeconds(args is [_, string seconds] ? int.Parse(seconds, null) : 2)),
     _ => throw new ArgumentException($"There is no scenario '{args[0]}'."),
 };
