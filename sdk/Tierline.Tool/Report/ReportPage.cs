@@ -59,14 +59,16 @@ internal static class ReportPage
 
     private static Html Notes(Profile profile)
     {
-        Html lost = profile.LostEvents == 0 ? Html.None : Html.Of($"""
-            <li class="lost"><b>The runtime dropped {Figures.Count(profile.LostEvents, "event")}</b>, so arrays may be missing or
-            have no site.</li>
-            """);
-        IEnumerable<Html> notes = profile.Notes.Select(note => Html.Of($"<li>{note.ReplaceLineEndings(" ")}</li>"));
-        return profile is { LostEvents: 0, Notes: [] }
-            ? Html.None
-            : Html.Of($"""<ul id="notes" aria-label="Notes">{lost}{notes}</ul>""");
+        // A recording has a note of its own on lost events, which need not be said twice.
+        string lost = $"The runtime dropped {Figures.Count(profile.LostEvents, "event")}";
+        bool IsOnLoss(string note) => note.StartsWith(lost, StringComparison.Ordinal);
+        IReadOnlyList<string> notes = profile.LostEvents == 0 || profile.Notes.Any(IsOnLoss)
+            ? profile.Notes
+            : [$"{lost}, so arrays may be missing or have no site.", .. profile.Notes];
+        IEnumerable<Html> items = notes.Select(note => note.ReplaceLineEndings(" ")).Select(note => IsOnLoss(note)
+            ? Html.Of($"""<li class="lost"><b>{lost}</b>{note[lost.Length..]}</li>""")
+            : Html.Of($"<li>{note}</li>"));
+        return notes.Count == 0 ? Html.None : Html.Of($"""<ul id="notes" aria-label="Notes">{items}</ul>""");
     }
 
     // A browser hashes the style after it has normalised the ends of its lines.

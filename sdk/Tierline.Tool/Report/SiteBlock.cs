@@ -58,8 +58,8 @@ internal sealed record SiteBlock(RankedSite Owner, long Address, long End, long 
     }
 
     public Html Outline() => Html.Of($"""
-        <rect class="block{(Height < SmallestOutlined ? " thin" : "")}" y="{Top}" width="100%" height="{Height}"><title>{
-            Figures.Tail(Owner.Site.Name, 200)}: {Figures.Size(Bytes)} at 0x{Address:x}</title></rect>
+        <rect class="block{(Height < SmallestOutlined ? " thin" : "")}" y="{Top}" width="100%" height="{Height}">
+        <title>{Figures.Tail(Owner.Site.Name, 200)}: {Figures.Size(Bytes)} at 0x{Address:x}</title></rect>
         """);
 
     private Html Label(double top, bool hasDetail)

@@ -20,7 +20,8 @@ public sealed class AgreementTests
         Gen.OneOfConst(0, 0, 0, 1, 2, 9),
         Gen.OneOfConst(
             "", "", " ", "\t", "\r", "\u00A0", "\uFEFF", "/**/", "//\n", "/*", ",", ":", "\"", "\\", "\\ud800",
-            "{", "}", "[", "]", "null", "nan", "-", "+", ".", "0", "9", "e3", "99999999999", "_", "X", "\"a\":[1,{}],")).Array[1, 3];
+            "{", "}", "[", "]", "null", "nan", "-", "+", ".", "0", "9", "e3", "99999999999", "_", "X",
+            "\"a\":[1,{}],")).Array[1, 3];
 
     [Fact]
     public void What_is_written_is_read_back_the_same_by_both() => Seeded.Check(Generated.Profiles, 200, profile =>

@@ -76,6 +76,12 @@ public sealed class ReportPageTests
         Assert.InRange(Regex.Count(page, @">M\d+</text>"), 10, 25);
     }
 
+    [Theory]
+    [InlineData("Another note.")]
+    [InlineData("The runtime dropped 1,200 events, so beware.")]
+    public void Lost_events_are_mentioned_once(string note) => Assert.Equal(
+        1, Regex.Count(ReportPage.Render(new Profile { LostEvents = 1200, Notes = [note] }), "dropped 1,200 events"));
+
     [Fact]
     public void A_profile_with_no_timeline_has_no_empty_charts()
     {
