@@ -1,6 +1,7 @@
 using CsCheck;
 using Tierline.Agent;
 using Tierline.Agent.Protocol;
+using Tierline.Collector.Events;
 using Tierline.Collector.Heap;
 using Tierline.Collector.Profiling;
 
@@ -65,6 +66,16 @@ public sealed class AccountTests
         ledger.EndCollection(7, isComplete);
 
         Assert.Equal((alive, 8 * MiB), (ledger.Objects.Count, ledger.Objects[^1].Range.Start));
+    }
+
+    [Fact]
+    public void A_thread_id_that_is_used_again_is_no_loss_of_events()
+    {
+        const int Reuse = int.MaxValue;
+        (LossCounter losses, int reported) = (new(), 0);
+        int[] steps = [0, Reuse, 5, Reuse, unchecked(2 * Reuse), unchecked(3 * Reuse), 700, 0];
+
+        Assert.Equal([0, 0, 5, 0, 0, 0, 700, 0], Array.ConvertAll(steps, step => losses.Advance(reported += step)));
     }
 
     [Fact]

@@ -20,6 +20,7 @@ internal sealed class GcEvents(Account account, EventPipeEventSource source)
     private const int LargeObjectHeap = 3, PinnedHeap = 4;
     private const GCAllocationKind Pinned = (GCAllocationKind)2;
 
+    private readonly LossCounter _losses = new();
     private long _lostBeforeCollection;
 
     public static EventPipeProvider Provider =>
@@ -54,8 +55,9 @@ internal sealed class GcEvents(Account account, EventPipeEventSource source)
     {
         lock (account.Gate)
         {
-            account.Surveys.IsNeeded |= source.EventsLost != account.LostEvents;
-            account.LostEvents = source.EventsLost;
+            int lost = _losses.Advance(source.EventsLost);
+            account.Surveys.IsNeeded |= lost > 0;
+            account.LostEvents += lost;
             handle(data);
         }
     };
@@ -70,6 +72,7 @@ internal sealed class GcEvents(Account account, EventPipeEventSource source)
     private void Begin(GCStartTraceData data)
     {
         account.Gc.Begin(data.TimeStampRelativeMSec, data.Depth, data.Type == GCType.BackgroundGC);
+        account.Surveys.ForgetRegions();
         if (data.Depth >= 2)
         {
             _lostBeforeCollection = account.LostEvents;

@@ -22,6 +22,9 @@ internal sealed class Surveys(Ledger ledger, Origins origins)
     /// <summary>Names for the types of what is found, if they were asked for.</summary>
     public IReadOnlyDictionary<long, string> TypeNames { get; set; } = new Dictionary<long, string>();
 
+    /// <summary>Precedes a collection's list, which would otherwise lose a first region that the last list lacked.</summary>
+    public void ForgetRegions() => _regions.Clear();
+
     /// <summary>Takes the used part of a region. A collection lists them all when it begins, and again when it ends.</summary>
     public void NoteRegion(AddressRange used, bool isPinned)
     {
