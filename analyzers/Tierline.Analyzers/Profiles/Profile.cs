@@ -76,8 +76,10 @@ internal sealed class Profile(IReadOnlyList<ProfileSite> sites)
             && entry.Line - 1 <= site.Position.EndLinePosition.Line;
     }
 
+    // The runtime's allocation events give a nested type its own name alone.
     private static bool HasType(ProfileSite entry, Allocation allocation) =>
         entry.ElementType is null || allocation.ElementType is ITypeParameterSymbol
+        || (allocation.ElementType.ContainingType is not null && entry.ElementType == allocation.ElementType.Name)
         || entry.ElementType == SymbolNames.OfType(allocation.ElementType)
         || entry.ElementType == allocation.ElementType.ToDisplayString();
 

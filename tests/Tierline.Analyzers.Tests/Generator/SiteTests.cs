@@ -74,6 +74,23 @@ public sealed class SiteTests
     }
 
     [Fact]
+    public void A_call_whose_overload_depends_on_another_generators_output_still_compiles()
+    {
+        Code code = new Code("""
+            var size = Made.Size;
+            Marshal.FreeHGlobal(Marshal.AllocHGlobal(size));
+            Marshal.FreeHGlobal(Marshal.AllocHGlobal(Made.Size));
+            Marshal.FreeHGlobal(Marshal.AllocHGlobal(Sizes.Big));
+            static class Sizes { public static Count Big => 1; }
+            """).Adopting;
+        SyntaxTree made = CSharpSyntaxTree.ParseText(
+            "global using Count = nint; static class Made { public static nint Size => 1; }", code.ParseOptions);
+
+        Assert.Empty(code.Generate().Compilation.AddSyntaxTrees(made).Emit(Stream.Null).Diagnostics
+            .Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error));
+    }
+
+    [Fact]
     public void Other_methods_with_the_same_names_are_left_alone()
     {
         Code code = new Code("""

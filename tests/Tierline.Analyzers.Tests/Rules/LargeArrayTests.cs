@@ -77,6 +77,21 @@ public sealed class LargeArrayTests
         Assert.Contains("'Shop._cold' has 120 MiB of 128 MiB cold in the profile", (await code.Expect("TL0001"))[0]);
     }
 
+    [Theory]
+    [InlineData("Row", "Row")]
+    [InlineData("Row", "Shop+Row")]
+    [InlineData("Pair<int>", "Pair`1[System.Int32]")]
+    [InlineData("(int Key, long Value)", "System.ValueTuple`2[System.Int32,System.Int64]")]
+    [InlineData("nint", "System.IntPtr")]
+    public Task An_element_type_is_matched_as_the_runtime_names_it(string type, string name) => new Code($$"""
+        class Shop
+        {
+            struct Row { }
+            struct Pair<T> { }
+            object Load(int count) => (new byte[count], [|new {{type}}[count]|]);
+        }
+        """).Profiled(Entry.Cold("Shop.Load", $", \"elementType\": \"{name}\"")).Expect("TL0001");
+
     [Fact]
     public async Task Two_arrays_of_one_method_are_told_apart_by_line_or_not_at_all()
     {
