@@ -4,11 +4,16 @@ using System.Runtime.InteropServices;
 
 namespace Tierline.Collector;
 
-/// <summary>A launched command. It has this process's input, output and folder, and gets the signals meant to end it.</summary>
+/// <summary>A launched command. It has this process's input, output and folder, and gets the signals meant for it.</summary>
 internal sealed partial class ChildProcess : IDisposable
 {
+    private const int User1 = 10, User2 = 12, BrokenPipe = 13, DefaultAction = 0;
+
     private static readonly (PosixSignal Signal, int Number)[] Passed =
-        [(PosixSignal.SIGHUP, 1), (PosixSignal.SIGINT, 2), (PosixSignal.SIGQUIT, 3), (PosixSignal.SIGTERM, 15)];
+    [
+        (PosixSignal.SIGHUP, 1), (PosixSignal.SIGINT, 2), (PosixSignal.SIGQUIT, 3), (PosixSignal.SIGTERM, 15),
+        ((PosixSignal)User1, User1), ((PosixSignal)User2, User2),
+    ];
 
     private readonly TaskCompletionSource _interrupted = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Process _process;
@@ -23,6 +28,8 @@ internal sealed partial class ChildProcess : IDisposable
             start.Environment[name] = value;
         }
 
+        // The runtime ignores SIGPIPE, and a script that inherited that would see its pipelines fail or never end.
+        nint ignoring = SetAction(BrokenPipe, DefaultAction);
         try
         {
             _process = Process.Start(start)!;
@@ -33,6 +40,10 @@ internal sealed partial class ChildProcess : IDisposable
                 ? "it is a folder"
                 : Marshal.GetPInvokeErrorMessage(error.NativeErrorCode);
             throw Refuse(command[0], cause, Path.Exists(start.FileName));
+        }
+        finally
+        {
+            _ = SetAction(BrokenPipe, ignoring);
         }
 
         Exited = _process.WaitForExitAsync();
@@ -73,10 +84,16 @@ internal sealed partial class ChildProcess : IDisposable
     [LibraryImport("libc", EntryPoint = "kill")]
     private static partial int Kill(int process, int signal);
 
+    [LibraryImport("libc", EntryPoint = "signal")]
+    private static partial nint SetAction(int signal, nint action);
+
     private void Pass(PosixSignalContext context, int number)
     {
         context.Cancel = true;
-        _interrupted.TrySetResult();
+        if (number is not (User1 or User2))
+        {
+            _interrupted.TrySetResult();
+        }
 
         // A terminal sends its keys' signals to the whole foreground group, and a second one would mean "at once".
         if (!Exited.IsCompleted && !(context.Signal is PosixSignal.SIGINT or PosixSignal.SIGQUIT && IsInForeground()))

@@ -80,7 +80,8 @@ internal sealed class Launcher : IDisposable
         }
         catch (Exception error) when (error is SocketException or ObjectDisposedException)
         {
-            // It was stopped.
+            // It was stopped, or has no descriptor left. An application must not wait at a socket that nobody serves.
+            _listener.Dispose();
         }
     }
 
@@ -98,11 +99,21 @@ internal sealed class Launcher : IDisposable
                     using Recording recording = await Recording.StartAsync(process.Value, agent, _options, default);
                     await Task.WhenAny(recording.Ended, _stopping.Task);
                     Keep(await recording.StopAsync(), recording.PeakBytes);
+                    if (recording.HasFailed && _options.MovesMemory)
+                    {
+                        _complain($"the agent in process {process} has failed, as it does when the managed heap is full; "
+                            + $"the process goes on untiered, and tierline attach {process} tiers it again.");
+                    }
                 }
             }
             catch (CollectorException error)
             {
                 _complain(error.Message);
+            }
+            catch (Exception error)
+            {
+                // No fault here may cost the command its exit code, or the parent that passes on its signals.
+                _complain($"process {process} goes on unwatched, after a fault in tierline: {error}");
             }
         }
     }

@@ -37,6 +37,9 @@ internal sealed class Recording : IDisposable
 
     public long PeakBytes => _account.PeakBytes;
 
+    /// <summary>After the stop, whether the agent had ended though the process had not.</summary>
+    public bool HasFailed { get; private set; }
+
     /// <summary>The tiers to which the agent moves arrays.</summary>
     public IReadOnlyList<string> AgentTiers { get; private set; } = [];
 
@@ -83,7 +86,8 @@ internal sealed class Recording : IDisposable
     /// <summary>Takes a last observation if the process is still there, and leaves it as it was found.</summary>
     public async Task<Profile> StopAsync()
     {
-        if (_agent!.Closed.IsCompleted && Target.Check(_process) is null)
+        HasFailed = _agent!.Closed.IsCompleted && Target.Check(_process) is null;
+        if (HasFailed)
         {
             _heading = _heading with { Notes = ["The agent failed, so the recording ended early; the process goes on."] };
         }

@@ -24,6 +24,7 @@ public sealed class CommandTests : Bench
     [SkippableTheory]
     [InlineData("INT", 130)]
     [InlineData("TERM", 143)]
+    [InlineData("USR1", 138)]
     public void A_signal_reaches_the_launched_command_and_the_profile_is_written(string signal, int exitCode)
     {
         Child tool = Tierline(["profile", "--", .. Oblivious, "arrays", "quiet"]);
@@ -34,6 +35,10 @@ public sealed class CommandTests : Bench
         Assert.Equal(exitCode, tool.Wait().ExitCode);
         Assert.NotEmpty(ProfileFile.Read(ProfilePath).Sites);
     }
+
+    [SkippableFact]
+    public void A_launched_script_is_ended_by_a_broken_pipe_as_in_a_shell() =>
+        Assert.Equal(141, Tierline(["run", "--", "sh", "-c", "kill -PIPE $$"]).Finish().ExitCode);
 
     [SkippableFact]
     public void After_its_duration_the_profile_is_written_and_the_command_goes_on_where_top_can_watch_it()

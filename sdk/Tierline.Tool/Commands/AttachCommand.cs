@@ -28,6 +28,6 @@ internal sealed class AttachCommand : WatchCommand
         await recording.ViewAsync();
         Profile profile = await recording.StopAsync();
         Console.Write(WantsJson(parsed) ? ProfileFile.ToJson(profile) : Summary.Of(profile));
-        return 0;
+        return recording.HasFailed ? 1 : 0;
     }
 }

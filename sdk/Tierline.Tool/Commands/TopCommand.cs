@@ -26,12 +26,17 @@ internal sealed class TopCommand : WatchCommand
             ? await Recording.StartAsync(process, null, options, interruption.Token)
             : null;
         Task end = interruption.WaitAsync(own?.Ended ?? Interruption.After(null), ReadDuration(parsed));
+        Task interrupted = Interruption.After(null, interruption.Token);
         using (var screen = new Screen(isLive: !WantsJson(parsed)))
         {
             do
             {
                 await Task.WhenAny(end, Task.Delay(Refresh));
-                if ((own is null ? await Claim.TryViewAsync(process, default) : await own.ViewAsync()) is not { } profile)
+
+                // The process or its watcher may be stopped, and Ctrl+C must still give the terminal back.
+                Task<Profile?> view = ViewAsync(process, own);
+                await Task.WhenAny(view, interrupted);
+                if (!view.IsCompleted || await view is not { } profile)
                 {
                     break;
                 }
@@ -50,4 +55,7 @@ internal sealed class TopCommand : WatchCommand
 
         return 0;
     }
+
+    private static async Task<Profile?> ViewAsync(int process, Recording? own) =>
+        own is null ? await Claim.TryViewAsync(process, default) : await own.ViewAsync();
 }
