@@ -15,6 +15,7 @@ Action scenario = args[0] switch
     "closed-stream" => Hardships.ClosedStream,
     "no-accounting" => Hardships.NoAccounting,
     "no-thread" => Hardships.NoThread,
+    "throwing-listeners" => ThrowingListeners.Run,
     "vast-buffers" => Hardships.VastBuffers,
     "large-pages" => LargePages.Run,
     "portable" or "portable-control" => () => Portable.Run(isPortable: args[0] == "portable"),

@@ -12,6 +12,9 @@ internal static class Soak
 
     public static void Run(TimeSpan duration)
     {
+        // The snapshot has only an exception's message.
+        AppDomain.CurrentDomain.FirstChanceException += (_, thrown) =>
+            Console.Error.Write(Thread.CurrentThread.Name == "Tierline" ? $"{thrown.Exception}\n{Environment.StackTrace}\n" : "");
         var clock = Stopwatch.StartNew();
         var totals = new SortedDictionary<string, long>();
         Holdings? warm = null;

@@ -1,5 +1,6 @@
 using Tierline.Blocks;
 using Tierline.Engine;
+using Tierline.Platform;
 using Tierline.Tiers;
 
 namespace Tierline.Diagnostics;
@@ -14,7 +15,7 @@ internal sealed class HeapFaults(Model model)
     private const int FailuresInARow = 3;
 
     private readonly Lock _gate = new();
-    private readonly Dictionary<string, (int Count, Allocation Buffer)> _failures = [];
+    private readonly Dictionary<string, (int Count, Allocation Buffer, string? Call)> _failures = [];
     private readonly HashSet<Allocation> _leftInDram = [];
     private (string Text, TimeSpan At)? _refusal, _handlerError;
 
@@ -34,6 +35,19 @@ internal sealed class HeapFaults(Model model)
         lock (_gate)
         {
             _handlerError = (text, model.Now);
+        }
+    }
+
+    /// <summary>Runs the application's code, and reports what it throws instead of passing that on.</summary>
+    public void CallBack(string who, Action call)
+    {
+        try
+        {
+            call();
+        }
+        catch (Exception error)
+        {
+            NoteHandlerError($"{who} threw {error.GetType().Name}: {error.Message}");
         }
     }
 
@@ -62,8 +76,10 @@ internal sealed class HeapFaults(Model model)
         }
     }
 
+    /// <summary>Called on the thread that made the move.</summary>
     public void NoteDemotion(Allocation allocation, Tier tier, long bytes, bool failed)
     {
+        string? call = SystemCall.TakeLastFailure();
         lock (_gate)
         {
             if (bytes > 0)
@@ -72,7 +88,7 @@ internal sealed class HeapFaults(Model model)
             }
             else if (failed)
             {
-                _failures[tier.Name] = (_failures.GetValueOrDefault(tier.Name).Count + 1, allocation);
+                _failures[tier.Name] = (_failures.GetValueOrDefault(tier.Name).Count + 1, allocation, call);
             }
         }
     }
@@ -111,12 +127,12 @@ internal sealed class HeapFaults(Model model)
                 problems.TryAdd(Tier.Storage.Name, unplaced);
             }
 
-            foreach ((string tier, (int count, Allocation buffer)) in _failures)
+            foreach ((string tier, (int count, Allocation buffer, string? call)) in _failures)
             {
                 if (count >= FailuresInARow && !buffer.IsClosed)
                 {
                     problems.TryAdd(tier, $"the kernel moved nothing in the last {count} demotions, the latest of "
-                        + $"'{buffer.Site.Name}': it refuses the calls, or the pages are locked");
+                        + $"'{buffer.Site.Name}': {(call is null ? "the pages may be locked" : $"it refused {call}")}");
                 }
             }
         }

@@ -34,7 +34,7 @@ internal static class HeapRegistry
 
         if (!IsPrivate)
         {
-            TierlineMeter.Publish();
+            TierlineMeter.Publish(heap.Faults);
         }
 
         TierlineEventSource.Log.Created(heap);

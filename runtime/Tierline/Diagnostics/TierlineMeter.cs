@@ -12,7 +12,7 @@ internal static class TierlineMeter
     private static readonly Meter Meter = new("Tierline", typeof(TierlineMeter).Assembly.GetName().Version?.ToString(3));
     private static int _isPublished;
 
-    public static void Publish()
+    public static void Publish(HeapFaults faults)
     {
         if (Interlocked.Exchange(ref _isPublished, 1) == 1)
         {
@@ -29,23 +29,28 @@ internal static class TierlineMeter
         Total("tierline.memory.promoted", "By", "Bytes that moved to DRAM.", counters => counters.PromotedBytes);
         Total("tierline.failed_moves", "{move}", "Moves that left memory where it was.", counters => counters.FailedMoves);
         Total("tierline.slow_accesses", "{access}", "Touches seen of demoted pages.", counters => counters.SlowAccesses);
-        Meter.CreateObservableCounter(
+        Add(() => Meter.CreateObservableCounter(
             "tierline.engine.cpu.time",
             () => HeapRegistry.List().Select(heap => new Measurement<double>(heap.EngineCpuTime.TotalSeconds, Of(heap))),
             "s",
-            "The CPU time of the heap's background thread.");
+            "The CPU time of the heap's background thread."));
+
+        // Making an instrument calls every listener of the process.
+        void Add(Action create) => faults.CallBack("a MeterListener", create);
+
+        void Level(string name, string unit, string description, Func<HeapCore, IEnumerable<Measurement<long>>> read) =>
+            Add(() => Meter.CreateObservableUpDownCounter(name, Poll(read), unit, description));
+
+        void Total(string name, string unit, string description, Func<Counters, long> read) =>
+            Add(() => Meter.CreateObservableCounter(name, Poll(read), unit, description));
     }
 
-    private static void Level(
-        string name, string unit, string description, Func<HeapCore, IEnumerable<Measurement<long>>> read) =>
-        Meter.CreateObservableUpDownCounter(name, () => HeapRegistry.List().SelectMany(read), unit, description);
+    // The Meter keeps these for good, so they are made where they cannot capture the heap that published them.
+    private static Func<IEnumerable<Measurement<long>>> Poll(Func<HeapCore, IEnumerable<Measurement<long>>> read) =>
+        () => HeapRegistry.List().SelectMany(read);
 
-    private static void Total(string name, string unit, string description, Func<Counters, long> read) =>
-        Meter.CreateObservableCounter(
-            name,
-            () => HeapRegistry.List().Select(heap => new Measurement<long>(read(heap.Model.Counters), Of(heap))),
-            unit,
-            description);
+    private static Func<IEnumerable<Measurement<long>>> Poll(Func<Counters, long> read) =>
+        () => HeapRegistry.List().Select(heap => new Measurement<long>(read(heap.Model.Counters), Of(heap)));
 
     private static IEnumerable<Measurement<long>> ByTier(HeapCore heap) => heap.Snapshots.Get().Tiers
         .Where(tier => tier.IsAvailable || tier.Bytes > 0)

@@ -72,7 +72,7 @@ internal sealed class HeapCore
     /// <summary>An engine without buffers makes no scan, so its policy's last word may be long out of date.</summary>
     public bool IsThrashing => Engine is { IsThrashing: true, IsIdle: false };
 
-    public string? EngineProblem => Engine?.Problem ?? Faults.HandlerError;
+    public string? EngineProblem => _thread?.Problem ?? Engine?.Problem ?? Faults.HandlerError;
 
     /// <summary>The engine follows a change of the budget or the slowdown; the rest must stay as it is.</summary>
     public void Change(Func<HeapSettings, HeapSettings> change)
@@ -194,15 +194,8 @@ internal sealed class HeapCore
         allocation.IsLeaked = true;
         TierlineEventSource.Log.Leaked(allocation);
         var leak = new BufferLeakedEventArgs(allocation.Id, allocation.Site.Name, allocation.Contents.Length);
-        try
-        {
-            Trace.TraceWarning("{0}", leak);
-            Leaked?.Invoke(leak);
-        }
-        catch (Exception error)
-        {
-            Faults.NoteHandlerError($"a BufferLeaked handler threw {error.GetType().Name}: {error.Message}");
-        }
+        Faults.CallBack("a trace listener", () => Trace.TraceWarning("{0}", leak));
+        Faults.CallBack("a BufferLeaked handler", () => Leaked?.Invoke(leak));
     }
 
     /// <summary>Waits for the move in hand. Buffers can still be allocated, but none moves by itself.</summary>

@@ -60,5 +60,5 @@ internal sealed unsafe partial class Kernel(Func<string, Errno>? refuse = null, 
 
     private SystemCall Begin([CallerMemberName] string name = "") => new(name, refuse, cutShort);
 
-    private SystemCall Begin(Advice advice) => Begin(refuse is null && cutShort is null ? "" : advice.ToString());
+    private SystemCall Begin(Advice advice) => Begin(Enum.GetName(advice)!);
 }

@@ -8,10 +8,20 @@ internal struct SystemCall(string name, Func<string, Errno>? refuse, Func<string
     /// <summary>A sandbox can answer EINTR for ever, which must not hang the caller.</summary>
     public const int MaxAttempts = 1000;
 
+    [ThreadStatic]
+    private static (string? Name, Errno Error) _lastFailure;
+
     private int _attempts;
     private Errno? _cutShortWith;
 
     public Errno Error { get; private set; } = Errno.Interrupted;
+
+    /// <summary>The last call that failed on this thread since it was last asked, in words; null if none did.</summary>
+    public static string? TakeLastFailure()
+    {
+        ((string? call, Errno error), _lastFailure) = (_lastFailure, default);
+        return call is null ? null : $"{(Enum.TryParse(call, out Advice _) ? $"madvise({call})" : call)} ({error.Describe()})";
+    }
 
     public bool IsDue()
     {
@@ -21,6 +31,12 @@ internal struct SystemCall(string name, Func<string, Errno>? refuse, Func<string
             {
                 return true;
             }
+        }
+
+        // ENXIO is how lseek says that a file has no more data.
+        if (Error is not (Errno.None or Errno.NoSuchAddress))
+        {
+            _lastFailure = (name, Error);
         }
 
         return false;

@@ -33,7 +33,7 @@ internal static class Quantity
     /// <summary>Reads <c>500ms</c>, <c>30s</c>, <c>5m</c>, <c>2h</c>, <c>1d</c> or <c>00:00:30</c>.</summary>
     public static bool TryParseDuration(string text, out TimeSpan duration)
     {
-        if (text.AsSpan().Count(':') == 2)
+        if (text.Length <= MaxLength && text.AsSpan().Count(':') == 2)
         {
             return TimeSpan.TryParseExact(text.Trim(), "c", CultureInfo.InvariantCulture, out duration);
         }

@@ -48,7 +48,7 @@ internal sealed class TierSelection
             }
 
             selection._named.Add(kind.Value);
-            selection._nodes.AddRange(more);
+            selection._nodes.AddRange([.. more.Except(selection._nodes)]);
             takesNodes = nodes is not null;
             needsNodes |= takesNodes;
         }

@@ -39,6 +39,17 @@ public sealed class CallbackTests
         Assert.Equal(0, buffer.CountWrong());
     }
 
+    [SkippableFact]
+    public async Task Metric_and_trace_listeners_that_throw_neither_fail_an_allocation_nor_hide_a_leak()
+    {
+        Report report = await Scenario.Run("throwing-listeners");
+
+        report.Expect("instruments", 11);
+        Assert.Contains("from a metric listener", report["firstProblem"]);
+        Assert.Contains("from a trace listener", report["secondProblem"]);
+        Assert.Equal("lost", report["leaked"]);
+    }
+
     [SkippableTheory]
     [InlineData("adaptive")]
     [InlineData("pet")]

@@ -77,6 +77,8 @@ public sealed class ProcessTests : IDisposable
     {
         Report report = await Scenario.Run("no-thread", Storage());
 
+        Assert.Contains("thread cannot be started", report["problem"]);
+        Assert.Empty(report["laterProblem"]);
         report.Expect("wrong", 0, 0);
         report.Expect("slow", 8 * MiB);
     }
