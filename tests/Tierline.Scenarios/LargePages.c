@@ -14,7 +14,7 @@
 #define UP(length) (((length) + PAGE - 1) / PAGE * PAGE)
 #define ALIGNED(value) if ((value) % PAGE) return misaligned++, errno = EINVAL, -1
 
-enum { MAP_FIXED = 0x10, MAP_NOTHING = 0x4022 };
+enum { MAP_FIXED = 0x10, MAP_NOTHING = 0x4022, MADV_HUGEPAGE = 14, MADV_COLLAPSE = 25 };
 
 long page_bytes = PAGE, misaligned;
 static int pagemap = -1;
@@ -43,7 +43,12 @@ long mremap(long from, long length, long new_length, int flags, long to)
 
 int munmap(long address, long length) { ALIGNED(address); return syscall(SYS_munmap, address, UP(length)); }
 
-int madvise(long address, long length, int advice) { ALIGNED(address); return syscall(SYS_madvise, address, UP(length), advice); }
+// A huge page would be 32 or 512 MiB, which no buffer here can hold.
+int madvise(long address, long length, int advice)
+{
+    ALIGNED(address);
+    return advice == MADV_HUGEPAGE || advice == MADV_COLLAPSE ? 0 : syscall(SYS_madvise, address, UP(length), advice);
+}
 
 int msync(long address, long length, int flags) { ALIGNED(address); return syscall(SYS_msync, address, UP(length), flags); }
 
