@@ -99,20 +99,31 @@ internal static class Soak
 
     private sealed record Holdings(int Mappings, int BufferMappings, int Descriptors, int DiskFiles, long ManagedBytes)
     {
+        // The runtime opens descriptors of its own for a moment, as when it starts a thread. A leak shows in every reading.
         public static Holdings Measure()
         {
+            Holdings[] readings = [.. Enumerable.Range(0, 3).Select(_ => Read())];
+            return readings.MinBy(reading => reading.Descriptors)!;
+        }
+
+        private static Holdings Read()
+        {
+            Thread.Sleep(50);
             long managed = GC.GetTotalMemory(forceFullCollection: true);
             string[] maps = File.ReadAllLines("/proc/self/maps");
             string?[] open = [.. Directory.GetFileSystemEntries("/proc/self/fd").Select(path => new FileInfo(path).LinkTarget)];
+            Report.Value("open", string.Join(' ', open.Where(target => !IsAssembly(target))));
 
             // Buffers lie from 16 to 80 TiB. A file without a name holds disk space only while it is open or mapped.
             return new Holdings(
                 maps.Length,
                 maps.Count(line => line.IndexOf('-') == 12 && line[0] is >= '1' and <= '4'),
-                open.Count(target => target?.EndsWith(".dll", StringComparison.Ordinal) != true),
+                open.Count(target => !IsAssembly(target)),
                 maps.Concat(open).Count(name => name?.EndsWith("(deleted)", StringComparison.Ordinal) == true
                     && !name.Contains("/memfd:", StringComparison.Ordinal)),
                 managed);
         }
+
+        private static bool IsAssembly(string? path) => path?.EndsWith(".dll", StringComparison.Ordinal) == true;
     }
 }
