@@ -72,7 +72,8 @@ internal static class Entry
         Session.Run(channel, () => ready.TrySetResult());
     }
 
-    // `dotnet run` and its build servers inherit the hook on the way to the application.
-    private static bool IsPartOfSdk() => AppContext.BaseDirectory.StartsWith(
-        Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "../../../sdk/")), StringComparison.Ordinal);
+    // `dotnet run` and its build servers inherit the hook on the way to the application. None of them is self-contained.
+    private static bool IsPartOfSdk() => RuntimeEnvironment.GetRuntimeDirectory() is var runtime
+        && runtime != AppContext.BaseDirectory
+        && AppContext.BaseDirectory.StartsWith(Path.GetFullPath("../../../sdk/", runtime), StringComparison.Ordinal);
 }
