@@ -6,25 +6,74 @@ namespace Tierline.Platform;
 /// </summary>
 internal sealed class MemoryLimit : IDisposable
 {
-    private readonly MemoryCgroup[] _lineage;
-    private readonly PseudoFile _meminfo;
+    private const long RetryMilliseconds = 2000;
+
+    private readonly string _root;
+    private readonly Lock _gate = new();
 
     // Asked once, because asking allocates.
     private readonly long _runtimeLimitBytes = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
+    private MemoryCgroup[] _lineage = [];
+    private PseudoFile? _meminfo;
+
+    // Null once there is nothing more to find.
+    private long? _retryAtMilliseconds;
+
     private MemoryLimit(string root)
     {
-        _lineage = MemoryCgroup.OpenLineage(root);
-        _meminfo = new PseudoFile(root, "proc/meminfo");
+        _root = root;
+        Open();
     }
 
     /// <summary>Finds the process's memory cgroup and opens its files.</summary>
     public static MemoryLimit Discover(string root = "/") => new(root);
 
-    /// <summary>The limit and usage now. Allocates nothing, and may be called from any thread until disposal.</summary>
+    /// <summary>The limit and usage now. Allocates nothing once /proc has been read. For any thread.</summary>
     public MemoryReading Read()
     {
-        NodeMemory machine = NodeMemory.Read(_meminfo) ?? default;
+        lock (_gate)
+        {
+            if (Environment.TickCount64 >= _retryAtMilliseconds)
+            {
+                Open();
+            }
+
+            return ReadOpenFiles();
+        }
+    }
+
+    public void Dispose()
+    {
+        lock (_gate)
+        {
+            Close();
+        }
+    }
+
+    // A limit that was missed for want of /proc or of descriptors must not stay unknown for the life of the process.
+    private void Open()
+    {
+        Close();
+        if (DescriptorBudget.Problem is null)
+        {
+            (_lineage, _meminfo) = (MemoryCgroup.OpenLineage(_root), new PseudoFile(_root, "proc/meminfo"));
+        }
+
+        bool isFound = _meminfo is not null && NodeMemory.Read(_meminfo) is not null;
+        _retryAtMilliseconds = isFound ? null : Environment.TickCount64 + RetryMilliseconds;
+    }
+
+    private void Close()
+    {
+        _meminfo?.Dispose();
+        Array.ForEach(_lineage, static cgroup => cgroup.Dispose());
+        (_lineage, _meminfo, _retryAtMilliseconds) = ([], null, null);
+    }
+
+    private MemoryReading ReadOpenFiles()
+    {
+        NodeMemory machine = (_meminfo is null ? null : NodeMemory.Read(_meminfo)) ?? default;
         (MemoryCgroup? cgroup, long limitBytes) = FindTightest();
         if (cgroup is not null && (machine.TotalBytes == 0 || limitBytes <= machine.TotalBytes))
         {
@@ -34,15 +83,6 @@ internal sealed class MemoryLimit : IDisposable
         return machine.TotalBytes > 0
             ? new MemoryReading(machine.TotalBytes, machine.TotalBytes - machine.AvailableBytes, IsContainerLimit: false)
             : new MemoryReading(_runtimeLimitBytes, UsedBytes: 0, IsContainerLimit: false);
-    }
-
-    public void Dispose()
-    {
-        _meminfo.Dispose();
-        foreach (MemoryCgroup cgroup in _lineage)
-        {
-            cgroup.Dispose();
-        }
     }
 
     private (MemoryCgroup? Cgroup, long LimitBytes) FindTightest()

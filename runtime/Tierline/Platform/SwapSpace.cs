@@ -5,10 +5,27 @@ namespace Tierline.Platform;
 /// <summary>The machine's swap devices together, from <c>/proc/swaps</c>.</summary>
 internal readonly record struct SwapSpace(long TotalBytes, bool IsAllZram)
 {
+    /// <summary>True if there may be swap that cannot be seen: /proc is away, or no descriptor is free.</summary>
+    public bool IsUnknown { get; private init; }
+
+    /// <summary>What no process is using; null if that cannot be read.</summary>
+    public static long? ReadFreeBytes(string root)
+    {
+        using var meminfo = new PseudoFile(root, "proc/meminfo");
+        return new SizeTable(meminfo.Read(stackalloc byte[PseudoFile.TableBytes]))["SwapFree:"u8];
+    }
+
     public static SwapSpace Read(string root = "/")
     {
         var space = new SwapSpace(0, IsAllZram: true);
-        foreach (string line in (PseudoFile.ReadText(root, "proc/swaps") ?? "").Split('\n'))
+        if (PseudoFile.ReadText(root, "proc/swaps") is not { } text)
+        {
+            // A kernel that was built without swap has /proc, but not this file.
+            bool Has(string name) => File.Exists(Path.Join(root, "proc", name));
+            return space with { IsUnknown = Has("swaps") || !Has("meminfo") };
+        }
+
+        foreach (string line in text.Split('\n'))
         {
             if (line.Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries) is [string name, .., string size, _, _]
                 && TryParseKibibytes(size, out long total))

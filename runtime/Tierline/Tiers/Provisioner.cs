@@ -19,7 +19,6 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
 
     private const string TooSmall = "memory under 4 MiB is not tiered";
     private const string WriteHeavy = "the profile shows its site to be write-heavy, so it has no storage file";
-    private const string NoMappings = "buffers already hold a quarter of the mappings allowed (vm.max_map_count)";
 
     private readonly Ladder? _dramOnly = kernel is null ? null : new Ladder(kernel, null);
 
@@ -37,8 +36,8 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     {
         if (kernel is null || maxBytes < MinTieredBytes || !MappingBudget.HasRoomForBuffer)
         {
-            string cause = kernel is null ? TierSet.NoKernel : maxBytes < MinTieredBytes ? TooSmall : NoMappings;
-            return cause == NoMappings && !alwaysFast && tiers.Selection.NamesAny
+            string cause = kernel is null ? TierSet.NoKernel : maxBytes < MinTieredBytes ? TooSmall : MappingBudget.Shortage;
+            return cause is not (TierSet.NoKernel or TooSmall) && !alwaysFast && tiers.Selection.NamesAny
                 ? throw Unavailable(cause)
                 : new Placement(new NativeBacking(maxBytes), _dramOnly, cause);
         }
@@ -46,7 +45,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         if (alwaysFast)
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
-            bool isSafe = SwapSpace.Read(root).TotalBytes == 0 || memory.TryLock();
+            bool isSafe = SwapSpace.Read(root) is { TotalBytes: 0, IsUnknown: false } || memory.TryLock();
             return new Placement(memory, new Ladder(kernel, memory), "its hint is AlwaysFast"
                 + (isSafe ? "" : ", but it is too large to lock (ulimit -l), so the kernel itself may still swap it out"));
         }
@@ -77,7 +76,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             return new Placement(PortableFileBacking.Map(handle, bytes), null, TierSet.NoKernel);
         }
 
-        if ((MappingBudget.HasRoomForBuffer ? FileBacking.DescriptorProblem : NoMappings) is { } limit)
+        if ((MappingBudget.HasRoomForBuffer ? FileBacking.DescriptorProblem : MappingBudget.Shortage) is { } limit)
         {
             handle.Dispose();
             throw new IOException($"The file '{path}' cannot be mapped: {limit}.");
@@ -126,11 +125,12 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     private static OutOfMemoryException Unavailable(string? problem) =>
         new($"The buffer cannot have the tier that Tiers (TIERLINE_TIERS) asks for: {problem}.");
 
-    // Pages on a slow node still count against a container's limit, and a small swap device can take only so much.
+    // Pages on a slow node still count against a container's limit, and a small or busy swap device can take only so much.
     private bool PrefersFile(long bytes) => tiers.Selection.Names(TierKind.Storage)
         || !((tiers.Numa is not null && FitsLimit(bytes))
             || (tiers.Swap is not null && FitsLimit(bytes)
-                && bytes <= SwapSpace.Read(root).TotalBytes - Backing.UnreclaimableBytes));
+                && bytes <= SwapSpace.Read(root).TotalBytes - Backing.UnreclaimableBytes
+                && !(bytes > SwapSpace.ReadFreeBytes(root))));
 
     private Placement Anonymous(Kernel kernel, long bytes, long maxBytes, string? storageProblem)
     {

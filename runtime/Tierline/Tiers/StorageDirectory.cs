@@ -94,7 +94,7 @@ internal sealed class StorageDirectory
             return fileSystem.Objection ?? error.Describe();
         }
 
-        if (FileBacking.DescriptorProblem is { } problem)
+        if ((FileBacking.DescriptorProblem ?? DescriptorBudget.Problem) is { } problem)
         {
             return problem;
         }
@@ -135,6 +135,11 @@ internal sealed class StorageDirectory
                 if (_kernel.ResidentBytes(file.Range) == 0)
                 {
                     return null;
+                }
+
+                if (mover.Problem is not null)
+                {
+                    return $"the storage directory {Path} cannot be used: its disk fails to write";
                 }
             }
 

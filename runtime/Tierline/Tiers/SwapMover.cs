@@ -49,7 +49,7 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
 
         kernel.Advise(range, Advice.PopulateRead);
         Reset(range);
-        if (hasHugePages && range.Inward(Granule.LiveBytes) is { IsEmpty: false } granules)
+        if (hasHugePages && swap.MayCollapse && range.Inward(Granule.LiveBytes) is { IsEmpty: false } granules)
         {
             kernel.Advise(granules, Advice.Collapse);
         }

@@ -12,13 +12,16 @@ internal sealed class SwapTier(bool isZram)
 
     public bool IsZram { get; } = isZram;
 
+    /// <summary>False where huge pages are turned off, a setting that <c>MADV_COLLAPSE</c> would override.</summary>
+    public bool MayCollapse { get; private init; } = true;
+
     public Tier Tier { get; } = new("swap", TierKind.Swap, isZram ? TimeSpan.FromMicroseconds(10) : Tier.Storage.PagePenalty);
 
     public static unsafe SwapTier? Find(Kernel kernel, string root, out string? problem)
     {
         var space = SwapSpace.Read(root);
-        var swap = new SwapTier(space.IsAllZram);
-        problem = "this machine has no swap";
+        var swap = new SwapTier(space.IsAllZram) { MayCollapse = !SystemSettings.ReadHugePagesNever() };
+        problem = space.IsUnknown ? "/proc/swaps cannot be read" : "this machine has no swap";
         if (space.TotalBytes > 0
             && kernel.Map(new AddressRange(0, ProbePages * Kernel.PageBytes), MapKind.Anonymous,
                 out AddressRange pages) == Errno.None)
