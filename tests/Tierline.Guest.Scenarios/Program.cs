@@ -16,6 +16,8 @@ var scenarios = new Dictionary<string, Action<string[]>>
     ["tiering"] = TieringScenario.Run,
     ["limit"] = LimitScenario.Run,
     ["topology"] = TopologyScenario.Run,
+    ["faults"] = FaultsScenario.Run,
+    ["scans"] = ScansScenario.Run,
 };
 
 if (args.Length == 0 || !scenarios.TryGetValue(args[0], out Action<string[]>? scenario))
