@@ -35,6 +35,9 @@ internal static partial class Log
     [LoggerMessage(12, LogLevel.Error, "A change of the configuration is ignored. {Mistake}")]
     public static partial void OptionIgnored(this ILogger logger, string mistake);
 
+    [LoggerMessage(13, LogLevel.Information, "The memory limit has changed from {OldBytes} to {NewBytes} bytes.")]
+    public static partial void MemoryLimitChanged(this ILogger logger, long oldBytes, long newBytes);
+
     [LoggerMessage(20, LogLevel.Warning, "{Description}")]
     public static partial void TierLost(this ILogger logger, string description);
 

@@ -20,7 +20,7 @@ public sealed partial class Linux612Tests
     [InlineData("overlayOnTmpfs", "keeps its files in DRAM")]
     public void Fault_an_unfit_storage_directory_is_refused_and_buffers_stay_in_dram(string directory, string cause)
     {
-        ExpectWarned(Faults, directory, cause);
+        ExpectDegraded(Faults, directory, cause);
         Faults.Expect($"{directory}.slowBytes", 0, 0);
         Assert.Contains(cause, Faults[$"{directory}.named"]);
     }
@@ -35,7 +35,7 @@ public sealed partial class Linux612Tests
 
     [SkippableFact]
     public void Fault_a_disk_that_is_full_from_the_start_is_no_tier() =>
-        ExpectWarned(Faults, "fullBefore", "too little disk space");
+        ExpectDegraded(Faults, "fullBefore", "too little disk space");
 
     [SkippableFact]
     public void Fault_a_disk_that_fills_later_still_serves_the_buffers_that_it_has()

@@ -58,5 +58,6 @@ public sealed partial class Linux61Tests
         Faults.Expect("limit.resident", 0, limit / 10);
         Faults.Expect("limit.lostWrites", 0, 0);
         Faults.Expect("limit.wrong", 0, 0);
+        Assert.Contains($"The memory limit has changed from {1024 * MiB} to {limit} bytes.", Faults["limit.log"]);
     }
 }

@@ -17,7 +17,13 @@ internal sealed class HeapExaminer(TieredHeap heap)
     public List<Trouble> Examine()
     {
         List<Trouble> troubles = [];
-        foreach ((string tier, string problem) in _core.Faults.ByTier(_core.ListAllocations()))
+        Dictionary<string, string> problems = _core.Faults.ByTier(_core.ListAllocations());
+        if (UnusableDirectory() is { } cause)
+        {
+            problems[Blocks.Tier.Storage.Name] = cause;
+        }
+
+        foreach ((string tier, string problem) in problems)
         {
             troubles.Add(new(
                 TroubleKind.TierLost, $"tier {tier} lost", $"The tier {tier} is not taking memory: {Show(problem)}."));
@@ -41,6 +47,13 @@ internal sealed class HeapExaminer(TieredHeap heap)
 
         return troubles;
     }
+
+    // A machine may have no disk to offer, but whoever names a directory counts on it.
+    private string? UnusableDirectory() =>
+        _core is { Settings.StorageDirectory: not null, Services.Kernel: not null }
+        && _core.Tiers.Selection.Excludes(TierKind.Storage) is null
+            ? _core.Tiers.ProblemOf(TierKind.Storage)
+            : null;
 
     // A cause may quote the name of a buffer or the message of an exception, and goes to a log.
     private static string Show(string cause) => Setting.Show(cause.TrimEnd('.'), maxShown: 500);

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Tierline.Engine;
+using Tierline.Platform;
 using Tierline.Settings;
 
 namespace Tierline.Hosting.Monitoring;
@@ -21,6 +22,7 @@ internal sealed class HeapJournal
     private readonly Dictionary<string, TimeSpan> _lastSeen = [];
     private readonly HashSet<string> _leakNames = [];
     private (long Count, long Bytes) _moreLeaks;
+    private MemoryReading _memory;
     private long _failedMoves;
     private TimeSpan _nextSummary;
     private bool _isClosed;
@@ -28,6 +30,7 @@ internal sealed class HeapJournal
     public HeapJournal(TieredHeap heap, HeapExaminer examiner, ILogger<TieredHeap> logger)
     {
         (_core, _examiner, _logger) = (heap.Core, examiner, logger);
+        _memory = _core.Services.ReadLimit();
         heap.BufferLeaked += (_, leak) => OnLeak(leak);
     }
 
@@ -70,8 +73,19 @@ internal sealed class HeapJournal
         }
     }
 
+    // A virtual machine's own memory may change all the time, which is no news.
+    private void NoteLimit()
+    {
+        (MemoryReading before, _memory) = (_memory, _core.Services.ReadLimit());
+        if (before.LimitBytes != _memory.LimitBytes && (before.IsContainerLimit || _memory.IsContainerLimit))
+        {
+            _logger.MemoryLimitChanged(before.LimitBytes, _memory.LimitBytes);
+        }
+    }
+
     private void NoteTroubles()
     {
+        NoteLimit();
         TimeSpan now = _core.Model.Now;
         foreach (Trouble trouble in _examiner.Examine())
         {
