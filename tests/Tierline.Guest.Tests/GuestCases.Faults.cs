@@ -5,12 +5,13 @@ public abstract partial class GuestCases
     /// <summary>
     /// Causes faults in one process, because each start takes seconds. Without NUMA calls, buffers go to swap or storage.
     /// </summary>
-    private protected Report RunFaults(string faults) => Run($"""
+    private protected Report RunFaults(string faults) => Guest.Run($"""
+        set -e
         command -v mkfs.ext4 || (echo 'The guest is out of date: run tests/guest/prepare.'; exit 1)
         {EnterNewCgroup}
         ulimit -n 512
         REFUSE=container unshare -m {Scenario} faults {faults}
-        """);
+        """, 3 * Patience).Succeeded();
 
     private protected static void ExpectHealthy(Report report, string application)
     {
