@@ -57,7 +57,7 @@ internal static class HeapImage
 
         // The pieces cover the contents: the first and the last take in the pages that lie outside the region.
         Region? region = allocation.Enrolment?.Region;
-        TimeSpan now = allocation.Heap.Model.Now;
+        TimeSpan now = allocation.Heap.Engine?.LastScan ?? default;
         Granule[] granules = region?.Granules ?? [new Granule { LastUsed = now }];
         Span<long> bytes = stackalloc long[tiers.Length];
         for (long index = 0, at = contents.Start; at < contents.End; index++)
@@ -66,7 +66,7 @@ internal static class HeapImage
             long end = index < granules.Length - 1 ? Math.Min(region!.RangeOf((int)index).End, contents.End) : contents.End;
             bytes[0] = end - at;
             ladder?.Measure(AddressRange.Between(at, end), bytes);
-            Write(writer, end - at, (long)(now - granule.LastUsed).TotalMilliseconds);
+            Write(writer, end - at, Math.Max(0, (long)(now - granule.LastUsed).TotalMilliseconds));
             writer.Write(granule.IsCold);
             writer.Write(granule.Streak > 0);
             writer.Write(granule.IsDetached);

@@ -10,6 +10,7 @@ internal sealed class MoveQueue(Model model, Migrator migrator)
 
     private readonly TokenBucket _nodeTraffic = new(NodeBytesPerSecond, NodeBurstBytes);
     private int _cursor;
+    private bool _mayPromote, _mayDemote;
 
     /// <summary>How long moves are held back by their rate limit.</summary>
     public TimeSpan Pause => _nodeTraffic.Pause(model.Now);
@@ -17,12 +18,22 @@ internal sealed class MoveQueue(Model model, Migrator migrator)
     /// <summary>While a background collection reads memory, a move of it would stall the collection.</summary>
     public bool IsCollecting { get; set; }
 
+    /// <summary>Says that targets may have been set. Until then, a search that found no move is not made again.</summary>
+    public void Recheck() => (_mayPromote, _mayDemote) = (true, true);
+
     public bool TryMoveOne(List<Enrolment> buffers, bool promotion)
     {
-        for (int step = Pause > TimeSpan.Zero ? buffers.Count : 0; step < buffers.Count; step++)
+        ref bool mayMove = ref promotion ? ref _mayPromote : ref _mayDemote;
+        if (!mayMove || Pause > TimeSpan.Zero)
+        {
+            return false;
+        }
+
+        for (int step = 0; step < buffers.Count; step++)
         {
             int index = (_cursor + step) % buffers.Count;
-            if (!buffers[index].Region.MayHaveMove(promotion) || (IsCollecting && buffers[index].Region.IsReadByGc))
+            Region region = buffers[index].Region;
+            if (!region.MayHaveMove(promotion) || (IsCollecting && region.IsReadByGc))
             {
                 continue;
             }
@@ -30,11 +41,13 @@ internal sealed class MoveQueue(Model model, Migrator migrator)
             using Lifetime.Use use = buffers[index].Allocation.TryUse();
             if (use.IsPinned && TryMoveSlice(buffers[index], promotion))
             {
+                (_mayPromote, _mayDemote) = (_mayPromote || region.MayHaveMove(true), _mayDemote || region.MayHaveMove(false));
                 _cursor = index + 1;
                 return true;
             }
         }
 
+        mayMove = IsCollecting;
         return false;
     }
 

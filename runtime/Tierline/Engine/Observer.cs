@@ -103,7 +103,7 @@ internal sealed class Observer
     /// <summary>Looks for touches of paged tiers, and says whether it found any.</summary>
     public bool PollTouches(List<Enrolment> buffers)
     {
-        if (_policy is null || !_touches.ShouldLook(_model.Now, _heap.Settings.ColdAfter))
+        if (_policy is null || !_touches.ShouldLook(_model.Now, _heap.Settings.ColdAfter, _heap.Settings.TolerableSlowdown))
         {
             return false;
         }

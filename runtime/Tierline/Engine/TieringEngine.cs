@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Tierline.Blocks;
+using Tierline.Diagnostics;
 using Tierline.Platform;
 using Tierline.Policies;
 using Tierline.Tracking;
@@ -31,7 +32,7 @@ internal sealed class TieringEngine : IDisposable
     private TimeSpan _nextScan = TimeSpan.MaxValue, _lastScan, _nextUpkeep, _nextCheck, _nextSample, _nextPoll, _busyUntil;
     private int _departures;
     private bool _isPromoting, _followsGc;
-    private string? _lastError;
+    private Fault? _lastFault;
 
     public TieringEngine(Kernel kernel, HeapCore heap, Migrator migrator, IPolicy? policy)
     {
@@ -58,7 +59,12 @@ internal sealed class TieringEngine : IDisposable
 
     public bool IsThrashing => _observer.IsThrashing;
 
-    public string? Problem => _observer.Problem ?? _lastError ?? _model.Trace?.Problem;
+    public string? Problem => _observer.Problem
+        ?? (_lastFault is { } fault && _model.Now - fault.At < HeapFaults.Remembered ? fault.Text : null)
+        ?? _model.Trace?.Problem;
+
+    /// <summary>The time up to which it is known what has been idle.</summary>
+    public TimeSpan LastScan => _lastScan;
 
     public bool IsIdle => _buffers.Count == 0 && _arrivals.IsEmpty;
 
@@ -74,16 +80,21 @@ internal sealed class TieringEngine : IDisposable
             Cpu.Charge(Cpu.Tracking, _model.Now);
             UpdateBuffers();
             _moves.IsCollecting = _followsGc && _readGc().IsCollecting;
-            PollTouches();
+            bool touched = PollTouches();
             bool tracked = _buffers.Count > 0 && Cpu.Tracking.Pause(_model.Now) == TimeSpan.Zero && Track();
             Cpu.Charge(Cpu.Tracking, _model.Now);
+            if (tracked || touched)
+            {
+                _moves.Recheck();
+            }
+
             bool moved = _buffers.Count > 0 && Move();
             Cpu.Charge(Cpu.Moving, _model.Now);
             return tracked || moved ? TimeSpan.Zero : TimeUntilDue();
         }
         catch (Exception error)
         {
-            _lastError = $"{error.GetType().Name}: {error.Message}";
+            _lastFault = new Fault($"{error.GetType().Name}: {error.Message}", _model.Now);
             return TimeSpan.FromSeconds(1);
         }
         finally
@@ -100,16 +111,19 @@ internal sealed class TieringEngine : IDisposable
     }
 
     // The application is stalled on these touches, so over the cap they are still looked for, but less often.
-    private void PollTouches()
+    private bool PollTouches()
     {
         TimeSpan now = _model.Now;
-        if (_model.HasPagedMemory && now >= _nextPoll)
+        if (!_model.HasPagedMemory || now < _nextPoll)
         {
-            _busyUntil = _observer.PollTouches(_buffers) ? now + BusyFor : _busyUntil;
-            TimeSpan took = _model.Now - now, interval = now < _busyUntil ? BusyPoll : QuietPoll;
-            _nextPoll = _model.Now
-                + Max(interval, Cpu.Tracking.Pause(now) > TimeSpan.Zero ? took / CpuCap.TrackingShare * 2 : took);
+            return false;
         }
+
+        bool touched = _observer.PollTouches(_buffers);
+        _busyUntil = touched ? now + BusyFor : _busyUntil;
+        TimeSpan took = _model.Now - now, interval = now < _busyUntil ? BusyPoll : QuietPoll;
+        _nextPoll = _model.Now + Max(interval, Cpu.Tracking.Pause(now) > TimeSpan.Zero ? took / CpuCap.TrackingShare * 2 : took);
+        return touched;
     }
 
     private bool Track()
@@ -119,6 +133,7 @@ internal sealed class TieringEngine : IDisposable
         {
             _buffers.ForEach(static buffer => buffer.Allocation.CloseIfOwnerIsGone());
             _scarcity.Update(_buffers);
+            _moves.Recheck();
             _nextCheck = _model.Now + _checkInterval;
             _nextScan = _scarcity.IsTight ? Min(_nextScan, _lastScan + _checkInterval) : _nextScan;
         }
@@ -249,4 +264,6 @@ internal sealed class TieringEngine : IDisposable
         wait = _followsGc ? Min(wait, GcWindows.Poll) : wait;
         return Max(_model.HasPagedMemory ? Min(wait, _nextPoll - now) : wait, TimeSpan.FromMilliseconds(1));
     }
+
+    private sealed record Fault(string Text, TimeSpan At);
 }

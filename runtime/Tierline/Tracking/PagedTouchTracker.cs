@@ -10,26 +10,34 @@ namespace Tierline.Tracking;
 internal sealed class PagedTouchTracker(Kernel kernel)
 {
     private const int GranulesPerCall = 64;
-    private const int FaultsWorthALook = 16;
+    private const int FewestFaultsWorthALook = 16;
 
-    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(1);
+    // A look reads the page tables of all that is demoted, which takes about a millisecond a GiB.
+    private static readonly TimeSpan ShortestWaitForFew = TimeSpan.FromSeconds(1), WaitPerGibibyte = TimeSpan.FromSeconds(1);
 
-    private long _faultsAtLastLook;
+    private long _faultsAtLastLook, _bytesAtLastLook;
     private TimeSpan _lastLook;
 
+    // Whether the faults before the last look came faster than the application can tolerate.
+    private bool _isUrgent;
+
     /// <summary>True if enough faults have happened, or a few have waited long enough. They are then counted as seen.</summary>
-    public bool ShouldLook(TimeSpan now, TimeSpan coldAfter)
+    /// <remarks>No policy acts on less than a second's worth of tolerable faults, so there is no need to look sooner.</remarks>
+    public bool ShouldLook(TimeSpan now, TimeSpan coldAfter, double tolerableSlowdown)
     {
         long faults = Kernel.MajorFaultsOfOtherThreads(), fresh = Math.Abs(faults - _faultsAtLastLook);
-        TimeSpan waited = now - _lastLook;
+        (TimeSpan waited, double perSecond) = (now - _lastLook, tolerableSlowdown / Tier.Storage.PagePenalty.TotalSeconds);
+        TimeSpan waitForFew = Times.Max(ShortestWaitForFew, WaitPerGibibyte * _bytesAtLastLook / (1 << 30));
 
         // Pages that were read ahead come back without a major fault.
-        if (fresh < FaultsWorthALook && !(fresh > 0 && waited >= LongestWait) && waited < coldAfter)
+        if (fresh < Math.Max(FewestFaultsWorthALook, _isUrgent && waited < ShortestWaitForFew ? 0 : perSecond)
+            && !(fresh > 0 && waited >= waitForFew) && waited < coldAfter)
         {
             return false;
         }
 
-        (_faultsAtLastLook, _lastLook) = (faults, now);
+        _isUrgent = fresh > perSecond * waited.TotalSeconds;
+        (_faultsAtLastLook, _bytesAtLastLook, _lastLook) = (faults, 0, now);
         return true;
     }
 
@@ -47,6 +55,7 @@ internal sealed class PagedTouchTracker(Kernel kernel)
                 continue;
             }
 
+            _bytesAtLastLook += region.RangeOf(run).Length;
             bool counted = kernel.PageMap.TryCountMapped(region.RangeOf(run), region.GranuleBytes, mapped);
             for (int offset = 0; offset < run.Count; offset++)
             {
