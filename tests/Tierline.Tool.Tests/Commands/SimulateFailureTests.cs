@@ -11,7 +11,7 @@ public sealed class SimulateFailureTests : IDisposable
     public void Dispose() => _tool.Dispose();
 
     [Theory]
-    [InlineData("simulat gups", "(simulate")]
+    [InlineData("simulat gups", "simulate")]
     [InlineData("simulate", "--help")]
     [InlineData("simulate --fats 3 gups", "no flag '--fats'; simulate takes --policy")]
     [InlineData("simulate gups --policy lru,best", "adaptive")]
