@@ -1,34 +1,67 @@
 using Tierline.Benchmarks;
+using Tierline.Benchmarks.Harness;
+using Tierline.Benchmarks.Workloads;
 
 // --quick only shows that the benchmarks run; its figures mean nothing.
-bool quick = args.Contains("--quick");
-string[] named = [.. args.Where(arg => arg != "--quick")], known = ["policies", "demotion", "promotion"];
-if (named.Except(known).Any())
+bool quick = args.Contains("--quick"), isSandboxed = false;
+string? plotPath = args.SkipWhile(arg => arg != "--plot").ElementAtOrDefault(1);
+string[] named = [.. args.Except(["--quick", "--plot", plotPath])!];
+var size = quick
+    ? new Size(64 * MiB, TimeSpan.FromMilliseconds(250), Rounds: 1)
+    : new Size(2 * GiB, TimeSpan.FromSeconds(5), Rounds: 5);
+using var plot = new MemoryStream();
+(string Name, Action Run)[] parts =
+[
+    ("workloads", () => Plot.Draw(new WorkloadBenchmark(quick).Run(named), plot)),
+    ("accessors", () => AccessorBenchmarks.Run(quick)),
+    ("peers", () => PeerBenchmark.Run(size)),
+    ("scan", () => DiskBenchmark.Scan(size)),
+    ("latency", () => DiskBenchmark.Latency(size)),
+    ("scale", () => ScaleBenchmark.Run(quick)),
+    ("oversize", () => ScaleBenchmark.Oversize(quick)),
+    ("policy-cost", () => PolicyCostBenchmark.Run(quick)),
+    ("policies", () => PolicyBenchmark.Run(quick)),
+    ("profiler", () => ProfilerBenchmark.Run(quick)),
+    ("cache", () => RunDriver("tests/Cache.Benchmarks")),
+    ("cluster", () => RunDriver("tests/Cluster.Benchmarks")),
+
+    // Privileges cannot be had back, so these come last.
+    ("demotion", () => Unprivileged(DemotionBenchmark.Run)),
+    ("promotion", () => Unprivileged(PromotionBenchmark.Run)),
+];
+string[] narrowing = [.. Workload.All.Select(each => each.Name), .. WorkloadBenchmark.Policies];
+if (named.Except(parts.Select(part => part.Name)).Except(narrowing).Any() || (args.Contains("--plot") && plotPath is null))
 {
-    Console.Error.WriteLine($"Name any of {string.Join(", ", known)}, or none for all. Add --quick for a short run.");
+    Console.Error.WriteLine(
+        $"Name any of {string.Join(", ", parts.Select(part => part.Name))}, or none for all.\n"
+        + $"These narrow 'workloads': {string.Join(", ", narrowing)}.\n"
+        + "--plot FILE.svg draws the workloads, and --quick makes a short run.");
     return 2;
 }
 
-if (Wanted("policies"))
+foreach ((string name, Action run) in parts.Where(part => named.Length == 0 || named.Contains(part.Name)))
 {
-    PolicyBenchmark.Run(quick);
-}
-
-Sandbox.DropPrivileges();
-Sandbox.Refuse(Sandbox.RefusedInContainers);
-var size = quick
-    ? new Size(128 * MiB, TimeSpan.FromMilliseconds(500), Rounds: 1)
-    : new Size(2 * GiB, TimeSpan.FromSeconds(5), Rounds: 5);
-if (Wanted("demotion"))
-{
-    DemotionBenchmark.Run(size);
-}
-
-if (Wanted("promotion"))
-{
-    PromotionBenchmark.Run(size);
+    Console.WriteLine($"\n## {name}");
+    run();
+    if (name == "workloads" && plotPath is not null)
+    {
+        File.WriteAllBytes(plotPath, plot.ToArray());
+    }
 }
 
 return 0;
 
-bool Wanted(string name) => named.Length == 0 || named.Contains(name);
+void RunDriver(string project) => Console.Write($"\n{Sibling.Finish(Sibling.Start(project, quick ? ["--quick"] : []))}");
+
+void Unprivileged(Action<Size> run)
+{
+    if (!isSandboxed)
+    {
+        Sandbox.DropPrivileges();
+        Sandbox.Refuse(Sandbox.RefusedInContainers);
+        isSandboxed = true;
+    }
+
+    Console.WriteLine();
+    run(size);
+}

@@ -1,0 +1,82 @@
+using System.Diagnostics;
+using Tierline.Engine;
+
+namespace Tierline.Benchmarks.Harness;
+
+/// <summary>
+/// A heap whose engine a benchmark switches on and off, and whose clock it can hurry so as not to wait for default settings
+/// to settle. Nothing is measured while the clock is hurried.
+/// </summary>
+internal sealed class Rig : IDisposable
+{
+    private const int Hurry = 40;
+
+    private readonly Clock _clock = new();
+    private EngineThread? _thread;
+
+    public Rig(TieringOptions options) =>
+        Heap = new TieredHeap(options, new HeapServices { Clock = _clock, HasThread = false });
+
+    public TieredHeap Heap { get; }
+
+    public TimeSpan CpuTime => Heap.Core.EngineCpuTime;
+
+    public void Start() => (_thread = new EngineThread(Heap.Core.Engine!)).Wake();
+
+    public void Stop() => _thread?.Stop();
+
+    /// <summary>Runs the application until the engine's clock has passed a time and no move is waiting; then starts it.</summary>
+    public void Settle(TimeSpan time, Action application)
+    {
+        using (new Workers(application))
+        {
+            var real = Stopwatch.StartNew();
+            for (TimeSpan end = Heap.Core.Model.Now + time; Heap.Core.Model.Now < end;)
+            {
+                // Only the engine's waits are shortened, so each of its moves is over before the next scan, as it would be.
+                TimeSpan wait = Heap.Core.Engine!.Step(), began = real.Elapsed;
+                if (wait > TimeSpan.Zero)
+                {
+                    Thread.Sleep((int)Math.Ceiling(wait.TotalMilliseconds / Hurry));
+                    _clock.Skip((real.Elapsed - began) * (Hurry - 1));
+                }
+            }
+
+            while (Heap.Core.Engine!.Step() == TimeSpan.Zero)
+            {
+            }
+        }
+
+        Start();
+    }
+
+    /// <summary>The managed bytes that the engine allocates, and its CPU time, while the caller's thread steps it.</summary>
+    public (long AllocatedBytes, long Steps, TimeSpan Cpu) StepFor(TimeSpan time)
+    {
+        Stop();
+        Heap.Core.Engine!.Step();
+        var clock = Stopwatch.StartNew();
+        (long allocated, long steps, TimeSpan cpu) = (GC.GetAllocatedBytesForCurrentThread(), 0, CpuTime);
+        for (; clock.Elapsed < time; steps++)
+        {
+            Thread.Sleep((int)Math.Ceiling(Heap.Core.Engine.Step().TotalMilliseconds));
+        }
+
+        return (GC.GetAllocatedBytesForCurrentThread() - allocated, steps, CpuTime - cpu);
+    }
+
+    public void Dispose()
+    {
+        Stop();
+        Heap.Dispose();
+    }
+
+    private sealed class Clock : TimeProvider
+    {
+        private long _skipped;
+
+        public void Skip(TimeSpan time) => Interlocked.Add(ref _skipped, (long)(time.TotalSeconds * TimestampFrequency));
+
+        public override long GetTimestamp() => base.GetTimestamp() + Volatile.Read(ref _skipped);
+    }
+}
