@@ -10,6 +10,8 @@ public abstract partial class GuestCases
         command -v mkfs.ext4 || (echo 'The guest is out of date: run tests/guest/prepare.'; exit 1)
         {EnterNewCgroup}
         ulimit -n 512
+        # Compiling the host's code a second time takes longer than it saves.
+        export DOTNET_TC_CallCountThreshold=FFFF
         REFUSE=container unshare -m {Scenario} faults {faults}
         """, 3 * Patience).Succeeded();
 
