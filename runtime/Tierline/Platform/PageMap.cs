@@ -13,9 +13,7 @@ internal sealed class PageMap(Kernel kernel)
     private const ulong Present = 1UL << 63, Swapped = 1UL << 62, File = 1UL << 61, Exclusive = 1UL << 56;
     private const int EntriesPerCall = 2048;
 
-    private readonly SafeFileHandle? _file = kernel.OpenRead("/proc/self/pagemap", out SafeFileHandle? file) == Errno.None
-        ? file
-        : null;
+    private SafeFileHandle? _file;
 
     /// <summary>Counts the mapped pages of consecutive units of a range. False if page tables cannot be read.</summary>
     public bool TryCountMapped(AddressRange range, long unitBytes, Span<int> counts) =>
@@ -27,6 +25,18 @@ internal sealed class PageMap(Kernel kernel)
 
     /// <summary>The mapped bytes that are not this process's own anonymous pages, such as the kernel's pages of zeros.</summary>
     public long? ForeignBytes(AddressRange range) => Total(range, Present, onlyForeign: true);
+
+    // Tried again at each use: the process may have been out of descriptors for a moment.
+    private SafeFileHandle? Open()
+    {
+        if (kernel.OpenRead("/proc/self/pagemap", out SafeFileHandle? file) == Errno.None
+            && Interlocked.CompareExchange(ref _file, file, null) is not null)
+        {
+            file?.Dispose();
+        }
+
+        return _file;
+    }
 
     private long? Total(AddressRange range, ulong flag, bool onlyForeign = false)
     {
@@ -56,8 +66,8 @@ internal sealed class PageMap(Kernel kernel)
         {
             Span<ulong> entries = buffer[..(int)(range.Piece(at, EntriesPerCall * pageBytes).Length / pageBytes)];
             Span<byte> bytes = MemoryMarshal.AsBytes(entries);
-            if (_file is null
-                || kernel.ReadAt(_file, bytes, at / pageBytes * sizeof(ulong), out int read) != Errno.None
+            if ((_file ?? Open()) is not { } file
+                || kernel.ReadAt(file, bytes, at / pageBytes * sizeof(ulong), out int read) != Errno.None
                 || read != bytes.Length)
             {
                 return false;
