@@ -44,7 +44,8 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
     {
         // A granule is mapped as a huge page only if it has no page table and no small page in the cache, and stray reads
         // leave both. MADV_RANDOM stays on while reading, or the kernel would read ahead into demoted memory.
-        if (faultsReadGranules && Problem is null && file.TryRefresh(range, Advice.Random))
+        // A page whose write failed in the background looks clean, so the file is asked for errors before any is dropped.
+        if (faultsReadGranules && Problem is null && TryWriteBack(range) && file.TryRefresh(range, Advice.Random))
         {
             file.DropCache(range);
             if (kernel.ResidentBytes(range) % Granule.LiveBytes != 0 && TryWriteBack(range))
