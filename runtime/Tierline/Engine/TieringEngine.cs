@@ -143,7 +143,13 @@ internal sealed class TieringEngine : IDisposable
         {
             // If the scan throws, moves go on until it is due again.
             _nextScan = now + _checkInterval;
-            PinAll();
+
+            // The last buffer may have been disposed since this step began, and a policy may count on a region.
+            if (PinAll().Count == 0)
+            {
+                return true;
+            }
+
             if (_followsGc && _observer.OpenGcWindow(_pinned) is { Ticks: > 0 } window)
             {
                 _nextScan = _model.Now + window;
