@@ -32,7 +32,7 @@ public sealed class GcTests
 
         Assert.InRange(cold.GetSnapshot().ColdBytes, Bytes * 0.95, Bytes);
         Assert.Equal(0, hot.GetSnapshot().ColdBytes);
-        GC.KeepAlive(idle);
+        GC.KeepAlive((idle, used));
     }
 
     [SkippableFact]
@@ -59,6 +59,7 @@ public sealed class GcTests
         });
 
         Assert.Equal(0, tracked.GetSnapshot().ColdBytes);
+        GC.KeepAlive(array);
     }
 
     [SkippableFact]
@@ -80,6 +81,7 @@ public sealed class GcTests
         // Thirty scans could each clear its 17 granules three times.
         Assert.InRange(clears, 1, 3 * 3 * 17);
         Assert.Equal(0, tracked.GetSnapshot().ColdBytes);
+        GC.KeepAlive(array);
     }
 
     [SkippableTheory]
@@ -140,9 +142,12 @@ public sealed class GcTests
 
     private static void Read(object[] array)
     {
+        int filled = 0;
         for (int index = 0; index < array.Length; index += 512)
         {
-            Volatile.Read(in array[index]);
+            filled += array[index] is null ? 0 : 1;
         }
+
+        Assert.Equal(Length / 512, filled);
     }
 }
