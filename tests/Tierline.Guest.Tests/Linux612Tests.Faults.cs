@@ -4,7 +4,8 @@ public sealed partial class Linux612Tests
 {
     private static Lazy<Report>? _faults;
 
-    private Report Faults => (_faults ??= new(() => RunFaults("descriptors directories full-disk thin-disk crowded-swap"))).Value;
+    private Report Faults =>
+        (_faults ??= new(() => RunFaults("descriptors directories full-disk thin-disk unnoticed crowded-swap"))).Value;
 
     [SkippableFact]
     public void Fault_the_last_descriptors_are_left_to_the_application()
@@ -55,6 +56,10 @@ public sealed partial class Linux612Tests
         ExpectDegraded(Faults, "thin", "writing to the storage file failed");
         Faults.Expect("thin.evicted", 0, 0);
     }
+
+    [SkippableFact]
+    public void Fault_promotion_keeps_pages_that_the_kernel_failed_to_write_in_the_background() =>
+        ExpectDegraded(Faults, "unnoticed", "writing to the storage file failed");
 
     [SkippableFact]
     public void Fault_with_swap_full_of_others_a_new_buffer_goes_to_storage()

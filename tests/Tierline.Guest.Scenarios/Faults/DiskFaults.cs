@@ -84,6 +84,19 @@ internal static class DiskFaults
         Platform.Kernel.Real.Advise(new AddressRange(Where.Of(dirty).Start, dirty.Length), Platform.Advice.PageOut);
     }
 
+    /// <summary>The same, but the kernel's own write-back fails, of pages written to while they were demoted.</summary>
+    public static void ThinDiskUnnoticed()
+    {
+        using IDisposable disk = MountSmallDisk();
+        using Application application = On("/mnt", "unnoticed");
+        TieredBuffer<byte> buffer = application.Fill("data", 4);
+        buffer.AsSpan().Clear();
+        buffer.Demote();
+        buffer.Filled();
+        Shell("echo 4K >/sys/block/zram1/mem_limit; sync");
+        buffer.Prefetch();
+    }
+
     private static Application On(string directory, string name) =>
         new(name, options => (options.Policy, options.StorageDirectory) = ("none", directory));
 

@@ -16,6 +16,7 @@ internal static class FaultsScenario
         ["directories"] = DiskFaults.Directories,
         ["full-disk"] = DiskFaults.FullDisk,
         ["thin-disk"] = DiskFaults.ThinDisk,
+        ["unnoticed"] = DiskFaults.ThinDiskUnnoticed,
         ["full-swap"] = MemoryFaults.FullSwap,
         ["crowded-swap"] = MemoryFaults.SwapFullOfOthers,
         ["no-huge-pages"] = MemoryFaults.NoHugePages,
