@@ -73,6 +73,9 @@ internal static class ProcessFaults
         {
             using var application = new Application("noProc", options => options.ColdAfter = TimeSpan.FromSeconds(1));
             TieredBuffer<byte> buffer = application.Fill("data", 8);
+
+            // The engine reads smaps only while there is memory in DRAM to watch.
+            application.Fill("watched", 4);
             Workers.WaitUntil(() => application.Heap.GetSnapshot().EngineProblem is not null);
             buffer.Demote();
             application.Say("evicted", Where.Of(buffer).Evicted);
