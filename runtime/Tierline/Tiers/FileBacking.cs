@@ -93,6 +93,11 @@ internal sealed partial class FileBacking : Backing
             _hasFailed |= IsDiskFailure(error);
         }
 
+        if (IsDiskFailure(error))
+        {
+            _directory?.NoteFailedWrite();
+        }
+
         return error;
     }
 

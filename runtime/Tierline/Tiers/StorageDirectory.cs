@@ -11,6 +11,7 @@ internal sealed class StorageDirectory
     private const long MaxHeadroomBytes = 1L << 30;
 
     private readonly Kernel _kernel;
+    private volatile bool _isInDoubt;
 
     private StorageDirectory(Kernel kernel, string path) => (_kernel, Path) = (kernel, path);
 
@@ -40,8 +41,28 @@ internal sealed class StorageDirectory
         return null;
     }
 
+    /// <summary>Has the disk prove that it writes again before another buffer is trusted to it.</summary>
+    public void NoteFailedWrite() => _isInDoubt = true;
+
     /// <summary>Makes and maps a file that can grow in place to <paramref name="maxBytes"/>.</summary>
     public bool TryCreate(
+        long bytes, long maxBytes, [NotNullWhen(true)] out FileBacking? backing, [NotNullWhen(false)] out string? problem)
+    {
+        if (_isInDoubt)
+        {
+            if ((problem = Probe()) is not null)
+            {
+                backing = null;
+                return false;
+            }
+
+            _isInDoubt = false;
+        }
+
+        return TryMake(bytes, maxBytes, out backing, out problem);
+    }
+
+    private bool TryMake(
         long bytes, long maxBytes, [NotNullWhen(true)] out FileBacking? backing, [NotNullWhen(false)] out string? problem)
     {
         backing = null;
@@ -116,7 +137,7 @@ internal sealed class StorageDirectory
     // The type of a file system does not tell what lies under an overlay, or which calls a sandbox allows.
     private unsafe string? Probe()
     {
-        if (!TryCreate(Granule.LiveBytes, Granule.LiveBytes, out FileBacking? file, out string? problem))
+        if (!TryMake(Granule.LiveBytes, Granule.LiveBytes, out FileBacking? file, out string? problem))
         {
             return problem;
         }

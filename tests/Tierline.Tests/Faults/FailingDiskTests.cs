@@ -25,7 +25,21 @@ public sealed unsafe class FailingDiskTests : IDisposable
     }
 
     [SkippableFact]
-    public void Nor_does_what_is_appended()
+    public void No_new_buffer_is_put_on_a_disk_until_it_writes_again()
+    {
+        using TieredBuffer<byte> buffer = Test.Heap.Allocate<byte>(4 * MiB).Filled();
+        Test.Background[nameof(Kernel.WriteBack)] = Errno.IOError;
+        buffer.Demote();
+
+        Assert.Contains("fails to write", Assert.Throws<OutOfMemoryException>(() => Test.Heap.Allocate<byte>(4 * MiB)).Message);
+
+        Test.Background.Clear();
+        using TieredBuffer<byte> later = Test.Heap.Allocate<byte>(4 * MiB).Filled();
+        Assert.Equal(4 * MiB, later.Demote());
+    }
+
+    [SkippableFact]
+    public void What_is_appended_after_a_failed_write_does_not_go_to_the_disk()
     {
         using GrowableTieredBuffer<byte> log = Test.Heap.AllocateGrowable<byte>(GiB);
         log.GetSpan(4 << 20).Fill(1);
