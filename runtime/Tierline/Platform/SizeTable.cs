@@ -19,7 +19,8 @@ internal readonly ref struct SizeTable(ReadOnlySpan<byte> text)
             {
                 ReadOnlySpan<byte> line = _text[range];
                 int start = line.IndexOf(name);
-                if (start >= 0 && (start == 0 || line[start - 1] == ' ') && line[(start + name.Length)..] is [(byte)' ', ..] size)
+                if (start >= 0 && (start == 0 || line[start - 1] == ' ')
+                    && line[(start + name.Length)..] is [(byte)' ' or (byte)'\t', ..] size)
                 {
                     return ParseSize(size);
                 }
@@ -32,7 +33,7 @@ internal readonly ref struct SizeTable(ReadOnlySpan<byte> text)
     /// <summary>Parses a number of bytes, or of kB. Null for anything else.</summary>
     public static long? ParseSize(ReadOnlySpan<byte> text)
     {
-        text = text.Trim(" \n"u8);
+        text = text.Trim(" \t\n"u8);
         if (!Utf8Parser.TryParse(text, out long number, out int length) || number < 0)
         {
             return null;
