@@ -15,7 +15,7 @@ namespace Tierline.Benchmarks;
 
 /// <summary>The small cases, for BenchmarkDotNet: 256 MiB in each kind of buffer, with sampling on in the tiered one.</summary>
 [MemoryDiagnoser]
-public unsafe class AccessorBenchmarks
+public unsafe class AccessorBenchmarks : IDisposable
 {
     private const int Reads = 4096, SliceLength = 512;
 
@@ -71,10 +71,12 @@ public unsafe class AccessorBenchmarks
     }
 
     [GlobalCleanup]
-    public void Free()
+    public void Dispose()
     {
         NativeMemory.Free(_native);
+        _native = null;
         Array.ForEach<IDisposable>([_tiered, _heap, _library, _mapped], each => each.Dispose());
+        GC.SuppressFinalize(this);
     }
 
     [Benchmark(Description = "Random read, `T[]`", OperationsPerInvoke = Reads)]
@@ -104,7 +106,7 @@ public unsafe class AccessorBenchmarks
     // The buffer has huge pages and an array has none. A span's indexer is an array's, on the buffer's own memory.
     private static void CompareOnOneAllocation(bool isQuick)
     {
-        var cases = new AccessorBenchmarks();
+        using var cases = new AccessorBenchmarks();
         cases.Allocate();
         TimeSpan time = TimeSpan.FromSeconds(isQuick ? 0.01 : 1);
         (string, Turns)[] pairs =
@@ -121,7 +123,6 @@ public unsafe class AccessorBenchmarks
         }
 
         Console.WriteLine($"\nThe tiered buffer gave {cases._tiered.GetSnapshot().SampledAccesses:N0} samples meanwhile.");
-        cases.Free();
     }
 
     private static int Next(ref ulong state) =>

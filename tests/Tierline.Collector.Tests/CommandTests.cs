@@ -53,7 +53,8 @@ public sealed class CommandTests : Bench
         Outcome onlooker = Tierline(["top", $"{process}", "--duration", "1ms"]).Wait();
         Child.Signal(top.Id, "INT");
 
-        Assert.Matches(@"(?s)Tiers: dram \d+.*Heat:  cold \[█.*Moves: 0 B down.*GC: .*large-object heap at 0x", onlooker.Output);
+        Assert.Matches(
+            @"(?s)Tiers: dram \d+.*Heat:  cold \[█.*Moves: 0 B down.*GC: .*large-object heap at 0x", onlooker.Output);
         Assert.Equal((0, 0, 0), (onlooker.ExitCode, top.Wait().ExitCode, tool.Finish().ExitCode));
     }
 
