@@ -17,6 +17,8 @@ internal static class HotRange
             Report.Value("coldOut", settled);
             Report.Value("hotIn", HotIn(buffer, FirstHot));
 
+            // After a slow fill the hot range may have gone cold and come back, which is not the strays' doing.
+            long promoted = Tiered.GetSnapshot().PromotedBytes;
             var random = new Random(1);
             for (int read = 0; read < 100; read++)
             {
@@ -29,7 +31,7 @@ internal static class HotRange
             Workers.WaitUntil(() => (back = Math.Max(back, settled - ColdOut(buffer, FirstHot))) >= 0
                 && Tiered.GetSnapshot().SlowAccesses > 0 && ColdResident(buffer, FirstHot) < strays);
             Report.Value("backAfterStrays", back);
-            Report.Value("promotedAfterStrays", Tiered.GetSnapshot().PromotedBytes);
+            Report.Value("promotedAfterStrays", Tiered.GetSnapshot().PromotedBytes - promoted);
         }
 
         using (new Workers(() => Pattern.Touch(new ReadOnlySpan<byte>(start + SecondHot, HotBytes))))
