@@ -83,7 +83,7 @@ internal static class Session
         try
         {
             var clock = Stopwatch.StartNew();
-            (long number, TimeSpan due) = (0, TimeSpan.Zero);
+            (long number, TimeSpan due, TimeSpan lastCost) = (0, TimeSpan.Zero, TimeSpan.Zero);
             for (bool isLast = false; !isLast;)
             {
                 isLast = ending.Wait(Heartbeat.Interval);
@@ -91,7 +91,10 @@ internal static class Session
                 {
                     TimeSpan cpu = Platform.Kernel.ThreadCpuTime();
                     channel.Send(watcher.Observe(++number));
-                    due = now + Times.Max(interval, (Platform.Kernel.ThreadCpuTime() - cpu) * RestPerReport);
+
+                    // One costly report has compiled code, or made a survey; two in a row show what the next will cost.
+                    TimeSpan cost = Platform.Kernel.ThreadCpuTime() - cpu;
+                    (due, lastCost) = (now + Times.Max(interval, Times.Min(cost, lastCost) * RestPerReport), cost);
                 }
 
                 heartbeat.Beat(number);

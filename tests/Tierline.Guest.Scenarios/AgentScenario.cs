@@ -22,9 +22,15 @@ internal static class AgentScenario
             new("cold", () => Moved(addresses[1], 80 * MiB), AtLeast: 0.95),
             new("references", () => Moved(addresses[2], 16 * MiB), AtLeast: isAttach ? 0 : 0.95),
             new("hot", () => Moved(addresses[0], 24 * MiB), AtLeast: 0, AtMost: 0));
+        if (tool is not null)
+        {
+            // It takes its last observation while the application is still there.
+            Process.Start("kill", ["-TERM", $"{tool.Id}"]).WaitForExit();
+            tool.WaitForExit();
+        }
+
         application.StandardInput.Close();
         application.WaitForExit();
-        tool?.WaitForExit();
         Report.Value("exit", application.ExitCode + (tool?.ExitCode ?? 0));
         Console.Write(tool?.StandardOutput.ReadToEnd());
     }

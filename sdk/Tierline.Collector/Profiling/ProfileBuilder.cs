@@ -13,7 +13,7 @@ internal static class ProfileBuilder
         List<(Site Site, Origin[] Origins)> sites =
         [
             .. account.Origins.All
-                .GroupBy(origin => (Place: Locate(origin, symbols), origin.Kind, origin.ElementType))
+                .GroupBy(origin => (Place: Locate(origin, symbols), origin.Kind, origin.ElementType, IsRead(origin, account)))
                 .Select(group => (Site: Sum(group.Key.Place, [.. group], account), Origins: group.ToArray()))
                 .OrderByDescending(each => each.Site.ColdBytes)
                 .ThenByDescending(each => each.Site.Bytes)
@@ -62,6 +62,9 @@ internal static class ProfileBuilder
     private static Place Locate(Origin origin, SymbolTable symbols) =>
         origin.Label is { } label ? new Place(label, origin.File, origin.Line) : symbols.Locate(origin.Stack);
 
+    private static bool IsRead(Origin origin, Account account) =>
+        origin.Kind != SiteKind.Buffer && account.HoldsReferences.GetValueOrDefault(origin.Type);
+
     private static Site Sum(Place place, Origin[] origins, Account account)
     {
         Tally[] tallies = [.. origins.Select(account.Last.Tallies.GetValueOrDefault).OfType<Tally>()];
@@ -78,8 +81,7 @@ internal static class ProfileBuilder
             FastBytes = tallies.Sum(tally => tally.FastBytes),
             SlowBytes = tallies.Sum(tally => tally.SlowBytes),
             WriteHeavyBytes = tallies.Sum(tally => tally.WriteHeavyBytes),
-            HoldsReferences = origins[0].Kind != SiteKind.Buffer
-                && origins.Any(origin => account.HoldsReferences.GetValueOrDefault(origin.Type)),
+            HoldsReferences = IsRead(origins[0], account),
             AllocatedBytes = origins.Sum(origin => origin.AllocatedBytes),
         };
     }
