@@ -66,13 +66,16 @@ internal sealed class Recording : IDisposable
         }
         catch (Exception error)
         {
-            recording.Dispose();
-            if (Target.IsRefusal(error))
+            // A launched process goes on, and may end, as soon as it is let go.
+            using (recording)
             {
-                throw Target.Explain(process, error);
-            }
+                if (Target.IsRefusal(error))
+                {
+                    throw Target.Explain(process, error);
+                }
 
-            throw;
+                throw;
+            }
         }
     }
 

@@ -45,12 +45,12 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         // A granule is mapped as a huge page only if it has no page table and no small page in the cache, and stray reads
         // leave both. MADV_RANDOM stays on while reading, or the kernel would read ahead into demoted memory.
         // A page whose write failed in the background looks clean, so the file is asked for errors before any is dropped.
-        if (faultsReadGranules && Problem is null && TryWriteBack(range) && file.TryRefresh(range, Advice.Random))
+        bool hasStrays = faultsReadGranules && kernel.ResidentBytes(range) > 0;
+        if (faultsReadGranules && Problem is null && (!hasStrays || TryWriteBack(range)) && file.TryRefresh(range, Advice.Random))
         {
-            file.DropCache(range);
-            if (kernel.ResidentBytes(range) % Granule.LiveBytes != 0 && TryWriteBack(range))
+            if (hasStrays)
             {
-                file.DropCache(range);
+                DropStrays(range);
             }
         }
         else
@@ -102,6 +102,16 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         }
 
         return error == Errno.None;
+    }
+
+    // A page that was written since the write-back is not dropped.
+    private void DropStrays(AddressRange range)
+    {
+        file.DropCache(range);
+        if (kernel.ResidentBytes(range) % Granule.LiveBytes != 0 && TryWriteBack(range))
+        {
+            file.DropCache(range);
+        }
     }
 
     // The first call only unmaps pages that it cannot free at once; the second drops only pages that are not mapped.

@@ -16,7 +16,9 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     private const int Reach = 4;
     private const int DenseTouches = 2;
     private const int SweepingTouches = 32;
-    private const int MinAhead = 4, MaxAhead = 32;
+
+    // Read-ahead doubles up to 64 MiB. After that it grows with a quarter of the scan so far, which bounds the waste at its end.
+    private const int MinAhead = 4, DoubledAhead = 32, MaxAhead = 128, ScannedPerAhead = 4;
 
     // The allowance holds this much time's worth, so that a burst of stray reads promotes nothing.
     private static readonly TimeSpan BurstWindow = TimeSpan.FromSeconds(2);
@@ -121,7 +123,8 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     private void PromoteAhead(PolicyContext context, Region region, int index)
     {
         int below = JustPromoted(context, region, index, -1), above = JustPromoted(context, region, index, +1);
-        int direction = above > below ? -1 : +1, count = Math.Clamp(2 * Math.Max(below, above), MinAhead, MaxAhead);
+        int direction = above > below ? -1 : +1, scanned = Math.Max(below, above);
+        int count = Math.Max(Math.Clamp(2 * scanned, MinAhead, DoubledAhead), scanned / ScannedPerAhead);
         for (int step = 1; step <= count && (uint)(index + (step * direction)) < (uint)region.Granules.Length; step++)
         {
             TryPromote(context, region, index + (step * direction));
@@ -131,7 +134,8 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     private static int JustPromoted(PolicyContext context, Region region, int index, int direction)
     {
         int count = 0;
-        for (index += direction; count < MaxAhead && (uint)index < (uint)region.Granules.Length; index += direction, count++)
+        const int Longest = MaxAhead * ScannedPerAhead;
+        for (index += direction; count < Longest && (uint)index < (uint)region.Granules.Length; index += direction, count++)
         {
             ref readonly Granule granule = ref region.Granules[index];
             if (granule.Target != 0 || (granule.Level == 0 && context.Now - granule.MovedAt > BurstWindow))
