@@ -40,11 +40,12 @@ internal sealed class Comparison(Plan plan) : IDisposable
     {
         bool[] settled = [.. _contenders.Select(contender => plan.IsQuick || WarmUp(contender, workload))];
         List<(Turn Turn, double Dram)>[] results = [.. _contenders.Select(_ => new List<(Turn, double)>())];
-        for (int turn = 0; turn < plan.Turns; turn++)
+        (int count, TimeSpan time) = plan.TurnsOf(workload);
+        for (int turn = 0; turn < count; turn++)
         {
             foreach ((int index, Contender contender) in _contenders.Index())
             {
-                results[index].Add((contender.Run(workload, plan.TurnTime), contender.DramBytes));
+                results[index].Add((contender.Run(workload, time), contender.DramBytes));
             }
         }
 

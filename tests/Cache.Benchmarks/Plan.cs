@@ -17,9 +17,11 @@ internal sealed record Plan(long Bytes, int Pipeline, bool IsQuick)
 
     public long BudgetBytes => Bytes / 4;
 
-    public int Turns => IsQuick ? 1 : 5;
-
     public TimeSpan TurnTime => TimeSpan.FromSeconds(IsQuick ? 0.02 : 1);
+
+    /// <summary>A shared machine's speed drifts within seconds, so the target's workload takes many short turns.</summary>
+    public (int Count, TimeSpan Time) TurnsOf(string workload) =>
+        IsQuick ? (1, TurnTime) : workload == "target" ? (61, TurnTime / 10) : (5, TurnTime);
 
     /// <summary>Null if the arguments are wrong.</summary>
     public static Plan Parse(string[] args)

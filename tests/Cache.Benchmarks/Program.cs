@@ -19,7 +19,7 @@ if (!OperatingSystem.IsLinux() || Plan.Parse(args) is not { } plan)
 
 Console.WriteLine(
     $"{plan.Keys:N0} values of 4 KiB ({plan.Bytes >> 20:N0} MiB); {Load.Clients} clients, each sending batches of " +
-    $"{plan.Pipeline}; median and range of {plan.Turns} alternating turns.\n");
+    $"{plan.Pipeline}; median and range of alternating turns.\n");
 if (plan.Tables.Contains("servers"))
 {
     using var servers = new Comparison(plan);

@@ -26,7 +26,7 @@ internal static class Comparison
         }
 
         // A turn is short, so that the silo that waits does not see its active tenants as idle. This also warms both up.
-        TimeSpan turn = size.ColdAfter / 10;
+        TimeSpan turn = size.ColdAfter / 40;
         var settling = Stopwatch.StartNew();
         bool isSettled;
         do

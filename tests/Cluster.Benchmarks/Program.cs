@@ -19,7 +19,7 @@ command.SetAction(async (parsed, cancellation) =>
 
     Size run = isQuick
         ? new Size(total.Bytes.Value, TimeSpan.FromMilliseconds(400), Rounds: 3)
-        : new Size(total.Bytes.Value, TimeSpan.FromSeconds(10), Rounds: 21);
+        : new Size(total.Bytes.Value, TimeSpan.FromSeconds(10), Rounds: 81);
     await Comparison.RunAsync(run, cancellation);
     if (isQuick)
     {

@@ -1,11 +1,15 @@
 using System.Diagnostics;
+using System.Runtime.InteropServices;
 
 namespace Oblivious;
 
-/// <summary>Works without a break, and answers each line of its input with the work done so far and the time.</summary>
+/// <summary>
+/// Works without a break, and answers each line of its input with the work done so far and the time that it took. Random updates
+/// measure their work by the time that an eighth as many take on native memory, which takes out the drift of a shared machine.
+/// </summary>
 internal static class Speed
 {
-    private static long _done;
+    private static long _done, _ticks;
 
     public static void Run(string workload, int mebibytes)
     {
@@ -19,22 +23,34 @@ internal static class Speed
         Console.WriteLine($"ready {Environment.ProcessId}");
         for (var clock = Stopwatch.StartNew(); Console.ReadLine() is not null;)
         {
-            Console.WriteLine($"{Volatile.Read(ref _done)} {clock.Elapsed.Ticks}");
+            Console.WriteLine($"{Volatile.Read(ref _done)} {(workload == "gups" ? Volatile.Read(ref _ticks) : clock.Elapsed.Ticks)}");
         }
 
         GC.KeepAlive((table, idle));
     }
 
-    private static void Update(long[] table)
+    private static unsafe void Update(long[] table)
     {
-        for (ulong state = 1; ; Volatile.Write(ref _done, _done + 1))
+        var twin = new Span<long>(NativeMemory.Alloc((nuint)table.Length, sizeof(long)), table.Length);
+        twin.Fill(1);
+        for (ulong state = 1; ;)
         {
-            for (int step = 0; step < 4096; step++)
-            {
-                state = (state * 6364136223846793005) + 1442695040888963407;
-                table[(long)((state >> 32) * (ulong)table.Length >> 32)]++;
-            }
+            Volatile.Write(ref _ticks, _ticks + Update(table, 1 << 18, ref state));
+            Volatile.Write(ref _done, _done + Update(twin, 1 << 15, ref state));
         }
+    }
+
+    private static long Update(Span<long> table, int count, ref ulong seed)
+    {
+        (long began, ulong state) = (Stopwatch.GetTimestamp(), seed);
+        for (int step = 0; step < count; step++)
+        {
+            state = (state * 6364136223846793005) + 1442695040888963407;
+            table[(int)((state >> 32) * (ulong)table.Length >> 32)]++;
+        }
+
+        seed = state;
+        return Stopwatch.GetTimestamp() - began;
     }
 
     // Small objects, of which one in sixteen lives on for a while, and now and then a large one.

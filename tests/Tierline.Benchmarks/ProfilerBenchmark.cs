@@ -11,7 +11,7 @@ internal static class ProfilerBenchmark
 {
     public static void Run(bool isQuick)
     {
-        (string mebibytes, int rounds, double seconds) = isQuick ? ("8", 1, 0.2) : ("512", 3, 30);
+        (string mebibytes, int rounds, double seconds) = isQuick ? ("8", 1, 0.6) : ("512", 3, 30);
         string profile = Path.GetTempFileName();
         Markdown.Head("Target", "Slowdown over a recording, %");
         foreach (string workload in isQuick ? ["gups"] : (string[])["gups", "allocate"])
@@ -19,6 +19,7 @@ internal static class ProfilerBenchmark
             using Process target = Sibling.Start("tests/Oblivious", "speed", workload, mebibytes);
             string id = target.StandardOutput.ReadLine()!.Split(' ')[1];
             double Idle() => Speed(target, () => Thread.Sleep(TimeSpan.FromSeconds(seconds / 6)));
+            Idle();
             List<double> slowdowns = [];
             for (double before = Idle(); slowdowns.Count < rounds;)
             {
