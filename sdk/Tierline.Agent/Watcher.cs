@@ -16,6 +16,7 @@ internal sealed class Watcher(TieringOptions options) : IDisposable
     private readonly ObjectHeaders _headers = new();
     private readonly Dictionary<long, Allocation> _watches = [];
     private readonly ConcurrentQueue<Order> _questions = new();
+    private byte[][]? _applicationImages;
 
     public IReadOnlyList<string> Tiers => _heap.Core.Tiers.AnonymousTiers;
 
@@ -37,9 +38,11 @@ internal sealed class Watcher(TieringOptions options) : IDisposable
     }
 
     /// <summary>May be called beside <see cref="Obey"/>.</summary>
-    public Report Observe(long number)
+    public Report Observe(long number, bool isLast)
     {
-        byte[][] images = [HeapImage.Take(), .. ApplicationImages()];
+        // An application disposes its buffers as it exits, which would leave nothing of them in its profile.
+        _applicationImages = isLast && _applicationImages is not null ? _applicationImages : [.. ApplicationImages()];
+        byte[][] images = [HeapImage.Take(), .. _applicationImages];
 
         // These come last, so that no collection is likely to fall between a survey and its report.
         (List<FoundObject> found, HashSet<long> types) = ([], []);
