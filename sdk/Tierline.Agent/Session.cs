@@ -90,7 +90,7 @@ internal static class Session
                 if (clock.Elapsed is var now && (isLast || now >= due))
                 {
                     TimeSpan cpu = Platform.Kernel.ThreadCpuTime();
-                    channel.Send(watcher.Observe(++number, isLast));
+                    channel.Send(watcher.Observe(++number));
 
                     // One costly report has compiled code, or made a survey; two in a row show what the next will cost.
                     TimeSpan cost = Platform.Kernel.ThreadCpuTime() - cpu;

@@ -16,7 +16,6 @@ internal sealed class Watcher(TieringOptions options) : IDisposable
     private readonly ObjectHeaders _headers = new();
     private readonly Dictionary<long, Allocation> _watches = [];
     private readonly ConcurrentQueue<Order> _questions = new();
-    private byte[][]? _applicationImages;
 
     public IReadOnlyList<string> Tiers => _heap.Core.Tiers.AnonymousTiers;
 
@@ -38,11 +37,9 @@ internal sealed class Watcher(TieringOptions options) : IDisposable
     }
 
     /// <summary>May be called beside <see cref="Obey"/>.</summary>
-    public Report Observe(long number, bool isLast)
+    public Report Observe(long number)
     {
-        // An application disposes its buffers as it exits, which would leave nothing of them in its profile.
-        _applicationImages = isLast && _applicationImages is not null ? _applicationImages : [.. ApplicationImages()];
-        byte[][] images = [HeapImage.Take(), .. _applicationImages];
+        byte[][] images = [HeapImage.Take(), .. ApplicationImages()];
 
         // These come last, so that no collection is likely to fall between a survey and its report.
         (List<FoundObject> found, HashSet<long> types) = ([], []);
