@@ -17,8 +17,8 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     private const int DenseTouches = 2;
     private const int SweepingTouches = 32;
 
-    // Read-ahead doubles up to 64 MiB. After that it grows with a quarter of the scan so far, which bounds the waste at its end.
-    private const int MinAhead = 4, DoubledAhead = 32, MaxAhead = 128, ScannedPerAhead = 4;
+    // Read-ahead doubles up to 64 MiB. After that it grows with a tenth of the scan so far, which bounds the waste at its end.
+    private const int MinAhead = 4, DoubledAhead = 32, MaxAhead = 128, ScannedPerAhead = 10;
 
     // The allowance holds this much time's worth, so that a burst of stray reads promotes nothing.
     private static readonly TimeSpan BurstWindow = TimeSpan.FromSeconds(2);
