@@ -9,7 +9,29 @@ internal static class LiveWriters
 {
     private const long Half = 32 * MiB;
 
-    public static unsafe void Run()
+    private static long _writes, _wrong;
+
+    private static bool HasMovedEnough => Tiered.GetSnapshot()
+        is { Demotions: >= 300, Promotions: >= 100, DemotedBytes: >= 256 * MiB, PromotedBytes: >= 128 * MiB };
+
+    // The engine may detach a buffer at any time, and it then moves no more; so there are as many as it takes.
+    public static void Run()
+    {
+        long detached = 0;
+        Workers.WaitUntil(() =>
+        {
+            detached = Race();
+            return HasMovedEnough;
+        });
+        Report.Value("demotedBytes", Tiered.GetSnapshot().DemotedBytes);
+        Report.Value("promotedBytes", Tiered.GetSnapshot().PromotedBytes);
+        Report.Value("detachedBytes", detached);
+        Report.Value("writes", _writes);
+        Report.Value("wrong", _wrong);
+    }
+
+    /// <summary>Returns the bytes of its buffer that were detached in the end.</summary>
+    private static unsafe long Race()
     {
         using TieredBuffer<byte> buffer = Tiered.Allocate<byte>(2 * Half);
         buffer.AsSpan().Clear();
@@ -26,11 +48,8 @@ internal static class LiveWriters
         using (new Workers(first.Write, second.Write, ReadIntoBuffer, Move, Collect))
         {
             Workers.WaitUntil(() =>
-                Tiered.GetSnapshot() is { Demotions: >= 300, Promotions: >= 100 } && GC.CollectionCount(2) >= 20);
+                (HasMovedEnough || buffer.GetSnapshot().DetachedBytes >= Half) && GC.CollectionCount(2) >= 20);
         }
-
-        Report.Value("demotedBytes", Tiered.GetSnapshot().DemotedBytes);
-        Report.Value("promotedBytes", Tiered.GetSnapshot().PromotedBytes);
 
         // Left in DRAM and rewritten, the memory is now detached under the same writers.
         buffer.Prefetch();
@@ -46,11 +65,11 @@ internal static class LiveWriters
         }
 
         buffer.Demote();
-        Report.Value("detachedBytes", buffer.GetSnapshot().DetachedBytes);
-        Report.Value("writes", first.Writes + second.Writes);
-        Report.Value("wrong", first.CountWrong() + second.CountWrong() + wrongReads
-            + (buffer.AsSpan(Half, (int)Half).SequenceEqual(expected) ? 0 : 1));
+        _writes += first.Writes + second.Writes;
+        _wrong += first.CountWrong() + second.CountWrong() + wrongReads
+            + (buffer.AsSpan(Half, (int)Half).SequenceEqual(expected) ? 0 : 1);
         Console.WriteLine(Tiered.GetSnapshot());
+        return buffer.GetSnapshot().DetachedBytes;
 
         void ReadIntoBuffer()
         {
