@@ -25,4 +25,17 @@ internal readonly record struct AddressRange(long Start, long Length)
 
     /// <summary>The piece that begins at <paramref name="start"/> and is at most <paramref name="length"/> long.</summary>
     public AddressRange Piece(long start, long length) => new(start, Math.Min(length, End - start));
+
+    /// <summary>This range, cut at each multiple of <paramref name="unit"/>.</summary>
+    public Cutter CutAt(long unit) => new(this, unit);
+
+    internal struct Cutter(AddressRange range, long unit)
+    {
+        public AddressRange Current { get; private set; } = range with { Length = 0 };
+
+        public readonly Cutter GetEnumerator() => this;
+
+        public bool MoveNext() =>
+            !(Current = Between(Current.End, Math.Min(range.End, AlignDown(Current.End, unit) + unit))).IsEmpty;
+    }
 }

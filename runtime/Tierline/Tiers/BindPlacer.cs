@@ -16,7 +16,7 @@ internal sealed class BindPlacer(Kernel kernel, Backing backing) : INodePlacer
     {
         bool done = true;
         kernel.Bind(range, Binding.Move, node);
-        foreach (AddressRange granule in Granules(range))
+        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
         {
             if (kernel.Bind(granule, Binding.PreferIfAllThere, node) == Errno.None)
             {
@@ -40,25 +40,28 @@ internal sealed class BindPlacer(Kernel kernel, Backing backing) : INodePlacer
     public int? NodeOf(AddressRange range) =>
         _confirmedNodes.TryGetValue(range.Start / Granule.LiveBytes, out int node) ? node : null;
 
-    public long BytesOn(AddressRange range, IReadOnlyList<int> nodes) =>
-        range.Outward(Kernel.PageBytes).Contains(backing.Range) && NumaMaps.BytesOn(backing.Range, nodes) is { } bytes
-            ? bytes
-            : Granules(range).Where(granule => NodeOf(granule) is { } node && nodes.Contains(node)).Sum(kernel.ResidentBytes);
+    public long BytesOn(AddressRange range, IReadOnlyList<int> nodes)
+    {
+        if (range.Outward(Kernel.PageBytes).Contains(backing.Range) && NumaMaps.BytesOn(backing.Range, nodes) is { } whole)
+        {
+            return whole;
+        }
+
+        long bytes = 0;
+        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
+        {
+            bytes += NodeOf(granule) is { } node && nodes.Contains(node) ? kernel.ResidentBytes(granule) : 0;
+        }
+
+        return bytes;
+    }
 
     public void Unbind(AddressRange range)
     {
         kernel.Bind(range, Binding.Default);
-        foreach (AddressRange granule in Granules(range))
+        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
         {
             _confirmedNodes.TryRemove(granule.Start / Granule.LiveBytes, out _);
-        }
-    }
-
-    private static IEnumerable<AddressRange> Granules(AddressRange range)
-    {
-        for (long at = AddressRange.AlignDown(range.Start, Granule.LiveBytes); at < range.End; at += Granule.LiveBytes)
-        {
-            yield return new AddressRange(at, Granule.LiveBytes).Intersect(range);
         }
     }
 }

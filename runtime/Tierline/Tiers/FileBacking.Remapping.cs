@@ -9,9 +9,9 @@ internal sealed partial class FileBacking
 {
     public bool HasDetached(AddressRange range)
     {
-        for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
+        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
         {
-            if (_detached[IndexOf(at)])
+            if (_detached[IndexOf(granule.Start)])
             {
                 return true;
             }
@@ -87,10 +87,10 @@ internal sealed partial class FileBacking
     {
         lock (_gate)
         {
-            for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
+            foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
             {
-                AddUnreclaimable(((detached ? 1 : 0) - (_detached[IndexOf(at)] ? 1 : 0)) * Granule.LiveBytes);
-                _detached[IndexOf(at)] = detached;
+                AddUnreclaimable(((detached ? 1 : 0) - (_detached[IndexOf(granule.Start)] ? 1 : 0)) * Granule.LiveBytes);
+                _detached[IndexOf(granule.Start)] = detached;
             }
         }
     }

@@ -109,9 +109,9 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
             kernel.Advise(range, Advice.NoHugePage);
         }
 
-        for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
+        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
         {
-            kernel.Advise(new AddressRange(at, Kernel.PageBytes), Advice.Cold);
+            kernel.Advise(granule with { Length = Kernel.PageBytes }, Advice.Cold);
         }
     }
 

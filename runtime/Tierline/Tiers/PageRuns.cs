@@ -22,9 +22,8 @@ internal static class PageRuns
     {
         Span<byte> states = stackalloc byte[(int)(Granule.LiveBytes / Kernel.PageBytes)];
         Span<bool> isResident = stackalloc bool[states.Length];
-        for (long at = range.Start; at < range.End; at += Granule.LiveBytes)
+        foreach (AddressRange piece in range.CutAt(Granule.LiveBytes))
         {
-            AddressRange piece = range.Piece(at, Granule.LiveBytes);
             int pages = kernel.QueryResident(piece, states) == Errno.None ? (int)(piece.Length / Kernel.PageBytes) : 0;
             for (int page = 0; page < pages; page++)
             {

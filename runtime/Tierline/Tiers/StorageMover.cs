@@ -55,9 +55,9 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         }
         else
         {
-            for (long at = range.Start; at < range.End; at += ReadAheadBytes)
+            foreach (AddressRange window in range.CutAt(ReadAheadBytes))
             {
-                kernel.Advise(range.Piece(at, ReadAheadBytes), Advice.WillNeed);
+                kernel.Advise(window, Advice.WillNeed);
             }
         }
 
@@ -93,9 +93,9 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
             // The kernel calls a page clean even if writing it failed, and may then drop the only copy. The error is the file's,
             // and may be from any earlier write-back, so every page that is still in memory is copied.
             Problem = $"writing to the storage file failed ({error.Describe()}), so no more of this buffer is demoted";
-            for (long at = file.Range.Start; at < file.Range.End; at += Granule.LiveBytes)
+            foreach (AddressRange granule in file.Range.CutAt(Granule.LiveBytes))
             {
-                file.TryDetach(file.Range.Piece(at, Granule.LiveBytes));
+                file.TryDetach(granule);
             }
 
             kernel.AdviseResident(file.Range, Advice.PopulateWrite);
