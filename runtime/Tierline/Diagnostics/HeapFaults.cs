@@ -17,26 +17,16 @@ internal sealed class HeapFaults(Model model)
     private readonly Lock _gate = new();
     private readonly Dictionary<string, (int Count, Allocation Buffer, string? Call)> _failures = [];
     private readonly HashSet<Allocation> _leftInDram = [];
-    private (string Text, TimeSpan At)? _refusal, _handlerError;
+    private volatile Fault? _refusal, _handlerError, _engineError;
 
-    public string? HandlerError
-    {
-        get
-        {
-            lock (_gate)
-            {
-                return IfRecent(_handlerError);
-            }
-        }
-    }
+    public string? HandlerError => IfRecent(_handlerError);
 
-    public void NoteHandlerError(string text)
-    {
-        lock (_gate)
-        {
-            _handlerError = (text, model.Now);
-        }
-    }
+    public string? EngineError => IfRecent(_engineError);
+
+    public void NoteHandlerError(string text) => _handlerError = new Fault(text, model.Now);
+
+    public void NoteEngineError(Exception error) =>
+        _engineError = new Fault($"{error.GetType().Name}: {error.Message}", model.Now);
 
     /// <summary>Runs the application's code, and reports what it throws instead of passing that on.</summary>
     public void CallBack(string who, Action call)
@@ -52,13 +42,8 @@ internal sealed class HeapFaults(Model model)
     }
 
     /// <summary>The storage tier had no room for a buffer, and the application got an exception.</summary>
-    public void NoteRefusal(BufferSite site, string cause)
-    {
-        lock (_gate)
-        {
-            _refusal = ($"'{site.Name}' was refused: {cause.TrimEnd('.')}", model.Now);
-        }
-    }
+    public void NoteRefusal(BufferSite site, string cause) =>
+        _refusal = new Fault($"'{site.Name}' was refused: {cause.TrimEnd('.')}", model.Now);
 
     /// <summary>Takes a new buffer that the storage tier should have had, unless a faster tier did.</summary>
     public void NotePlacement(Allocation allocation)
@@ -149,5 +134,7 @@ internal sealed class HeapFaults(Model model)
         }
     }
 
-    private string? IfRecent((string Text, TimeSpan At)? fault) => model.Now - fault?.At < Remembered ? fault?.Text : null;
+    private string? IfRecent(Fault? fault) => model.Now - fault?.At < Remembered ? fault?.Text : null;
+
+    private sealed record Fault(string Text, TimeSpan At);
 }

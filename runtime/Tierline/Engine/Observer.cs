@@ -57,7 +57,11 @@ internal sealed class Observer
         Sample(buffers);
         _latency?.Measure(_context);
         _bits.Read(_context.Regions);
-        _windows.Correct(_context.Regions, _model.Now);
+        if (_context.Regions.Exists(static region => region.IsReadByGc))
+        {
+            _windows.Correct(_context.Regions, _model.Now);
+        }
+
         TimeSpan wait;
         lock (_model.Gate)
         {

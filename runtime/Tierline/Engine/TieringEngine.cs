@@ -21,6 +21,7 @@ internal sealed class TieringEngine : IDisposable
     private readonly ConcurrentQueue<Enrolment> _arrivals = new();
     private readonly List<Enrolment> _buffers = [], _pinned = [];
     private readonly Model _model;
+    private readonly HeapFaults _faults;
     private readonly Smaps _smaps;
     private readonly Scarcity _scarcity;
     private readonly LatencyGauge? _latency;
@@ -32,12 +33,11 @@ internal sealed class TieringEngine : IDisposable
     private TimeSpan _nextScan = TimeSpan.MaxValue, _lastScan, _nextUpkeep, _nextCheck, _nextSample, _nextPoll, _busyUntil;
     private int _departures;
     private bool _isPromoting, _followsGc;
-    private Fault? _lastFault;
 
     public TieringEngine(Kernel kernel, HeapCore heap, Migrator migrator, IPolicy? policy)
     {
         (_model, _smaps, _moves) = (heap.Model, new Smaps(kernel), new MoveQueue(heap.Model, migrator));
-        (Traits, _readGc) = (policy?.Traits ?? PolicyTraits.None, heap.Services.ReadGc);
+        (Traits, _readGc, _faults) = (policy?.Traits ?? PolicyTraits.None, heap.Services.ReadGc, heap.Faults);
         Func<MemoryReading, long>? roomBytes =
             Traits.HasFlag(PolicyTraits.Lazy) ? memory => Scarcity.RoomBytes(memory, heap.Tiers.Numa) : null;
         _scarcity = new Scarcity(heap, roomBytes);
@@ -59,9 +59,7 @@ internal sealed class TieringEngine : IDisposable
 
     public bool IsThrashing => _observer.IsThrashing;
 
-    public string? Problem => _observer.Problem
-        ?? (_lastFault is { } fault && _model.Now - fault.At < HeapFaults.Remembered ? fault.Text : null)
-        ?? _model.Trace?.Problem;
+    public string? Problem => _observer.Problem ?? _faults.EngineError ?? _model.Trace?.Problem;
 
     /// <summary>The time up to which it is known what has been idle.</summary>
     public TimeSpan LastScan => _lastScan;
@@ -94,7 +92,7 @@ internal sealed class TieringEngine : IDisposable
         }
         catch (Exception error)
         {
-            _lastFault = new Fault($"{error.GetType().Name}: {error.Message}", _model.Now);
+            _faults.NoteEngineError(error);
             return TimeSpan.FromSeconds(1);
         }
         finally
@@ -270,6 +268,4 @@ internal sealed class TieringEngine : IDisposable
         wait = _followsGc ? Min(wait, GcWindows.Poll) : wait;
         return Max(_model.HasPagedMemory ? Min(wait, _nextPoll - now) : wait, TimeSpan.FromMilliseconds(1));
     }
-
-    private sealed record Fault(string Text, TimeSpan At);
 }
