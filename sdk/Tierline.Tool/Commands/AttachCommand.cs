@@ -8,15 +8,13 @@ namespace Tierline.Tool.Commands;
 /// <summary><c>tierline attach</c>: tiers the large arrays of a running process for as long as it stays.</summary>
 internal sealed class AttachCommand : WatchCommand
 {
-    private readonly Argument<string> _process = new("pid") { Description = "A running .NET process." };
-
     public AttachCommand()
         : base("attach", "Move a running process's cold arrays to slow NUMA nodes or swap, until Ctrl+C.", attaches: true) =>
-        Add(_process);
+        Add(Pid);
 
     protected override async Task<int> RunAsync(ParseResult parsed)
     {
-        int process = ReadProcessId(parsed.GetRequiredValue(_process));
+        int process = ReadProcessId(parsed.GetRequiredValue(Pid));
         RecordingOptions options = ReadOptions(parsed, movesMemory: true);
         using var interruption = new Interruption();
         using Recording recording = options.ArrayTiers.Count > 0

@@ -11,15 +11,13 @@ internal sealed class TopCommand : WatchCommand
 {
     private static readonly TimeSpan Refresh = TimeSpan.FromSeconds(1);
 
-    private readonly Argument<string> _process = new("pid") { Description = "A running .NET process." };
-
     public TopCommand()
         : base("top", "Show a process's sites, tiers, heat, moves and collections, live. Moves nothing.", attaches: true) =>
-        Add(_process);
+        Add(Pid);
 
     protected override async Task<int> RunAsync(ParseResult parsed)
     {
-        int process = ReadProcessId(parsed.GetRequiredValue(_process));
+        int process = ReadProcessId(parsed.GetRequiredValue(Pid));
         RecordingOptions options = ReadOptions(parsed, movesMemory: false);
         using var interruption = new Interruption();
         using Recording? own = await Claim.TryViewAsync(process, interruption.Token) is null

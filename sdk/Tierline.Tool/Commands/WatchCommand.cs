@@ -42,6 +42,9 @@ internal abstract class WatchCommand : Command
     /// <summary>The words after <c>--</c>, which the parser never sees. Null for a verb that launches nothing.</summary>
     public string[]? Launched { get; set; }
 
+    /// <summary>For a verb to add, if its one argument is a process.</summary>
+    protected Argument<string> Pid { get; } = new("pid") { Description = "A running .NET process." };
+
     protected static int ReadProcessId(string text) =>
         (int)(ProcessId.Parse(text) ?? throw new UsageException($"a process id is a whole number above 0, not '{text}'."));
 
