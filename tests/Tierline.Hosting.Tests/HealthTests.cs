@@ -74,7 +74,7 @@ public sealed class HealthTests
     public void A_full_disk_is_a_lost_tier_while_a_buffer_is_left_in_dram()
     {
         using var app = App.OnStorage("Tiers=auto");
-        Skip.If(app.Heap.Core.Tiers is not { Numa: null, Swap: null }, "this machine needs no disk");
+        Require.That(app.Heap.Core.Tiers is { Numa: null, Swap: null }, "this machine needs no disk");
         app.Refuse = call => call == nameof(Kernel.ReserveSpace) ? Errno.NoSpace : Errno.None;
 
         TieredBuffer<byte> buffer = app.Filled(8);

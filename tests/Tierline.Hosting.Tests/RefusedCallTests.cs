@@ -1,4 +1,3 @@
-using System.Reflection;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using Tierline.Platform;
 
@@ -8,16 +7,8 @@ public sealed class RefusedCallTests
 {
     private static readonly Errno[] Errors = [Errno.NotPermitted, Errno.NoMemory, Errno.Invalid, Errno.NoSpace];
 
-    public static TheoryData<string> Calls =>
-    [
-        .. typeof(Kernel).GetMethods(BindingFlags.Public | BindingFlags.Instance | BindingFlags.DeclaredOnly)
-            .Where(method => !method.IsSpecialName && method.Name != nameof(Kernel.Advise))
-            .Select(method => method.Name),
-        .. Enum.GetNames<Advice>(),
-    ];
-
     [SkippableTheory]
-    [MemberData(nameof(Calls))]
+    [ClassData(typeof(KernelCalls))]
     public void Either_cold_memory_still_leaves_or_the_snapshot_the_log_and_the_health_check_say_why_not(string call)
     {
         using var app = App.OnStorage("ColdAfter=1s");

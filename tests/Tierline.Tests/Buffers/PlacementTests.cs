@@ -54,7 +54,7 @@ public sealed unsafe class PlacementTests
         using var rig = new Rig();
         TieredBuffer<byte> buffer = rig.Allocate(32).Filled();
         long huge = SmapsBytes(buffer.Pointer, buffer.Length, "FilePmdMapped");
-        Skip.If(huge < buffer.Length, "this kernel does not map files of this file system in huge pages");
+        Require.That(huge >= buffer.Length, "this kernel does not map files of this file system in huge pages");
         buffer.Demote();
         for (long offset = 0; offset < buffer.Length; offset += MiB)
         {

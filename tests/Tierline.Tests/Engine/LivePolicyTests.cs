@@ -84,7 +84,7 @@ public sealed unsafe class LivePolicyTests
     {
         Require.Linux();
         using LatencyProbe? probe = LatencyProbe.Create(Kernel.Real, 0);
-        Skip.If(probe is null, "this process may not call mbind");
+        Require.That(probe is not null, "this process may not call mbind");
 
         probe.Measure();
 

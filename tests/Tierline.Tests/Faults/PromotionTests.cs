@@ -8,7 +8,7 @@ public sealed class PromotionTests
     public unsafe void A_page_whose_write_failed_in_the_background_is_not_dropped_to_make_a_huge_page()
     {
         using var test = new FaultyHeap();
-        Skip.IfNot(test.Heap.Core.Tiers.Storage!.FaultsReadGranules, "promotion drops nothing on this kernel");
+        Require.That(test.Heap.Core.Tiers.Storage!.FaultsReadGranules, "promotion drops nothing on this kernel");
         using TieredBuffer<byte> buffer = test.Heap.Allocate<byte>(4 * MiB).Filled();
         buffer.Demote();
         buffer[0]++;

@@ -16,17 +16,8 @@ public sealed class SystemCallTests
         .SelectMany(activity => CallsOf(activity).Select(call => (call, activity)))
         .ToLookup(pair => pair.call, pair => pair.activity));
 
-    /// <summary>Every method of the kernel and every advice, so that a new one is tested without being listed.</summary>
-    public static TheoryData<string> Calls =>
-    [
-        .. typeof(Kernel).GetMethods(BindingFlags.Public | BindingFlags.Instance | BindingFlags.DeclaredOnly)
-            .Where(method => !method.IsSpecialName && method.Name != nameof(Kernel.Advise))
-            .Select(method => method.Name),
-        .. Enum.GetNames<Advice>(),
-    ];
-
     [SkippableTheory]
-    [MemberData(nameof(Calls))]
+    [ClassData(typeof(KernelCalls))]
     public void A_call_that_fails_or_does_half_its_work_loses_nothing(string call)
     {
         Action<FaultyHeap>[] callers = [.. Callers.Value[call]];

@@ -80,7 +80,8 @@ public sealed class StorageFileTests : IDisposable
     public void With_too_little_disk_auto_gives_plain_memory_and_says_why()
     {
         using var rig = new Rig(options => options.Tiers = "auto");
-        Skip.If(rig.Heap.GetSnapshot().Tiers.Any(tier => tier is { IsAvailable: true, Kind: TierKind.Numa or TierKind.Swap }),
+        Require.That(
+            !rig.Heap.GetSnapshot().Tiers.Any(tier => tier is { IsAvailable: true, Kind: TierKind.Numa or TierKind.Swap }),
             "this machine needs no disk");
         rig.Refuse = call => call == nameof(Kernel.ReserveSpace) ? Errno.NoSpace : Errno.None;
 
