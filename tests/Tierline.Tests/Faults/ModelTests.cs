@@ -39,7 +39,7 @@ public sealed class ModelTests
             : Draw() ?? Errno.None;
         test.CutShort = call => spared.Contains(call) ? null : Draw();
 
-        Seeded.Check(Steps.Array[2], 6, lanes => Run(test.Heap, lanes));
+        Seeded.Check(Steps.Array[2], 6, lanes => Run(test.Heap, lanes, refusals: 1000));
 
         TieringSnapshot snapshot = test.Heap.GetSnapshot();
         Assert.NotEqual(0, snapshot.FailedMoves);
@@ -58,7 +58,7 @@ public sealed class ModelTests
     public async Task A_short_soak_under_every_policy_leaves_nothing_behind() =>
         (await Scenario.Run("soak")).Expect("comparedBytes", 1);
 
-    private static void Run(TieredHeap heap, (Operation Operation, int A, int B)[][] lanes)
+    private static void Run(TieredHeap heap, (Operation Operation, int A, int B)[][] lanes, int refusals = 0)
     {
         ModelledBuffer[] buffers = [.. lanes.Select(_ => new ModelledBuffer(heap))];
         var random = new Random(1);
@@ -70,7 +70,18 @@ public sealed class ModelTests
         Parallel.For(0, lanes.Length, lane =>
         {
             using ModelledBuffer buffer = buffers[lane];
-            Array.ForEach(lanes[lane], step => buffer.Apply(step.Operation, step.A, step.B));
+            for (int next = 0; next < lanes[lane].Length;)
+            {
+                try
+                {
+                    buffer.Apply(lanes[lane][next].Operation, lanes[lane][next].A, lanes[lane][next].B);
+                    next++;
+                }
+                catch (OutOfMemoryException) when (Interlocked.Decrement(ref refusals) >= 0)
+                {
+                    // A disk that has failed to write takes no new buffer until it passes a probe, whose calls fail too.
+                }
+            }
         });
     }
 }
