@@ -9,22 +9,25 @@ using Tierline.Simulation.Workloads;
 namespace Tierline.Benchmarks;
 
 /// <summary>The time that each policy's own code takes to decide, in the simulator, as the memory grows to 1 TiB.</summary>
+/// <remarks>Scans of more memory are further apart, as the engine's cap makes them, so each has more to catch up with.</remarks>
 internal static class PolicyCostBenchmark
 {
     private const int PagesPerGranule = 512, AccessesPerGranule = 16;
 
+    private static readonly TimeSpan Duration = TimeSpan.FromMinutes(5);
+
     public static void Run(bool isQuick)
     {
         long[] sizes = isQuick ? [GiB / 8, GiB / 4] : [16 * GiB, 128 * GiB, 1024 * GiB];
-        Markdown.Head(["Milliseconds a scan", .. sizes.Select(ByteSize.Format)]);
+        Markdown.Head(["Milliseconds a scan; % of a core", .. sizes.Select(ByteSize.Format)]);
         foreach (string name in WorkloadBenchmark.Policies[1..])
         {
             Measure(name, isQuick ? sizes[0] : GiB);
-            Markdown.Row([$"`{name}`", .. sizes.Select(bytes => $"{Measure(name, bytes):0.00}")]);
+            Markdown.Row([$"`{name}`", .. sizes.Select(bytes => Measure(name, bytes))]);
         }
     }
 
-    private static double Measure(string name, long bytes)
+    private static string Measure(string name, long bytes)
     {
         int granules = (int)(bytes / Granule.LiveBytes);
         using var trace = new OnHugePages(Workload.Create("gups", granules, (long)granules * AccessesPerGranule));
@@ -33,9 +36,10 @@ internal static class PolicyCostBenchmark
         {
             FastPages = (long)granules * PagesPerGranule / 8,
             HugePages = true,
-            Duration = TimeSpan.FromMinutes(5),
+            Duration = Duration,
         });
-        return policy.Clock.Elapsed.TotalMilliseconds / policy.Scans;
+        TimeSpan scanning = policy.Scanning.Elapsed, all = scanning + policy.Sampling.Elapsed;
+        return $"{scanning.TotalMilliseconds / policy.Scans:0.00}; {all / Duration * 100:0.00}%";
     }
 
     /// <summary>Each page of a trace stands for a huge one.</summary>
@@ -56,7 +60,9 @@ internal static class PolicyCostBenchmark
 
     private sealed class Timed(IPolicy policy) : IPolicy
     {
-        public Stopwatch Clock { get; } = new();
+        public Stopwatch Scanning { get; } = new();
+
+        public Stopwatch Sampling { get; } = new();
 
         public int Scans { get; private set; }
 
@@ -65,13 +71,17 @@ internal static class PolicyCostBenchmark
         public TimeSpan Scan(PolicyContext context)
         {
             Scans++;
-            Clock.Start();
+            Scanning.Start();
             TimeSpan wait = policy.Scan(context);
-            Clock.Stop();
+            Scanning.Stop();
             return wait;
         }
 
-        public void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight) =>
+        public void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight)
+        {
+            Sampling.Start();
             policy.OnSamples(context, region, samples, weight);
+            Sampling.Stop();
+        }
     }
 }

@@ -46,7 +46,7 @@ internal sealed class BudgetedPlacement
             view.Sampled += (float)weight * sample.Lines;
             if (countsPages)
             {
-                (view.Pages ??= new float[region.PagesPerGranule])[sample.Page % region.PagesPerGranule]++;
+                view.Pages.Add(sample.Page % region.PagesPerGranule, region.PagesPerGranule);
             }
         }
     }
@@ -135,14 +135,14 @@ internal sealed class BudgetedPlacement
         for (int index = 0; index < region.Granules.Length; index++)
         {
             ref Granule granule = ref region.Granules[index];
-            ref readonly HeatView view = ref views[index];
+            ref HeatView view = ref views[index];
             granule.Heat = valuation[view] * penalty;
             if (valuation == _paged || !Placer.IsMovable(context, region, granule))
             {
                 continue;
             }
 
-            _exchange.Offer(context, region, index, view, valuation[view]);
+            _exchange.Offer(context, region, index, ref view, valuation[view]);
             if (view.IsNew)
             {
                 // A newcomer that lands on a slow tier loses its first epoch, and then at most the cost of a promotion.

@@ -27,7 +27,7 @@ internal sealed class Exchange
     }
 
     /// <summary>Lists a granule, given the accesses that each of its pages can expect on average.</summary>
-    public void Offer(PolicyContext context, Region region, int index, in HeatView view, float expected)
+    public void Offer(PolicyContext context, Region region, int index, ref HeatView view, float expected)
     {
         ref readonly Granule granule = ref region.Granules[index];
         Tier slow = region.Tiers[Math.Max((int)granule.Target, 1)];
@@ -40,7 +40,9 @@ internal sealed class Exchange
         }
 
         var whole = new Lot(region, index, Part.Whole, region.PagesOf(index), expected * penalty, penalty, granule.LastUsed);
-        if (view.Pages is null || !TryOfferParts(context, whole, Core.Of(region, index, view.Pages), expected * whole.Pages))
+        view.Pages.Age();
+        if (view.Pages.IsEmpty || (granule.Mask is null && !view.Pages.HasCore)
+            || !TryOfferParts(context, whole, Core.Of(region, index, view.Pages), expected * whole.Pages))
         {
             Add(context, whole, isHeld: granule.Target == 0);
         }
@@ -122,8 +124,8 @@ internal sealed class Exchange
             return;
         }
 
-        float[] samples = lot.View.Pages!;
-        float threshold = Core.Threshold(samples);
+        ref readonly PageCounts samples = ref lot.View.Pages;
+        float threshold = samples.Threshold;
         for (int offset = 0, page = lot.Index * samples.Length; offset < samples.Length; offset++, page++)
         {
             if ((samples[offset] >= threshold) == fast && lot.Region.IsFast(page) != fast)

@@ -41,7 +41,7 @@ internal struct HeatView
     public bool WasTouched;
 
     /// <summary>The accesses of each of its pages, for a granule of several that has been sampled.</summary>
-    public float[]? Pages;
+    public PageCounts Pages;
 
     public static int ShortStateOf(int rateLevel, int streakClass) => (streakClass * RateLevels) + rateLevel;
 
