@@ -21,6 +21,7 @@ public unsafe class AccessorBenchmarks : IDisposable
 
     private static int _length = 32 << 20;
 
+    private TieringOptions _options = new() { Policy = "memtis" };
     private TieredHeap _heap;
     private TieredBuffer<long> _tiered;
     private long[] _array;
@@ -52,13 +53,16 @@ public unsafe class AccessorBenchmarks : IDisposable
                 $"{report.GcStats.GetBytesAllocatedPerOperation(report.BenchmarkCase)}");
         }
 
-        CompareOnOneAllocation(isQuick);
+        // The default policy samples steadily only under a budget. MEMTIS takes as many samples as 3% of a core pays for.
+        Markdown.Head("Time over an array's, on the same memory", "Indexer", "Span of 4 KiB", "Samples");
+        CompareOnOneAllocation("`adaptive`, with a budget", new() { FastBudget = 4 * GiB }, isQuick);
+        CompareOnOneAllocation("`memtis`", new() { Policy = "memtis" }, isQuick);
     }
 
     [GlobalSetup]
     public void Allocate()
     {
-        _heap = new TieredHeap(new TieringOptions { Policy = "memtis" });
+        _heap = new TieredHeap(_options);
         (_tiered, _array, _library) = (_heap.Allocate<long>(_length), new long[_length], new NativeMemoryArray<long>(_length));
         _native = (long*)NativeMemory.Alloc((nuint)_length, sizeof(long));
         using MemoryMappedFile file = MappedFile.Create(_length * 8L);
@@ -104,25 +108,22 @@ public unsafe class AccessorBenchmarks : IDisposable
     public long SliceLibrary() => Sum(_library.AsSpan(Next(ref _state) & -SliceLength, SliceLength));
 
     // The buffer has huge pages and an array has none. A span's indexer is an array's, on the buffer's own memory.
-    private static void CompareOnOneAllocation(bool isQuick)
+    private static void CompareOnOneAllocation(string name, TieringOptions options, bool isQuick)
     {
-        using var cases = new AccessorBenchmarks();
+        using var cases = new AccessorBenchmarks { _options = options };
         cases.Allocate();
         TimeSpan time = TimeSpan.FromSeconds(isQuick ? 0.01 : 1);
-        (string, Turns)[] pairs =
-        [
-            ("Random read by the indexer",
-                new(() => cases.ReadTiered(), () => cases.Read(new SpanCells(cases._tiered.AsSpan())))),
-            ("Take and sum a span of 4 KiB", new(() => cases.Slices(tiered: true), () => cases.Slices(tiered: false))),
-        ];
-        Markdown.Head("On the same memory", "Time over an array's");
-        foreach ((string name, Turns turns) in pairs)
+        Markdown.Row(
+            name,
+            Compare(new(() => cases.ReadTiered(), () => cases.Read(new SpanCells(cases._tiered.AsSpan())))),
+            Compare(new(() => cases.Slices(tiered: true), () => cases.Slices(tiered: false))),
+            $"{cases._tiered.GetSnapshot().SampledAccesses:N0}");
+
+        string Compare(Turns turns)
         {
             turns.Ratio(time);
-            Markdown.Row(name, Size.Spread(Enumerable.Range(0, 7).Select(_ => turns.Ratio(time)), "0.000"));
+            return Size.Spread(Enumerable.Range(0, 7).Select(_ => turns.Ratio(time)), "0.000");
         }
-
-        Console.WriteLine($"\nThe tiered buffer gave {cases._tiered.GetSnapshot().SampledAccesses:N0} samples meanwhile.");
     }
 
     private static int Next(ref ulong state) =>

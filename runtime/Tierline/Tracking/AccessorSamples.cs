@@ -41,7 +41,8 @@ internal sealed class AccessorSamples
     /// <summary>Returns true when the burst is complete.</summary>
     public bool Record(long address, int bytes)
     {
-        (long[] slots, int slot) = (_slots, Interlocked.Increment(ref _count) - 1);
+        // An atomic increment would make the access wait for all those before it. A race only loses a sample.
+        (long[] slots, int slot) = (_slots, _count++);
         if ((uint)slot < (uint)Math.Min(slots.Length, _length))
         {
             slots[slot] = ((address / LineBytes) << LineBits) + Math.Clamp(bytes / LineBytes, 1, MaxSliceBytes / LineBytes);
