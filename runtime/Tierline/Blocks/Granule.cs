@@ -81,6 +81,9 @@ internal struct Granule
     /// <summary>Demoted ahead of its block, as a test of whether the block is used.</summary>
     public bool IsCanary;
 
+    /// <summary>The first beyond what was read ahead of a scan: a touch here says that the scan goes on.</summary>
+    public bool AwaitsScan;
+
     /// <summary>Cut off from its file because it is rewritten constantly.</summary>
     public bool IsDetached;
 

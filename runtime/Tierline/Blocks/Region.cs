@@ -120,6 +120,7 @@ internal sealed partial class Region
         if (level != granule.Level)
         {
             (granule.Level, granule.MovedAt, granule.Touches, granule.Streak) = ((byte)level, now, 0, 0);
+            granule.AwaitsScan = false;
         }
 
         if (level == 0)

@@ -60,7 +60,7 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
         long before = ladder.BytesAbove(1, range), after = 0;
         if (move.To == 0 || region.IsPaged(move.From))
         {
-            ladder.Promote(move.From, range);
+            ladder.Promote(move.From, range, Following(region, move));
         }
 
         // A node that is only faster than where the memory was is reached like any other.
@@ -108,6 +108,11 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
         Count(buffer, move, isPromotion: true, moved, failed: levels.ContainsAnyExcept(move.To));
         return moved;
     }
+
+    private static AddressRange Following(Region region, Move move) =>
+        move.Run.End < region.Granules.Length && region.Granules[move.Run.End] is { Target: 0 } next && next.Level == move.From
+            ? region.RangeOf(region.RunAt(move.Run.End, move.Run.End + SliceGranules))
+            : default;
 
     private long Demote(Enrolment buffer, Move move)
     {

@@ -105,9 +105,10 @@ internal sealed class Observer
     }
 
     /// <summary>Looks for touches of paged tiers, and says whether it found any.</summary>
-    public bool PollTouches(List<Enrolment> buffers)
+    public bool PollTouches(List<Enrolment> buffers, bool isPromoting)
     {
-        if (_policy is null || !_touches.ShouldLook(_model.Now, _heap.Settings.ColdAfter, _heap.Settings.TolerableSlowdown))
+        HeapSettings settings = _heap.Settings;
+        if (_policy is null || !_touches.ShouldLook(_model.Now, settings.ColdAfter, settings.TolerableSlowdown, isPromoting))
         {
             return false;
         }

@@ -30,7 +30,8 @@ internal sealed class TieringEngine : IDisposable
     private readonly Upkeep _upkeep;
     private readonly Func<GcState> _readGc;
     private readonly TimeSpan _upkeepInterval, _checkInterval;
-    private TimeSpan _nextScan = TimeSpan.MaxValue, _lastScan, _nextUpkeep, _nextCheck, _nextSample, _nextPoll, _busyUntil;
+    private TimeSpan _nextScan = TimeSpan.MaxValue, _lastScan, _nextUpkeep, _nextCheck, _nextSample, _nextPoll;
+    private TimeSpan _busyUntil, _promotingUntil;
     private int _departures;
     private bool _isPromoting, _followsGc;
 
@@ -117,7 +118,7 @@ internal sealed class TieringEngine : IDisposable
             return false;
         }
 
-        bool touched = _observer.PollTouches(_buffers);
+        bool touched = _observer.PollTouches(_buffers, isPromoting: now < _promotingUntil);
         _busyUntil = touched ? now + BusyFor : _busyUntil;
         TimeSpan took = _model.Now - now, interval = now < _busyUntil ? BusyPoll : QuietPoll;
         _nextPoll = _model.Now + Max(interval, Cpu.Tracking.Pause(now) > TimeSpan.Zero ? took / CpuCap.TrackingShare * 2 : took);
@@ -191,7 +192,7 @@ internal sealed class TieringEngine : IDisposable
             _moves.TryMoveOne(_buffers, promotion: false);
         }
 
-        _busyUntil = _model.Now + BusyFor;
+        _busyUntil = _promotingUntil = _model.Now + BusyFor;
         return true;
     }
 

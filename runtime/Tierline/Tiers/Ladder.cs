@@ -71,11 +71,19 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
     }
 
     /// <summary>Brings a range to DRAM from a level, and from those above it that may still hold a part.</summary>
-    public void Promote(int from, AddressRange range)
+    /// <remarks><paramref name="next"/> is what will follow it from that level, or empty.</remarks>
+    public void Promote(int from, AddressRange range, AddressRange next = default)
     {
         for (int level = 1; level <= from; level++)
         {
-            this[level].Promote(range);
+            if (this[level] is StorageMover storage)
+            {
+                storage.Promote(range, next);
+            }
+            else
+            {
+                this[level].Promote(range);
+            }
         }
 
         ApplyPageSize(range);

@@ -12,12 +12,17 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
     // MADV_WILLNEED reads no more than the device's read-ahead window, and this is the smallest in common use.
     private const long ReadAheadBytes = 128 << 10;
 
+    // A range that is open already, and has not been demoted since.
+    private AddressRange _opened;
+
     public Tier Tier => Tier.Storage;
 
     public string? Problem { get; private set; }
 
     public void Demote(AddressRange range)
     {
+        _opened = range.Intersect(_opened).IsEmpty ? _opened : default;
+
         // The kernel ignores MADV_PAGEOUT on a file that the process may not write; a fresh mapping has no pages either.
         if (!file.IsWritable)
         {
@@ -40,20 +45,15 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         }
     }
 
-    public void Promote(AddressRange range)
+    public void Promote(AddressRange range) => Promote(range, next: default);
+
+    /// <summary>
+    /// Promotes a range, and opens the one that will follow it. A scan that runs into that meanwhile reads whole granules, and
+    /// leaves no single pages to be dropped.
+    /// </summary>
+    public void Promote(AddressRange range, AddressRange next)
     {
-        // A granule is mapped as a huge page only if it has no page table and no small page in the cache, and stray reads
-        // leave both. MADV_RANDOM stays on while reading, or the kernel would read ahead into demoted memory.
-        // A page whose write failed in the background looks clean, so the file is asked for errors before any is dropped.
-        bool hasStrays = faultsReadGranules && kernel.ResidentBytes(range) > 0;
-        if (faultsReadGranules && Problem is null && (!hasStrays || TryWriteBack(range)) && file.TryRefresh(range, Advice.Random))
-        {
-            if (hasStrays)
-            {
-                DropStrays(range);
-            }
-        }
-        else
+        if (range != _opened && !TryOpen(range))
         {
             foreach (AddressRange window in range.CutAt(ReadAheadBytes))
             {
@@ -61,6 +61,7 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
             }
         }
 
+        _opened = !next.IsEmpty && TryOpen(next) ? next : default;
         kernel.Advise(range, Advice.PopulateRead);
         Reset(range);
     }
@@ -102,6 +103,26 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         }
 
         return error == Errno.None;
+    }
+
+    // A granule is mapped as a huge page only if it has no page table and no small page in the cache, and stray reads leave
+    // both. MADV_RANDOM stays on while reading, or the kernel would read ahead into demoted memory.
+    private bool TryOpen(AddressRange range)
+    {
+        // A page whose write failed in the background looks clean, so the file is asked for errors before any is dropped.
+        bool hasStrays = faultsReadGranules && kernel.ResidentBytes(range) > 0;
+        if (!faultsReadGranules || Problem is not null || (hasStrays && !TryWriteBack(range))
+            || !file.TryRefresh(range, Advice.Random))
+        {
+            return false;
+        }
+
+        if (hasStrays)
+        {
+            DropStrays(range);
+        }
+
+        return true;
     }
 
     // A page that was written since the write-back is not dropped.

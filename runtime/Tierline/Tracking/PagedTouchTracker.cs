@@ -15,29 +15,36 @@ internal sealed class PagedTouchTracker(Kernel kernel)
     // A look reads the page tables of all that is demoted, which takes about a millisecond a GiB.
     private static readonly TimeSpan ShortestWaitForFew = TimeSpan.FromSeconds(1), WaitPerGibibyte = TimeSpan.FromSeconds(1);
 
-    private long _faultsAtLastLook, _bytesAtLastLook;
-    private TimeSpan _lastLook;
+    // The disk is idle during a look. So while promotions go on, most looks are only at the memory next to them.
+    private static readonly TimeSpan WaitPerGibibyteIfPromoting = TimeSpan.FromMilliseconds(50), Lately = TimeSpan.FromSeconds(1);
+
+    private long _faultsAtLastLook, _bytesOfWholeLook;
+    private TimeSpan _lastLook, _lastWholeLook;
 
     // Whether the faults before the last look came faster than the application can tolerate.
     private bool _isUrgent;
+    private bool _isPartial;
 
     /// <summary>True if enough faults have happened, or a few have waited long enough. They are then counted as seen.</summary>
     /// <remarks>No policy acts on less than a second's worth of tolerable faults, so there is no need to look sooner.</remarks>
-    public bool ShouldLook(TimeSpan now, TimeSpan coldAfter, double tolerableSlowdown)
+    public bool ShouldLook(TimeSpan now, TimeSpan coldAfter, double tolerableSlowdown, bool isPromoting)
     {
         long faults = Kernel.MajorFaultsOfOtherThreads(), fresh = Math.Abs(faults - _faultsAtLastLook);
         (TimeSpan waited, double perSecond) = (now - _lastLook, tolerableSlowdown / Tier.Storage.PagePenalty.TotalSeconds);
-        TimeSpan waitForFew = Times.Max(ShortestWaitForFew, WaitPerGibibyte * _bytesAtLastLook / (1 << 30));
+        double gibibytes = (double)_bytesOfWholeLook / (1 << 30);
+        TimeSpan waitForFew = Times.Max(ShortestWaitForFew, WaitPerGibibyte * gibibytes);
+        bool affordsWhole = !isPromoting || now - _lastWholeLook >= WaitPerGibibyteIfPromoting * gibibytes;
 
         // Pages that were read ahead come back without a major fault.
         if (fresh < Math.Max(FewestFaultsWorthALook, _isUrgent && waited < ShortestWaitForFew ? 0 : perSecond)
-            && !(fresh > 0 && waited >= waitForFew) && waited < coldAfter)
+            && !(fresh > 0 && waited >= waitForFew) && waited < coldAfter && !(_isPartial && affordsWhole))
         {
             return false;
         }
 
-        _isUrgent = fresh > perSecond * waited.TotalSeconds;
-        (_faultsAtLastLook, _bytesAtLastLook, _lastLook) = (faults, 0, now);
+        (_isUrgent, _isPartial) = (fresh > perSecond * waited.TotalSeconds, !affordsWhole);
+        (_faultsAtLastLook, _lastLook) = (faults, now);
+        (_bytesOfWholeLook, _lastWholeLook) = _isPartial ? (_bytesOfWholeLook, _lastWholeLook) : (0, now);
         return true;
     }
 
@@ -50,12 +57,12 @@ internal sealed class PagedTouchTracker(Kernel kernel)
         {
             Run run = region.RunAt(first, first + GranulesPerCall);
             first = run.End;
-            if (!region.IsPaged(region.Granules[run.First].Level))
+            if (!region.IsPaged(region.Granules[run.First].Level) || (_isPartial && !AdjoinsPromotion(region, run, now)))
             {
                 continue;
             }
 
-            _bytesAtLastLook += region.RangeOf(run).Length;
+            _bytesOfWholeLook += _isPartial ? 0 : region.RangeOf(run).Length;
             bool counted = kernel.PageMap.TryCountMapped(region.RangeOf(run), region.GranuleBytes, mapped);
             for (int offset = 0; offset < run.Count; offset++)
             {
@@ -77,5 +84,13 @@ internal sealed class PagedTouchTracker(Kernel kernel)
         }
 
         return total;
+    }
+
+    private static bool AdjoinsPromotion(Region region, Run run, TimeSpan now)
+    {
+        return region.Granules[run.First].Target > 0 && (IsPromoted(run.First - 1) || IsPromoted(run.End));
+
+        bool IsPromoted(int index) => (uint)index < (uint)region.Granules.Length
+            && region.Granules[index] is { Target: 0 } granule && (granule.Level > 0 || now - granule.MovedAt < Lately);
     }
 }

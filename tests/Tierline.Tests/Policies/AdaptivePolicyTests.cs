@@ -151,6 +151,23 @@ public sealed class AdaptivePolicyTests
     }
 
     [Fact]
+    public void A_few_faults_at_the_end_of_what_was_read_ahead_go_on_with_it_and_elsewhere_promote_nothing()
+    {
+        World world = Demoted(1024);
+        world.Run(0.1, () => world.Touch(100));
+        int[] first = [.. world.At(0)];
+
+        world.Run(0.1, () =>
+        {
+            world.Touch(first[^1] + 1, pages: 8);
+            world.Touch(800, pages: 8);
+        });
+
+        Assert.InRange(world.Promoted, 2 * first.Length, 4 * first.Length);
+        Assert.Equal(Enumerable.Range(100, (int)world.Promoted), world.At(0));
+    }
+
+    [Fact]
     public void Thrashing_suspends_demotion_and_calm_resumes_it()
     {
         var policy = new AdaptivePolicy();

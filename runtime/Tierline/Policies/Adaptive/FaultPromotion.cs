@@ -7,7 +7,8 @@ namespace Tierline.Policies.Adaptive;
 /// <list type="number">
 /// <item>Faults draw on an allowance that refills at the tolerable slowdown. Within it, nothing is promoted.</item>
 /// <item>Beyond it, granules are promoted where faults are dense enough to cost about as much as reading them whole.</item>
-/// <item>A granule that is being run through is followed by those ahead of it, more each time.</item>
+/// <item>A granule that is being run through is followed by those ahead of it, more each time that the scan reaches their
+/// end.</item>
 /// <item>If the allowance stays overdrawn all the same, every granule that was touched is promoted.</item>
 /// </list>
 /// </remarks>
@@ -73,6 +74,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
             foreach (ref Granule granule in region.Granules.AsSpan())
             {
                 granule.Touches = granule.LastUsed == context.Now ? granule.Touches : (ushort)0;
+                granule.AwaitsScan &= granule.Touches > 0;
             }
         }
     }
@@ -82,13 +84,14 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         for (int index = 0; index < region.Granules.Length; index++)
         {
             int touches = region.Granules[index].Touches;
+            bool isScanned = touches >= (region.Granules[index].AwaitsScan ? DenseTouches : SweepingTouches);
             if (!region.IsPaged(region.Granules[index].Level)
-                || !((everyTouch && touches > 0) || IsAmidDenseTouches(region, index)))
+                || !(isScanned || (everyTouch && touches > 0) || IsAmidDenseTouches(region, index)))
             {
                 continue;
             }
 
-            if (TryPromote(context, region, index) && touches >= SweepingTouches)
+            if (TryPromote(context, region, index) && isScanned)
             {
                 PromoteAhead(context, region, index);
             }
@@ -128,6 +131,11 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         for (int step = 1; step <= count && (uint)(index + (step * direction)) < (uint)region.Granules.Length; step++)
         {
             TryPromote(context, region, index + (step * direction));
+        }
+
+        if (index + ((count + 1) * direction) is >= 0 and int next && next < region.Granules.Length)
+        {
+            region.Granules[next].AwaitsScan = region.IsPaged(region.Granules[next].Target);
         }
     }
 
