@@ -3,7 +3,7 @@ namespace Cache.Benchmarks;
 /// <summary>One table. The first contender is the baseline, and the tiered one comes last.</summary>
 internal sealed class Comparison(Plan plan) : IDisposable
 {
-    private const int MinWarmUpTurns = 4, MaxWarmUpTurns = 15;
+    private const int MinWarmUpTurns = 4, MaxWarmUpTurns = 15, MaxLearningTurns = 120;
 
     private readonly List<Contender> _contenders = [];
 
@@ -38,7 +38,7 @@ internal sealed class Comparison(Plan plan) : IDisposable
 
     private void PrintRows(string workload)
     {
-        bool[] settled = [.. _contenders.Select(contender => plan.IsQuick || WarmUp(contender, workload))];
+        string[] notes = [.. _contenders.Select(contender => plan.IsQuick ? "" : WarmUp(contender, workload))];
         List<(Turn Turn, double Dram)>[] results = [.. _contenders.Select(_ => new List<(Turn, double)>())];
         (int count, TimeSpan time) = plan.TurnsOf(workload);
         for (int turn = 0; turn < count; turn++)
@@ -55,7 +55,7 @@ internal sealed class Comparison(Plan plan) : IDisposable
             string[] cells =
             [
                 workload,
-                _contenders[index].Name + (settled[index] ? "" : " (not settled)"),
+                _contenders[index].Name + notes[index],
                 Spread(turns.Select(each => each.Turn.RequestsPerSecond / 1000), "N0"),
                 Spread(turns.Zip(results[0], (own, first) => own.Turn.RequestsPerSecond / first.Turn.RequestsPerSecond), "N2"),
                 Spread(turns.Select(each => each.Turn.P99Microseconds), "N0"),
@@ -67,20 +67,29 @@ internal sealed class Comparison(Plan plan) : IDisposable
         }
     }
 
-    private bool WarmUp(Contender contender, string workload)
+    /// <summary>Returns what to say after the contender's name.</summary>
+    private string WarmUp(Contender contender, string workload)
     {
         int round = (int)Math.Ceiling(Tiering.Options(isPlain: false).ColdAfter / plan.TurnTime);
+        List<(double Rate, long Dram)> turns = [];
+
+        // A store that starts with the hot values on disk is steadily slow until it has read each a few times.
+        while (workload == "target" && turns.Sum(turn => turn.Rate) < 2 * plan.Keys && turns.Count < MaxLearningTurns)
+        {
+            Take();
+        }
 
         // Demotion follows a round in which values are regrouped and a whole one in which their old segments are quiet.
         // YCSB's tail keeps segments busy, so there is less to wait for.
-        double minTurns = (workload == "target" ? 3.5 : 1.5) * round;
-        List<(double Rate, long Dram)> turns = [];
+        (int learning, double minTurns) = (turns.Count, (workload == "target" ? 3.5 : 1.5) * round);
         do
         {
-            turns.Add((contender.Run(workload, plan.TurnTime).RequestsPerSecond, contender.DramBytes));
+            Take();
         }
-        while (!HasSettled() && turns.Count < (contender.IsTiered ? minTurns + (1.5 * round) : MaxWarmUpTurns));
-        return HasSettled();
+        while (!HasSettled() && turns.Count - learning < (contender.IsTiered ? minTurns + (1.5 * round) : MaxWarmUpTurns));
+        return (learning > 0 ? $"; first two reads a key in {learning} s" : "") + (HasSettled() ? "" : " (not settled)");
+
+        void Take() => turns.Add((contender.Run(workload, plan.TurnTime).RequestsPerSecond, contender.DramBytes));
 
         bool HasSettled() => contender.IsTiered
             ? turns.Count > minTurns && Math.Abs(turns[^1].Dram - turns[^(round + 1)].Dram) < plan.Bytes / 50

@@ -84,6 +84,7 @@ internal sealed class WorkloadBenchmark(bool isQuick)
         }
 
         engine.Settle(policy == Oracle ? default : _settling * (policy == "adaptive" ? 1.5 : 1), workload.Step);
+        engine.Start();
         workload.BeginPhase(isOracle: policy == Oracle);
         long written = DirtiedBytes();
         List<(double Ratio, double Saved)> parts = [];

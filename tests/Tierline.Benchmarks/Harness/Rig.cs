@@ -23,9 +23,7 @@ internal sealed class Rig : IDisposable
 
     public void Start() => (_thread = new EngineThread(Heap.Core.Engine!)).Wake();
 
-    public void Stop() => _thread?.Stop();
-
-    /// <summary>Runs the application until the engine's clock has passed a time and no move is waiting; then starts it.</summary>
+    /// <summary>Runs the application until the engine's clock has passed a time and no move is waiting.</summary>
     public void Settle(TimeSpan time, Action application)
     {
         using (new Workers(application))
@@ -46,14 +44,11 @@ internal sealed class Rig : IDisposable
             {
             }
         }
-
-        Start();
     }
 
     /// <summary>The managed bytes that the engine allocates, and its CPU time, while the caller's thread steps it.</summary>
     public (long AllocatedBytes, long Steps, TimeSpan Cpu) StepFor(TimeSpan time)
     {
-        Stop();
         Heap.Core.Engine!.Step();
         var clock = Stopwatch.StartNew();
         (long allocated, long steps, TimeSpan cpu) = (GC.GetAllocatedBytesForCurrentThread(), 0, CpuTime);
@@ -67,7 +62,7 @@ internal sealed class Rig : IDisposable
 
     public void Dispose()
     {
-        Stop();
+        _thread?.Stop();
         Heap.Dispose();
     }
 
