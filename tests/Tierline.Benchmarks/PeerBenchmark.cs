@@ -25,7 +25,7 @@ internal static unsafe class PeerBenchmark
         ];
         List<double>[] seconds = [.. peers.Select(_ => new List<double>())];
         double[] kept = new double[peers.Length];
-        for (int round = Math.Min(size.Rounds, 3); round > 0; round--)
+        for (int round = size.Rounds; round > 0; round--)
         {
             foreach ((int index, (_, Action<Use> with)) in peers.Index())
             {

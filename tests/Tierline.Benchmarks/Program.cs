@@ -13,6 +13,7 @@ using var plot = new MemoryStream();
 (string Name, Action Run)[] parts =
 [
     ("workloads", () => Plot.Draw(new WorkloadBenchmark(quick).Run(named), plot)),
+    ("detached", () => DetachedBenchmark.Run(size)),
     ("accessors", () => AccessorBenchmarks.Run(quick)),
     ("peers", () => PeerBenchmark.Run(size)),
     ("scan", () => DiskBenchmark.Scan(size)),
