@@ -23,6 +23,19 @@ public sealed class TableTraceTests
     public void A_column_is_found_by_name_or_position(string text, string column) =>
         Assert.Equal([10, 20], Replay.Pages(text, new() { Column = column }));
 
+    [Fact]
+    public void A_row_of_totals_is_left_out_with_a_note_only_if_it_is_named_so_and_adds_up()
+    {
+        List<string> notes = [];
+        var options = new TraceOptions { Column = "lbn", OnNote = notes.Add };
+
+        Assert.Equal([10, 20, 31], Replay.Pages("op,lbn\nr,10\nw,20\nTotal,31\n", options));
+        Assert.Equal([10, 20, 30], Replay.Pages("op,lbn\nr,10\nw,20\nr,30\n", options));
+        Assert.Empty(notes);
+        Assert.Equal([10, 20], Replay.Pages("op,lbn\nr,10\nw,20\nTotal,30\n", options));
+        Assert.StartsWith("line 4 is a row of totals", Assert.Single(notes));
+    }
+
     [Theory]
     [InlineData("op,lbn\nr,10\n", null, "--column, one of 'op', 'lbn'")]
     [InlineData("op,lbn\nr,10\n", "page", "no column 'page'; choose one of 'op', 'lbn'")]

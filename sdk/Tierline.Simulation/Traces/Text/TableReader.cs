@@ -20,6 +20,7 @@ internal static class TableReader
         var row = new Row(lines, head.Separator);
         Timeline? timeline = layout.TimeColumn is null ? null : new Timeline(lines, options.TimeUnitNs);
         bool plain = layout.PageColumn == 0 && timeline is null;
+        (UInt128 sum, long count) = (0, 0);
         while (lines.MoveToContent())
         {
             if (lines.Number < layout.FirstLine)
@@ -32,6 +33,13 @@ internal static class TableReader
             }
             else if (ReadRow(lines, row, layout, options.Column is null) is { } value)
             {
+                if (count > 1 && value == sum && IsTotal(row[0]))
+                {
+                    options.OnNote?.Invoke($"line {lines.Number} is a row of totals, and is left out.");
+                    continue;
+                }
+
+                (sum, count) = (sum + value, count + 1);
                 if (timeline is null)
                 {
                     builder.Add(options.PageOf(value));
@@ -43,6 +51,9 @@ internal static class TableReader
             }
         }
     }
+
+    private static bool IsTotal(ReadOnlySpan<byte> cell) =>
+        Cell.Decode(cell).TrimEnd(':').ToUpperInvariant() is "TOTAL" or "TOTALS" or "GRAND TOTAL" or "SUM";
 
     /// <summary>The row's number; null for the header again, as in files that were joined.</summary>
     private static ulong? ReadRow(LineReader lines, Row row, TableLayout layout, bool oneColumn)
