@@ -9,6 +9,7 @@ var scenarios = new Dictionary<string, Action<string[]>>
     ["explicit"] = ExplicitScenario.Run,
     ["file"] = FileScenario.Run,
     ["full-node"] = FullNodeScenario.Run,
+    ["marked"] = MarkedScenario.Run,
     ["oversize"] = OversizeScenario.Run,
     ["policies"] = PoliciesScenario.Run,
     ["split"] = SplitScenario.Run,

@@ -15,6 +15,28 @@ public sealed partial class Linux61Tests
     }
 
     [SkippableFact]
+    public void Moves_are_seen_and_counted_while_kernel_balancing_marks_pages_as_fast_as_it_can()
+    {
+        Report report = Run($"""
+            mkdir -p /run/debug
+            mount -t debugfs debugfs /run/debug
+            scan=/run/debug/sched/numa_balancing/scan
+            pace="$(cat "$scan"_delay_ms "$scan"_period_min_ms "$scan"_period_max_ms)"
+            set_pace() for name in delay period_min period_max; do echo $1 >"$scan"_"$name"_ms; shift; done
+            trap 'set_pace $pace; umount /run/debug' EXIT
+            set_pace 0 1 1
+            unprivileged {Scenario} marked
+            """);
+
+        report.Expect("marks", 1);
+        report.Expect("leastDemoted", 1);
+        report.Expect("leastPromoted", 1);
+        report.Expect("snapshotError", 0, 0);
+        report.Expect("failed", 0, 0);
+        report.Expect("wrong", 0, 0);
+    }
+
+    [SkippableFact]
     public void Promotion_leaves_headroom_in_dram()
     {
         Report report = Run($"{Scenario} full-node 0 1");

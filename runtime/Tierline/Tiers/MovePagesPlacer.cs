@@ -14,21 +14,20 @@ internal sealed class MovePagesPlacer(Kernel kernel) : INodePlacer
 
     public bool Place(AddressRange range, int node, IReadOnlyList<int> accepted)
     {
+        // Linux 6.1 finds no page where NUMA balancing has left a mark for a hint fault, and a mark on a cold page stays.
+        // So the policy, which keeps balancing away, comes first: a page marked on its new node would be lost from sight.
+        Prefer(range, node);
         bool done = true;
         for (long at = range.Start; at < range.End; at += BatchBytes)
         {
             done &= PlaceBatch(range.Piece(at, BatchBytes), [], false, node, accepted);
         }
 
-        // On older kernels move_pages may not find pages that NUMA balancing has marked for a hint fault. mbind can.
+        // mbind finds the pages that were marked before, and moving them takes the marks off.
         if (done && BytesOn(range, accepted) < kernel.ResidentBytes(range) && BytesOn(range, [node]) == BytesOn(range, accepted))
         {
             kernel.Bind(range, Binding.Move, node);
-        }
-
-        if (kernel.Bind(range, Binding.Prefer, node) != Errno.None)
-        {
-            Unbind(range);
+            Prefer(range, node);
         }
 
         return done;
@@ -100,6 +99,14 @@ internal sealed class MovePagesPlacer(Kernel kernel) : INodePlacer
         }
 
         return false;
+    }
+
+    private void Prefer(AddressRange range, int node)
+    {
+        if (kernel.Bind(range, Binding.Prefer, node) != Errno.None)
+        {
+            Unbind(range);
+        }
     }
 
     [SkipLocalsInit]
