@@ -19,7 +19,9 @@ internal static class ExplicitScenario
         using TieredBuffer<byte> buffer = heap.Allocate<byte>(64 * MiB).Filled(), secret =
             heap.Allocate<byte>(4 * MiB, hint: TierHint.AlwaysFast).Filled();
         var all = Where.Of(buffer);
-        Report.Value("locked", SmapsBytes(secret.Pointer, secret.Length, "Locked"));
+
+        // The smaps of Linux 6.1 leaves out the huge pages that NUMA balancing has marked.
+        Report.Value("locked", Field("/proc/self/status", "VmLck:") * 1024);
         Report.Value("hugeBefore", Huge());
         Report.Value("demoted", buffer.Demote());
         Report.Value("hugeDemoted", Huge());

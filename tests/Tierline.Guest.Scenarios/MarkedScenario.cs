@@ -33,7 +33,5 @@ internal static class MarkedScenario
         Report.Value("wrong", buffer.CountWrong());
     }
 
-    private static long Marks() => long.Parse(
-        File.ReadLines("/proc/vmstat").Select(line => line.Split(' ')).Single(words => words[0] == "numa_pte_updates")[1],
-        System.Globalization.CultureInfo.InvariantCulture);
+    private static long Marks() => Field("/proc/vmstat", "numa_pte_updates");
 }

@@ -36,27 +36,36 @@ internal readonly unsafe partial record struct Where(long Start, long Bytes)
 
     public void Touch() => Pattern.Touch(new ReadOnlySpan<byte>((void*)Start, (int)Bytes));
 
-    // numa_maps has one count for each mapping, of which the range is given its share.
+    // numa_maps has one count for each mapping, of which the range is given its share, and only maps says where a mapping
+    // ends. The engine splits and joins mappings at any moment, so both files are read until they list the same ones.
     private double FromNumaMaps(int[] nodes)
     {
-        Dictionary<long, long> ends = [];
-        foreach (string[] words in File.ReadLines("/proc/self/maps").Select(line => line.Split('-', ' ')))
+        (long start, long end) = (Start, Start + Bytes);
+        while (true)
         {
-            ends[Hex(words[0])] = Hex(words[1]);
+            (long Start, long End)[] mappings =
+            [
+                .. File.ReadLines("/proc/self/maps").Select(line => line.Split('-', ' '))
+                    .Select(words => (Start: Hex(words[0]), End: Hex(words[1])))
+                    .Where(mapping => mapping.Start < end && mapping.End > start),
+            ];
+            string[][] lines =
+            [
+                .. File.ReadLines("/proc/self/numa_maps").Select(line => line.Split(' '))
+                    .Where(words => Hex(words[0]) >= mappings[0].Start && Hex(words[0]) < end),
+            ];
+            if (lines.Select(words => Hex(words[0])).SequenceEqual(mappings.Select(mapping => mapping.Start)))
+            {
+                return mappings.Zip(lines, (mapping, words) => Pages(words) * Share(mapping)).Sum() * PageBytes / Bytes;
+            }
         }
 
-        double bytes = 0;
-        foreach (string[] words in File.ReadLines("/proc/self/numa_maps").Select(line => line.Split(' ')))
-        {
-            long start = Hex(words[0]), end = ends.GetValueOrDefault(start, start);
-            long overlap = Math.Min(end, Start + Bytes) - Math.Max(start, Start);
-            long pages = words.Select(word => word.Split('='))
-                .Where(pair => nodes.Any(node => pair[0] == $"N{node}"))
-                .Sum(pair => long.Parse(pair[1], CultureInfo.InvariantCulture));
-            bytes += overlap > 0 ? (double)pages * PageBytes * overlap / (end - start) : 0;
-        }
+        double Share((long Start, long End) mapping) =>
+            (double)(Math.Min(mapping.End, end) - Math.Max(mapping.Start, start)) / (mapping.End - mapping.Start);
 
-        return bytes / Bytes;
+        long Pages(string[] words) => words.Select(word => word.Split('='))
+            .Where(pair => nodes.Any(node => pair[0] == $"N{node}"))
+            .Sum(pair => long.Parse(pair[1], CultureInfo.InvariantCulture));
 
         static long Hex(string text) => long.Parse(text, NumberStyles.HexNumber, CultureInfo.InvariantCulture);
     }
