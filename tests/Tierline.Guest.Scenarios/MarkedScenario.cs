@@ -3,7 +3,7 @@ namespace Tierline.Guest.Scenarios;
 /// <summary>Moves a buffer down and up while NUMA balancing marks pages, and holds each snapshot against the kernel.</summary>
 internal static class MarkedScenario
 {
-    private const int Rounds = 8;
+    private const int Rounds = 8, MaxRounds = 200;
 
     public static void Run(string[] _)
     {
@@ -12,9 +12,12 @@ internal static class MarkedScenario
         var all = Where.Of(buffer);
         long marksBefore = Marks();
         double leastDemoted = 1, leastPromoted = 1, snapshotError = 0;
-        for (int round = 0; round < Rounds; round++)
+        for (int round = 0; round < Rounds || (round < MaxRounds && Marks() == marksBefore); round++)
         {
-            buffer.Demote();
+            // The kernel scans soon after a thread starts, but then waits 32 times as long as that scan took.
+            var demoter = new Thread(() => buffer.Demote());
+            demoter.Start();
+            demoter.Join();
             double demoted = all.OnSlowNodes;
             leastDemoted = Math.Min(leastDemoted, demoted);
             snapshotError = Math.Max(snapshotError, Math.Abs(demoted - ((double)buffer.GetSnapshot().SlowBytes / buffer.Length)));
