@@ -7,8 +7,9 @@ namespace Tierline;
 
 public sealed partial class TieredHeap
 {
-    /// <summary>Watches an array of the pinned heap, and moves its cold parts to a slow NUMA node or to swap.</summary>
+    /// <summary>Watches an array of the pinned heap, and moves its cold parts to a slower tier.</summary>
     /// <remarks>
+    /// With no slow NUMA node and no swap, that needs <see cref="TieringOptions.MaxPause"/>.
     /// It does not keep the array alive. Telling that a large array is pinned takes one generation 0 collection.
     /// </remarks>
     /// <typeparam name="T">The type of the elements.</typeparam>
@@ -29,8 +30,11 @@ public sealed partial class TieredHeap
         [CallerLineNumber] int callerLine = 0) =>
         SourceSite.OfCaller(callerMember, callerFile, callerLine).Track(this, array, name, hint);
 
-    /// <summary>Watches a range of native memory, and moves its cold parts to a slow NUMA node or to swap.</summary>
-    /// <remarks>Dispose the result before the memory is freed. Any NUMA policy that the range had is replaced.</remarks>
+    /// <summary>Watches a range of native memory, and moves its cold parts to a slower tier.</summary>
+    /// <remarks>
+    /// Dispose the result before the memory is freed. Any NUMA policy that the range had is replaced. With no slow NUMA node and
+    /// no swap, it moves only with <see cref="TieringOptions.MaxPause"/>, and only if it is the GC's or glibc's.
+    /// </remarks>
     /// <param name="address">The first byte.</param>
     /// <param name="sizeBytes">The number of bytes.</param>
     /// <param name="name">What snapshots call it; by default, its site's name.</param>
@@ -63,7 +67,7 @@ public sealed partial class TieredHeap
         }
 
         var loan = Loan.Of(array, site);
-        Allocation allocation = Core.Track(loan.Range, site, loan.HoldsReferences, loan.IsArrayPresent);
+        Allocation allocation = Core.Track(loan.Range, site, loan.HoldsReferences, loan.IsArrayPresent, isArray: true);
         GC.KeepAlive(array);
         return new TrackedMemory(allocation);
     }

@@ -12,7 +12,7 @@ public sealed class TieringOptions
 {
     private readonly Func<string, string?> _environment;
     private string? _policy, _tiers, _storageDirectory;
-    private TimeSpan? _coldAfter;
+    private TimeSpan? _coldAfter, _maxPause;
     private double? _tolerableSlowdown;
     private MemoryBudget? _fastBudget;
     private bool _isFastBudgetSet;
@@ -79,6 +79,25 @@ public sealed class TieringOptions
             string text => throw HeapSettings.SlowdownSetting.Reject(text),
         };
         set => _tolerableSlowdown = value;
+    }
+
+    /// <summary>
+    /// The longest that the process's threads may be stopped while memory is remapped; zero, the default, for never.
+    /// <c>TIERLINE_MAX_PAUSE</c>, written as <c>20ms</c>.
+    /// </summary>
+    /// <remarks>
+    /// With it, memory that is rewritten and tracked arrays can go to storage, and hot memory stays on anonymous huge pages.
+    /// A pause takes about a millisecond, counts against <see cref="TolerableSlowdown"/>, and uses <c>ptrace</c>.
+    /// </remarks>
+    public TimeSpan MaxPause
+    {
+        get => _maxPause ?? Variable(HeapSettings.MaxPauseSetting) switch
+        {
+            null => TimeSpan.Zero,
+            string text when Quantity.TryParseDuration(text, out TimeSpan time) && HeapSettings.IsValidMaxPause(time) => time,
+            string text => throw HeapSettings.MaxPauseSetting.Reject(text),
+        };
+        set => _maxPause = value;
     }
 
     /// <summary>

@@ -50,6 +50,24 @@ public sealed class TieringSnapshot
     /// <summary>Touches of demoted pages that the trackers saw. A lower bound.</summary>
     public long SlowAccesses { get; internal init; }
 
+    /// <summary>The times that the process's threads were stopped for a remap; see <see cref="TieringOptions.MaxPause"/>.</summary>
+    public long Pauses { get; internal init; }
+
+    /// <summary>Those of them that were given up, mostly because a thread did not stop in time.</summary>
+    public long AbandonedPauses { get; internal init; }
+
+    /// <summary>The length of all pauses together.</summary>
+    public TimeSpan TotalPauseTime { get; internal init; }
+
+    /// <summary>The length of the longest pause.</summary>
+    public TimeSpan LongestPause { get; internal init; }
+
+    /// <summary>Whether a pause has been asked for, and is possible at present.</summary>
+    public bool CanPause => PauseProblem is null;
+
+    /// <summary>Why there can be no pause at present; null if there can.</summary>
+    public string? PauseProblem { get; internal init; }
+
     /// <summary>
     /// The tracked bytes by heat, in 16 bins: bin n holds memory with 2^n to 2^(n+1) recent samples for each 2 MiB, and bin 0
     /// also that with none. A scan that finds memory touched counts as a sample.
@@ -71,6 +89,10 @@ public sealed class TieringSnapshot
     /// <summary>What keeps the engine from working, or the last error that it met; null if there is none.</summary>
     public string? EngineProblem { get; internal init; }
 
+    private string PauseLine => FormattableString.Invariant(
+        $"pauses: {Pauses}, {TotalPauseTime.TotalMilliseconds:0.0} ms in all, longest {LongestPause.TotalMilliseconds:0.0} ms")
+        + (AbandonedPauses > 0 ? $", {AbandonedPauses} given up" : "") + (CanPause ? "" : $" (none is possible: {PauseProblem})");
+
     /// <summary>A few lines for a log: totals, tiers and the twenty largest buffers.</summary>
     public override string ToString() => string.Join(
         Environment.NewLine,
@@ -79,6 +101,7 @@ public sealed class TieringSnapshot
                 + $"{FailedMoves} failed moves, {SlowAccesses} slow accesses, "
                 + $"{(long)EngineCpuTime.TotalMilliseconds} ms of engine CPU"
                 + (IsThrashing ? ", thrashing" : "") + (EngineProblem is null ? "" : $" ({EngineProblem})"),
+            .. PauseProblem == Tierline.Tiers.Pauser.NotAskedFor ? [] : (string[])[PauseLine],
             .. Tiers.Select(tier => $"tier {tier}"),
             .. Buffers.OrderByDescending(buffer => buffer.SizeBytes).Take(20).Select(buffer => $"buffer {buffer}"),
         ]);

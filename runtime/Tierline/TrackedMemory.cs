@@ -20,6 +20,6 @@ public sealed class TrackedMemory : IDisposable
     public BufferSnapshot GetSnapshot() =>
         SnapshotBuilder.Describe(_allocation) ?? throw new ObjectDisposedException(Name, $"'{Name}' is no longer tracked.");
 
-    /// <summary>Ends tracking, and brings back what is on a slow NUMA node. The memory itself stays its owner's.</summary>
+    /// <summary>Ends tracking, and brings back what is on a slow NUMA node or on storage. The memory stays its owner's.</summary>
     public void Dispose() => _allocation.Close(_allocation.Heap.Services.PinWait);
 }

@@ -56,6 +56,23 @@ internal static unsafe partial class KernelView
     /// <summary>Bytes of files that this process has dirtied, each of which the kernel will write to a disk.</summary>
     public static long DirtiedBytes() => Field("/proc/self/io", "write_bytes:");
 
+    /// <summary>The disk space of the nameless files that this process has open.</summary>
+    public static long NamelessDiskBytes()
+    {
+        const int Blocks = 8;
+        long* status = stackalloc long[18];
+        long bytes = 0;
+        foreach (string link in Directory.GetFileSystemEntries("/proc/self/fd"))
+        {
+            bool isNameless = new FileInfo(link).LinkTarget?.Contains("/#", StringComparison.Ordinal) == true;
+            bytes += isNameless && Linux.Try("fstat", long.Parse(Path.GetFileName(link), null), (long)status) == 0
+                ? status[Blocks] * 512
+                : 0;
+        }
+
+        return bytes;
+    }
+
     public static long Field(string path, string name) =>
         long.Parse(File.ReadLines(path).Select(Words).First(words => words[0] == name)[1], CultureInfo.InvariantCulture);
 

@@ -7,7 +7,11 @@ namespace Tierline.Testing;
 /// <summary>Takes from this process, for good, what an ordinary container would not have.</summary>
 internal static unsafe partial class Sandbox
 {
+    /// <summary>A filter's answers: kill the process, kill only the caller, and wait for a listener that never listens.</summary>
+    public const uint KillProcess = 0x80000000, KillCaller = 0, Hang = 0x7FC00000;
+
     private const int Nobody = 65534;
+    private const ushort Load = 0x20, JumpIfEqual = 0x15, Return = 0x06;
 
     private static bool IsArm64 => RuntimeInformation.ProcessArchitecture == Architecture.Arm64;
 
@@ -41,22 +45,36 @@ internal static unsafe partial class Sandbox
     }
 
     /// <summary>Makes system calls fail with EPERM on every thread, by a seccomp filter.</summary>
-    public static void Refuse(params int[] calls)
+    public static void Refuse(params int[] calls) => Filter(Fail(1), allThreads: true, calls);
+
+    /// <summary>A filter's answer that fails a call with an error number. With 0, the call does nothing and succeeds.</summary>
+    public static uint Fail(int error) => 0x00050000u + (uint)error;
+
+    /// <summary>Gives system calls an answer, on every thread or on this one and the processes that it starts.</summary>
+    public static void Filter(uint answer, bool allThreads, params int[] calls) => Install(answer, allThreads,
+    [
+        new(Load, 0, 0, 0),
+        .. calls.Select((call, index) => new Instruction(JumpIfEqual, (byte)(calls.Length - index), 0, call)),
+    ]);
+
+    /// <summary>Gives a call an answer on this thread, if the low half of one of its arguments has a value.</summary>
+    public static void FilterIf(uint answer, int call, int argument, int value) => Install(answer, allThreads: false,
+        [new(Load, 0, 0, 0), new(JumpIfEqual, 0, 2, call), new(Load, 0, 0, 16 + (8 * argument)), new(JumpIfEqual, 1, 0, value)]);
+
+    /// <summary>Runs an action on a thread of its own, which a filter can then be given.</summary>
+    public static void OnOwnThread(Action action) => Task.Factory
+        .StartNew(action, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).GetAwaiter().GetResult();
+
+    private static void Install(uint answer, bool allThreads, Instruction[] tests)
     {
-        const ushort LoadNumber = 0x20, JumpIfEqual = 0x15, Return = 0x06;
-        const int NoNewPrivileges = 38, SetFilter = 1, AllThreads = 1, Allow = 0x7FFF0000, FailWithEperm = 0x00050001;
-        Instruction[] program =
-        [
-            new(LoadNumber, 0, 0, 0),
-            .. calls.Select((call, index) => new Instruction(JumpIfEqual, (byte)(calls.Length - index), 0, call)),
-            new(Return, 0, 0, Allow),
-            new(Return, 0, 0, FailWithEperm),
-        ];
+        const int NoNewPrivileges = 38, SetFilter = 1, AllThreads = 1, NewListener = 8, Allow = 0x7FFF0000;
+        Instruction[] program = [.. tests, new(Return, 0, 0, Allow), new(Return, 0, 0, (int)answer)];
         fixed (Instruction* first = program)
         {
             long* header = stackalloc long[] { program.Length, (long)first };
             Check(Prctl(NoNewPrivileges, 1, 0, 0, 0));
-            Check(Syscall(IsArm64 ? 277 : 317, SetFilter, AllThreads, (long)header));
+            int flags = answer == Hang ? NewListener : allThreads ? AllThreads : 0;
+            Check(Math.Min(0, Syscall(IsArm64 ? 277 : 317, SetFilter, flags, (long)header)));
         }
     }
 

@@ -7,7 +7,8 @@ namespace Tierline.Scenarios;
 /// </summary>
 internal static class LiveWriters
 {
-    private const long Half = 32 * MiB;
+    // More than the allowance of disk writes lets be rewritten.
+    private const long Half = 64 * MiB;
 
     private static long _writes, _wrong;
 

@@ -1,5 +1,6 @@
 using Tierline;
 using Tierline.Scenarios;
+using Tierline.Scenarios.Pauses;
 
 // Each scenario runs as a user without privileges, with a default container's system calls, and prints name=value lines.
 Sandbox.DropPrivileges();
@@ -19,10 +20,19 @@ Action scenario = args[0] switch
     "vast-buffers" => Hardships.VastBuffers,
     "large-pages" => LargePages.Run,
     "portable" or "portable-control" => () => Portable.Run(isPortable: args[0] == "portable"),
-    "soak" => () => Soak.Run(TimeSpan.FromSeconds(args is [_, string seconds] ? int.Parse(seconds, null) : 2)),
+    "soak" => () => Soak.Run(TimeSpan.FromSeconds(Number(1, otherwise: 2))),
+    "torture" => () => Torture.Run(TimeSpan.FromSeconds(Number(1, otherwise: 2)), seed: Number(2, otherwise: 1)),
+    "torture-control" => Torture.RunWithoutStop,
+    "try-pause" => () => Neighbours.TryPause(args[1]),
+    "pause-forever" => Neighbours.PauseForever,
+    "hang-forever" => Neighbours.HangForever,
+    "reap" => Neighbours.Reap,
+    "timeouts" => Neighbours.Timeouts,
     _ => throw new ArgumentException($"There is no scenario '{args[0]}'."),
 };
 scenario();
+
+int Number(int place, int otherwise) => args.Length > place ? int.Parse(args[place], null) : otherwise;
 
 // Moves a buffer back and forth until the process is killed.
 static void Hold()

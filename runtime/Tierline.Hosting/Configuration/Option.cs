@@ -35,6 +35,7 @@ internal sealed record Option(
         new(HeapSettings.ColdAfterSetting, (from, to) => to.ColdAfter = from.ColdAfter, settings => $"{settings.ColdAfter}"),
         FastBudget,
         Slowdown,
+        new(HeapSettings.MaxPauseSetting, (from, to) => to.MaxPause = from.MaxPause, settings => $"{settings.MaxPause}"),
         Tiers,
         new(
             HeapSettings.StorageDirectorySetting,

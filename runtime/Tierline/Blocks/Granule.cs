@@ -63,8 +63,11 @@ internal struct Granule
     /// <summary>Where collections read, whether the last look that none of them spoilt found it idle.</summary>
     public bool WasIdle;
 
-    /// <summary>Whether it has been written since it was last written back; null if that could not be read.</summary>
-    public bool? IsDirty;
+    /// <summary>Its pages that have been written since they were last written back; null if that could not be read.</summary>
+    public ushort? DirtyPages;
+
+    /// <summary>In DRAM, but still a private mapping of a file, which a pause is to exchange for a huge page.</summary>
+    public bool AwaitsRestore;
 
     /// <summary>Its mask has changed, or gone, since its pages were last placed.</summary>
     public bool IsMaskPending;

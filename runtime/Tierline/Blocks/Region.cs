@@ -31,6 +31,9 @@ internal sealed partial class Region
     /// <summary>Whether full collections read it, as they do an array of references.</summary>
     public bool IsReadByGc { get; init; }
 
+    /// <summary>Whether a child of <c>fork</c> has to find it there, which limits how the tracker may mark it.</summary>
+    public bool IsInherited { get; init; }
+
     /// <summary>The flag that the tracker last gave the fence; null if unknown.</summary>
     public bool? IsFenceMarked { get; set; }
 

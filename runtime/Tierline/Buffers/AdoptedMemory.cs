@@ -40,8 +40,8 @@ internal sealed class AdoptedMemory(Func<TieredHeap?> findHeap, Lock gate)
             if (findHeap()?.Core is { } heap)
             {
                 Func<bool> isPresent = loan.IsArrayPresent ?? IsMapped(heap, loan.Range);
-                Allocation allocation =
-                    heap.Track(loan.Range, loan.Site with { IsAdopted = true }, loan.HoldsReferences, isPresent);
+                Allocation allocation = heap.Track(
+                    loan.Range, loan.Site with { IsAdopted = true }, loan.HoldsReferences, isPresent, loan.IsArrayPresent is not null);
                 _records[loan.Range.Start] = new Record(loan, allocation);
                 _hasNativeBlocks |= loan.IsArrayPresent is null;
             }

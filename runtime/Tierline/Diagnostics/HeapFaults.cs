@@ -54,7 +54,7 @@ internal sealed class HeapFaults(Model model)
             {
                 _leftInDram.Add(allocation);
             }
-            else if (allocation.Placement.Ladder?.Storage is not null)
+            else if (allocation.Placement.Ladder?.Tiers[^1] == Tier.Storage)
             {
                 _refusal = null;
             }

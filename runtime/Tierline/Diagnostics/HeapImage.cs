@@ -7,7 +7,8 @@ namespace Tierline.Diagnostics;
 /// <summary>Describes every heap of this copy of the library, granule by granule, for the <c>tierline</c> command.</summary>
 /// <remarks>
 /// The command's agent finds <see cref="Take"/> by name in an application's own copy, which may be of any version. So that name
-/// stays, and a change of the layout takes a new <see cref="Version"/>.
+/// stays, and a change of the layout takes a new <see cref="Version"/>. What is added at the end needs none: an
+/// older reader stops before it, and an older writer leaves it out.
 /// </remarks>
 internal static class HeapImage
 {
@@ -36,6 +37,13 @@ internal static class HeapImage
             }
 
             writer.Write(false);
+        }
+
+        writer.Write(false);
+        foreach (PauseCounts pauses in HeapRegistry.List().Select(heap => heap.Pauser?.Counts).OfType<PauseCounts>())
+        {
+            writer.Write(true);
+            Write(writer, pauses.Count, pauses.Total.Ticks, pauses.Longest.Ticks);
         }
 
         writer.Write(false);

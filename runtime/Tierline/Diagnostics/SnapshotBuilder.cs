@@ -12,6 +12,7 @@ internal static class SnapshotBuilder
         List<BufferSnapshot> buffers =
             [.. heap.ListAllocations().OrderBy(allocation => allocation.Id).Select(Describe).OfType<BufferSnapshot>()];
         Counters counters = heap.Model.Counters;
+        PauseCounts pauses = heap.Pauser?.Counts ?? new PauseCounts();
         Dictionary<string, string> problems = heap.Faults.ByTier(heap.ListAllocations());
         return new TieringSnapshot
         {
@@ -38,6 +39,11 @@ internal static class SnapshotBuilder
             PromotedBytes = counters.PromotedBytes,
             FailedMoves = counters.FailedMoves,
             SlowAccesses = counters.SlowAccesses,
+            Pauses = pauses.Count,
+            AbandonedPauses = pauses.Abandoned,
+            TotalPauseTime = pauses.Total,
+            LongestPause = pauses.Longest,
+            PauseProblem = heap.FindPauseProblem(),
             HeatHistogram = Histogram(heap),
             HotnessFragmentation = heap.Engine?.HotnessFragmentation,
             EngineCpuTime = heap.EngineCpuTime,
@@ -76,11 +82,15 @@ internal static class SnapshotBuilder
             DetachedBytes = detached,
             SampledAccesses = allocation.Enrolment?.Samples.Total ?? 0,
             IsLeaked = allocation.IsLeaked,
-            Note = allocation.Placement.Note ?? ladder?.Problem ?? (detached == 0 ? null
-                : $"{ByteSize.Format(detached)} was rewritten constantly, so what is written there stays in "
-                    + "DRAM until it is discarded"),
+            Note = allocation.Placement.Note ?? ladder?.Problem ?? (detached == 0 ? null : Stuck(allocation.Heap, detached)),
         };
     }
+
+    private static string? Stuck(HeapCore heap, long detachedBytes) => heap.FindPauseProblem() is not { } problem ? null
+        : $"{ByteSize.Format(detachedBytes)} was rewritten constantly, so what is written there stays in DRAM until it is "
+            + "discarded" + (heap.Settings.MaxPause == TimeSpan.Zero
+                ? ". Set MaxPause (TIERLINE_MAX_PAUSE) to let it leave once it is cold"
+                : $", or until a pause is possible: {problem}");
 
     private static long[] Histogram(HeapCore heap)
     {

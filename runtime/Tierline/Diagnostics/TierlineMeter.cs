@@ -1,5 +1,6 @@
 using System.Diagnostics.Metrics;
 using Tierline.Engine;
+using Tierline.Tiers;
 using Tag = System.Collections.Generic.KeyValuePair<string, object?>;
 
 namespace Tierline.Diagnostics;
@@ -34,6 +35,12 @@ internal static class TierlineMeter
             () => HeapRegistry.List().Select(heap => new Measurement<double>(heap.EngineCpuTime.TotalSeconds, Of(heap))),
             "s",
             "The CPU time of the heap's background thread."));
+        Add(() => Meter.CreateObservableCounter(
+            "tierline.pauses", OfPauses(static pauses => pauses.Count), "{pause}", "Times that threads were stopped for a remap."));
+        Add(() => Meter.CreateObservableCounter(
+            "tierline.pause.time", OfPauses(static pauses => pauses.Total.TotalSeconds), "s", "The length of all pauses."));
+        Add(() => Meter.CreateObservableGauge(
+            "tierline.pause.longest", OfPauses(static pauses => pauses.Longest.TotalSeconds), "s", "The longest pause so far."));
 
         // Making an instrument calls every listener of the process.
         void Add(Action create) => faults.CallBack("a MeterListener", create);
@@ -51,6 +58,10 @@ internal static class TierlineMeter
 
     private static Func<IEnumerable<Measurement<long>>> Poll(Func<Counters, long> read) =>
         () => HeapRegistry.List().Select(heap => new Measurement<long>(read(heap.Model.Counters), Of(heap)));
+
+    private static Func<IEnumerable<Measurement<T>>> OfPauses<T>(Func<PauseCounts, T> read)
+        where T : struct =>
+        () => HeapRegistry.List().Select(heap => new Measurement<T>(read(heap.Pauser?.Counts ?? new PauseCounts()), Of(heap)));
 
     private static IEnumerable<Measurement<long>> ByTier(HeapCore heap) => heap.Snapshots.Get().Tiers
         .Where(tier => tier.IsAvailable || tier.Bytes > 0)

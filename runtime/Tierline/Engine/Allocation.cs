@@ -40,6 +40,7 @@ internal sealed class Allocation(HeapCore heap, BufferSite site, Placement place
     {
         if (IsOwnerPresent?.Invoke() == false)
         {
+            (Placement.Backing as BorrowedBacking)?.NoteOwnerGone();
             Close(TimeSpan.Zero);
         }
     }

@@ -23,9 +23,13 @@ internal sealed class HeapCore
     {
         (_settings, Services, Model) = (settings, services, new Model(services.Clock));
         Tiers = new TierSet(services.Kernel, services.Root, settings.Tiers, settings.StorageDirectory);
-        Provisioner = new Provisioner(services.Kernel, services.Root, Tiers, services.ReadLimit);
+        Pauser = services.Kernel is not null && settings.MaxPause > TimeSpan.Zero && Tiers.Storage is not null
+            ? new Pauser(services.Kernel, services.Root, settings.MaxPause, () => Model.Now, () => Settings.TolerableSlowdown)
+            : null;
+        Provisioner = new Provisioner(services.Kernel, services.Root, Tiers, services.ReadLimit, Pauser);
         (Faults, Snapshots) = (new HeapFaults(Model), SharedSnapshot.Of(this));
-        var migrator = new Migrator(Model, settings.UpkeepInterval);
+        Restorer = new Restorer(Model, Pauser, settings.UpkeepInterval);
+        var migrator = new Migrator(Model, Restorer, settings.UpkeepInterval);
         Moves = new ExplicitMoves(Model, migrator);
         if (services.Kernel is { } kernel)
         {
@@ -51,6 +55,11 @@ internal sealed class HeapCore
 
     public Provisioner Provisioner { get; }
 
+    /// <summary>Null unless pauses were asked for, and there is storage for them to use.</summary>
+    public Pauser? Pauser { get; }
+
+    public Restorer Restorer { get; }
+
     public ExplicitMoves Moves { get; }
 
     public TieringEngine? Engine { get; }
@@ -74,6 +83,11 @@ internal sealed class HeapCore
 
     public string? EngineProblem => _thread?.Problem ?? Engine?.Problem ?? Faults.HandlerError;
 
+    /// <summary>Why there can be no pause at present; null if there can.</summary>
+    public string? FindPauseProblem() => Pauser is not null ? Pauser.FindObstacle() ?? Pauser.Failure
+        : Settings.MaxPause == TimeSpan.Zero ? Pauser.NotAskedFor
+        : $"only storage needs one, and {Tiers.ProblemOf(TierKind.Storage)}";
+
     /// <summary>The engine follows a change of the budget or the slowdown; the rest must stay as it is.</summary>
     public void Change(Func<HeapSettings, HeapSettings> change)
     {
@@ -90,7 +104,9 @@ internal sealed class HeapCore
         Placement placement;
         try
         {
-            placement = Provisioner.Allocate(bytes, maxBytes, alwaysFast, site.IsWriteHeavy);
+            // A file takes pages as fast as the disk can, where pauses are rationed.
+            bool mayStayFast = Pauser is null || (site.Hint != TierHint.StartCold && Settings.FastBudget is null);
+            placement = Provisioner.Allocate(bytes, maxBytes, alwaysFast, site.IsWriteHeavy, mayStayFast);
         }
         catch (OutOfMemoryException error) when (wantsFile && Tiers.Selection.Names(TierKind.Storage))
         {
@@ -110,9 +126,10 @@ internal sealed class HeapCore
     public Allocation MapFile(SafeFileHandle file, string path, long bytes, BufferSite site) =>
         Admit(Provisioner.MapFile(file, path, bytes, site.Hint == TierHint.AlwaysFast), bytes, site);
 
-    public Allocation Track(AddressRange range, BufferSite site, bool holdsReferences, Func<bool>? isOwnerPresent)
+    public Allocation Track(
+        AddressRange range, BufferSite site, bool holdsReferences, Func<bool>? isOwnerPresent, bool isArray = false)
     {
-        Placement placement = Provisioner.Borrow(range, holdsReferences, site.Hint == TierHint.AlwaysFast);
+        Placement placement = Provisioner.Borrow(range, holdsReferences, site.Hint == TierHint.AlwaysFast, isArray);
         var allocation = new Allocation(this, site, placement, range) { IsOwnerPresent = isOwnerPresent };
         if (placement.IsTracked)
         {
@@ -181,6 +198,7 @@ internal sealed class HeapCore
         lock (Model.Gate)
         {
             enrolment.ChargeMappings();
+            Restorer.Forget(enrolment);
         }
 
         BorrowedRanges.Remove(allocation);
@@ -222,6 +240,7 @@ internal sealed class HeapCore
                 lock (buffer.MoveGate)
                 {
                     buffer.Ladder.Storage?.Reset(buffer.Region.Range);
+                    buffer.Ladder.Remap?.Reset(buffer.Region.Range);
                 }
             }
         }
@@ -239,6 +258,7 @@ internal sealed class HeapCore
             {
                 Fence = (backing as BorrowedBacking)?.Fence ?? default,
                 IsReadByGc = backing is BorrowedBacking { IsReadByGc: true },
+                IsInherited = backing is BorrowedBacking { IsInherited: true },
             };
             allocation.Enrolment = new Enrolment(allocation, region, ladder);
             ladder.UsesBasePages = Engine?.Traits.HasFlag(PolicyTraits.BasePages) == true;

@@ -26,6 +26,8 @@ internal sealed record HeapServices
 
     public Func<string, IPolicy?> CreatePolicy { get; init; } = PolicyCatalog.Create;
 
+    public long WriteBytesPerSecond { get; init; } = WriteAllowance.BytesPerSecond;
+
     /// <summary>How long disposal waits for pins before it leaves the release to the last of them.</summary>
     public TimeSpan PinWait { get; init; } = TimeSpan.FromSeconds(2);
 }

@@ -6,7 +6,7 @@ using Tierline.Tiers;
 namespace Tierline.Engine;
 
 /// <summary>Makes one move, asks the kernel what came of it, and records that. Callers hold a pin and the move gate.</summary>
-internal sealed class Migrator(Model model, TimeSpan retryAfter)
+internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAfter)
 {
     /// <summary>16 MiB: enough to keep a disk busy, and short enough for a promotion to wait behind.</summary>
     public const int SliceGranules = 8;
@@ -48,7 +48,7 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
             ladder[move.To].Reset(range);
         }
 
-        Record(region, index, move.To, arrived, after);
+        Record(buffer, index, move.To, arrived, after);
         Count(buffer, move, isPromotion: after > before, moved, failed: !arrived);
         return moved;
     }
@@ -97,6 +97,11 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
                 int index = move.Run.First + offset, failures = region.Granules[index].Failures;
                 region.Granules[index].Disturb();
                 region.Arrive(index, levels[offset], model.Now, region.RangeOf(index).Length / Kernel.PageBytes);
+                if (levels[offset] == 0 && (region.Granules[index].IsDetached || ladder.Remap?.IsFiled(region.RangeOf(index)) == true))
+                {
+                    restorer.Add(buffer, index);
+                }
+
                 if (levels[offset] != move.To && levels[offset] > 0)
                 {
                     GiveUp(region, index, failures + 1);
@@ -170,7 +175,7 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
             }
 
             failed |= !arrived;
-            Record(region, index, move.To, arrived, left);
+            Record(buffer, index, move.To, arrived, left);
         }
 
         Count(buffer, move, isPromotion: false, moved, failed);
@@ -193,12 +198,14 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
         TierlineEventSource.Log.Moved(buffer.Allocation, tiers[move.From], tiers[move.To], isPromotion, bytes, failed);
     }
 
-    private void Record(Region region, int index, int level, bool arrived, long bytesLeft)
+    private void Record(Enrolment buffer, int index, int level, bool arrived, long bytesLeft)
     {
+        Region region = buffer.Region;
         lock (model.Gate)
         {
             ref Granule granule = ref region.Granules[index];
             granule.Disturb();
+            granule.IsDetached &= (buffer.Allocation.Placement.Backing as FileBacking)?.HasDetached(region.RangeOf(index)) == true;
             if (arrived)
             {
                 region.Arrive(index, level, model.Now);
@@ -211,7 +218,8 @@ internal sealed class Migrator(Model model, TimeSpan retryAfter)
             }
             else
             {
-                GiveUp(region, index, granule.Failures + 1);
+                // What stands in the way of a pause is found at little cost, and may be gone at any time.
+                GiveUp(region, index, buffer.Ladder.Remap is { IsObstructed: true } ? 1 : granule.Failures + 1);
             }
         }
     }

@@ -1,9 +1,10 @@
 using Tierline.Blocks;
+using Tierline.Tiers;
 
 namespace Tierline.Engine;
 
 /// <summary>Makes the moves that have been decided, a slice at a time, taking the buffers in turns.</summary>
-internal sealed class MoveQueue(Model model, Migrator migrator)
+internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
 {
     /// <summary>Copies between nodes share the application's memory bus; those to a disk are paced by the disk.</summary>
     public const long NodeBytesPerSecond = 1L << 30, NodeBurstBytes = 128 << 20;
@@ -14,6 +15,9 @@ internal sealed class MoveQueue(Model model, Migrator migrator)
 
     /// <summary>How long moves are held back by their rate limit.</summary>
     public TimeSpan Pause => _nodeTraffic.Pause(model.Now);
+
+    /// <summary>How long a demotion has to wait for its pause; null if none is waiting.</summary>
+    public TimeSpan? HeldFor { get; private set; }
 
     /// <summary>While a background collection reads memory, a move of it would stall the collection.</summary>
     public bool IsCollecting { get; set; }
@@ -29,6 +33,7 @@ internal sealed class MoveQueue(Model model, Migrator migrator)
             return false;
         }
 
+        HeldFor = promotion ? HeldFor : null;
         for (int step = 0; step < buffers.Count; step++)
         {
             int index = (_cursor + step) % buffers.Count;
@@ -47,7 +52,7 @@ internal sealed class MoveQueue(Model model, Migrator migrator)
             }
         }
 
-        mayMove = IsCollecting;
+        mayMove = IsCollecting || (!promotion && HeldFor is not null);
         return false;
     }
 
@@ -63,6 +68,13 @@ internal sealed class MoveQueue(Model model, Migrator migrator)
                 {
                     return false;
                 }
+            }
+
+            if (!promotion && move.To > 0 && buffer.Ladder[move.To].NeedsPause(region.RangeOf(move.Run))
+                && (HeldFor ?? pauser?.Wait()) is { Ticks: > 0 } wait)
+            {
+                HeldFor = wait;
+                return false;
             }
 
             long moved = migrator.Execute(buffer, move);

@@ -125,6 +125,7 @@ internal sealed class Observer
             return false;
         }
 
+        _heap.Pauser?.ChargeFaults(Tier.Storage.PagePenalty * pages);
         lock (_model.Gate)
         {
             _policy.OnPagedTouches(_context, pages);

@@ -5,20 +5,22 @@ using Tierline.Tracking;
 
 namespace Tierline.Engine;
 
-/// <summary>Stops memory that is rewritten constantly from being written to disk again and again.</summary>
+/// <summary>Keeps the disk writes of file-backed memory that is rewritten within the <see cref="WriteAllowance"/>.</summary>
 /// <remarks>
 /// <list type="number">
-/// <item>In each round, dirty granules are written back, as the kernel would soon do anyway.</item>
-/// <item>A granule that is dirty in three rounds in a row is detached from its file, unless it is still being filled.</item>
-/// <item>Pages written after that live in DRAM until they are discarded: there is no safe way back under a writer. So
-/// nothing is detached beyond half the budget or near the memory limit, where disk writes are the lesser harm.</item>
+/// <item>A granule that is dirty for the first time is written back, as the kernel would soon do anyway.</item>
+/// <item>Each time that it is found dirty again is a rewrite, unless it is still being filled. Its buffer is charged.</item>
+/// <item>Within the allowance, it is written back no sooner than the kernel would. Beyond it, after two more rounds.</item>
+/// <item>A granule that is rewritten twice while its buffer is in debt, and beyond the allowance, is detached from its file.</item>
+/// <item>Pages written after that leave DRAM only by a pause or a discard. So nothing is detached beyond half the budget or near
+/// the memory limit, where disk writes are the lesser harm. Where there are pauses, nothing is lost by detaching early.</item>
 /// </list>
 /// </remarks>
-internal sealed class RewriteGuard(Model model, DirtyTracker tracker, Scarcity scarcity, Provisioner provisioner)
+internal sealed class RewriteGuard(HeapCore heap, DirtyTracker tracker, Scarcity scarcity)
 {
-    private const int RoundsToDetach = 3;
+    private const int RewritesToDetach = 2, RoundsToRetest = 2;
 
-    private readonly List<Region> _guarded = [];
+    private readonly WriteAllowance _allowance = new(heap.Services.WriteBytesPerSecond);
     private long _detachedBytes;
 
     /// <summary>
@@ -26,23 +28,17 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker, Scarcity s
     /// </summary>
     public void Survey(List<Enrolment> buffers, Queue<Chore> chores)
     {
-        foreach (Enrolment buffer in buffers)
-        {
-            if (IsGuarded(buffer))
-            {
-                _guarded.Add(buffer.Region);
-            }
-        }
-
-        tracker.Read(_guarded);
-        _guarded.Clear();
+        List<Enrolment> guarded = buffers.FindAll(IsGuarded);
+        List<WriteAllowance.Account> accounts = guarded.ConvertAll(static buffer => buffer.Writes);
+        tracker.Read(guarded.ConvertAll(static buffer => buffer.Region));
+        _allowance.Repay(accounts, heap.Model.Now);
         _detachedBytes = 0;
-        foreach (Enrolment buffer in buffers)
+        guarded.ForEach(Count);
+        _allowance.Settle(accounts);
+        bool canPause = accounts.Exists(static account => account.DebtBytes > 0) && heap.FindPauseProblem() is null;
+        foreach (Enrolment buffer in guarded)
         {
-            if (IsGuarded(buffer))
-            {
-                Judge(buffer, chores);
-            }
+            Judge(buffer, chores, canPause);
         }
     }
 
@@ -50,17 +46,19 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker, Scarcity s
     public void Detach(Enrolment buffer, Run run)
     {
         AddressRange range = buffer.Region.RangeOf(run);
-        bool hasRoom = MappingBudget.Spare >= 2 && provisioner.FitsLimit(range.Length) && scarcity.Patience == 1
+        bool hasRoom = MappingBudget.Spare >= 2 && heap.Provisioner.FitsLimit(range.Length) && scarcity.Patience == 1
             && !(_detachedBytes + range.Length > scarcity.BudgetBytes / 2);
         if (hasRoom && ((FileBacking)buffer.Allocation.Placement.Backing).TryDetach(range))
         {
             _detachedBytes += range.Length;
-            lock (model.Gate)
+            buffer.Writes.DebtBytes = Math.Max(0, buffer.Writes.DebtBytes - (RewritesToDetach * range.Length));
+            lock (heap.Model.Gate)
             {
-                foreach (ref Granule granule in buffer.Region[run])
+                for (int index = run.First; index < run.End; index++)
                 {
-                    granule.IsDetached = true;
-                    granule.Disturb();
+                    buffer.Region.Granules[index].IsDetached = true;
+                    buffer.Region.Granules[index].Disturb();
+                    heap.Restorer.Add(buffer, index);
                 }
 
                 buffer.ChargeMappings();
@@ -72,41 +70,78 @@ internal sealed class RewriteGuard(Model model, DirtyTracker tracker, Scarcity s
 
     private static bool IsGuarded(Enrolment buffer) => buffer.Allocation.Placement.Backing is FileBacking { IsWritable: true };
 
-    private void Judge(Enrolment buffer, Queue<Chore> chores)
+    // A log that is appended to slowly keeps one granule dirty too, but its last byte that is not zero moves on.
+    private static unsafe int FilledBytes(AddressRange range) =>
+        new ReadOnlySpan<byte>((void*)range.Start, (int)range.Length).LastIndexOfAnyExcept((byte)0) + 1;
+
+    private void Count(Enrolment buffer)
     {
         Region region = buffer.Region;
         History[] histories = buffer.WriteHistory;
         Array.Resize(ref histories, (int)(region.Range.Outward(region.GranuleBytes).Length / region.GranuleBytes));
         buffer.WriteHistory = histories;
-        var batch = new ChoreBatch(buffer, chores);
+        bool isSolvent = buffer.Writes.DebtBytes == 0 && heap.Pauser is null;
         for (int index = 0; index < histories.Length; index++)
         {
             ref History history = ref histories[index];
-            _detachedBytes += region.Granules[index].IsDetached ? region.GranuleBytes : 0;
-            bool? dirty = region.Granules[index].IsDirty;
-            if (dirty == true)
+            ref readonly Granule granule = ref region.Granules[index];
+            _detachedBytes += granule.IsDetached ? region.GranuleBytes : 0;
+            history.Rewrites = isSolvent || granule.IsDetached ? (byte)0 : history.Rewrites;
+            history.DirtyRounds = granule.DirtyPages switch { null => history.DirtyRounds, 0 => 0, _ => history.DirtyRounds + 1 };
+            if (granule.DirtyPages > 0 && history is { DirtyRounds: 1, WasWritten: true })
             {
                 // Reading a granule makes it look used, so one that was written just once is not read.
-                int filled = history.DirtyRounds == 0 ? 0 : Math.Max(history.FilledBytes, FilledBytes(region.RangeOf(index)));
-                history = new History(filled > history.FilledBytes ? RoundsToDetach - 1 : history.DirtyRounds + 1, filled);
-                batch.Add(index, history.DirtyRounds >= RoundsToDetach ? ChoreKind.Detach : ChoreKind.WriteBack);
+                int filled = Math.Max(history.FilledBytes, FilledBytes(region.RangeOf(index)));
+                history.Rewrites = (byte)(filled > history.FilledBytes ? 1 : Math.Min(history.Rewrites + 1, RewritesToDetach));
+                (history.FilledBytes, history.DirtySince) = (filled, heap.Model.Now);
+                buffer.Writes.DebtBytes += (long)granule.DirtyPages * region.PageBytes;
             }
-            else if (dirty == false)
+        }
+    }
+
+    private void Judge(Enrolment buffer, Queue<Chore> chores, bool canPause)
+    {
+        bool isExcessive = canPause || _allowance.IsExceededBy(buffer.Writes);
+        var batch = new ChoreBatch(buffer, chores);
+        for (int index = 0; index < buffer.WriteHistory.Length; index++)
+        {
+            ref History history = ref buffer.WriteHistory[index];
+            ref readonly Granule granule = ref buffer.Region.Granules[index];
+            if (granule is { IsDetached: true, Level: 0 })
             {
-                history = default;
-                if (region.Granules[index] is { IsDetached: true, Level: 0 })
-                {
-                    batch.Add(index, ChoreKind.DropOriginals);
-                }
+                batch.Add(index, ChoreKind.DropOriginals);
+            }
+            else if (granule.DirtyPages > 0 && isExcessive && history.Rewrites == RewritesToDetach)
+            {
+                batch.Add(index, ChoreKind.Detach);
+                history.DirtyRounds = 0;
+            }
+            else if (granule.DirtyPages > 0 && (!history.WasWritten || canPause
+                || (isExcessive && history.DirtyRounds > RoundsToRetest)
+                || heap.Model.Now - history.DirtySince >= WriteAllowance.KernelInterval))
+            {
+                batch.Add(index, ChoreKind.WriteBack);
+                (history.DirtyRounds, history.WasWritten) = (0, true);
             }
         }
 
         batch.Flush();
     }
 
-    // A log that is appended to slowly keeps one granule dirty too, but its last byte that is not zero moves on.
-    private static unsafe int FilledBytes(AddressRange range) =>
-        new ReadOnlySpan<byte>((void*)range.Start, (int)range.Length).LastIndexOfAnyExcept((byte)0) + 1;
+    /// <summary>What is known of the writes to one granule.</summary>
+    internal struct History
+    {
+        /// <summary>When its latest rewrite was found.</summary>
+        public TimeSpan DirtySince;
 
-    internal readonly record struct History(int DirtyRounds, int FilledBytes);
+        /// <summary>Rounds that have found it dirty since it was last clean or written back.</summary>
+        public int DirtyRounds;
+
+        public int FilledBytes;
+
+        public byte Rewrites;
+
+        /// <summary>Whether it has been written back before, so that more writes are rewrites.</summary>
+        public bool WasWritten;
+    }
 }

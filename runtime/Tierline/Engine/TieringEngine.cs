@@ -27,6 +27,7 @@ internal sealed class TieringEngine : IDisposable
     private readonly LatencyGauge? _latency;
     private readonly Observer _observer;
     private readonly MoveQueue _moves;
+    private readonly Restorer _restorer;
     private readonly Upkeep _upkeep;
     private readonly Func<GcState> _readGc;
     private readonly TimeSpan _upkeepInterval, _checkInterval;
@@ -37,7 +38,8 @@ internal sealed class TieringEngine : IDisposable
 
     public TieringEngine(Kernel kernel, HeapCore heap, Migrator migrator, IPolicy? policy)
     {
-        (_model, _smaps, _moves) = (heap.Model, new Smaps(kernel), new MoveQueue(heap.Model, migrator));
+        (_model, _smaps, _moves) = (heap.Model, new Smaps(kernel), new MoveQueue(heap.Model, migrator, heap.Pauser));
+        _restorer = heap.Restorer;
         (Traits, _readGc, _faults) = (policy?.Traits ?? PolicyTraits.None, heap.Services.ReadGc, heap.Faults);
         Func<MemoryReading, long>? roomBytes =
             Traits.HasFlag(PolicyTraits.Lazy) ? memory => Scarcity.RoomBytes(memory, heap.Tiers.Numa) : null;
@@ -46,8 +48,8 @@ internal sealed class TieringEngine : IDisposable
             ? new LatencyGauge(kernel, numa)
             : null;
         _observer = new Observer(kernel, heap, policy, _smaps, _scarcity, _latency);
-        var guard = new RewriteGuard(_model, new DirtyTracker(kernel, _smaps), _scarcity, heap.Provisioner);
-        _upkeep = new Upkeep(migrator, guard, sweeps: policy is not null);
+        var guard = new RewriteGuard(heap, new DirtyTracker(kernel, _smaps), _scarcity);
+        _upkeep = new Upkeep(migrator, guard, heap.Pauser, sweeps: policy is not null);
         (_upkeepInterval, _checkInterval) =
             (heap.Settings.UpkeepInterval, Min(heap.Settings.ColdAfter / 5, TimeSpan.FromSeconds(1)));
     }
@@ -183,7 +185,9 @@ internal sealed class TieringEngine : IDisposable
         _isPromoting = pause < CpuCap.Overdraft && _moves.TryMoveOne(_buffers, promotion: true);
         if (!_isPromoting)
         {
-            return pause == TimeSpan.Zero && (_moves.TryMoveOne(_buffers, promotion: false) || TryUpkeep(_model.Now));
+            // Near the memory limit, pages that the kernel can evict are worth more than huge ones.
+            return pause == TimeSpan.Zero && ((_scarcity.Patience == 1 && _restorer.TryRestoreOne())
+                || _moves.TryMoveOne(_buffers, promotion: false) || TryUpkeep(_model.Now));
         }
 
         // When DRAM is tight, a promotion is one half of an exchange.
@@ -267,6 +271,7 @@ internal sealed class TieringEngine : IDisposable
         TimeSpan wait = Min(
             Max(tracking, Cpu.Tracking.Pause(now)), held > TimeSpan.Zero ? Min(held, BusyFor) : _nextUpkeep - now);
         wait = _followsGc ? Min(wait, GcWindows.Poll) : wait;
+        wait = held > TimeSpan.Zero ? wait : Min(wait, Min(_moves.HeldFor ?? wait, _restorer.HeldFor ?? wait));
         return Max(_model.HasPagedMemory ? Min(wait, _nextPoll - now) : wait, TimeSpan.FromMilliseconds(1));
     }
 }

@@ -4,7 +4,7 @@ using Tierline.Tiers;
 namespace Tierline.Engine;
 
 /// <summary>The work that keeps paged tiers tidy whatever the policy: sweeping strays, and guarding against rewrites.</summary>
-internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, bool sweeps)
+internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? pauser, bool sweeps)
 {
     // The kernel reads ahead of a fault in DRAM's granules without regard to their demoted neighbours.
     private const int ReadAheadGranules = 8;
@@ -18,6 +18,14 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, bool sweeps)
     {
         QueueSweeps(buffers);
         guard.Survey(buffers, _chores);
+        foreach (Enrolment buffer in buffers)
+        {
+            lock (buffer.MoveGate)
+            {
+                buffer.Ladder.Remap?.Tidy();
+            }
+        }
+
         _lastRound = now;
     }
 
@@ -52,7 +60,15 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, bool sweeps)
         switch (first.Level == first.Target ? kind : (ChoreKind?)null)
         {
             case ChoreKind.Sweep when buffer.Region.IsPaged(first.Level) && buffer.Ladder.BytesAbove(first.Level, range) > 0:
-                migrator.Execute(buffer, new Move(run, first.Level, first.Level));
+                if (!buffer.Ladder[first.Level].NeedsPause(range) || pauser?.Wait() == TimeSpan.Zero)
+                {
+                    migrator.Execute(buffer, new Move(run, first.Level, first.Level));
+                }
+                else
+                {
+                    buffer.Ladder.Remap?.Evict(range);
+                }
+
                 break;
             case ChoreKind.WriteBack:
                 buffer.Ladder.Storage?.TryWriteBack(range);
@@ -78,9 +94,10 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, bool sweeps)
                 bool nearDram = (run.First > 0 && index - run.First < ReadAheadGranules)
                     || (run.End < region.Granules.Length && run.End - index <= ReadAheadGranules);
 
-                // What was written to a detached granule cannot be evicted, so there only new touches are worth a try.
+                // Without a pause, what was written to a detached granule stays, so only new touches are worth a try.
                 Granule granule = region.Granules[index];
-                if (nearDram || (granule.ReturnedPages > 0 && (!granule.IsDetached || granule.LastUsed >= _lastRound)))
+                bool isStuck = granule.IsDetached && pauser is null && granule.LastUsed < _lastRound;
+                if (nearDram || (granule.ReturnedPages > 0 && !isStuck))
                 {
                     batch.Add(index, ChoreKind.Sweep);
                 }

@@ -58,6 +58,33 @@ internal sealed unsafe partial class Kernel
         return call.Error;
     }
 
+    /// <summary>Writes all of a range of memory. One that has been unmapped is an error, not a fault.</summary>
+    public Errno WriteAt(SafeFileHandle file, AddressRange memory, long offset)
+    {
+        for (long done = 0, count = 0; done < memory.Length; done += count)
+        {
+            SystemCall call = Begin();
+            while (call.IsDue())
+            {
+                count = call.Returned(Libc.Pwrite(file, memory.Start + done, call.Length(memory.Length - done, 8), offset + done));
+            }
+
+            if (call.Error != Errno.None || count == 0)
+            {
+                return call.Error == Errno.None ? Errno.NoSpace : call.Error;
+            }
+        }
+
+        return Errno.None;
+    }
+
+    /// <summary>Gives a range's disk blocks back. Only for a range that no process maps.</summary>
+    public Errno PunchHole(SafeFileHandle file, long offset, long length)
+    {
+        const int KeepSize = 0x1, Punch = 0x2;
+        return Fallocate(Begin(), file, KeepSize | Punch, offset, length);
+    }
+
     /// <summary>Gives a range of the file disk blocks of its own, and extends the file to hold it.</summary>
     public Errno ReserveSpace(SafeFileHandle file, long offset, long length) => Fallocate(Begin(), file, 0, offset, length);
 

@@ -148,6 +148,7 @@ internal sealed unsafe partial class Kernel
         {
             MapKind.Anonymous => (Read | Write, Private | Anonymous),
             MapKind.Scratch => (Read | Write, Private | Anonymous | NoReserve),
+            MapKind.SharedAnonymous => (Read | Write, Shared | Anonymous),
             MapKind.SharedFile => (Read | Write, Shared),
             MapKind.PrivateFile => (Read | Write, Private | NoReserve),
             MapKind.ReadOnlyFile => (Read, Shared),

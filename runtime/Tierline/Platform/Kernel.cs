@@ -28,7 +28,7 @@ internal sealed unsafe partial class Kernel(Func<string, Errno>? refuse = null, 
 
     public PageMap PageMap => _pageMap ??= new PageMap(this);
 
-    private static bool IsArm64 => RuntimeInformation.ProcessArchitecture == Architecture.Arm64;
+    public static bool IsArm64 => RuntimeInformation.ProcessArchitecture == Architecture.Arm64;
 
     /// <summary>Page faults that had to wait for I/O, by every thread of the process but the calling one.</summary>
     public static long MajorFaultsOfOtherThreads()

@@ -22,6 +22,9 @@ internal static unsafe partial class Libc
     [LibraryImport(Name, EntryPoint = "munmap", SetLastError = true)]
     public static partial int Munmap(long address, long length);
 
+    [LibraryImport(Name, EntryPoint = "mprotect", SetLastError = true)]
+    public static partial int Mprotect(long address, long length, int protection);
+
     [LibraryImport(Name, EntryPoint = "madvise", SetLastError = true)]
     public static partial int Madvise(long address, long length, int advice);
 
@@ -48,6 +51,12 @@ internal static unsafe partial class Libc
 
     [LibraryImport(Name, EntryPoint = "pread", SetLastError = true)]
     public static partial long Pread(SafeFileHandle file, byte* buffer, long length, long offset);
+
+    [LibraryImport(Name, EntryPoint = "pwrite", SetLastError = true)]
+    public static partial long Pwrite(SafeFileHandle file, long address, long length, long offset);
+
+    [LibraryImport(Name, EntryPoint = "getsockopt", SetLastError = true)]
+    public static partial int Getsockopt(int descriptor, int level, int option, long* value, int* length);
 
     [LibraryImport(Name, EntryPoint = "lseek", SetLastError = true)]
     public static partial long Lseek(SafeFileHandle file, long offset, int whence);

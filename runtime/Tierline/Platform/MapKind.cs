@@ -11,6 +11,9 @@ internal enum MapKind
     /// <summary>Zeroed memory that is not expected to be used, and so not charged.</summary>
     Scratch,
 
+    /// <summary>Zeroed memory that a fork shares.</summary>
+    SharedAnonymous,
+
     /// <summary>A file whose pages are written back.</summary>
     SharedFile,
 

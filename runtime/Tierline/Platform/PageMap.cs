@@ -26,6 +26,27 @@ internal sealed class PageMap(Kernel kernel)
     /// <summary>The mapped bytes that are not this process's own anonymous pages, such as the kernel's pages of zeros.</summary>
     public long? ForeignBytes(AddressRange range) => Total(range, Present, onlyForeign: true);
 
+    /// <summary>Flags the pages of a range that are the process's own and not a file's. False if that cannot be read.</summary>
+    public bool TryFindPrivate(AddressRange range, Span<bool> isPrivate)
+    {
+        Span<ulong> entries = stackalloc ulong[isPrivate.Length];
+        bool isRead = TryRead(range.Start, entries);
+        for (int page = 0; page < entries.Length; page++)
+        {
+            isPrivate[page] = (entries[page] & (Present | Swapped)) != 0 && (entries[page] & File) == 0;
+        }
+
+        return isRead;
+    }
+
+    private bool TryRead(long address, Span<ulong> entries)
+    {
+        Span<byte> bytes = MemoryMarshal.AsBytes(entries);
+        return (_file ?? Open()) is { } file
+            && kernel.ReadAt(file, bytes, address / Kernel.PageBytes * sizeof(ulong), out int read) == Errno.None
+            && read == bytes.Length;
+    }
+
     // Tried again at each use: the process may have been out of descriptors for a moment.
     private SafeFileHandle? Open()
     {
@@ -65,10 +86,7 @@ internal sealed class PageMap(Kernel kernel)
         for (long at = range.Start; at < range.End; at += EntriesPerCall * pageBytes)
         {
             Span<ulong> entries = buffer[..(int)(range.Piece(at, EntriesPerCall * pageBytes).Length / pageBytes)];
-            Span<byte> bytes = MemoryMarshal.AsBytes(entries);
-            if ((_file ?? Open()) is not { } file
-                || kernel.ReadAt(file, bytes, at / pageBytes * sizeof(ulong), out int read) != Errno.None
-                || read != bytes.Length)
+            if (!TryRead(at, entries))
             {
                 return false;
             }

@@ -9,7 +9,8 @@ internal sealed record HeapSettings(
     MemoryBudget? FastBudget,
     double TolerableSlowdown,
     TierSelection Tiers,
-    string? StorageDirectory)
+    string? StorageDirectory,
+    TimeSpan MaxPause)
 {
     public static readonly Setting PolicySetting =
         new(nameof(Policy), "TIERLINE_POLICY", $"one of: {string.Join(", ", PolicyCatalog.Names)}");
@@ -23,6 +24,9 @@ internal sealed record HeapSettings(
     public static readonly Setting SlowdownSetting = new(
         nameof(TolerableSlowdown), "TIERLINE_SLOWDOWN", "a percentage from 0% to 100%, such as 1% (in code a fraction: 0.01)");
 
+    public static readonly Setting MaxPauseSetting =
+        new(nameof(MaxPause), "TIERLINE_MAX_PAUSE", "0 for never, or a time up to 1m with its unit, such as 5ms or 20ms");
+
     public static readonly Setting TiersSetting = new(nameof(Tiers), "TIERLINE_TIERS", TierSelection.Accepted);
 
     public static readonly Setting StorageDirectorySetting =
@@ -34,6 +38,8 @@ internal sealed record HeapSettings(
     public TimeSpan UpkeepInterval => Times.Min(ColdAfter, TimeSpan.FromSeconds(30));
 
     public static bool IsValidColdAfter(TimeSpan time) => time >= TimeSpan.FromMilliseconds(10) && time <= TimeSpan.FromDays(365);
+
+    public static bool IsValidMaxPause(TimeSpan time) => time >= TimeSpan.Zero && time <= TimeSpan.FromMinutes(1);
 
     public static double CheckSlowdown(double share) => share is >= 0 and <= 1 ? share : throw SlowdownSetting.Reject(share);
 
@@ -47,5 +53,6 @@ internal sealed record HeapSettings(
         TierSelection.Parse(options.Tiers) ?? throw TiersSetting.Reject(options.Tiers),
         options.StorageDirectory is { } path && (string.IsNullOrWhiteSpace(path) || path.Contains('\0'))
             ? throw StorageDirectorySetting.Reject(path)
-            : options.StorageDirectory);
+            : options.StorageDirectory,
+        IsValidMaxPause(options.MaxPause) ? options.MaxPause : throw MaxPauseSetting.Reject(options.MaxPause));
 }

@@ -30,7 +30,7 @@ internal static class Quantity
         return valid;
     }
 
-    /// <summary>Reads <c>500ms</c>, <c>30s</c>, <c>5m</c>, <c>2h</c>, <c>1d</c> or <c>00:00:30</c>.</summary>
+    /// <summary>Reads <c>500ms</c>, <c>30s</c>, <c>5m</c>, <c>2h</c>, <c>1d</c>, <c>00:00:30</c> or <c>0</c>.</summary>
     public static bool TryParseDuration(string text, out TimeSpan duration)
     {
         if (text.Length <= MaxLength && text.AsSpan().Count(':') == 2)
@@ -40,6 +40,8 @@ internal static class Quantity
 
         long ticks = !TrySplit(text, out decimal number, out string unit) ? 0 : unit switch
         {
+            "" when number == 0 => 1,
+            "US" => TimeSpan.TicksPerMicrosecond,
             "MS" => TimeSpan.TicksPerMillisecond,
             "S" or "SEC" => TimeSpan.TicksPerSecond,
             "M" or "MIN" => TimeSpan.TicksPerMinute,

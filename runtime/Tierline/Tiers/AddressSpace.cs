@@ -79,6 +79,29 @@ internal static class AddressSpace
     }
 
     /// <summary>
+    /// Makes a mapping for a short while that is as long as a range and lies alike within huge pages; null if it is refused.
+    /// </summary>
+    public static AddressRange? MapSpare(
+        Kernel kernel, AddressRange like, MapKind kind, SafeFileHandle? file = null, long offset = 0)
+    {
+        long lead = like.Start % Granule.LiveBytes;
+        if (Reserve(kernel, lead + like.Length, out AddressRange reserved) != Errno.None)
+        {
+            return null;
+        }
+
+        MappingBudget.Charge(-1);
+        AddressRange spare = like with { Start = reserved.Start + lead };
+        bool isMapped = Commit(kernel, spare, kind, file, offset) == Errno.None;
+        if (!isMapped || lead > 0)
+        {
+            kernel.Unmap(isMapped ? reserved with { Length = lead } : reserved);
+        }
+
+        return isMapped ? spare : null;
+    }
+
+    /// <summary>
     /// Frees the memory in a range. For a while a thread that raced with disposal finds zeros there, not a fault.
     /// </summary>
     public static void Release(Kernel kernel, AddressRange range)

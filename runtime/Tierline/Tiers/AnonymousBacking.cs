@@ -13,6 +13,9 @@ internal sealed class AnonymousBacking : Backing
     private AnonymousBacking(Kernel kernel, AddressRange reserved)
         : base(reserved with { Length = 0 }) => (_kernel, _reserved) = (kernel, reserved);
 
+    /// <summary>Set if granules may be replaced by mappings of a file.</summary>
+    public RemapMover? Remap { get; set; }
+
     /// <exception cref="OutOfMemoryException">The kernel refused.</exception>
     public static AnonymousBacking Create(Kernel kernel, long bytes, long maxBytes)
     {
@@ -58,11 +61,13 @@ internal sealed class AnonymousBacking : Backing
         return null;
     }
 
-    public override bool TryDiscard(AddressRange granules) => _kernel.DiscardPages(granules, _isLocked) == Errno.None;
+    public override bool TryDiscard(AddressRange granules) =>
+        Remap?.TryDiscard(granules) != false && _kernel.DiscardPages(granules, _isLocked) == Errno.None;
 
     public override void Release()
     {
         AddressSpace.Release(_kernel, _reserved);
+        Remap?.Dispose();
         AddUnreclaimable(-Range.Length);
     }
 }

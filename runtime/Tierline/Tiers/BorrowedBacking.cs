@@ -3,24 +3,35 @@ using Tierline.Platform;
 namespace Tierline.Tiers;
 
 /// <summary>
-/// Memory that belongs to the GC or to native code. It is only ever advised and moved, never mapped, read or discarded,
-/// so a range that has gone stale costs time and no data.
+/// Memory that belongs to the GC or to native code. It is advised, moved, and in a pause given a mapping with the same
+/// bytes. It is never discarded or touched, so a range that has gone stale costs time and no data.
 /// </summary>
 internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : Backing(Interior(contents))
 {
+    private const long RestoredAtOnceBytes = 16 << 20;
+
+    private volatile bool _isOwnerGone;
+
     /// <summary>
     /// The last whole page. It is marked unlike the granule before it, so that the kernel does not join that granule's
-    /// mapping to whatever lies beyond. The first whole page does the same by never being marked.
+    /// mapping to whatever lies beyond. The first whole page does the same by never being marked. It also stays anonymous, so that
+    /// <c>realloc</c> finds several mappings and copies, where it would have grown a file's mapping past the data.
     /// </summary>
     public AddressRange Fence => new(Range.End, Kernel.PageBytes);
 
     public bool IsReadByGc { get; init; }
+
+    /// <summary>Whether a child of <c>fork</c> has to find it there.</summary>
+    public bool IsInherited { get; init; }
 
     /// <summary>Set once the engine may have changed the range's settings.</summary>
     public Ladder? Ladder { get; set; }
 
     /// <summary>Set if its owner is freeing it, so that nothing in it is worth bringing back.</summary>
     public bool IsGivenUp { get; set; }
+
+    /// <summary>Its pages go back to the next user from a slow node, but nothing of it is worth reading from a disk.</summary>
+    public void NoteOwnerGone() => _isOwnerGone = true;
 
     public override void Release()
     {
@@ -31,8 +42,15 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
 
         // Swapped pages come back by themselves; pages on a slow node would stay there under their next user.
         Ladder.Promote(IsGivenUp ? 0 : Ladder.Tiers.Count(tier => tier.Kind == TierKind.Numa), Range);
+        foreach (AddressRange slice in (IsGivenUp || _isOwnerGone ? default : Range).CutAt(RestoredAtOnceBytes))
+        {
+            Ladder.Remap?.Promote(slice);
+            Ladder.Remap?.Restore(slice);
+        }
+
         Ladder.Reset(Range);
-        kernel?.Advise(AddressRange.Between(Range.Start, Fence.End), Advice.DoFork);
+        Ladder.Remap?.Dispose();
+        kernel?.Advise(AddressRange.Between(Range.Start, Fence.End), IsInherited ? Advice.Normal : Advice.DoFork);
     }
 
     private static AddressRange Interior(AddressRange contents)

@@ -39,6 +39,48 @@ internal sealed partial class FileBacking
         return true;
     }
 
+    /// <summary>Makes detached granules the file's again, in a pause. <paramref name="writeBack"/> waits for the disk.</summary>
+    public void Reattach(AddressRange granules, Pauser pauser, Func<AddressRange, bool> writeBack)
+    {
+        Remapper remapper = _remapper ??= new Remapper(_kernel, pauser, _file, Range.Start, default);
+        Span<RemapState> states = stackalloc RemapState[Remapper.GranulesIn(granules)];
+        Span<bool> pages = stackalloc bool[(int)(Granule.LiveBytes / Kernel.PageBytes)];
+        int index = 0;
+        foreach (AddressRange granule in granules.CutAt(Granule.LiveBytes))
+        {
+            // The file's pages beneath private ones are seen by nobody, so they can be written at any time.
+            Span<bool> isPrivate = pages[..(int)(granule.Length / Kernel.PageBytes)];
+            bool isWritten = !_hasFailed && !_hasLostBlocks && HasDetached(granule)
+                && _kernel.PageMap.TryFindPrivate(granule, isPrivate) && remapper.Write(granule, isPrivate) == Errno.None;
+            states[index++] = isWritten ? RemapState.Pending : RemapState.Skipped;
+        }
+
+        if (states.Contains(RemapState.Pending) && writeBack(granules))
+        {
+            remapper.ToFile(granules, Kind, states);
+        }
+
+        index = 0;
+        foreach (AddressRange granule in granules.CutAt(Granule.LiveBytes))
+        {
+            SetDetached(states[index++] == RemapState.Done ? granule : default, false);
+        }
+    }
+
+    /// <summary>Copies detached granules to anonymous huge pages, in a pause. False if any is left on small pages.</summary>
+    public bool TryRestore(AddressRange granules, Pauser pauser)
+    {
+        Span<RemapState> states = stackalloc RemapState[Remapper.GranulesIn(granules)];
+        int index = 0;
+        foreach (AddressRange granule in granules.CutAt(Granule.LiveBytes))
+        {
+            states[index++] = HasDetached(granule) ? RemapState.Pending : RemapState.Skipped;
+        }
+
+        (_remapper ??= new Remapper(_kernel, pauser, _file, Range.Start, default)).ToAnonymous(granules, states);
+        return !states.Contains(RemapState.Pending);
+    }
+
     public override bool TryDiscard(AddressRange granules)
     {
         if (!IsWritable || !(_hasFailed ? TryLeaveFile(granules) : TryReplace(granules, Kind, Advice.Normal)))
@@ -50,6 +92,7 @@ internal sealed partial class FileBacking
         Errno error = _kernel.DiscardFileRange(_file, OffsetOf(granules), granules.Length);
 
         // XFS frees the blocks and then reserves others. If only that fails, a write to the hole would end the process.
+        _hasLostBlocks |= IsDiskFailure(error);
         return _hasFailed || error == Errno.None || (IsDiskFailure(error) && TryLeaveFile(granules));
     }
 

@@ -7,7 +7,7 @@ namespace Tierline.Tiers;
 
 /// <summary>
 /// A file mapped from its first byte. Granules may be <em>detached</em>: mapped privately, so that writes stay in memory.
-/// A detached granule holds the only copy of what was written to it, and its mapping is never replaced but by a discard.
+/// A detached granule holds the only copy of what was written to it, so only a discard or a pause replaces its mapping.
 /// Once a write to the file has failed it is trusted with nothing new: what is discarded or added is anonymous, and detached.
 /// </summary>
 /// <remarks>Callers serialise the methods that change the mappings of existing granules.</remarks>
@@ -23,17 +23,18 @@ internal sealed partial class FileBacking : Backing
 
     // Growth is not serialised with the rest, so this guards the bits and the failure that it shares with them.
     private readonly Lock _gate = new();
-    private bool _isFlushed, _hasFailed, _showsResidency = true;
+    private Remapper? _remapper;
+    private bool _isFlushed, _hasFailed, _hasLostBlocks, _showsResidency = true;
 
     private FileBacking(Kernel kernel, SafeFileHandle file, AddressRange reserved, StorageDirectory? directory)
         : base(reserved with { Length = 0 })
     {
         (_kernel, _file, _reserved, _directory) = (kernel, file, reserved, directory);
         _detached = new BitArray(IndexOf(reserved.End - 1) + 1);
-        Interlocked.Increment(ref _open);
+        CountOpenFiles(+1);
     }
 
-    /// <summary>Descriptors held by all file backings of the process.</summary>
+    /// <summary>Descriptors held for all buffers of the process.</summary>
     public static int OpenFiles => Volatile.Read(ref _open);
 
     /// <summary>Why no more files may be held open; null if one may.</summary>
@@ -46,6 +47,8 @@ internal sealed partial class FileBacking : Backing
     public override bool ShowsResidency => _showsResidency;
 
     private MapKind Kind => IsWritable ? MapKind.SharedFile : MapKind.ReadOnlyFile;
+
+    public static void CountOpenFiles(int change) => Interlocked.Add(ref _open, change);
 
     /// <summary>
     /// Maps a file, for writing if it is one of a storage directory's own. It takes over the handle, and closes it on failure.
@@ -104,34 +107,15 @@ internal sealed partial class FileBacking : Backing
     public void DropCache(AddressRange range) => _kernel.DropCache(_file, OffsetOf(range), range.Length);
 
     /// <summary>The bytes of a range that the file has, on disk or in the page cache: all but those never touched.</summary>
-    public long DataBytes(AddressRange range)
-    {
-        long bytes = 0, end = OffsetOf(range) + range.Length;
-        for (long at = OffsetOf(range); at < end && IsWritable;)
-        {
-            Errno error = _kernel.Seek(_file, at, data: true, out long start);
-            if (error == Errno.NoSuchAddress || (error == Errno.None && start >= end))
-            {
-                break;
-            }
-
-            if (error != Errno.None || _kernel.Seek(_file, start, data: false, out at) != Errno.None)
-            {
-                return range.Length;
-            }
-
-            bytes += Math.Min(at, end) - start;
-        }
-
-        return IsWritable ? bytes : range.Length;
-    }
+    public long DataBytes(AddressRange range) =>
+        IsWritable ? _kernel.DataBytes(_file, OffsetOf(range), range.Length) : range.Length;
 
     public override void Release()
     {
         SetDetached(Range, false);
         AddressSpace.Release(_kernel, _reserved);
         _file.Dispose();
-        Interlocked.Decrement(ref _open);
+        CountOpenFiles(-1);
     }
 
     private static bool IsDiskFailure(Errno error) =>

@@ -4,7 +4,7 @@ namespace Tierline.Tiers;
 
 /// <summary>
 /// Moves one buffer's granules to and from one tier. A move is a request that the application may race with at any
-/// moment; no mover makes a call that could change contents, and none reports success. Callers ask the kernel.
+/// moment; no mover changes contents, and none reports success. Callers ask the kernel.
 /// </summary>
 internal interface IMover
 {
@@ -13,7 +13,15 @@ internal interface IMover
     /// <summary>Why the tier has stopped taking memory; null while it takes it.</summary>
     string? Problem { get; }
 
+    /// <summary>Whether a demotion of this range may stop the application's threads.</summary>
+    bool NeedsPause(AddressRange range) => false;
+
     void Demote(AddressRange range);
+
+    /// <summary>
+    /// Puts granules in DRAM that are private mappings of a file on anonymous huge pages, in a pause. False if any is left.
+    /// </summary>
+    bool Restore(AddressRange range) => true;
 
     /// <summary>Brings what this tier holds of the range to DRAM.</summary>
     void Promote(AddressRange range);

@@ -10,6 +10,8 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
 
     public StorageMover? Storage => movers is [.., StorageMover storage] ? storage : null;
 
+    public RemapMover? Remap => movers is [.., RemapMover remap] ? remap : null;
+
     public string? Problem => movers.Select(mover => mover.Problem).FirstOrDefault(problem => problem is not null);
 
     /// <summary>Whether the policy forbids huge pages.</summary>
@@ -30,6 +32,18 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
         if (!ConfirmsMoves)
         {
             return Math.Min(range.Length, kernel.PageMap.MappedBytes(pages) ?? range.Length);
+        }
+
+        // Pages of a file are not the process's own either, and do count.
+        if (backing is AnonymousBacking && Remap?.IsFiled(range) == true)
+        {
+            long sum = 0;
+            foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
+            {
+                sum += Remap.IsFiled(granule) ? kernel.ResidentBytes(granule) : ResidentBytes(granule);
+            }
+
+            return sum;
         }
 
         // Anonymous memory that has only been read is the kernel's one page of zeros, which mincore calls resident.

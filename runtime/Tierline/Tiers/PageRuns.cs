@@ -5,15 +5,15 @@ namespace Tierline.Tiers;
 
 internal static class PageRuns
 {
+    /// <summary>The runs of a range's pages whose flag has a value.</summary>
+    public static Enumerator Of(AddressRange range, ReadOnlySpan<bool> flags, bool value) => new(range.Start, flags, value);
+
     /// <summary>Gives advice to each run of a range's pages whose flag has a value.</summary>
     public static void Advise(this Kernel kernel, AddressRange range, ReadOnlySpan<bool> flags, bool value, Advice advice)
     {
-        for (int first = 0, count; flags[first..].IndexOf(value) is >= 0 and int skipped; first += count)
+        foreach (AddressRange run in Of(range, flags, value))
         {
-            first += skipped;
-            count = flags[first..].IndexOf(!value) is >= 0 and int length ? length : flags.Length - first;
-            kernel.Advise(new AddressRange(range.Start + ((long)first * Kernel.PageBytes), (long)count * Kernel.PageBytes),
-                advice);
+            kernel.Advise(run, advice);
         }
     }
 
@@ -31,6 +31,29 @@ internal static class PageRuns
             }
 
             kernel.Advise(piece, isResident[..pages], true, advice);
+        }
+    }
+
+    internal ref struct Enumerator(long start, ReadOnlySpan<bool> flags, bool value)
+    {
+        private ReadOnlySpan<bool> _rest = flags;
+
+        public AddressRange Current { get; private set; } = new(start, 0);
+
+        public readonly Enumerator GetEnumerator() => this;
+
+        public bool MoveNext()
+        {
+            int skipped = _rest.IndexOf(value);
+            if (skipped < 0)
+            {
+                return false;
+            }
+
+            int count = _rest[skipped..].IndexOf(!value) is >= 0 and int length ? length : _rest.Length - skipped;
+            Current = new AddressRange(Current.End + ((long)skipped * Kernel.PageBytes), (long)count * Kernel.PageBytes);
+            _rest = _rest[(skipped + count)..];
+            return true;
         }
     }
 }

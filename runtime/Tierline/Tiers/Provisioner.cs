@@ -12,13 +12,14 @@ namespace Tierline.Tiers;
 internal readonly record struct Placement(Backing Backing, Ladder? Ladder, string? Note, bool IsTracked = false);
 
 /// <summary>Chooses the memory behind each new buffer, and the tiers that such memory can use.</summary>
-internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Func<MemoryReading> readLimit)
+internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Func<MemoryReading> readLimit, Pauser? pauser)
 {
     /// <summary>A smaller buffer has too little to give to be worth a mapping and a file.</summary>
     public const long MinTieredBytes = 2 * Granule.LiveBytes;
 
     private const string TooSmall = "memory under 4 MiB is not tiered";
-    private const string WriteHeavy = "the profile shows its site to be write-heavy, so it has no storage file";
+    private const string WriteHeavy = "the profile shows its site to be write-heavy, so it has no storage file. "
+        + "Set MaxPause (TIERLINE_MAX_PAUSE) to let it leave";
 
     private readonly Ladder? _dramOnly = kernel is null ? null : new Ladder(kernel, null);
 
@@ -31,8 +32,9 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     }
 
     /// <summary>Provides <paramref name="bytes"/> that can grow in place to <paramref name="maxBytes"/>.</summary>
+    /// <remarks><paramref name="mayStayFast"/> is false if it is likely to be pushed out of DRAM as it is filled.</remarks>
     /// <exception cref="OutOfMemoryException">The memory, or disk space that was asked for by name, cannot be had.</exception>
-    public Placement Allocate(long bytes, long maxBytes, bool alwaysFast, bool isWriteHeavy)
+    public Placement Allocate(long bytes, long maxBytes, bool alwaysFast, bool isWriteHeavy, bool mayStayFast = true)
     {
         if (kernel is null || maxBytes < MinTieredBytes || !MappingBudget.HasRoomForBuffer)
         {
@@ -50,6 +52,15 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
                 + (isSafe ? "" : ", but it is too large to lock (ulimit -l), so the kernel itself may still swap it out"));
         }
 
+        // With pauses, memory needs a file only once it is cold, and hot writes never reach a disk.
+        if (pauser is not null && tiers.Storage is not null && (isWriteHeavy || (mayStayFast && PrefersFile(maxBytes)))
+            && FitsLimit(maxBytes) && pauser.FindObstacle() is null)
+        {
+            var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
+            memory.Remap = new RemapMover(kernel, pauser, tiers.Storage, memory, default);
+            return new Placement(memory, new Ladder(kernel, memory, [.. NumaMovers(memory), memory.Remap]), null, IsTracked: true);
+        }
+
         // Near the memory limit, disk writes are the lesser harm. It is measured even where no tier can take it.
         if (isWriteHeavy && tiers.Storage is not null && FitsLimit(maxBytes))
         {
@@ -60,7 +71,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         if (tiers.Storage is { } storage && PrefersFile(maxBytes)
             && storage.TryCreate(bytes, maxBytes, out FileBacking? file, out problem))
         {
-            IMover[] movers = [.. NumaMovers(file), new StorageMover(kernel, file, storage.FaultsReadGranules)];
+            IMover[] movers = [.. NumaMovers(file), new StorageMover(kernel, file, storage.FaultsReadGranules, pauser)];
             return new Placement(file, new Ladder(kernel, file, movers), null, IsTracked: true);
         }
 
@@ -103,22 +114,27 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     }
 
     /// <summary>Memory that is someone else's is measured even where no tier can take it.</summary>
-    public Placement Borrow(AddressRange contents, bool holdsReferences, bool alwaysFast)
+    public Placement Borrow(AddressRange contents, bool holdsReferences, bool alwaysFast, bool isArray = false)
     {
-        var memory = new BorrowedBacking(kernel, contents) { IsReadByGc = holdsReferences };
+        var memory = new BorrowedBacking(kernel, contents)
+        {
+            IsReadByGc = holdsReferences,
+            IsInherited = !isArray || pauser is not null,
+        };
         if (kernel is null || contents.Length < MinTieredBytes || alwaysFast)
         {
             return new Placement(
                 memory, _dramOnly, kernel is null ? TierSet.NoKernel : alwaysFast ? "its hint is AlwaysFast" : TooSmall);
         }
 
-        // Every full collection reads an array of references, and would fault it back from swap.
-        IMover[] movers = [.. NumaMovers(memory), .. holdsReferences ? [] : SwapMovers(kernel, SystemSettings.HugePagesAlways)];
-        memory.Ladder = new Ladder(kernel, memory, movers);
-        string? note = movers.Length > 0 ? null
-            : $"it is measured but not moved, because only a slow NUMA node or swap can take tracked memory: "
-                + $"{tiers.ProblemOf(TierKind.Numa)}, "
-                + $"and {tiers.ProblemOf(TierKind.Swap) ?? "an array of references is never swapped"}";
+        // Every full collection reads an array of references, and would fault it back from swap or storage.
+        List<IMover> movers = [.. NumaMovers(memory), .. holdsReferences ? [] : SwapMovers(kernel, SystemSettings.HugePagesAlways)];
+        string? noStorage = holdsReferences ? "an array of references never goes to swap or storage"
+            : tiers.Swap is not null ? null
+            : AddRemapMover(kernel, memory, isArray ? default(Witness) : null, contents, movers);
+        memory.Ladder = new Ladder(kernel, memory, [.. movers]);
+        string? note = movers.Count > 0 ? null : $"it is measured but not moved: {tiers.ProblemOf(TierKind.Numa)}, "
+            + (holdsReferences ? $"and {noStorage}" : $"{tiers.ProblemOf(TierKind.Swap)}, and {noStorage}");
         return new Placement(memory, memory.Ladder, note, IsTracked: true);
     }
 
@@ -145,6 +161,23 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         {
             throw new OutOfMemoryException($"{error.Message} It cannot be put on disk, because {storageProblem}.");
         }
+    }
+
+    // Returns why it could not.
+    private string? AddRemapMover(Kernel kernel, Backing memory, Witness? witness, AddressRange contents, List<IMover> movers)
+    {
+        if (pauser is null || tiers.Storage is not { } storage)
+        {
+            return tiers.ProblemOf(TierKind.Storage) ?? $"storage takes tracked memory only in a pause, but {Pauser.NotAskedFor}";
+        }
+
+        if ((witness ?? Allocators.Recognise(kernel, contents)) is not { } known)
+        {
+            return $"it cannot go to storage, because {Allocators.Unknown}";
+        }
+
+        movers.Add(new RemapMover(kernel, pauser, storage, memory, known));
+        return null;
     }
 
     private IEnumerable<IMover> NumaMovers(Backing backing) => tiers.Numa?.CreateMovers(backing) ?? [];

@@ -106,7 +106,8 @@ internal sealed class StorageDirectory
         return error == Errno.None ? null : $"{ByteSize.Format(bytes)} of disk space cannot be reserved ({error.Describe()})";
     }
 
-    private string? Open(out SafeFileHandle? file)
+    /// <summary>Makes an empty file, or says why it cannot. The caller closes any file that it gets, either way.</summary>
+    public string? Open(out SafeFileHandle? file)
     {
         file = null;
         Errno error = _kernel.DescribeFileSystem(Path, out FileSystem fileSystem);

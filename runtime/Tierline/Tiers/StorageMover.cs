@@ -7,7 +7,8 @@ namespace Tierline.Tiers;
 /// <param name="kernel">The system calls.</param>
 /// <param name="file">The mapped file.</param>
 /// <param name="faultsReadGranules">Whether a fault on memory that asks for huge pages reads its whole granule.</param>
-internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsReadGranules) : IMover
+/// <param name="pauser">The heap's pauses, by which detached granules can leave too; null if it makes none.</param>
+internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsReadGranules, Pauser? pauser = null) : IMover
 {
     // MADV_WILLNEED reads no more than the device's read-ahead window, and this is the smallest in common use.
     private const long ReadAheadBytes = 128 << 10;
@@ -19,8 +20,25 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
 
     public string? Problem { get; private set; }
 
+    public static void ReadAhead(Kernel kernel, AddressRange range)
+    {
+        foreach (AddressRange window in range.CutAt(ReadAheadBytes))
+        {
+            kernel.Advise(window, Advice.WillNeed);
+        }
+    }
+
+    public bool NeedsPause(AddressRange range) => pauser is not null && Problem is null && file.HasDetached(range);
+
+    public bool Restore(AddressRange range) => !NeedsPause(range) || (MayPause() && file.TryRestore(range, pauser!));
+
     public void Demote(AddressRange range)
     {
+        if (NeedsPause(range) && MayPause())
+        {
+            file.Reattach(range, pauser!, TryWriteBack);
+        }
+
         _opened = range.Intersect(_opened).IsEmpty ? _opened : default;
 
         // The kernel ignores MADV_PAGEOUT on a file that the process may not write; a fresh mapping has no pages either.
@@ -55,10 +73,7 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
     {
         if (range != _opened && !TryOpen(range))
         {
-            foreach (AddressRange window in range.CutAt(ReadAheadBytes))
-            {
-                kernel.Advise(window, Advice.WillNeed);
-            }
+            ReadAhead(kernel, range);
         }
 
         _opened = !next.IsEmpty && TryOpen(next) ? next : default;
@@ -104,6 +119,8 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
 
         return error == Errno.None;
     }
+
+    private bool MayPause() => pauser is { IsBackingOff: false } && pauser.FindObstacle() is null;
 
     // A granule is mapped as a huge page only if it has no page table and no small page in the cache, and stray reads leave
     // both. MADV_RANDOM stays on while reading, or the kernel would read ahead into demoted memory.

@@ -45,7 +45,9 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         _isolator.Read(static (region, index, mapping) =>
         {
             ref Granule granule = ref region.Granules[index];
-            granule.WasTouched = granule.IsDisturbed ? granule.Level == 0 : mapping is not { ReferencedBytes: 0 };
+            granule.WasTouched = granule.IsDisturbed ? granule.Level == 0
+                : mapping is null && region.IsPaged(granule.Level) ? granule.Touches > 0
+                : mapping is not { ReferencedBytes: 0 };
         });
     }
 

@@ -9,7 +9,7 @@ internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
     private readonly GranuleIsolator _isolator = new(kernel, smaps);
 
     /// <summary>
-    /// Sets <see cref="Granule.IsDirty"/> on attached granules in DRAM. The regions must be armed again afterwards.
+    /// Sets <see cref="Granule.DirtyPages"/> on attached granules in DRAM. The regions must be armed again afterwards.
     /// </summary>
     public void Read(List<Region> regions)
     {
@@ -25,7 +25,7 @@ internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
             for (int first = 0, index = 0; index <= region.Granules.Length; index++)
             {
                 bool isKnown = index == region.Granules.Length
-                    || (region.Granules[index].IsDirty = IsDirty(region, index)) is not null;
+                    || (region.Granules[index].DirtyPages = DirtyPages(region, index)) is not null;
                 if (isKnown || index - first == BlockList.MaxBlockGranules)
                 {
                     if (index > first)
@@ -39,17 +39,17 @@ internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
         }
 
         _isolator.Read(static (region, index, mapping) =>
-            region.Granules[index].IsDirty = mapping is null ? null : mapping.Value.DirtyBytes > 0);
+            region.Granules[index].DirtyPages = (ushort?)(mapping?.DirtyBytes / region.PageBytes));
     }
 
     // Null if its mapping is partly dirty and reaches past it.
-    private bool? IsDirty(Region region, int granule)
+    private ushort? DirtyPages(Region region, int granule)
     {
         AddressRange range = region.RangeOf(granule);
-        return region.Granules[granule] is not { Level: 0, Target: 0, IsDetached: false } ? false
+        return region.Granules[granule] is not { Level: 0, Target: 0, IsDetached: false } ? 0
             : smaps.Overlapping(range) is not [Mapping mapping] ? null
-            : mapping.DirtyBytes == 0 ? false
-            : mapping.DirtyBytes > mapping.Range.Length - range.Length ? true
+            : mapping.DirtyBytes == 0 ? 0
+            : mapping.DirtyBytes > mapping.Range.Length - range.Length ? (ushort)region.PagesOf(granule)
             : null;
     }
 }

@@ -6,6 +6,8 @@ namespace Tierline.Tracking;
 /// <summary>
 /// Keeps neighbouring runs in mappings of their own, because smaps gives one total per mapping. The kernel joins
 /// neighbours with equal flags, so every other run is marked with <c>MADV_DONTFORK</c>, which no access ever notices.
+/// Memory that a child of <c>fork</c> may need is marked with <c>MADV_RANDOM</c> instead. Its granules on storage keep
+/// the advice that their mover gave them.
 /// </summary>
 internal static class MappingMarker
 {
@@ -17,10 +19,12 @@ internal static class MappingMarker
             differs |= granule.IsMarked != marked;
         }
 
-        if (differs)
+        for (Run part; differs && !run.IsEmpty; run = Run.Between(part.End, run.End))
         {
-            Errno error = kernel.Advise(region.RangeOf(run), marked ? Advice.DontFork : Advice.DoFork);
-            Record(region, run, error == Errno.None ? marked : null);
+            part = region.IsInherited ? region.RunAt(run.First, run.End) : run;
+            bool isLeft = region.IsInherited && region.Tiers[region.Granules[part.First].Level].Kind == TierKind.Storage;
+            Errno error = isLeft ? Errno.None : kernel.Advise(region.RangeOf(part), AdviceFor(region, marked));
+            Record(region, part, error == Errno.None ? marked : null);
         }
     }
 
@@ -28,7 +32,7 @@ internal static class MappingMarker
     {
         if (!region.Fence.IsEmpty && region.IsFenceMarked != marked)
         {
-            Errno error = kernel.Advise(region.Fence, marked ? Advice.DontFork : Advice.DoFork);
+            Errno error = kernel.Advise(region.Fence, AdviceFor(region, marked));
             region.IsFenceMarked = error == Errno.None ? marked : null;
         }
     }
@@ -39,6 +43,9 @@ internal static class MappingMarker
         Record(region, region.All, null);
         region.IsFenceMarked = null;
     }
+
+    private static Advice AdviceFor(Region region, bool marked) =>
+        region.IsInherited ? (marked ? Advice.Random : Advice.Normal) : (marked ? Advice.DontFork : Advice.DoFork);
 
     private static void Record(Region region, Run run, bool? marked)
     {

@@ -18,6 +18,9 @@ internal sealed class Image
 
     public MoveCounts Moves { get; private set; } = new(0, 0, 0, 0, 0);
 
+    /// <summary>One for each heap that may pause.</summary>
+    public List<PauseSummary> Pauses { get; } = [];
+
     public static Image Read(byte[] bytes)
     {
         var image = new Image();
@@ -41,6 +44,12 @@ internal sealed class Image
             {
                 image.ReadBuffer(reader, next);
             }
+        }
+
+        while (reader.BaseStream.Position < bytes.Length && reader.ReadBoolean())
+        {
+            image.Pauses.Add(
+                new PauseSummary(next(), new TimeSpan(next()).TotalMilliseconds, new TimeSpan(next()).TotalMilliseconds));
         }
 
         return image;

@@ -47,6 +47,16 @@ internal sealed record Profile
 
     /// <summary>By the agent and by the application's own copy of Tierline, since each began.</summary>
     public MoveCounts? Moves { get; init; }
+
+    /// <summary>Likewise; absent where no pause was asked for.</summary>
+    public PauseSummary? Pauses { get; init; }
+}
+
+internal sealed record PauseSummary(long Count, double Milliseconds, double LongestMilliseconds)
+{
+    public static PauseSummary? Sum(IEnumerable<PauseSummary> parts) => parts.ToArray() is [_, ..] all
+        ? new(all.Sum(part => part.Count), all.Sum(part => part.Milliseconds), all.Max(part => part.LongestMilliseconds))
+        : null;
 }
 
 internal sealed record ProcessInfo(string Name, int Id, string Runtime, bool IsServerGc);

@@ -36,6 +36,7 @@ internal static class ProfileBuilder
             Tiers = last.Images.SelectMany(image => image.BytesByTier).GroupBy(tier => tier.Key, tier => tier.Value)
                 .Select(tier => new TierUse(tier.Key, tier.Sum())).ToList(),
             Moves = last.Images.Aggregate(new MoveCounts(0, 0, 0, 0, 0), (sum, image) => sum.Plus(image.Moves)),
+            Pauses = PauseSummary.Sum(last.Images.SelectMany(image => image.Pauses)),
         };
     }
 

@@ -23,6 +23,7 @@ internal static class Examination
             foreach (Check check in new MemoryChecks(kernel).Run()
                 .Concat(FileChecks.Run(kernel, directory))
                 .Concat(new NumaChecks(kernel, topology, machine.Refuse).Run())
+                .Concat(PauseCheck.Run(kernel, machine.Root))
                 .Concat(LimitChecks.Run(machine.Root)))
             {
                 cancellation.ThrowIfCancellationRequested();

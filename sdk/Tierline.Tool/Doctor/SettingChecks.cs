@@ -11,6 +11,7 @@ internal sealed class SettingChecks
         (HeapSettings.ColdAfterSetting, settings => FormattableString.Invariant($"{settings.ColdAfter.TotalSeconds}s")),
         (HeapSettings.FastBudgetSetting, settings => settings.FastBudget?.ToString() ?? "none"),
         (HeapSettings.SlowdownSetting, settings => FormattableString.Invariant($"{100 * settings.TolerableSlowdown:0.####}%")),
+        (HeapSettings.MaxPauseSetting, settings => FormattableString.Invariant($"{settings.MaxPause.TotalMilliseconds}ms")),
         (HeapSettings.TiersSetting, _ => "auto"),
         (HeapSettings.StorageDirectorySetting, _ => "the temp folder, else /var/tmp"),
     ];

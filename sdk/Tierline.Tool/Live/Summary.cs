@@ -87,6 +87,9 @@ internal static class Summary
     private static string Moves(Profile profile) => profile.Moves is { } moves
         ? $"Moves: {Size(moves.DemotedBytes)} down in {moves.Demotions:N0}, {Size(moves.PromotedBytes)} up in "
             + $"{moves.Promotions:N0}, {moves.Failed:N0} failed"
+            + (profile.Pauses is { } pauses
+                ? $"; {pauses.Count:N0} pauses, {pauses.Milliseconds:N1} ms in all, longest {pauses.LongestMilliseconds:N1} ms"
+                : "")
         : "Moves: none";
 
     private static string Collections(Profile profile) => profile.Gc is { Counts: [var young, var middle, var full] } gc

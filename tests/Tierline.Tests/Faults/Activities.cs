@@ -1,3 +1,4 @@
+using System.Net.Sockets;
 using Microsoft.Win32.SafeHandles;
 using Tierline.Platform;
 using Tierline.Tiers;
@@ -13,7 +14,7 @@ internal static unsafe class Activities
     private const int Size = (4 << 20) + 8200;
 
     public static IReadOnlyList<Action<FaultyHeap>> All { get; } =
-        [Move, Rewrite, Grow, KeepFast, ReadFiles, Track, MoveAnonymous, SurviveTheDisk, UseOtherFileSystems];
+        [Move, Rewrite, Grow, KeepFast, ReadFiles, Track, MoveAnonymous, SurviveTheDisk, UseOtherFileSystems, Pause, AskAround];
 
     private static void Move(FaultyHeap test)
     {
@@ -30,8 +31,8 @@ internal static unsafe class Activities
     private static void Rewrite(FaultyHeap test)
     {
         using TieredBuffer<byte> buffer = test.Heap.Allocate<byte>(Size).Filled();
-        test.Run(5, () => buffer[0]++);
-        buffer[0] -= 10;
+        test.Run(6, () => buffer[0]++);
+        buffer[0] -= 12;
         test.Run(4);
         Assert.Equal(0, buffer.CountWrong());
         Discard(buffer);
@@ -108,6 +109,29 @@ internal static unsafe class Activities
         test.Kernel.DisableCopyOnWrite(file);
         using TieredBuffer<byte> buffer = test.Heap.Allocate<byte>(Size);
         buffer[Size - 1] = 1;
+    }
+
+    private static void Pause(FaultyHeap test)
+    {
+        test.AllowPauses();
+        using TieredBuffer<byte> buffer = test.Heap.Allocate<byte>(Size).Filled();
+        long demoted = buffer.Demote(), claimed = buffer.GetSnapshot().SlowBytes;
+        Assert.InRange(Math.Max(demoted, claimed), 0, Size + PageBytes - buffer.Resident());
+        buffer.Prefetch();
+        test.Run(1, () => Pattern.Touch(buffer.AsSpan()));
+        buffer.Demote();
+        Assert.Equal(0, buffer.CountWrong());
+        Discard(buffer);
+    }
+
+    // What a pause asks only under a system-call filter, and of a thread that waits on a socket.
+    private static void AskAround(FaultyHeap test)
+    {
+        string? problem = test.Kernel.Trial.FindProblem(FilterTrial.OfPause, new ProcessStatus(Filters: 1, 0, 0));
+        Assert.True(problem is null || problem.Contains("no child can be started"), problem);
+        using var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { SendTimeout = 2000 };
+        Errno error = test.Kernel.QuerySocketTimeout((int)socket.Handle, sending: true, out TimeSpan timeout);
+        Assert.Equal(error == Errno.None ? 2 : 0, timeout.TotalSeconds);
     }
 
     private static void Discard(TieredBuffer<byte> filled)

@@ -8,6 +8,8 @@ namespace Tierline.Tests.Faults;
 internal sealed class FaultyHeap : IDisposable
 {
     private readonly FakeTimeProvider _clock = new();
+    private readonly HeapServices _services;
+    private readonly TieringOptions _options;
 
     public FaultyHeap(bool hasThread = false)
     {
@@ -20,14 +22,15 @@ internal sealed class FaultyHeap : IDisposable
         (options.Tiers, options.StorageDirectory) = ("storage", Folder);
         options.ColdAfter = hasThread ? TimeSpan.FromMilliseconds(10) : Rig.ColdAfter;
         TimeProvider clock = hasThread ? TimeProvider.System : _clock;
-        Heap = new TieredHeap(options, new HeapServices { Kernel = Kernel, HasThread = hasThread, Clock = clock });
+        _services = Rig.WithoutWriteAllowance(new HeapServices { Kernel = Kernel, HasThread = hasThread, Clock = clock });
+        Heap = new TieredHeap(_options = options, _services);
     }
 
     public string Folder { get; }
 
     public Kernel Kernel { get; }
 
-    public TieredHeap Heap { get; }
+    public TieredHeap Heap { get; private set; }
 
     public Func<string, Errno> Refuse { get; set; } = _ => Errno.None;
 
@@ -35,6 +38,16 @@ internal sealed class FaultyHeap : IDisposable
 
     /// <summary>The errors that are part of the scene, beneath the fault that is being tried.</summary>
     public Dictionary<string, Errno> Background { get; } = [];
+
+    /// <summary>Replaces the heap by one that may pause. It is made without faults, as the first was.</summary>
+    public void AllowPauses()
+    {
+        (Func<string, Errno> refuse, Func<string, Errno?> cutShort) = (Refuse, CutShort);
+        (Refuse, CutShort, _options.MaxPause) = (_ => Errno.None, _ => null, TimeSpan.FromSeconds(10));
+        Heap.Dispose();
+        Heap = new TieredHeap(_options, _services);
+        (Refuse, CutShort) = (refuse, cutShort);
+    }
 
     /// <summary>Lets cold times pass in halves, before each of which the application acts.</summary>
     public void Run(int coldTimes, Action? application = null)

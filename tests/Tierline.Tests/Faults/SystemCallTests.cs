@@ -10,7 +10,7 @@ public sealed class SystemCallTests
 
     // These tell by a count or by statuses that they did a part; the other calls that can do a part then fail.
     private static readonly string[] SucceedInPart =
-        [nameof(Kernel.ReadAt), nameof(Kernel.MovePages), nameof(Kernel.DropCache)];
+        [nameof(Kernel.ReadAt), nameof(Kernel.WriteAt), nameof(Kernel.MovePages), nameof(Kernel.DropCache)];
 
     private static readonly Lazy<ILookup<string, Action<FaultyHeap>>> Callers = new(() => Activities.All
         .SelectMany(activity => CallsOf(activity).Select(call => (call, activity)))

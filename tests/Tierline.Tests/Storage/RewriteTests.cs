@@ -1,34 +1,64 @@
 using System.Runtime.InteropServices;
+using Tierline.Engine;
 using Tierline.Platform;
 
 namespace Tierline.Tests.Storage;
 
 public sealed unsafe partial class RewriteTests
 {
+    private const int Busy = 32 << 20, Allowance = 256 << 10;
+
     [SkippableTheory]
     [InlineData("adaptive")]
     [InlineData("pet")]
     [InlineData("none")]
-    public void Memory_that_is_rewritten_constantly_stops_causing_disk_writes(string policy)
+    public void Memory_that_is_rewritten_beyond_the_allowance_stops_causing_disk_writes_and_names_the_way_out(string policy)
     {
-        using var rig = new Rig(options => options.Policy = policy);
-        TieredBuffer<byte> buffer = rig.Allocate(32).Filled();
-        Assert.InRange(BytesDirtiedByRewriting(buffer), 8 * MiB, 32 * MiB);
+        using var rig = new Rig(options => options.Policy = policy, WithSmallAllowance);
+        TieredBuffer<byte> buffer = rig.Allocate(48).Filled(), quiet = rig.Allocate(8).Filled();
+        Assert.InRange(BytesDirtiedByRewriting(buffer), Busy, 48 * MiB);
 
-        rig.Run(3.5, () => Rewrite(buffer));
+        rig.RunUntil(() => buffer.GetSnapshot().DetachedBytes == Busy, Both, coldTimes: 6);
 
         Assert.InRange(BytesDirtiedByRewriting(buffer), 0, MiB / 4);
-        Assert.Equal(8 * MiB, buffer.GetSnapshot().DetachedBytes);
-        Assert.Contains("rewritten constantly", buffer.GetSnapshot().Note);
-        Assert.Equal(0, buffer.CountWrong());
+        Assert.Matches("32 MiB was rewritten constantly.*Set MaxPause", buffer.GetSnapshot().Note);
+        Assert.Equal((0, 0), (buffer.CountWrong(), quiet.GetSnapshot().DetachedBytes));
+
+        void Both()
+        {
+            Rewrite(buffer);
+            Volatile.Write(ref quiet[0], quiet[0]);
+        }
+    }
+
+    [SkippableTheory]
+    [InlineData(6, 12, 0, 1)]
+    [InlineData(16, 1.2, 9, 3)]
+    public void Memory_that_is_rewritten_within_the_allowance_stays_file_backed_and_leaves(
+        int mebibytes, double busyColdTimes, double idleColdTimes, int rounds)
+    {
+        using var rig = new Rig(replace: WithSmallAllowance);
+        TieredBuffer<byte> buffer = rig.Allocate(10 + mebibytes).Filled();
+        long written = DirtiedBytes();
+
+        for (int round = 0; round < rounds; round++)
+        {
+            rig.Run(busyColdTimes, () => Rewrite(buffer));
+            rig.Run(idleColdTimes);
+        }
+
+        double seconds = rounds * (busyColdTimes + idleColdTimes) * Rig.ColdAfter.TotalSeconds;
+        Assert.InRange(DirtiedBytes() - written, 0, Allowance * seconds);
+        rig.RunUntil(() => buffer.Resident() == 0);
+        Assert.Equal((0, 0), (buffer.GetSnapshot().DetachedBytes, buffer.CountWrong()));
     }
 
     [SkippableFact]
     public void Detached_memory_survives_moves_and_can_leave_dram_again_once_it_is_discarded()
     {
-        using var rig = new Rig();
-        TieredBuffer<byte> buffer = rig.Allocate(32).Filled();
-        rig.Run(3.5, () => Rewrite(buffer));
+        using var rig = new Rig(replace: Rig.WithoutWriteAllowance);
+        TieredBuffer<byte> buffer = rig.Allocate(18).Filled();
+        rig.RunUntil(() => buffer.GetSnapshot().DetachedBytes == 8 * MiB, () => Rewrite(buffer));
         buffer.AsSpan(10 * MiB, 8 << 20).Fill(9);
 
         buffer.Demote();
@@ -47,11 +77,11 @@ public sealed unsafe partial class RewriteTests
     [SkippableFact]
     public void A_log_that_grows_slowly_is_not_taken_for_rewriting()
     {
-        using var rig = new Rig();
+        using var rig = new Rig(replace: Rig.WithoutWriteAllowance);
         TieredBuffer<byte> log = rig.Allocate(8);
         long end = 0;
 
-        rig.Run(6, () => log[end++] = 1);
+        rig.Run(12, () => log[end++] = 1);
 
         Assert.Equal(0, log.GetSnapshot().DetachedBytes);
     }
@@ -59,7 +89,7 @@ public sealed unsafe partial class RewriteTests
     [SkippableFact]
     public void Hot_memory_that_is_only_read_is_not_detached()
     {
-        using var rig = new Rig();
+        using var rig = new Rig(replace: Rig.WithoutWriteAllowance);
         TieredBuffer<byte> buffer = rig.Allocate(8).Filled();
 
         rig.Run(6, () => Pattern.Touch(buffer.AsSpan()));
@@ -72,23 +102,26 @@ public sealed unsafe partial class RewriteTests
     [InlineData(nameof(Kernel.MoveMapping))]
     public void A_refused_remapping_leaves_the_old_mapping_whole(string refused)
     {
-        using var rig = new Rig();
+        using var rig = new Rig(replace: Rig.WithoutWriteAllowance);
         TieredBuffer<byte> buffer = rig.Allocate(32).Filled();
         rig.Refuse = call => call == refused ? Errno.NoMemory : Errno.None;
 
-        rig.Run(3.5, () => Rewrite(buffer));
+        rig.Run(6, () => Rewrite(buffer));
         buffer.Prefetch();
 
         Assert.Equal((0, buffer.Length), (buffer.GetSnapshot().DetachedBytes, buffer.Resident()));
         Assert.Equal(0, buffer.CountWrong());
     }
 
-    // Stores what is already there, in granules 5 to 8.
+    private static HeapServices WithSmallAllowance(HeapServices services) => services with { WriteBytesPerSecond = Allowance };
+
+    // Stores what is already there, from granule 5 on.
     private static void Rewrite(TieredBuffer<byte> buffer)
     {
-        for (long offset = 10 * MiB; offset < 18 * MiB; offset += PageBytes)
+        Span<byte> bytes = buffer.AsSpan();
+        for (int offset = 10 << 20; offset < Math.Min(bytes.Length, (10 << 20) + Busy); offset += (int)PageBytes)
         {
-            Volatile.Write(ref buffer[offset], buffer[offset]);
+            Volatile.Write(ref bytes[offset], bytes[offset]);
         }
     }
 

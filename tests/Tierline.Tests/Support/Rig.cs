@@ -35,6 +35,23 @@ internal sealed class Rig : IDisposable
     /// <summary>Fails system calls by name, from now on.</summary>
     public Func<string, Errno> Refuse { get; set; } = _ => Errno.None;
 
+    /// <summary>One whose heap may pause, for long enough that a busy machine gives no pause up.</summary>
+    public static Rig Pausing(Action<TieringOptions>? configure = null, Func<HeapServices, HeapServices>? replace = null)
+    {
+        var rig = new Rig(
+            options =>
+            {
+                options.MaxPause = TimeSpan.FromSeconds(10);
+                configure?.Invoke(options);
+            },
+            replace);
+        Require.That(rig.Heap.GetSnapshot().CanPause, $"no pause is possible: {rig.Heap.GetSnapshot().PauseProblem}");
+        return rig;
+    }
+
+    /// <summary>Has the smallest memory that is rewritten constantly detached.</summary>
+    public static HeapServices WithoutWriteAllowance(HeapServices services) => services with { WriteBytesPerSecond = 0 };
+
     /// <summary>Options that ignore the real environment.</summary>
     public static TieringOptions Options(params (string Name, string Value)[] environment) =>
         new(name => environment.FirstOrDefault(variable => variable.Name == name).Value);
@@ -66,6 +83,16 @@ internal sealed class Rig : IDisposable
             });
             engine.Start();
             engine.Join();
+        }
+    }
+
+    /// <summary>Lets time pass until a condition holds, and fails if it does not within a number of cold times.</summary>
+    public void RunUntil(Func<bool> condition, Action? application = null, int coldTimes = 30)
+    {
+        for (int step = 0; !condition(); step++)
+        {
+            Assert.True(step < 5 * coldTimes, $"It did not come about:\n{Heap.GetSnapshot()}");
+            Run(0.2, application);
         }
     }
 

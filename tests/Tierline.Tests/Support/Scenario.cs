@@ -9,8 +9,10 @@ internal static class Scenario
     {
         Require.Linux();
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        var start = new ProcessStartInfo(host, [Path.Combine(AppContext.BaseDirectory, "Tierline.Scenarios.dll"), name])
+        string program = Path.Combine(AppContext.BaseDirectory, "Tierline.Scenarios.dll");
+        var start = new ProcessStartInfo(host, [program, .. name.Split(' ')])
         {
+            RedirectStandardInput = true,
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };

@@ -22,6 +22,7 @@ public sealed class CheckTests
     [InlineData("MovePages", "NotPermitted", "move_pages", "Nothing here", "seccomp-numa.json")]
     [InlineData("Bind", "NotPermitted", "mbind", "Nothing here", "SYS_NICE")]
     [InlineData("GetPolicy", "NotPermitted", "get_mempolicy", "Nothing of Tierline's", "seccomp")]
+    [InlineData("RunHelper", "NotPermitted", "pause", "stay in DRAM", "ptrace")]
     public void A_refused_call_has_its_loss_and_remedy(string call, string error, string name, string loss, string remedy)
     {
         using var machine = new FakeMachine();
@@ -44,7 +45,7 @@ public sealed class CheckTests
 
         Diagnosis diagnosis = machine.Examine();
 
-        Assert.Equal(15, diagnosis.Checks.DistinctBy(check => check.Name).Count());
+        Assert.Equal(16, diagnosis.Checks.DistinctBy(check => check.Name).Count());
         Assert.All(diagnosis.Checks.ExceptBy(optional, check => check.Name), check => Assert.True(check.Works, check.ToString()));
         Assert.Contains("fell when", diagnosis.Checks.Single(check => check.Name == "smaps Referenced").Detail);
     }

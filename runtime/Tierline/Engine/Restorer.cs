@@ -1,0 +1,96 @@
+using Tierline.Blocks;
+using Tierline.Tiers;
+
+namespace Tierline.Engine;
+
+/// <summary>
+/// Puts hot memory that is a private mapping of a file on anonymous huge pages. That takes pauses, so it follows a promotion or
+/// a detachment as the slowdown allows, and neither of those waits for it.
+/// </summary>
+internal sealed class Restorer(Model model, Pauser? pauser, TimeSpan retryAfter)
+{
+    // Guarded by the model's lock.
+    private readonly Dictionary<Enrolment, TimeSpan> _dueAt = [];
+
+    /// <summary>How long a restore that is due has to wait for its pause; null if none is due.</summary>
+    public TimeSpan? HeldFor { get; private set; }
+
+    /// <summary>Call it under the model's lock.</summary>
+    public void Add(Enrolment buffer, int granule)
+    {
+        if (pauser is not null)
+        {
+            buffer.Region.Granules[granule].AwaitsRestore = true;
+            _dueAt[buffer] = TimeSpan.Zero;
+        }
+    }
+
+    /// <summary>Call it under the model's lock.</summary>
+    public void Forget(Enrolment buffer) => _dueAt.Remove(buffer);
+
+    /// <summary>Restores one slice, if one is due and a pause can be afforded.</summary>
+    public bool TryRestoreOne()
+    {
+        Enrolment? buffer;
+        lock (model.Gate)
+        {
+            buffer = _dueAt.Count == 0 ? null : _dueAt.FirstOrDefault(entry => entry.Value <= model.Now).Key;
+        }
+
+        HeldFor = buffer is not null && pauser?.Wait() is { Ticks: > 0 } wait ? wait : null;
+        if (buffer is null || HeldFor is not null)
+        {
+            return false;
+        }
+
+        using Lifetime.Use use = buffer.Allocation.TryUse();
+        lock (buffer.MoveGate)
+        {
+            if (Take(buffer, use.IsPinned) is { IsEmpty: false } run)
+            {
+                Restore(buffer, run);
+            }
+        }
+
+        return true;
+    }
+
+    private Run Take(Enrolment buffer, bool isOpen)
+    {
+        lock (model.Gate)
+        {
+            Granule[] granules = buffer.Region.Granules;
+            int first = isOpen ? Array.FindIndex(granules, IsDue) : -1, end = first;
+            if (first < 0)
+            {
+                _dueAt.Remove(buffer);
+                return default;
+            }
+
+            while (end < Math.Min(granules.Length, first + Migrator.SliceGranules) && IsDue(granules[end]))
+            {
+                end++;
+            }
+
+            return Run.Between(first, end);
+        }
+
+        static bool IsDue(Granule granule) => granule is { AwaitsRestore: true, Level: 0, Target: 0 };
+    }
+
+    private void Restore(Enrolment buffer, Run run)
+    {
+        AddressRange range = buffer.Region.RangeOf(run);
+        bool isDone = buffer.Ladder[buffer.Region.LowestLevel].Restore(range);
+        buffer.Ladder.ApplyPageSize(range);
+        lock (model.Gate)
+        {
+            _dueAt[buffer] = isDone ? TimeSpan.Zero : model.Now + retryAfter;
+            foreach (ref Granule granule in buffer.Region[run])
+            {
+                granule.AwaitsRestore = !isDone;
+                granule.Disturb();
+            }
+        }
+    }
+}

@@ -1,0 +1,27 @@
+namespace Tierline.Platform;
+
+/// <summary>
+/// Tells whether a child of a bare <c>fork</c> is alive. It has the process's private file mappings, and would see any change
+/// to those files. One page that is never written again is shared for exactly as long as there is such a child.
+/// </summary>
+internal static unsafe class ForkWatch
+{
+    private static readonly Lock Gate = new();
+    private static AddressRange _page;
+
+    /// <summary>True also if that cannot be told. Children from before the first call are not seen.</summary>
+    public static bool MayHaveChild(Kernel kernel)
+    {
+        lock (Gate)
+        {
+            if (_page.IsEmpty && kernel.Map(new(0, Kernel.PageBytes), MapKind.Anonymous, out AddressRange page) == Errno.None)
+            {
+                // Swapped out and in again, it would no longer be the child's page too.
+                Kernel.Real.LockOnFault(_page = page);
+                *(long*)page.Start = page.Start;
+            }
+        }
+
+        return _page.IsEmpty || kernel.PageMap.MappedBytes(_page) != _page.Length || kernel.PageMap.ForeignBytes(_page) != 0;
+    }
+}

@@ -1,0 +1,46 @@
+// Compares and copies whole pages.
+
+typedef u64 vector __attribute__((vector_size(16)));
+
+static int is_same_page(const vector *a, const vector *b, u64 bytes)
+{
+    vector even = {0, 0}, odd = {0, 0};
+    for (u64 i = 0; i < bytes / sizeof(vector); i += 4) {
+        even |= (a[i] ^ b[i]) | (a[i + 2] ^ b[i + 2]);
+        odd |= (a[i + 1] ^ b[i + 1]) | (a[i + 3] ^ b[i + 3]);
+    }
+    even |= odd;
+    return (even[0] | even[1]) == 0;
+}
+
+static void copy(vector *to, const vector *from, u64 bytes)
+{
+    for (u64 i = 0; i < bytes / sizeof(vector); i += 4)
+        to[i] = from[i], to[i + 1] = from[i + 1], to[i + 2] = from[i + 2], to[i + 3] = from[i + 3];
+}
+
+// Whether few enough pages differ from the evidence. With `mends`, those are copied into the replacement.
+// Where the target maps the same place of the file already, only its private pages can differ, and no other is read in.
+static int is_alike(const struct request *r, const struct remap *remap, int mends)
+{
+    const u64 PRESENT = 1UL << 63, SWAPPED = 1UL << 62, FILE_PAGE = 1UL << 61;
+    u64 entries[512], pages = remap->length / r->page_bytes;
+    i64 changed = 0;
+    int knows_pages = remap->is_filed && pages <= 512
+        && SYS(pread64, r->pagemap, entries, pages * 8, remap->target / r->page_bytes * 8) == (i64)pages * 8;
+    for (u64 page = 0, at = 0; page < pages; page++, at += r->page_bytes) {
+        if (knows_pages && (!(entries[page] & (PRESENT | SWAPPED)) || (entries[page] & FILE_PAGE))) continue;
+        if (is_same_page((vector *)(remap->target + at), (vector *)(remap->evidence + at), r->page_bytes)) continue;
+        if (++changed > r->max_changed_pages) return 0;
+        if (mends) copy((vector *)(remap->replacement + at), (vector *)(remap->target + at), r->page_bytes);
+    }
+    return 1;
+}
+
+// Gives the replacement the target's bytes, or says that it cannot. A rehearsal only takes the page faults.
+static int match(const struct request *r, const struct remap *remap, int is_rehearsal)
+{
+    if (remap->evidence) return is_alike(r, remap, !is_rehearsal);
+    copy((vector *)remap->replacement, (vector *)remap->target, remap->length);
+    return 1;
+}

@@ -1,0 +1,53 @@
+namespace Tierline.Platform;
+
+internal sealed unsafe partial class Kernel
+{
+    private FilterTrial? _trial;
+
+    public FilterTrial Trial => _trial ??= new FilterTrial(this);
+
+    /// <summary>Makes a range of the library's own read-only code.</summary>
+    public Errno MakeExecutable(AddressRange range)
+    {
+        const int Execute = 4;
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Returned(Libc.Mprotect(range.Start, range.Length, Read | Execute));
+        }
+
+        return call.Error;
+    }
+
+    /// <summary>Returns when the helper has gone.</summary>
+    public Errno RunHelper(long entry, PauseRequest* request) => Enter(Begin(), entry, request, null);
+
+    /// <summary>Has a child that shares no memory make some system calls, and returns when it has gone.</summary>
+    public Errno RunTrial(long entry, long* trial) => Enter(Begin(), entry, null, trial);
+
+    /// <summary>A socket's timeout for sending or receiving; zero if it has none.</summary>
+    public Errno QuerySocketTimeout(int descriptor, bool sending, out TimeSpan timeout)
+    {
+        const int SocketLevel = 1, ReceiveTimeout = 20, SendTimeout = 21;
+        long* time = stackalloc long[] { 0, 0 };
+        int length = 2 * sizeof(long);
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Returned(Libc.Getsockopt(descriptor, SocketLevel, sending ? SendTimeout : ReceiveTimeout, time, &length));
+        }
+
+        timeout = TimeSpan.FromSeconds(Math.Min(time[0], int.MaxValue) + (time[1] / 1e6));
+        return call.Error;
+    }
+
+    private static Errno Enter(SystemCall call, long entry, void* request, void* trial)
+    {
+        while (call.IsDue())
+        {
+            call.Ended((Errno)(-((delegate* unmanaged<void*, void*, long>)entry)(request, trial)));
+        }
+
+        return call.Error;
+    }
+}

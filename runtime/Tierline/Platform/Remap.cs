@@ -1,0 +1,46 @@
+using System.Runtime.InteropServices;
+
+namespace Tierline.Platform;
+
+internal enum RemapState : long
+{
+    Pending,
+    Done,
+
+    /// <summary>It is left as it was: it was being written, or was not asked for.</summary>
+    Skipped,
+
+    /// <summary>The range is no longer its owner's private memory.</summary>
+    Gone,
+
+    /// <summary>The helper was killed around its <c>mremap</c>, which may or may not have happened.</summary>
+    InDoubt,
+
+    Failed,
+}
+
+/// <summary>A word that has this value for as long as some memory belongs to one allocation. The default is no word.</summary>
+internal readonly record struct Witness(long Address, long Value);
+
+/// <summary>A file as <c>/proc/self/maps</c> names it, which on an overlay is not as <c>stat</c> does.</summary>
+internal readonly record struct FileIdentity(long Device, long Inode);
+
+/// <summary>One range, of a granule at most, whose mapping a pause is to replace. See <c>Helper/request.h</c>.</summary>
+[StructLayout(LayoutKind.Sequential, Size = 80)]
+internal struct Remap
+{
+    public AddressRange Target;
+
+    /// <summary>Where the mapping is that takes its place.</summary>
+    public long Replacement;
+
+    /// <summary>Where the replacement's bytes can be read; 0 to have the target copied into it.</summary>
+    public long Evidence;
+
+    /// <summary>The target's place in the storage file.</summary>
+    public long Offset;
+
+    public Witness Witness;
+
+    public RemapState State;
+}

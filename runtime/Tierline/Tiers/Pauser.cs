@@ -1,0 +1,134 @@
+using Tierline.Platform;
+
+namespace Tierline.Tiers;
+
+/// <summary>A heap's pauses so far.</summary>
+internal sealed record PauseCounts(long Count = 0, long Abandoned = 0, TimeSpan Total = default, TimeSpan Longest = default);
+
+/// <summary>Makes a heap's pauses: only when they are safe, never longer than allowed, and counted.</summary>
+/// <param name="kernel">The system calls.</param>
+/// <param name="root">The folder that holds <c>proc</c>.</param>
+/// <param name="maxPause">More than zero.</param>
+/// <param name="now">The heap's clock.</param>
+/// <param name="slowdown">The tolerable slowdown, which may change.</param>
+internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func<TimeSpan> now, Func<double> slowdown)
+{
+    public const string NotAskedFor = "MaxPause (TIERLINE_MAX_PAUSE) is not set";
+
+    private const int AbandonedToReport = 3, LooksForAGap = 4;
+
+    // One helper at a time in the process: two would refuse each other.
+    private static readonly Lock Gate = new();
+
+    private readonly PauseConditions _conditions = new(kernel, root);
+    private readonly PauseAllowance _allowance = new();
+    private volatile PauseCounts _counts = new();
+    private bool _wasRefused;
+
+    public PauseCounts Counts => _counts;
+
+    public string? LastFailure { get; private set; }
+
+    /// <summary>Why the last pause was refused, or the last few ran out of time; null if neither is so.</summary>
+    public string? Failure => _allowance.Abandoned >= (_wasRefused ? 1 : AbandonedToReport) ? LastFailure : null;
+
+    public bool IsBackingOff => _allowance.IsBackingOff(now());
+
+    /// <summary>Why there can be no pause at present; null if there can. It reads several files of /proc.</summary>
+    public string? FindObstacle()
+    {
+        lock (Gate)
+        {
+            return slowdown() == 0 ? "TolerableSlowdown is 0, which leaves no time for one" : _conditions.FindObstacle(now());
+        }
+    }
+
+    /// <summary>How long the engine is to hold back work that needs a pause. The application's own calls do not ask.</summary>
+    public TimeSpan Wait()
+    {
+        lock (Gate)
+        {
+            TimeSpan wait = slowdown() == 0 ? TimeSpan.Zero : _allowance.Wait(now(), slowdown());
+            return wait > TimeSpan.Zero || TimedWaits.OfProcess.AllowsPause(kernel) ? wait : TimedWaits.Poll;
+        }
+    }
+
+    public void ChargeFaults(TimeSpan cost)
+    {
+        lock (Gate)
+        {
+            _allowance.ChargeFaults(cost, now(), slowdown());
+        }
+    }
+
+    /// <summary>Replaces mappings in as many pauses as that takes. Those that it has to give up stay pending.</summary>
+    public void Run(Span<Remap> remaps, FileIdentity file, int maxChangedPages)
+    {
+        for (int looks = 0; looks < LooksForAGap && HasPending(remaps) && !IsBackingOff;)
+        {
+            if (TryPause(remaps, new PauseTerms(maxPause, _conditions.NamesTracer, file, maxChangedPages)) is not { } result)
+            {
+                Thread.Sleep(++looks < LooksForAGap ? TimedWaits.Poll : TimeSpan.Zero);
+                continue;
+            }
+
+            if (result.Outcome is not (PauseOutcome.Completed or PauseOutcome.Killed))
+            {
+                return;
+            }
+
+            // A thread that has not yet run since the last pause would wait through both.
+            Thread.Sleep(HasPending(remaps) ? 1 + (int)(2 * result.Held.TotalMilliseconds) : 0);
+        }
+    }
+
+    private static bool HasPending(ReadOnlySpan<Remap> remaps)
+    {
+        foreach (ref readonly Remap remap in remaps)
+        {
+            if (remap.State == RemapState.Pending)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    // Null while a timeout must be left to expire.
+    private PauseResult? TryPause(Span<Remap> remaps, PauseTerms terms)
+    {
+        lock (Gate)
+        {
+            if (!TimedWaits.OfProcess.AllowsPause(kernel))
+            {
+                return null;
+            }
+
+            PauseResult result = PauseHelper.Run(kernel, terms, remaps);
+            if (result.Problem is { } problem)
+            {
+                (LastFailure, _wasRefused) = (problem, result.Outcome != PauseOutcome.Killed);
+                _allowance.NoteAbandoned(now());
+                _conditions.Doubt();
+            }
+            else if (result.Held > TimeSpan.Zero)
+            {
+                _allowance.NoteCompleted();
+            }
+
+            if (result.Held > TimeSpan.Zero)
+            {
+                TimedWaits.OfProcess.NotePause();
+                _allowance.ChargePause(result.Held, now(), slowdown());
+                _counts = new PauseCounts(
+                    _counts.Count + 1,
+                    _counts.Abandoned + (result.Problem is null ? 0 : 1),
+                    _counts.Total + result.Held,
+                    Times.Max(_counts.Longest, result.Held));
+            }
+
+            return result;
+        }
+    }
+}

@@ -1,0 +1,172 @@
+using Microsoft.Win32.SafeHandles;
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Tiers;
+
+/// <summary>A sparse, nameless file with a fixed place for each granule of some private memory.</summary>
+/// <remarks>
+/// A private mapping shows whatever its file holds, but for the pages that it has copied. So a page of the file is written or
+/// freed only if nothing can be looking at it: not this process, by what the kernel says of its mappings at the time, and no
+/// child of a fork. Closing the file is always safe, since the kernel keeps it for as long as any part is mapped.
+/// Callers serialise all that changes it.
+/// </remarks>
+internal sealed class SpillFile : IDisposable
+{
+    private readonly Kernel _kernel;
+    private readonly StorageDirectory _directory;
+    private readonly SafeFileHandle _file;
+    private readonly long _origin;
+    private Use[] _uses = [];
+
+    public SpillFile(Kernel kernel, StorageDirectory directory, SafeFileHandle file, long origin, Remapper remapper)
+    {
+        (_kernel, _directory, _file, _origin, Remapper) = (kernel, directory, file, origin, remapper);
+        FileBacking.CountOpenFiles(+1);
+    }
+
+    private enum Use : byte
+    {
+        Empty,
+
+        /// <summary>Some of the granule may be mapped from here.</summary>
+        Mapped,
+
+        /// <summary>This process no longer maps it, but its space has not been given back.</summary>
+        Stale,
+    }
+
+    public Remapper Remapper { get; }
+
+    public bool HasStale => _uses.AsSpan().Contains(Use.Stale);
+
+    /// <summary>Whether any granule of a range is mapped from the file.</summary>
+    public bool Maps(AddressRange range)
+    {
+        Use[] uses = _uses;
+        int first = Math.Clamp(IndexOf(range.Start), 0, uses.Length), end = Math.Clamp(IndexOf(range.End - 1) + 1, first, uses.Length);
+        return uses.AsSpan(first..end).Contains(Use.Mapped);
+    }
+
+    /// <summary>Writes what the file lacks of a granule. Returns why it could not; null if it did.</summary>
+    public string? Write(AddressRange granule, MemoryMaps maps)
+    {
+        Span<bool> pages = stackalloc bool[(int)(granule.Length / Kernel.PageBytes)];
+        if (Remapper.Identity is not { } identity || !_kernel.PageMap.TryFindPrivate(granule, pages))
+        {
+            return "/proc/self/pagemap cannot be read";
+        }
+
+        // A child that is forked after this has its own share of the pages that were just found private.
+        if ((ForkWatch.MayHaveChild(_kernel) && UseOf(granule) != Use.Empty) || IsMappedElsewhere(granule, maps, identity))
+        {
+            return "a child of fork, or a mapping that its owner moved, still uses its place in the storage file";
+        }
+
+        long covered = granule.Start;
+        foreach (MapEntry entry in maps.Overlapping(granule))
+        {
+            AddressRange piece = entry.Range.Intersect(granule);
+            if (piece.Start > covered || !entry.IsPrivateData || !(entry.IsAnonymous || entry.File.Device == identity.Device))
+            {
+                break;
+            }
+
+            if (entry.File != identity && Clear(piece) is { } problem)
+            {
+                return problem;
+            }
+
+            // An earlier file has pages that this one lacks.
+            int first = (int)((piece.Start - granule.Start) / Kernel.PageBytes);
+            pages.Slice(first, entry.IsAnonymous || entry.File == identity ? 0 : (int)(piece.Length / Kernel.PageBytes)).Fill(true);
+            covered = piece.End;
+        }
+
+        return covered < granule.End ? "it is not all private, writable memory"
+            : Remapper.Write(granule, pages) is not Errno.None and var error ? Failure(error)
+            : null;
+    }
+
+    /// <summary>Waits for the disk. Returns why it failed; null if it did not.</summary>
+    public string? Flush() => _kernel.Flush(_file) is not Errno.None and var error ? Failure(error) : null;
+
+    public void NoteMapped(AddressRange granule) => Set(granule, Use.Mapped);
+
+    /// <summary>Says that a granule is not mapped from here, and gives its space back if no child may still use it.</summary>
+    private void NoteUnmapped(AddressRange granule)
+    {
+        bool isFreed = !ForkWatch.MayHaveChild(_kernel)
+            && _kernel.PunchHole(_file, (long)IndexOf(granule.Start) * Granule.LiveBytes, Granule.LiveBytes) == Errno.None;
+        Set(granule, isFreed ? Use.Empty : Use.Stale);
+    }
+
+    /// <summary>Gives back the space of all that the process does not map: what failed to move, and what its owner freed.</summary>
+    public void Reconcile()
+    {
+        if (Remapper.Identity is not { } identity || MemoryMaps.Read(_kernel) is not { } maps)
+        {
+            return;
+        }
+
+        HashSet<int> mapped = [];
+        foreach (MapEntry entry in maps.Entries.Where(entry => entry.File == identity))
+        {
+            foreach (AddressRange place in new AddressRange(entry.Offset, entry.Range.Length).CutAt(Granule.LiveBytes))
+            {
+                mapped.Add(IndexOf(_origin + place.Start));
+            }
+        }
+
+        for (int index = 0; index < _uses.Length; index++)
+        {
+            if (_uses[index] != Use.Empty && !mapped.Contains(index))
+            {
+                NoteUnmapped(new AddressRange(_origin + (index * Granule.LiveBytes), Granule.LiveBytes));
+            }
+        }
+    }
+
+    public long DataBytes(AddressRange range) => _kernel.DataBytes(_file, range.Start - _origin, range.Length);
+
+    public void DropCache(AddressRange range) => _kernel.DropCache(_file, range.Start - _origin, range.Length);
+
+    public void Dispose()
+    {
+        _file.Dispose();
+        FileBacking.CountOpenFiles(-1);
+    }
+
+    private static string Failure(Errno error) => $"writing to the storage file failed ({error.Describe()})";
+
+    // Pages that were never touched are not written, so their place has to read as zeros.
+    private string? Clear(AddressRange piece)
+    {
+        if (UseOf(piece) != Use.Empty && _kernel.PunchHole(_file, piece.Start - _origin, piece.Length) is not Errno.None and var error)
+        {
+            return Failure(error);
+        }
+
+        Set(piece, UseOf(piece) == Use.Mapped ? Use.Mapped : Use.Stale);
+        return _directory.Reserve(_file, piece.Start - _origin, piece.Length);
+    }
+
+    private bool IsMappedElsewhere(AddressRange granule, MemoryMaps maps, FileIdentity identity) => maps.Entries.Exists(entry =>
+        entry.File == identity && entry.Range.Start != _origin + entry.Offset
+        && !(entry.Range with { Start = _origin + entry.Offset }).Intersect(granule).IsEmpty);
+
+    private Use UseOf(AddressRange granule) => IndexOf(granule.Start) < _uses.Length ? _uses[IndexOf(granule.Start)] : Use.Empty;
+
+    private void Set(AddressRange granule, Use use)
+    {
+        int index = IndexOf(granule.Start);
+        if (index >= _uses.Length)
+        {
+            Array.Resize(ref _uses, Math.Max(index + 1, 2 * _uses.Length));
+        }
+
+        _uses[index] = use;
+    }
+
+    private int IndexOf(long address) => (int)((address - _origin) / Granule.LiveBytes);
+}
