@@ -9,7 +9,7 @@ namespace Columns;
 /// <summary>The run from start to end: read, load, query, report.</summary>
 internal static class App
 {
-    private static readonly TimeSpan MoveAllowance = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan MoveAllowance = TimeSpan.FromSeconds(10), PausedPerGibibyte = TimeSpan.FromSeconds(20);
 
     public static async Task RunAsync(Arguments arguments, CancellationToken cancellation)
     {
@@ -20,9 +20,16 @@ internal static class App
             options.ColdAfter = TimeSpan.FromSeconds(5);
         }
 
+        // Memory that is rewritten leaves DRAM by a pause: all threads stop for about a millisecond.
+        if (arguments.Update.Length > 0 && string.IsNullOrWhiteSpace(Environment.GetEnvironmentVariable("TIERLINE_MAX_PAUSE")))
+        {
+            options.MaxPause = TimeSpan.FromMilliseconds(20);
+        }
+
         using TieredHeap heap = CreateHeap(options);
         SourceTable source = await ReadAsync(arguments, cancellation);
         Plan plan = Plan.For(source, arguments.SizeBytes, arguments.Columns, arguments.Then);
+        int[] updated = ColumnNames.Find([.. source.Columns.Select(column => column.Name)], arguments.Update, "--update");
         Console.WriteLine(
             $"Loading {Format.Count(plan.Copies, "copy", "copies")} of {Format.Count(source.Rows, "row", "rows")} into " +
             $"{Format.Count(source.Columns.Count, "buffer", "buffers")}, one per column: " +
@@ -47,7 +54,16 @@ internal static class App
             var watcher = new Watcher(table, show, cancellation);
             table.Load(source, plan.Copies, watcher.LookIfDue);
             TimeSpan patience = Obstacles.StopEveryMove(heap.GetSnapshot()) ? TimeSpan.Zero : (2 * coldAfter) + MoveAllowance;
-            return new Demo(watcher, patience).Run(
+
+            // Pauses are rationed, so memory leaves more slowly by them.
+            double pausedGibibytes = heap.GetSnapshot().CanPause ? source.SizeBytes * plan.Copies / (double)(1 << 30) : 0;
+            var demo = new Demo(watcher, patience + (PausedPerGibibyte * pausedGibibytes));
+            if (updated.Length > 0)
+            {
+                demo.Update([.. updated.Select(index => table.Columns[index])], 3 * coldAfter);
+            }
+
+            return demo.Run(
                 [.. plan.First.Select(index => table.Columns[index])], [.. plan.Then.Select(index => table.Columns[index])]);
         });
         report.Aggregates(outcome.Queries, plan.Copies);

@@ -17,6 +17,10 @@ internal sealed class CommandLine : RootCommand
 
     private readonly Option<string[]> _columns = Flag<string[]>("--columns", "a,b", "The columns to query first.");
     private readonly Option<string[]> _then = Flag<string[]>("--then", "c,d", "The columns to switch to.");
+
+    private readonly Option<string[]> _update =
+        Flag<string[]>("--update", "e,f", "Columns to update in place for a while, before they go cold.");
+
     private readonly Option<bool> _summary = new("--summary") { Description = "Only print the aggregates of every column." };
 
     private readonly Option<string?> _encoding =
@@ -32,7 +36,8 @@ internal sealed class CommandLine : RootCommand
         : base("Loads a table into one tiered buffer per column, queries two columns, and shows the others leave DRAM.")
     {
         Add(_file);
-        Array.ForEach<Option>([_size, _columns, _then, _summary, _encoding, _separator, _decimal, _header, _missing, _text], Add);
+        Array.ForEach<Option>(
+            [_size, _columns, _then, _update, _summary, _encoding, _separator, _decimal, _header, _missing, _text], Add);
 
         // On a thread of its own, so that this one is free to answer Ctrl+C.
         SetAction((parsed, cancellation) => Task.Run(() => run(Read(parsed), cancellation), cancellation));
@@ -57,6 +62,7 @@ internal sealed class CommandLine : RootCommand
         parsed.GetValue(_size) is { } size ? FlagValues.SizeBytes(size) : parsed.GetValue(_summary) ? 0 : null,
         parsed.GetValue(_columns) ?? [],
         parsed.GetValue(_then) ?? [],
+        parsed.GetValue(_update) ?? [],
         parsed.GetValue(_summary),
         new CsvOptions
         {

@@ -4,7 +4,7 @@ using Columns.Querying;
 namespace Columns;
 
 /// <summary>
-/// Queries some columns until the others have left DRAM, then switches to others. It only reads its buffers:
+/// Queries some columns until the others have left DRAM, then switches to others. It never says which:
 /// Tierline sees by itself which of them are in use.
 /// </summary>
 /// <param name="watcher">Where the columns are.</param>
@@ -13,6 +13,19 @@ internal sealed class Demo(Watcher watcher, TimeSpan patience)
 {
     public const double SettledIdleShare = 0.03;
     private const double SettledQueriedShare = 0.99;
+
+    /// <summary>Rewrites every value of some columns, again and again.</summary>
+    public void Update(IReadOnlyList<TieredColumn> columns, TimeSpan time)
+    {
+        watcher.Follow("updating", columns);
+        for (TimeSpan end = watcher.Elapsed + time; watcher.Elapsed < end;)
+        {
+            foreach (TieredColumn column in columns.Concat(columns))
+            {
+                column.Negate(watcher.LookIfDue);
+            }
+        }
+    }
 
     public Outcome Run(IReadOnlyList<TieredColumn> firstColumns, IReadOnlyList<TieredColumn> thenColumns)
     {

@@ -18,10 +18,12 @@ internal sealed class Watcher(TieredTable table, Action<Frame> show, Cancellatio
 
     public TimeSpan Elapsed => _clock.Elapsed;
 
-    public void Follow(Query query)
+    public void Follow(Query query) => Follow("querying", query.Columns);
+
+    public void Follow(string activity, IReadOnlyList<TieredColumn> columns)
     {
-        _queried = query.Columns;
-        _activity = $"querying {Format.Names([.. _queried.Select(column => column.Name)])}";
+        _queried = columns;
+        _activity = $"{activity} {Format.Names([.. _queried.Select(column => column.Name)])}";
         Look();
     }
 

@@ -35,6 +35,25 @@ public sealed class EndToEndTests : IDisposable
         Assert.DoesNotContain('\e', result.Output);
     }
 
+    [SkippableFact]
+    public async Task A_column_that_is_updated_and_then_idle_leaves_DRAM_by_pauses()
+    {
+        Require.Linux();
+        using (var heap = new TieredHeap(new TieringOptions { MaxPause = TimeSpan.FromSeconds(1), Tiers = "storage" }))
+        {
+            Require.That(heap.GetSnapshot().CanPause, "it needs to pause");
+        }
+
+        (_sample.Variables["TIERLINE_COLD_AFTER"], _sample.Variables["TIERLINE_TIERS"]) = ("500ms", "storage");
+        (_sample.Variables["TIERLINE_MAX_PAUSE"], _sample.Variables["TIERLINE_SLOWDOWN"]) = ("1s", "20%");
+
+        Sample.Result result = await _sample.RunAsync("t.csv", "--size", "64MiB", "--columns", "a", "--then", "d", "--update", "d");
+
+        Assert.Equal((0, ""), (result.ExitCode, result.Error));
+        Assert.InRange(Number(result.Output, @"DRAM saved +(\d+)(?:\.\d+)? MiB of 64 MiB"), 46, 48);
+        Assert.Matches(@"updating d(?s:.*)\nd +2 +2 +0.5 +1.5 +1\n(?s:.*)\nPauses +[1-9]", result.Output);
+    }
+
     [Theory]
     [InlineData("--size once", "auto", "pass --size 16MiB or more")]
     [InlineData("--size 32MiB", "none", "idle columns stayed in DRAM:\n  .*TIERLINE_TIERS")]

@@ -2,15 +2,17 @@ using Tierline.Benchmarks.Harness;
 
 namespace Tierline.Benchmarks;
 
-/// <summary>What memory loses by being detached, which takes its huge pages, beside an array.</summary>
+/// <summary>What memory loses by being detached, which takes its huge pages, beside an array and one that may pause.</summary>
 internal static class DetachedBenchmark
 {
     public static void Run(Size size)
     {
         int length = (int)(size.Bytes / 4 / sizeof(long));
         using var plain = new TieredHeap(new TieringOptions { Policy = "none", Tiers = "none" });
-        using var heap = new TieredHeap(new TieringOptions { Tiers = "storage", ColdAfter = size.ColdAfter / 10 });
+        using var heap = new TieredHeap(
+            new TieringOptions { Tiers = "storage", ColdAfter = size.ColdAfter / 10 }, new() { WriteBytesPerSecond = 0 });
         using TieredBuffer<long> untiered = plain.Allocate<long>(length), detached = heap.Allocate<long>(length);
+        using var pausing = new TieredHeap(new TieringOptions { Tiers = "storage", MaxPause = PauseBenchmark.MaxPause });
         long[] array = new long[length];
         using (new Workers(() => detached.AsSpan().Fill(1)))
         {
@@ -29,6 +31,12 @@ internal static class DetachedBenchmark
         Markdown.Head("Random updates of", "Time over an untiered buffer's");
         Compare("A detached buffer", () => Update(detached.AsSpan(), ref state));
         Compare("`T[]`", () => Update(array, ref state));
+
+        long written = DirtiedBytes();
+        using TieredBuffer<long> anonymous = pausing.Allocate<long>(length);
+        anonymous.AsSpan().Fill(1);
+        Compare("A buffer with `MaxPause`, its engine running", () => Update(anonymous.AsSpan(), ref state));
+        Console.WriteLine($"\nThe last wrote {ByteSize.Format(DirtiedBytes() - written)} to disk.");
 
         void Compare(string name, Action update)
         {

@@ -14,6 +14,7 @@ using var plot = new MemoryStream();
 [
     ("workloads", () => Plot.Draw(new WorkloadBenchmark(quick).Run(named), plot)),
     ("detached", () => DetachedBenchmark.Run(size)),
+    ("pauses", () => PauseBenchmark.Run(quick)),
     ("accessors", () => AccessorBenchmarks.Run(quick)),
     ("peers", () => PeerBenchmark.Run(size)),
     ("scan", () => DiskBenchmark.Scan(size)),

@@ -20,7 +20,10 @@ internal sealed class WorkloadBenchmark(bool isQuick)
 {
     public const string Oracle = "oracle";
 
-    public static readonly string[] Policies = [Oracle, "adaptive", "pet", "memtis", "autotiering", "colloid", "hotbox"];
+    /// <summary>The default policy with <c>MaxPause</c> set.</summary>
+    public const string Pausing = "pausing";
+
+    public static readonly string[] Policies = [Oracle, "adaptive", Pausing, "pet", "memtis", "autotiering", "colloid", "hotbox"];
 
     private const int Parts = 3, DefaultParts = 15;
 
@@ -31,7 +34,7 @@ internal sealed class WorkloadBenchmark(bool isQuick)
     public List<Outcome> Run(string[] named)
     {
         List<Outcome> all = [], defaults = [];
-        string[] policies = named.Intersect(Policies).Any() ? [.. Policies.Intersect([Oracle, "adaptive", .. named])] : Policies;
+        string[] policies = named.Intersect(Policies).Any() ? [.. Policies.Intersect([Oracle, "adaptive", Pausing, .. named])] : Policies;
         bool IsWanted(string name) => named.Contains(name) || !Workload.All.Any(each => named.Contains(each.Name));
         Markdown.Head(["Saved at slowdown, %", .. policies]);
         foreach ((string name, Func<TieredHeap, long, Workload> create) in Workload.All.Where(each => IsWanted(each.Name)))
@@ -43,8 +46,13 @@ internal sealed class WorkloadBenchmark(bool isQuick)
             foreach (string policy in isQuick && all.Count > 0 ? policies[..2] : policies)
             {
                 // The other papers' policies demote only to make room, so they are told how much the oracle needs.
-                long? budget = policy is Oracle or "adaptive" or "pet" ? null : (long)(bytes * (1.05 - row[0].Saved));
-                using var engine = new Rig(new() { Policy = policy is Oracle ? "none" : policy, FastBudget = budget });
+                long? budget = policy is Oracle or "adaptive" or Pausing or "pet" ? null : (long)(bytes * (1.05 - row[0].Saved));
+                using var engine = new Rig(new()
+                {
+                    Policy = policy switch { Oracle => "none", Pausing => "adaptive", _ => policy },
+                    FastBudget = budget,
+                    MaxPause = policy is Pausing ? PauseBenchmark.MaxPause : default,
+                });
                 using Workload workload = create(engine.Heap, _bytes);
                 Outcome[] windows = Measure(name, policy, engine, workload, twin);
                 row.Add(windows[0]);
@@ -60,7 +68,7 @@ internal sealed class WorkloadBenchmark(bool isQuick)
         {
             double best = all.First(other => other.Workload == each.Workload).Saved;
             Markdown.Row(
-                each.Workload,
+                each.Policy == Pausing ? $"{each.Workload}, with pauses" : each.Workload,
                 $"{each.Saved * 100:0.0}",
                 best > 0.01 ? $"{each.Saved / best * 100:0.0}" : "nothing to gain",
                 $"{each.Slowdown * 100:0.0}",
@@ -74,21 +82,22 @@ internal sealed class WorkloadBenchmark(bool isQuick)
     // The default policy's window goes on for longer, and gives a second outcome.
     private Outcome[] Measure(string name, string policy, Rig engine, Workload workload, Workload twin)
     {
+        bool isDefault = policy is "adaptive" or Pausing;
         var turns = new Turns(workload.Step, twin.Step);
         long bytes = engine.Heap.GetSnapshot().FastBytes;
         turns.Ratio(_part / 4);
-        double off = turns.Ratio(_part * (policy == "adaptive" ? 3 : 1));
+        double off = turns.Ratio(_part * (isDefault ? 3 : 1));
         if (policy == Oracle)
         {
             workload.DemoteIdle();
         }
 
-        engine.Settle(policy == Oracle ? default : _settling * (policy == "adaptive" ? 1.5 : 1), workload.Step);
+        engine.Settle(policy == Oracle ? default : _settling * (isDefault ? 1.5 : 1), workload.Step);
         engine.Start();
         workload.BeginPhase(isOracle: policy == Oracle);
         long written = DirtiedBytes();
         List<(double Ratio, double Saved)> parts = [];
-        while (parts.Count < (policy == "adaptive" ? DefaultParts : Parts))
+        while (parts.Count < (isDefault ? DefaultParts : Parts))
         {
             parts.Add((turns.Ratio(_part), Math.Max(0, 1 - ((double)engine.Heap.GetSnapshot().FastBytes / bytes))));
         }

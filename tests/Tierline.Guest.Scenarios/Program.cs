@@ -11,6 +11,7 @@ var scenarios = new Dictionary<string, Action<string[]>>
     ["full-node"] = FullNodeScenario.Run,
     ["marked"] = MarkedScenario.Run,
     ["oversize"] = OversizeScenario.Run,
+    ["pause"] = PauseScenario.Run,
     ["policies"] = PoliciesScenario.Run,
     ["split"] = SplitScenario.Run,
     ["pressure"] = PressureScenario.Run,

@@ -1,4 +1,5 @@
 using Microsoft.Win32.SafeHandles;
+using Tierline.Engine;
 
 namespace Tierline.Scenarios;
 
@@ -7,12 +8,14 @@ namespace Tierline.Scenarios;
 /// </summary>
 internal static class LiveWriters
 {
-    // More than the allowance of disk writes lets be rewritten.
-    private const long Half = 64 * MiB;
+    private const long Half = 32 * MiB;
+
+    // With no allowance of disk writes, even this little is detached.
+    private static readonly TieredHeap Heap = new(new TieringOptions(), new HeapServices { WriteBytesPerSecond = 0 });
 
     private static long _writes, _wrong;
 
-    private static bool HasMovedEnough => Tiered.GetSnapshot()
+    private static bool HasMovedEnough => Heap.GetSnapshot()
         is { Demotions: >= 300, Promotions: >= 100, DemotedBytes: >= 256 * MiB, PromotedBytes: >= 128 * MiB };
 
     // The engine may detach a buffer at any time, and it then moves no more; so there are as many as it takes.
@@ -24,8 +27,8 @@ internal static class LiveWriters
             detached = Race();
             return HasMovedEnough;
         });
-        Report.Value("demotedBytes", Tiered.GetSnapshot().DemotedBytes);
-        Report.Value("promotedBytes", Tiered.GetSnapshot().PromotedBytes);
+        Report.Value("demotedBytes", Heap.GetSnapshot().DemotedBytes);
+        Report.Value("promotedBytes", Heap.GetSnapshot().PromotedBytes);
         Report.Value("detachedBytes", detached);
         Report.Value("writes", _writes);
         Report.Value("wrong", _wrong);
@@ -34,7 +37,7 @@ internal static class LiveWriters
     /// <summary>Returns the bytes of its buffer that were detached in the end.</summary>
     private static unsafe long Race()
     {
-        using TieredBuffer<byte> buffer = Tiered.Allocate<byte>(2 * Half);
+        using TieredBuffer<byte> buffer = Heap.Allocate<byte>(2 * Half);
         buffer.AsSpan().Clear();
         byte[] source = new byte[1 << 20];
         new Random(1).NextBytes(source);
@@ -61,15 +64,15 @@ internal static class LiveWriters
 
         using (new Workers(first.Write, second.Write, ReadIntoBuffer, Move))
         {
-            long failed = Tiered.GetSnapshot().FailedMoves;
-            Workers.WaitUntil(() => Tiered.GetSnapshot().FailedMoves >= failed + 20);
+            long failed = Heap.GetSnapshot().FailedMoves;
+            Workers.WaitUntil(() => Heap.GetSnapshot().FailedMoves >= failed + 20);
         }
 
         buffer.Demote();
         _writes += first.Writes + second.Writes;
         _wrong += first.CountWrong() + second.CountWrong() + wrongReads
             + (buffer.AsSpan(Half, (int)Half).SequenceEqual(expected) ? 0 : 1);
-        Console.WriteLine(Tiered.GetSnapshot());
+        Console.WriteLine(Heap.GetSnapshot());
         return buffer.GetSnapshot().DetachedBytes;
 
         void ReadIntoBuffer()

@@ -1,3 +1,4 @@
+using Microsoft.Win32.SafeHandles;
 using Tierline.Platform;
 
 namespace Tierline.Tiers;
@@ -11,6 +12,7 @@ internal sealed class PauseConditions(Kernel kernel, string root)
     private readonly Devices _devices = new(root);
     private string? _refusal;
     private TimeSpan _tryAt;
+    private long _filters;
 
     /// <summary>Whether Yama must be told to allow each helper. That replaces a tracer which the application has named.</summary>
     public bool NamesTracer { get; private set; }
@@ -24,6 +26,15 @@ internal sealed class PauseConditions(Kernel kernel, string root)
             return $"a debugger or a tracer (process {status.Tracer}) is attached";
         }
 
+        Errno noPageMap = kernel.OpenRead("/proc/self/pagemap", out SafeFileHandle? pageMap);
+        pageMap?.Dispose();
+        if (noPageMap == Errno.AccessDenied)
+        {
+            return "the process is not dumpable: it changed its user, has file capabilities, or asked not to be";
+        }
+
+        // A filter that was added since the last try may refuse ptrace.
+        (_tryAt, _filters) = (status.Filters == _filters ? _tryAt : TimeSpan.Zero, status.Filters);
         return PseudoFile.ReadText(root, "proc/sys/kernel/yama/ptrace_scope")?.Trim() is "3"
             ? "ptrace is turned off (kernel.yama.ptrace_scope is 3)"
             : kernel.Trial.FindProblem(FilterTrial.OfPause, status)

@@ -43,6 +43,11 @@ internal sealed class Report(TextWriter output)
         string tiers = string.Join(", ", heap.Tiers.Where(t => t.Kind != TierKind.Dram && t.Bytes > 0).Select(t => t.Name));
         Line("Tierline", $"policy {heap.Policy}, {(tiers.Length > 0 ? $"tier {tiers}, " : "")}" +
             $"{Format.Time(heap.EngineCpuTime)} of CPU");
+        if (heap.Pauses > 0)
+        {
+            Line("Pauses", $"{heap.Pauses:N0}, {Format.Time(heap.TotalPauseTime)} in all, longest {Format.Time(heap.LongestPause)}");
+        }
+
         if (settled.Idle.FastShare > Demo.SettledIdleShare)
         {
             output.WriteLine($"\n{Format.Bytes(settled.Idle.FastBytes)} of idle columns stayed in DRAM:");

@@ -19,4 +19,18 @@ internal sealed record TieredColumn(string Name, bool IsText, int? DistinctTexts
 
         return result;
     }
+
+    /// <summary>Changes the sign of every value in place. Twice over, that leaves the column as it was.</summary>
+    public void Negate(Action afterChunk)
+    {
+        foreach (Span<double> chunk in Buffer.GetChunks(ChunkLength))
+        {
+            foreach (ref double value in chunk)
+            {
+                value = -value;
+            }
+
+            afterChunk();
+        }
+    }
 }

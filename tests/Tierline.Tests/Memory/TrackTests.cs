@@ -94,13 +94,13 @@ public sealed unsafe class TrackTests
         }
 
         Assert.Equal((marked, 0), (MarkedMappings(), Pattern.CountWrong(memory, Bytes)));
-        Assert.Subset(new HashSet<string> { "IsMapped", "Cold", "DontFork", "DoFork", "OpenRead", "ReadAt", "QueryResident" },
+        Assert.Subset(new HashSet<string> { "IsMapped", "Cold", "Random", "Normal", "OpenRead", "ReadAt", "QueryResident" },
             calls);
         NativeMemory.Free(memory);
 
         static int MarkedMappings() => File.ReadLines("/proc/self/smaps")
             .Count(line => line.StartsWith("VmFlags:", StringComparison.Ordinal)
-                && line.Contains(" dc", StringComparison.Ordinal));
+                && line.Contains(" rr", StringComparison.Ordinal));
     }
 
     [SkippableTheory]

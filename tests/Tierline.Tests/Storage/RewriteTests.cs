@@ -33,7 +33,7 @@ public sealed unsafe partial class RewriteTests
 
     [SkippableTheory]
     [InlineData(6, 12, 0, 1)]
-    [InlineData(16, 1.2, 9, 3)]
+    [InlineData(16, 1.2, 12, 3)]
     public void Memory_that_is_rewritten_within_the_allowance_stays_file_backed_and_leaves(
         int mebibytes, double busyColdTimes, double idleColdTimes, int rounds)
     {

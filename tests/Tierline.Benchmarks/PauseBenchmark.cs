@@ -1,0 +1,107 @@
+using System.Diagnostics;
+using System.Runtime.CompilerServices;
+using Tierline.Benchmarks.Harness;
+
+namespace Tierline.Benchmarks;
+
+/// <summary>How long a pause takes, and how soon memory that needs one leaves DRAM.</summary>
+internal static unsafe class PauseBenchmark
+{
+    public static readonly TimeSpan MaxPause = TimeSpan.FromMilliseconds(20);
+
+    public static void Run(bool isQuick)
+    {
+        Markdown.Head("Threads", "Pauses", "Given up", "Length, ms", "99th percentile, ms", "MiB a pause", "A busy thread's stall, ms");
+        Array.ForEach<int>(isQuick ? [10] : [10, 100, 1000], threads => Length(threads, isQuick ? 16 * MiB : 512 * MiB));
+
+        long bytes = isQuick ? 16 * MiB : GiB;
+        using var heap = new TieredHeap(new TieringOptions
+        {
+            Tiers = "storage",
+            MaxPause = MaxPause,
+            ColdAfter = TimeSpan.FromSeconds(isQuick ? 0.1 : 2),
+        });
+        Markdown.Head("Memory", "95% gone after, s", "Left in the end, %", "Written to disk while hot, MiB");
+        using TieredBuffer<byte> table = heap.Allocate<byte>(bytes).Filled();
+        foreach (string round in (string[])["first", "second"])
+        {
+            long written = DirtiedBytes();
+            using (new Workers(() => table.AsSpan().Fill(1)))
+            {
+                Thread.Sleep(isQuick ? 200 : 15_000);
+            }
+
+            Leave($"A table of {ByteSize.Format(bytes)}, after its {round} updates", table.Pointer, bytes, DirtiedBytes() - written);
+        }
+
+        byte[] array = GC.AllocateArray<byte>((int)(bytes / 4), pinned: true);
+        array.AsSpan().Fill(1);
+        using (heap.Track(array))
+        using (new Workers(Collect))
+        {
+            Leave($"A tracked array of {ByteSize.Format(array.Length)}", Unsafe.AsPointer(ref array[0]), array.Length, 0);
+        }
+
+        GC.KeepAlive(array);
+    }
+
+    private static void Collect()
+    {
+        GC.Collect();
+        Thread.Sleep(100);
+    }
+
+    private static void Leave(string what, void* start, long bytes, long writtenBytes)
+    {
+        double seconds = Turns.Seconds(() => Workers.WaitUntil(() => Resident(start, bytes) <= bytes / 20));
+        Workers.WaitUntil(() => Resident(start, bytes) == 0, seconds / 4);
+        Markdown.Row(what, $"{seconds:0.0}", $"{100.0 * Resident(start, bytes) / bytes:0.00}", $"{writtenBytes / MiB}");
+    }
+
+    // The engine makes the pauses, on a slowdown that lets it make them in quick succession.
+    private static void Length(int threads, long bytes)
+    {
+        using var heap = new TieredHeap(new TieringOptions
+        {
+            Tiers = "storage",
+            MaxPause = MaxPause,
+            ColdAfter = TimeSpan.FromMilliseconds(200),
+            TolerableSlowdown = 0.2,
+        });
+        using var done = new ManualResetEventSlim();
+        Thread[] sleepers =
+        [
+            .. Enumerable.Range(0, Math.Max(0, threads - 2 - Directory.GetDirectories("/proc/self/task").Length))
+                .Select(_ => new Thread(() => done.Wait(), maxStackSize: 256 << 10)),
+        ];
+        Array.ForEach(sleepers, sleeper => sleeper.Start());
+        using TieredBuffer<byte> buffer = heap.Allocate<byte>(bytes).Filled();
+        List<double> lengths = new(4096), stalls = new(4096);
+        (Tiers.PauseCounts seen, long last, long longest) = (heap.Core.Pauser!.Counts, Stopwatch.GetTimestamp(), 0);
+        using (new Workers(Watch))
+        {
+            Workers.WaitUntil(() => heap.Core.Model.Counters.DemotedBytes >= bytes, seconds: 60);
+            threads = Directory.GetDirectories("/proc/self/task").Length;
+        }
+
+        done.Set();
+        Array.ForEach(sleepers, sleeper => sleeper.Join());
+        Markdown.Row(
+            $"{threads}", $"{seen.Count}", $"{seen.Abandoned}", Size.Spread(lengths, "0.00"),
+            $"{lengths.Order().ElementAt(lengths.Count * 99 / 100):0.00}",
+            $"{(double)heap.GetSnapshot().DemotedBytes / MiB / seen.Count:0.0}", Size.Spread(stalls, "0.00"));
+
+        // The longest gap in a spinning thread's clock since the pause before is the application's own view of each.
+        void Watch()
+        {
+            long now = Stopwatch.GetTimestamp();
+            (longest, last) = (Math.Max(longest, now - last), now);
+            if (heap.Core.Pauser!.Counts is var counts && counts.Count > seen.Count)
+            {
+                lengths.Add((counts.Total - seen.Total).TotalMilliseconds / (counts.Count - seen.Count));
+                stalls.Add(Stopwatch.GetElapsedTime(0, Math.Max(longest, Stopwatch.GetTimestamp() - last)).TotalMilliseconds);
+                (seen, longest) = (counts, 0);
+            }
+        }
+    }
+}
