@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Tierline.Benchmarks.Harness;
 
@@ -11,10 +10,10 @@ internal static unsafe class PauseBenchmark
 
     public static void Run(bool isQuick)
     {
-        Markdown.Head("Threads", "Pauses", "Given up", "Length, ms", "99th percentile, ms", "MiB a pause", "A busy thread's stall, ms");
+        Markdown.Head("Threads", "Pauses", "Given up", "Length, ms", "99th percentile, ms", "Mean, ms", "MiB a pause");
         Array.ForEach<int>(isQuick ? [10] : [10, 100, 1000], threads => Length(threads, isQuick ? 16 * MiB : 512 * MiB));
 
-        long bytes = isQuick ? 16 * MiB : GiB;
+        long bytes = isQuick ? 16 * MiB : 512 * MiB;
         using var heap = new TieredHeap(new TieringOptions
         {
             Tiers = "storage",
@@ -34,7 +33,7 @@ internal static unsafe class PauseBenchmark
             Leave($"A table of {ByteSize.Format(bytes)}, after its {round} updates", table.Pointer, bytes, DirtiedBytes() - written);
         }
 
-        byte[] array = GC.AllocateArray<byte>((int)(bytes / 4), pinned: true);
+        byte[] array = GC.AllocateArray<byte>((int)(bytes / 2), pinned: true);
         array.AsSpan().Fill(1);
         using (heap.Track(array))
         using (new Workers(Collect))
@@ -76,8 +75,8 @@ internal static unsafe class PauseBenchmark
         ];
         Array.ForEach(sleepers, sleeper => sleeper.Start());
         using TieredBuffer<byte> buffer = heap.Allocate<byte>(bytes).Filled();
-        List<double> lengths = new(4096), stalls = new(4096);
-        (Tiers.PauseCounts seen, long last, long longest) = (heap.Core.Pauser!.Counts, Stopwatch.GetTimestamp(), 0);
+        List<double> lengths = new(4096);
+        Tiers.PauseCounts seen = heap.Core.Pauser!.Counts;
         using (new Workers(Watch))
         {
             Workers.WaitUntil(() => heap.Core.Model.Counters.DemotedBytes >= bytes, seconds: 60);
@@ -88,19 +87,16 @@ internal static unsafe class PauseBenchmark
         Array.ForEach(sleepers, sleeper => sleeper.Join());
         Markdown.Row(
             $"{threads}", $"{seen.Count}", $"{seen.Abandoned}", Size.Spread(lengths, "0.00"),
-            $"{lengths.Order().ElementAt(lengths.Count * 99 / 100):0.00}",
-            $"{(double)heap.GetSnapshot().DemotedBytes / MiB / seen.Count:0.0}", Size.Spread(stalls, "0.00"));
+            $"{lengths.Order().ElementAt(lengths.Count * 99 / 100):0.00}", $"{lengths.Average():0.00}",
+            $"{(double)heap.GetSnapshot().DemotedBytes / MiB / seen.Count:0.0}");
 
-        // The longest gap in a spinning thread's clock since the pause before is the application's own view of each.
+        // This is also the application's busy thread.
         void Watch()
         {
-            long now = Stopwatch.GetTimestamp();
-            (longest, last) = (Math.Max(longest, now - last), now);
             if (heap.Core.Pauser!.Counts is var counts && counts.Count > seen.Count)
             {
                 lengths.Add((counts.Total - seen.Total).TotalMilliseconds / (counts.Count - seen.Count));
-                stalls.Add(Stopwatch.GetElapsedTime(0, Math.Max(longest, Stopwatch.GetTimestamp() - last)).TotalMilliseconds);
-                (seen, longest) = (counts, 0);
+                seen = counts;
             }
         }
     }

@@ -7,7 +7,7 @@ namespace Tierline.Engine;
 /// Puts hot memory that is a private mapping of a file on anonymous huge pages. That takes pauses, so it follows a promotion or
 /// a detachment as the slowdown allows, and neither of those waits for it.
 /// </summary>
-internal sealed class Restorer(Model model, Pauser? pauser, TimeSpan retryAfter)
+internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeSpan coldAfter, TimeSpan retryAfter)
 {
     // Guarded by the model's lock.
     private readonly Dictionary<Enrolment, TimeSpan> _dueAt = [];
@@ -63,7 +63,12 @@ internal sealed class Restorer(Model model, Pauser? pauser, TimeSpan retryAfter)
             int first = isOpen ? Array.FindIndex(granules, IsDue) : -1, end = first;
             if (first < 0)
             {
-                _dueAt.Remove(buffer);
+                _dueAt[buffer] = model.Now + retryAfter;
+                if (!isOpen || !Array.Exists(granules, static granule => granule is { AwaitsRestore: true, Level: 0 }))
+                {
+                    _dueAt.Remove(buffer);
+                }
+
                 return default;
             }
 
@@ -75,7 +80,9 @@ internal sealed class Restorer(Model model, Pauser? pauser, TimeSpan retryAfter)
             return Run.Between(first, end);
         }
 
-        static bool IsDue(Granule granule) => granule is { AwaitsRestore: true, Level: 0, Target: 0 };
+        // What has gone idle meanwhile will soon leave again.
+        bool IsDue(Granule granule) =>
+            granule is { AwaitsRestore: true, Level: 0, Target: 0 } && (!knowsUse || model.Now - granule.LastUsed < coldAfter / 2);
     }
 
     private void Restore(Enrolment buffer, Run run)

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics.X86;
 using Microsoft.Win32.SafeHandles;
 
 namespace Tierline.Platform;
@@ -19,7 +20,7 @@ internal static unsafe class PauseHelper
     private const double LimitShare = 0.7;
 
     // With the range in hand and the helper's exit, this makes a pause of under a millisecond.
-    private const long TargetNs = 550_000;
+    private const long TargetNs = 650_000;
 
     private const int RulesAt = 256, RemapsAt = 1024, ThreadsAt = 8192, StackBytes = 128 << 10;
 
@@ -52,6 +53,7 @@ internal static unsafe class PauseHelper
             TargetNs = TargetNs,
             MaxChangedPages = terms.MaxChangedPages,
             NamesTracer = terms.NamesTracer ? 1 : 0,
+            HasAvx2 = Avx2.IsSupported ? 1 : 0,
             Tasks = tasks.DangerousGetHandle(),
             Maps = maps.DangerousGetHandle(),
             PageMap = pageMap?.DangerousGetHandle() ?? -1,

@@ -18,10 +18,10 @@ internal enum PauseOutcome : long
 }
 
 /// <summary>What the helper is told, and what it reports. <c>Helper/request.h</c> describes the fields.</summary>
-[StructLayout(LayoutKind.Sequential, Size = 192)]
+[StructLayout(LayoutKind.Sequential, Size = 256)]
 internal struct PauseRequest
 {
-    public long LimitNs, TargetNs, MaxChangedPages, NamesTracer;
+    public long LimitNs, TargetNs, MaxChangedPages, NamesTracer, HasAvx2;
     public long Tasks, Maps, PageMap;
     public FileIdentity File;
     public long PageBytes, DeviceRules, Remaps, Count, Threads, MaxThreads, Stack;

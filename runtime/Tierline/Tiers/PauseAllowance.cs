@@ -4,13 +4,15 @@ namespace Tierline.Tiers;
 internal sealed class PauseAllowance
 {
     // The rest is left for the application's first touches after accessed bits are cleared.
-    private const double Share = 0.8;
-    private const double BurstSeconds = 1;
+    private const double Share = 0.9;
+
+    // What is not spent is saved up for this long. A heap begins with one second's worth.
+    private const double BurstSeconds = 10, FirstSeconds = 1, MostHeldByFaultsSeconds = 1;
     private const int MaxDoublings = 7;
 
     private static readonly TimeSpan FirstBackoff = TimeSpan.FromMilliseconds(500);
 
-    private double _debtSeconds;
+    private double? _debtSeconds;
     private TimeSpan _settledAt, _backOffUntil;
 
     /// <summary>Pauses in a row that were given up.</summary>
@@ -28,7 +30,7 @@ internal sealed class PauseAllowance
     /// <summary>A storm of faults is ended by promotions, and should not hold pauses back for long after that.</summary>
     public void ChargeFaults(TimeSpan cost, TimeSpan now, double slowdown)
     {
-        double debt = Debt(now, slowdown), most = 2 * BurstSeconds * slowdown * Share;
+        double debt = Debt(now, slowdown), most = (BurstSeconds + MostHeldByFaultsSeconds) * slowdown * Share;
         (_debtSeconds, _settledAt) = (Math.Max(debt, Math.Min(debt + cost.TotalSeconds, most)), now);
     }
 
@@ -39,5 +41,6 @@ internal sealed class PauseAllowance
         _backOffUntil = ++Abandoned < 2 ? now : now + (FirstBackoff * (1 << Math.Min(Abandoned - 2, MaxDoublings)));
 
     private double Debt(TimeSpan now, double slowdown) =>
-        Math.Max(0, _debtSeconds - ((now - _settledAt).TotalSeconds * slowdown * Share));
+        Math.Max(0, (_debtSeconds ?? (BurstSeconds - FirstSeconds) * slowdown * Share)
+            - ((now - _settledAt).TotalSeconds * slowdown * Share));
 }

@@ -83,9 +83,18 @@ internal sealed class SpillFile : IDisposable
             covered = piece.End;
         }
 
-        return covered < granule.End ? "it is not all private, writable memory"
-            : Remapper.Write(granule, pages) is not Errno.None and var error ? Failure(error)
-            : null;
+        if (covered < granule.End)
+        {
+            return "it is not all private, writable memory";
+        }
+
+        // The kernel frees one huge page in a tenth of the time that it takes for small ones, and it does that in the pause.
+        if (granule.Length == SystemSettings.HugePageBytes && UseOf(granule) != Use.Mapped && pages.Count(true) > pages.Length / 2)
+        {
+            _kernel.Advise(granule, Advice.Collapse);
+        }
+
+        return Remapper.Write(granule, pages) is not Errno.None and var error ? Failure(error) : null;
     }
 
     /// <summary>Waits for the disk. Returns why it failed; null if it did not.</summary>

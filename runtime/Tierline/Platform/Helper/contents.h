@@ -1,22 +1,36 @@
 // Compares and copies whole pages.
 
-typedef u64 vector __attribute__((vector_size(16)));
+// The compiler makes two of these out of SSE2 or NEON, and one out of AVX2.
+typedef u64 vector __attribute__((vector_size(32)));
 
-static int is_same_page(const vector *a, const vector *b, u64 bytes)
+static inline __attribute__((always_inline)) int compare(const vector *a, const vector *b, u64 bytes)
 {
-    vector even = {0, 0}, odd = {0, 0};
-    for (u64 i = 0; i < bytes / sizeof(vector); i += 4) {
-        even |= (a[i] ^ b[i]) | (a[i + 2] ^ b[i + 2]);
-        odd |= (a[i + 1] ^ b[i + 1]) | (a[i + 3] ^ b[i + 3]);
-    }
+    vector even = {0}, odd = {0};
+    for (u64 i = 0; i < bytes / sizeof(vector); i += 2) even |= a[i] ^ b[i], odd |= a[i + 1] ^ b[i + 1];
     even |= odd;
-    return (even[0] | even[1]) == 0;
+
+    // The empty statement keeps the compiler from comparing with a constant, which would be data.
+    u64 difference = even[0] | even[1] | even[2] | even[3];
+    __asm__("" : "+r"(difference));
+    return difference == 0;
+}
+
+#ifdef __x86_64__
+__attribute__((target("avx2")))
+#endif
+static int compare_wide(const vector *a, const vector *b, u64 bytes)
+{
+    return compare(a, b, bytes);
+}
+
+static int is_same_page(const struct request *r, u64 a, u64 b)
+{
+    return r->has_avx2 ? compare_wide((vector *)a, (vector *)b, r->page_bytes) : compare((vector *)a, (vector *)b, r->page_bytes);
 }
 
 static void copy(vector *to, const vector *from, u64 bytes)
 {
-    for (u64 i = 0; i < bytes / sizeof(vector); i += 4)
-        to[i] = from[i], to[i + 1] = from[i + 1], to[i + 2] = from[i + 2], to[i + 3] = from[i + 3];
+    for (u64 i = 0; i < bytes / sizeof(vector); i += 2) to[i] = from[i], to[i + 1] = from[i + 1];
 }
 
 // Whether few enough pages differ from the evidence. With `mends`, those are copied into the replacement.
@@ -30,7 +44,7 @@ static int is_alike(const struct request *r, const struct remap *remap, int mend
         && SYS(pread64, r->pagemap, entries, pages * 8, remap->target / r->page_bytes * 8) == (i64)pages * 8;
     for (u64 page = 0, at = 0; page < pages; page++, at += r->page_bytes) {
         if (knows_pages && (!(entries[page] & (PRESENT | SWAPPED)) || (entries[page] & FILE_PAGE))) continue;
-        if (is_same_page((vector *)(remap->target + at), (vector *)(remap->evidence + at), r->page_bytes)) continue;
+        if (is_same_page(r, remap->target + at, remap->evidence + at)) continue;
         if (++changed > r->max_changed_pages) return 0;
         if (mends) copy((vector *)(remap->replacement + at), (vector *)(remap->target + at), r->page_bytes);
     }

@@ -21,6 +21,7 @@ struct request {
     i64 target_ns;                 // it begins no further range once threads have been held this long
     i64 max_changed_pages;         // a range in which more differ from the evidence is left as it is
     i64 names_tracer;              // whether Yama must be told to allow it
+    i64 has_avx2;
     i64 tasks, maps, pagemap;      // descriptors of those files in /proc/self
     u64 device, inode, page_bytes;
     const char *device_rules;      // see is_device
