@@ -40,6 +40,7 @@ internal static unsafe class Torture
         }
 
         Report.Value("wrongUnderFaults", wrong);
+        Environment.ExitCode |= wrong == 0 ? 0 : 1;
     }
 
     /// <summary>The control: the helper is made to believe that the threads have stopped, and writes must then be lost.</summary>
@@ -106,7 +107,9 @@ internal static unsafe class Torture
         Report.Value("trackedSlowBytes", mostSlowBytes.Min());
         Report.Value("isServerGc", System.Runtime.GCSettings.IsServerGC);
         Report.Value("lostSignalsAndChildren", lost);
-        Report.Value("wrong", ledgers.Sum(ledger => ledger.CountWrong()));
+        long wrong = ledgers.Sum(ledger => ledger.CountWrong());
+        Report.Value("wrong", wrong);
+        Environment.ExitCode |= wrong + lost == 0 ? 0 : 1;
         GC.KeepAlive(array);
 
         // Tracked memory moves once it has been idle for a moment, and its writers wake at about that time.
