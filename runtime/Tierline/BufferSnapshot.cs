@@ -42,6 +42,9 @@ public sealed class BufferSnapshot
     /// <summary>The bytes that the policy has found cold, whether or not a tier could take them.</summary>
     public long ColdBytes { get; internal init; }
 
+    /// <summary>The size of its granules that are partly in DRAM: their hot pages are there, and the rest is not.</summary>
+    public long SplitBytes { get; internal init; }
+
     /// <summary>The bytes that were cut off from the storage file because they are rewritten constantly.</summary>
     public long DetachedBytes { get; internal init; }
 
@@ -58,5 +61,6 @@ public sealed class BufferSnapshot
     public override string ToString() =>
         $"{Name}: {ByteSize.Format(SizeBytes)}, {ByteSize.Format(FastBytes)} in DRAM, "
             + $"{ByteSize.Format(SlowBytes)} on slower tiers"
+        + (SplitBytes > 0 ? $", {ByteSize.Format(SplitBytes)} split into pages" : "")
         + (IsLeaked ? ", leaked" : "") + (Note is null ? "" : $" ({Note})");
 }

@@ -50,6 +50,9 @@ public sealed class TieringSnapshot
     /// <summary>Touches of demoted pages that the trackers saw. A lower bound.</summary>
     public long SlowAccesses { get; internal init; }
 
+    /// <summary>What one touch of swap or storage takes here, in the median; null until there have been some.</summary>
+    public TimeSpan? FaultCost { get; internal init; }
+
     /// <summary>The times that the process's threads were stopped for a remap; see <see cref="TieringOptions.MaxPause"/>.</summary>
     public long Pauses { get; internal init; }
 

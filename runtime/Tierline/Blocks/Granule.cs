@@ -21,6 +21,8 @@ internal struct Granule
     /// <summary>If it is split, the pages that stay in DRAM while the others are at <see cref="Target"/>.</summary>
     public PageMask? Mask;
 
+    public PageWatch Pages;
+
     /// <summary>The policy's order for giving up DRAM: lowest first.</summary>
     public float Heat;
 

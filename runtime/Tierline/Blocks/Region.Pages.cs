@@ -27,6 +27,20 @@ internal sealed partial class Region
             : granule.ResidentPages;
     }
 
+    /// <summary>Whether a watch of its pages stands in for that of its block, which a paged tier has none of.</summary>
+    public bool IsWatchedByPages(int index) => Granules[index].Pages.IsActive && !IsPaged(Granules[index].BlockLevel);
+
+    /// <summary>The pages of a granule that the policy has found cold, whether or not a tier could take them.</summary>
+    public int ColdPages(int index) => Granules[index].IsCold ? PagesOf(index) : Granules[index].Pages.ColdPages;
+
+    /// <summary>Aims a granule at a slow level, but for the pages of a mask.</summary>
+    public void Split(int index, PageMask mask)
+    {
+        ref Granule granule = ref Granules[index];
+        (granule.Mask, granule.Target, granule.IsMaskPending) = (mask, Math.Max(granule.Level, (byte)1), true);
+        Enqueue(index);
+    }
+
     public bool IsFast(int page)
     {
         ref readonly Granule granule = ref Granules[page / PagesPerGranule];

@@ -124,6 +124,7 @@ internal sealed partial class Region
         {
             (granule.Level, granule.MovedAt, granule.Touches, granule.Streak) = ((byte)level, now, 0, 0);
             granule.AwaitsScan = false;
+            granule.Pages = level == 0 || granule.Mask is null ? new PageWatch { Since = now } : granule.Pages;
         }
 
         if (level == 0)
@@ -173,10 +174,13 @@ internal sealed partial class Region
         return false;
     }
 
-    /// <summary>Splits blocks until each has one level. Explicit and failed moves take no notice of block borders.</summary>
+    /// <summary>
+    /// Splits blocks until each has one level, and is watched by pages or not. Moves take no notice of block borders.
+    /// </summary>
     public void SplitAtTierBorders() =>
-        Blocks.Split(Granules, static (Granule[] granules, in Block _, int index) =>
-            granules[index].BlockLevel != granules[index - 1].BlockLevel);
+        Blocks.Split(this, static (Region region, in Block _, int index) =>
+            region.Granules[index].BlockLevel != region.Granules[index - 1].BlockLevel
+            || region.IsWatchedByPages(index) != region.IsWatchedByPages(index - 1));
 
     /// <summary>An upper bound on the kernel mappings that watching and placing this region takes.</summary>
     public int CountMappings()

@@ -44,6 +44,7 @@ internal static class SnapshotBuilder
             TotalPauseTime = pauses.Total,
             LongestPause = pauses.Longest,
             PauseProblem = heap.FindPauseProblem(),
+            FaultCost = heap.Engine?.FaultCost,
             HeatHistogram = Histogram(heap),
             HotnessFragmentation = heap.Engine?.HotnessFragmentation,
             EngineCpuTime = heap.EngineCpuTime,
@@ -78,7 +79,8 @@ internal static class SnapshotBuilder
             FastBytes = bytes[0],
             SlowBytes = bytes.Sum() - bytes[0],
             BytesByTier = tiers.Zip(bytes).ToDictionary(pair => pair.First.Name, pair => pair.Second),
-            ColdBytes = BytesWhere(allocation, granule => granule.IsCold),
+            ColdBytes = BytesWhere(allocation, granule => granule.IsCold) + ColdBytesOfSplits(allocation),
+            SplitBytes = BytesWhere(allocation, IsSplit),
             DetachedBytes = detached,
             SampledAccesses = allocation.Enrolment?.Samples.Total ?? 0,
             IsLeaked = allocation.IsLeaked,
@@ -91,6 +93,13 @@ internal static class SnapshotBuilder
             + "discarded" + (heap.Settings.MaxPause == TimeSpan.Zero
                 ? ". Set MaxPause (TIERLINE_MAX_PAUSE) to let it leave once it is cold"
                 : $", or until a pause is possible: {problem}");
+
+    /// <summary>Whether some of its pages are kept in DRAM on purpose, while the others are on a slower tier.</summary>
+    public static bool IsSplit(Granule granule) => granule.Level > 0 && (granule.Mask is not null || granule.Pages.IsActive);
+
+    private static long ColdBytesOfSplits(Allocation allocation) => allocation.Enrolment?.Region is { } region
+        ? region.Granules.Sum(granule => granule.IsCold ? 0L : granule.Pages.ColdPages) * region.PageBytes
+        : 0;
 
     private static long[] Histogram(HeapCore heap)
     {

@@ -26,6 +26,9 @@ internal sealed record HeapServices
 
     public Func<string, IPolicy?> CreatePolicy { get; init; } = PolicyCatalog.Create;
 
+    /// <summary>False to take a fault's cost from its tier, where timing it would make decisions depend on the machine.</summary>
+    public bool MeasuresFaults { get; init; } = true;
+
     public long WriteBytesPerSecond { get; init; } = WriteAllowance.BytesPerSecond;
 
     /// <summary>How long disposal waits for pins before it leaves the release to the last of them.</summary>

@@ -37,6 +37,11 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
         AddressRange range = region.RangeOf(index);
         ReadOnlySpan<bool> isFast = mask.AsSpan(region.PageAt(range.Start) % region.PagesPerGranule, region.PagesOf(index));
         long before = ladder.BytesAbove(1, range), wanted = (long)isFast.Count(true) * Kernel.PageBytes;
+        if (ladder.Remap is { } remap && move.To == region.LowestLevel && !remap.IsFiled(range))
+        {
+            remap.PutInFile(region.RangeOf(SplitsFrom(region, index)));
+        }
+
         ladder.Shatter(range);
         region.Granules[index].IsShattered = true;
         ladder[move.To].Arrange(range, isFast);
@@ -51,6 +56,19 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
         Record(buffer, index, move.To, arrived, after);
         Count(buffer, move, isPromotion: after > before, moved, failed: !arrived);
         return moved;
+    }
+
+    // One write to the disk and one pause serve several granules.
+    private static Run SplitsFrom(Region region, int first)
+    {
+        int end = first + 1;
+        while (end < Math.Min(region.Granules.Length, first + SliceGranules)
+            && region.Granules[end] is { Mask: not null, IsMaskPending: true } next && next.Target == region.LowestLevel)
+        {
+            end++;
+        }
+
+        return Run.Between(first, end);
     }
 
     private long Promote(Enrolment buffer, Move move)
@@ -211,6 +229,9 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
                 region.Arrive(index, level, model.Now);
                 model.HasPagedMemory |= region.IsPaged(level);
                 granule.ReturnedPages = (ushort)(region.IsPaged(level) ? bytesLeft / Kernel.PageBytes : 0);
+
+                // The mask of a trim is for that one move. What it has kept is in the kernel's page tables.
+                granule.Mask = granule.Pages.IsActive && !granule.IsMaskPending ? null : granule.Mask;
             }
             else if (level < region.LowestLevel && granule.Target == level && granule is { IsCanary: false, Mask: null })
             {

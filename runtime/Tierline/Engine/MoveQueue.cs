@@ -56,6 +56,12 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
         return false;
     }
 
+    // A split granule may be in its file already, together with one before it.
+    private static bool NeedsPause(Enrolment buffer, Move move) =>
+        buffer.Ladder[move.To].NeedsPause(buffer.Region.RangeOf(move.Run))
+        && !(move.From == 0 && buffer.Region.Granules[move.Run.First].Mask is not null
+            && buffer.Ladder.Remap?.IsFiled(buffer.Region.RangeOf(move.Run)) == true);
+
     private bool TryMoveSlice(Enrolment buffer, bool promotion)
     {
         Region region = buffer.Region;
@@ -70,7 +76,7 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
                 }
             }
 
-            if (!promotion && move.To > 0 && buffer.Ladder[move.To].NeedsPause(region.RangeOf(move.Run))
+            if (!promotion && move.To > 0 && NeedsPause(buffer, move)
                 && (HeldFor ?? pauser?.Wait()) is { Ticks: > 0 } wait)
             {
                 HeldFor = wait;

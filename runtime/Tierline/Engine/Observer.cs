@@ -12,6 +12,7 @@ namespace Tierline.Engine;
 internal sealed class Observer
 {
     private static readonly SamplingPlan WhileTracing = new(Period: 1, MaxBurst: 2048);
+    private static readonly TimeSpan GaugeInterval = TimeSpan.FromSeconds(5);
 
     private readonly Model _model;
     private readonly HeapCore _heap;
@@ -22,13 +23,18 @@ internal sealed class Observer
     private readonly GcWindows _windows;
     private readonly PagedTouchTracker _touches;
     private readonly Sampler _sampler;
-    private readonly PolicyContext _context = new();
+    private readonly PageWatcher _pages;
+    private readonly FaultGauge? _faults;
+    private readonly PolicyContext _context = new() { WatchesPages = true };
+    private long _touchesAtLastGauge;
+    private TimeSpan _nextGauge;
 
     public Observer(Kernel kernel, HeapCore heap, IPolicy? policy, Smaps smaps, Scarcity scarcity, LatencyGauge? latency)
     {
         (_model, _heap, _policy, _scarcity, _latency) = (heap.Model, heap, policy, scarcity, latency);
         (_bits, _touches) = (new AccessedBitTracker(kernel, smaps), new PagedTouchTracker(kernel));
         _windows = new GcWindows(_bits, heap.Services.ReadGc);
+        (_pages, _faults) = (new PageWatcher(kernel, smaps, _model), heap.Services.MeasuresFaults ? new FaultGauge(kernel) : null);
         _sampler = new Sampler(_model, policy, _context);
     }
 
@@ -40,6 +46,14 @@ internal sealed class Observer
 
     /// <summary>Whether samples are wanted between scans too.</summary>
     public bool IsSampling => _context.Sampling.IsActive;
+
+    public bool HasTrims => _pages.HasTrims;
+
+    /// <summary>Faults are timed only while the application has some.</summary>
+    public bool IsGaugeDue =>
+        _faults is not null && _model.HasPagedMemory && _touchesAtLastGauge != _model.Counters.SlowAccesses && _model.Now >= _nextGauge;
+
+    public TimeSpan? FaultCost => _faults?.Cost;
 
     public string? Problem => _bits.Problem is { } problem ? $"{problem}, so no memory can be found cold" : null;
 
@@ -57,6 +71,12 @@ internal sealed class Observer
         Sample(buffers);
         _latency?.Measure(_context);
         _bits.Read(_context.Regions);
+        TimeSpan now = _model.Now;
+        if (now >= _context.NextPageReading)
+        {
+            _pages.Read(_context.Regions);
+        }
+
         if (_context.Regions.Exists(static region => region.IsReadByGc))
         {
             _windows.Correct(_context.Regions, _model.Now);
@@ -65,7 +85,7 @@ internal sealed class Observer
         TimeSpan wait;
         lock (_model.Gate)
         {
-            _context.Now = _model.Now;
+            _context.Now = now;
             foreach (Region region in _context.Regions)
             {
                 region.Blocks.Cover(region.Granules.Length, _context.Now);
@@ -100,15 +120,33 @@ internal sealed class Observer
     {
         foreach (Enrolment buffer in buffers)
         {
+            _pages.Arm(buffer);
             _bits.Arm(buffer.Region);
         }
+    }
+
+    /// <summary>Callers hold a pin on each buffer.</summary>
+    public void Trim(List<Enrolment> buffers)
+    {
+        _pages.SplitSome(buffers);
+        Arm(buffers);
+    }
+
+    /// <summary>Times a few faults. Callers hold a pin on each buffer.</summary>
+    public void GaugeFaults(List<Enrolment> buffers)
+    {
+        (_touchesAtLastGauge, _nextGauge) = (_model.Counters.SlowAccesses, _model.Now + GaugeInterval);
+        _faults?.Measure(buffers);
+        _context.FaultCost = FaultCost;
     }
 
     /// <summary>Looks for touches of paged tiers, and says whether it found any.</summary>
     public bool PollTouches(List<Enrolment> buffers, bool isPromoting)
     {
         HeapSettings settings = _heap.Settings;
-        if (_policy is null || !_touches.ShouldLook(_model.Now, settings.ColdAfter, settings.TolerableSlowdown, isPromoting))
+        TimeSpan cost = _context.PenaltyOf(Tier.Storage);
+        if (_policy is null
+            || !_touches.ShouldLook(_model.Now, settings.ColdAfter, settings.TolerableSlowdown / cost.TotalSeconds, isPromoting))
         {
             return false;
         }
@@ -125,7 +163,8 @@ internal sealed class Observer
             return false;
         }
 
-        _heap.Pauser?.ChargeFaults(Tier.Storage.PagePenalty * pages);
+        _heap.Pauser?.ChargeFaults(cost * pages);
+        _context.ToleratedTouches = _touches.ToleratedFaults;
         lock (_model.Gate)
         {
             _policy.OnPagedTouches(_context, pages);

@@ -51,6 +51,11 @@ internal sealed class RewriteGuard(HeapCore heap, DirtyTracker tracker, Scarcity
         if (hasRoom && ((FileBacking)buffer.Allocation.Placement.Backing).TryDetach(range))
         {
             _detachedBytes += range.Length;
+            if (buffer.Region.Granules[run.First].Pages.IsActive)
+            {
+                buffer.Ladder.Storage?.KeepSplit(range);
+            }
+
             buffer.Writes.DebtBytes = Math.Max(0, buffer.Writes.DebtBytes - (RewritesToDetach * range.Length));
             lock (heap.Model.Gate)
             {
@@ -91,7 +96,7 @@ internal sealed class RewriteGuard(HeapCore heap, DirtyTracker tracker, Scarcity
             if (granule.DirtyPages > 0 && history is { DirtyRounds: 1, WasWritten: true })
             {
                 // Reading a granule makes it look used, so one that was written just once is not read.
-                int filled = Math.Max(history.FilledBytes, FilledBytes(region.RangeOf(index)));
+                int filled = Math.Max(history.FilledBytes, granule.Pages.IsActive ? 0 : FilledBytes(region.RangeOf(index)));
                 history.Rewrites = (byte)(filled > history.FilledBytes ? 1 : Math.Min(history.Rewrites + 1, RewritesToDetach));
                 (history.FilledBytes, history.DirtySince) = (filled, heap.Model.Now);
                 buffer.Writes.DebtBytes += (long)granule.DirtyPages * region.PageBytes;
@@ -107,7 +112,7 @@ internal sealed class RewriteGuard(HeapCore heap, DirtyTracker tracker, Scarcity
         {
             ref History history = ref buffer.WriteHistory[index];
             ref readonly Granule granule = ref buffer.Region.Granules[index];
-            if (granule is { IsDetached: true, Level: 0 })
+            if (granule.IsDetached && (granule.Level == 0 || granule.Pages.IsActive))
             {
                 batch.Add(index, ChoreKind.DropOriginals);
             }

@@ -60,6 +60,8 @@ internal sealed class TieringEngine : IDisposable
 
     public double? HotnessFragmentation => _observer.HotnessFragmentation;
 
+    public TimeSpan? FaultCost => _observer.FaultCost;
+
     public bool IsThrashing => _observer.IsThrashing;
 
     public string? Problem => _observer.Problem ?? _faults.EngineError ?? _model.Trace?.Problem;
@@ -162,7 +164,7 @@ internal sealed class TieringEngine : IDisposable
             UnpinAll();
             if (_observer.Budget.NeedsSweep && !_upkeep.HasChores)
             {
-                _upkeep.QueueSweeps(_buffers);
+                _upkeep.QueueSweeps(_buffers, forRoom: true);
             }
 
             _observer.Budget.NeedsSweep = false;
@@ -187,7 +189,7 @@ internal sealed class TieringEngine : IDisposable
         {
             // Near the memory limit, pages that the kernel can evict are worth more than huge ones.
             return pause == TimeSpan.Zero && ((_scarcity.Patience == 1 && _restorer.TryRestoreOne())
-                || _moves.TryMoveOne(_buffers, promotion: false) || TryUpkeep(_model.Now));
+                || _moves.TryMoveOne(_buffers, promotion: false) || TryTrim() || TryUpkeep(_model.Now));
         }
 
         // When DRAM is tight, a promotion is one half of an exchange.
@@ -200,12 +202,31 @@ internal sealed class TieringEngine : IDisposable
         return true;
     }
 
+    // Not while the last batch waits for its pause: its pages would be read long before they move.
+    private bool TryTrim()
+    {
+        if (!_observer.HasTrims || _moves.HeldFor is not null || _moves.Pause > TimeSpan.Zero)
+        {
+            return false;
+        }
+
+        _observer.Trim(PinAll());
+        _moves.Recheck();
+        return true;
+    }
+
     private bool TryUpkeep(TimeSpan now)
     {
         if (_upkeep.HasChores)
         {
             // A round's interval runs from its last write-back, so that each gives the application time to write again.
             _nextUpkeep = _upkeep.DoNext() == ChoreKind.Sweep ? _nextUpkeep : _model.Now + _upkeepInterval;
+            return true;
+        }
+
+        if (_observer.IsGaugeDue)
+        {
+            _observer.GaugeFaults(PinAll());
             return true;
         }
 

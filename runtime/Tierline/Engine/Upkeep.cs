@@ -16,7 +16,7 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
 
     public void BeginRound(List<Enrolment> buffers, TimeSpan now)
     {
-        QueueSweeps(buffers);
+        QueueSweeps(buffers, forRoom: false);
         guard.Survey(buffers, _chores);
         foreach (Enrolment buffer in buffers)
         {
@@ -29,11 +29,12 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
         _lastRound = now;
     }
 
-    public void QueueSweeps(List<Enrolment> buffers)
+    /// <summary>Pages that are watched leave when they are idle, unless their room is needed.</summary>
+    public void QueueSweeps(List<Enrolment> buffers, bool forRoom)
     {
         for (int index = 0; index < buffers.Count && sweeps; index++)
         {
-            QueueSweeps(buffers[index]);
+            QueueSweeps(buffers[index], forRoom);
         }
     }
 
@@ -73,7 +74,7 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
             case ChoreKind.WriteBack:
                 buffer.Ladder.Storage?.TryWriteBack(range);
                 break;
-            case ChoreKind.Detach when first.Level == 0:
+            case ChoreKind.Detach when first.Level == 0 || first.Pages.IsActive:
                 guard.Detach(buffer, run);
                 break;
             case ChoreKind.DropOriginals:
@@ -82,7 +83,7 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
         }
     }
 
-    private void QueueSweeps(Enrolment buffer)
+    private void QueueSweeps(Enrolment buffer, bool forRoom)
     {
         Region region = buffer.Region;
         var batch = new ChoreBatch(buffer, _chores);
@@ -97,7 +98,7 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
                 // Without a pause, what was written to a detached granule stays, so only new touches are worth a try.
                 Granule granule = region.Granules[index];
                 bool isStuck = granule.IsDetached && pauser is null && granule.LastUsed < _lastRound;
-                if (nearDram || (granule.ReturnedPages > 0 && !isStuck))
+                if ((nearDram || (granule.ReturnedPages > 0 && !isStuck)) && (forRoom || !granule.Pages.IsActive))
                 {
                     batch.Add(index, ChoreKind.Sweep);
                 }

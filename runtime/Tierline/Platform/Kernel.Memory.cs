@@ -67,7 +67,7 @@ internal sealed unsafe partial class Kernel
         return call.Error;
     }
 
-    /// <summary>Throws away the private pages of a range. Only for memory that its owner gave up.</summary>
+    /// <summary>Throws away the private pages of a range. Only for memory that its owner gave up, or has none.</summary>
     public Errno DiscardPages(AddressRange range, bool isLocked = false)
     {
         const int DontNeed = 4, DontNeedLocked = 24;

@@ -39,6 +39,19 @@ internal sealed class PageMap(Kernel kernel)
         return isRead;
     }
 
+    /// <summary>Flags the pages of a range that are in the page tables. False if that cannot be read.</summary>
+    public bool TryFindMapped(AddressRange range, Span<bool> isMapped)
+    {
+        Span<ulong> entries = stackalloc ulong[isMapped.Length];
+        bool isRead = TryRead(range.Start, entries);
+        for (int page = 0; page < entries.Length; page++)
+        {
+            isMapped[page] = (entries[page] & Present) != 0;
+        }
+
+        return isRead;
+    }
+
     private bool TryRead(long address, Span<ulong> entries)
     {
         Span<byte> bytes = MemoryMarshal.AsBytes(entries);

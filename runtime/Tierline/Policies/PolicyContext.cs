@@ -40,6 +40,18 @@ internal sealed class PolicyContext
     /// </summary>
     public TimeSpan TouchCost { get; init; } = TimeSpan.FromMicroseconds(4);
 
+    /// <summary>What a touch of swap or storage takes on this machine; null until that has been measured.</summary>
+    public TimeSpan? FaultCost { get; set; }
+
+    /// <summary>Of the touches being reported, those that the tolerable slowdown had paid for before they were looked at.</summary>
+    public int ToleratedTouches { get; set; }
+
+    /// <summary>Whether whoever runs the policy serves a <see cref="PageWatch"/>.</summary>
+    public bool WatchesPages { get; init; }
+
+    /// <summary>Set by the policy at each scan: when it next wants a reading of its page watches.</summary>
+    public TimeSpan NextPageReading { get; set; } = TimeSpan.MaxValue;
+
     /// <summary>What moving one page costs.</summary>
     public double MigrationNs { get; init; } = 4000;
 
@@ -63,6 +75,8 @@ internal sealed class PolicyContext
 
     public double LatencyNs(Region region, int level) =>
         LoadedLatencyNs.GetValueOrDefault(region.Tiers[level], region.Tiers[level].LatencyNs);
+
+    public TimeSpan PenaltyOf(Tier tier) => tier.IsPaged ? FaultCost ?? tier.PagePenalty : tier.PagePenalty;
 
     public bool TryTakeMappings(int count)
     {

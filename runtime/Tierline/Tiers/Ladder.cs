@@ -137,6 +137,37 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
         }
     }
 
+    /// <summary>Gives each page of a granule in DRAM an accessed bit of its own.</summary>
+    /// <remarks>
+    /// A huge page that is only mapped in parts will not do: reclaim and DAMON move a part's bit to a flag of the whole. A file's
+    /// huge page is broken up only while it is clean, and that unmaps it.
+    /// </remarks>
+    public void MapByPages(AddressRange granule)
+    {
+        Storage?.TryWriteBack(granule);
+        for (int pass = 0; pass < 2; pass++)
+        {
+            Shatter(granule);
+            if (backing is FileBacking || Remap?.IsFiled(granule) == true)
+            {
+                kernel.AdviseResident(granule, Advice.PopulateRead);
+            }
+        }
+    }
+
+    /// <summary>Undoes <see cref="MapByPages"/>. A file's huge page is made by reading it again.</summary>
+    public void MapWhole(AddressRange granule)
+    {
+        if (backing is FileBacking file && !file.HasDetached(granule) && Storage is { } storage)
+        {
+            storage.Promote(granule);
+        }
+        else
+        {
+            Collapse(granule);
+        }
+    }
+
     public void Collapse(AddressRange granule)
     {
         if (HasHugePages && !UsesBasePages && AddressSpace.AdviseHuge(kernel, granule) == Errno.None)

@@ -34,6 +34,42 @@ internal static class PageRuns
         }
     }
 
+    /// <summary>Frees the clean pages of a file's granule that are not flagged. False if the kernel still has any of them.</summary>
+    /// <remarks>
+    /// Advice reaches only pages that are mapped, and breaks up a huge page of the cache by unmapping all of it. A fault maps
+    /// its neighbours too. So all that is cached is mapped first, and the hot pages stay mapped from then on.
+    /// </remarks>
+    public static bool TryEvictCold(this Kernel kernel, AddressRange granule, ReadOnlySpan<bool> isFast, bool mayWriteFile)
+    {
+        if (kernel.ResidentBytes(granule) == granule.Length)
+        {
+            kernel.Advise(granule, Advice.PopulateRead);
+            kernel.Advise(granule with { Length = Kernel.PageBytes }, Advice.Cold);
+        }
+
+        kernel.AdviseResident(granule, Advice.PopulateRead);
+        Span<byte> states = stackalloc byte[isFast.Length];
+        for (int pass = 0; ; pass++)
+        {
+            bool isKnown = kernel.QueryResident(granule, states) == Errno.None, isLeft = false;
+            foreach (AddressRange run in Of(granule, isFast, value: false))
+            {
+                int first = (int)((run.Start - granule.Start) / Kernel.PageBytes);
+                if (!isKnown || states.Slice(first, (int)(run.Length / Kernel.PageBytes)).ContainsAnyExcept((byte)0))
+                {
+                    // The kernel ignores MADV_PAGEOUT on a file that the process may not write, whose pages are safe to unmap.
+                    isLeft = true;
+                    _ = pass > 0 ? default : mayWriteFile ? kernel.Advise(run, Advice.PageOut) : kernel.DiscardPages(run);
+                }
+            }
+
+            if (!isLeft || pass > 0)
+            {
+                return !isLeft;
+            }
+        }
+    }
+
     internal ref struct Enumerator(long start, ReadOnlySpan<bool> flags, bool value)
     {
         private ReadOnlySpan<bool> _rest = flags;

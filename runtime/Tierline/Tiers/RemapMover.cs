@@ -37,6 +37,13 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
 
     public void Demote(AddressRange range)
     {
+        PutInFile(range);
+        Evict(range);
+    }
+
+    /// <summary>Makes granules mappings of the file, with no page of their own but those that are being written.</summary>
+    public void PutInFile(AddressRange range)
+    {
         Span<RemapState> states = stackalloc RemapState[Remapper.GranulesIn(range)];
         if (FindUnfiled(range, states) is { } maps)
         {
@@ -46,8 +53,6 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
                 : (IsObstructed ? null : File(range, states, maps))
                     ?? (pauser.Failure is { } failure ? $"pauses are given up: {failure}" : null);
         }
-
-        Evict(range);
     }
 
     /// <summary>Frees the pages that are the file's own, which takes no pause.</summary>
@@ -100,16 +105,20 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
     {
         if (!IsFiled(granule))
         {
-            Demote(granule);
+            return;
         }
 
-        if (IsFiled(granule))
+        kernel.Advise(granule, Advice.NoHugePage);
+        kernel.Advise(granule, Advice.Random);
+        if (!kernel.TryEvictCold(granule, isFast, mayWriteFile: true))
         {
-            kernel.Advise(granule, Advice.Random);
-            kernel.Advise(granule, isFast, false, Advice.PageOut);
-            kernel.Advise(granule, isFast, true, Advice.PopulateRead);
-            _file!.DropCache(granule);
+            // Cold pages that were written are the process's own until they are in the file.
+            PutInFile(granule);
+            kernel.TryEvictCold(granule, isFast, mayWriteFile: true);
         }
+
+        kernel.Advise(granule, isFast, true, Advice.PopulateRead);
+        _file!.DropCache(granule);
     }
 
     public void Reset(AddressRange range) => FiledParts(range).ForEach(filed => kernel.Advise(filed, Advice.Normal));

@@ -89,7 +89,8 @@ internal sealed class SpillFile : IDisposable
         }
 
         // The kernel frees one huge page in a tenth of the time that it takes for small ones, and it does that in the pause.
-        if (granule.Length == SystemSettings.HugePageBytes && UseOf(granule) != Use.Mapped && pages.Count(true) > pages.Length / 2)
+        if (granule.Length == SystemSettings.HugePageBytes && UseOf(granule) != Use.Mapped && pages.Count(true) > pages.Length / 2
+            && _kernel.Advise(granule, Advice.Collapse) == Errno.Invalid && AddressSpace.AdviseHuge(_kernel, granule) == Errno.None)
         {
             _kernel.Advise(granule, Advice.Collapse);
         }

@@ -83,13 +83,37 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
 
     public void Arrange(AddressRange granule, ReadOnlySpan<bool> isFast)
     {
-        if (Problem is null && kernel.Advise(granule, Advice.Random) == Errno.None && TryWriteBack(granule))
+        if (Problem is not null || kernel.Advise(granule, Advice.Random) != Errno.None)
         {
-            // Breaking up a large page of the cache unmaps all of it, so the hot pages are mapped again before the drop.
-            kernel.Advise(granule, isFast, false, Advice.PageOut);
-            kernel.Advise(granule, isFast, true, Advice.PopulateRead);
-            file.DropCache(granule);
+            return;
         }
+
+        // Hot pages may be dirty all the time, so they are written only if the cold ones cannot leave otherwise.
+        // Writing back one cold page is enough to hear of any write of the file that has failed.
+        PageRuns.Enumerator cold = PageRuns.Of(granule, isFast, value: false);
+        if (cold.MoveNext() && TryWriteBack(cold.Current) && !kernel.TryEvictCold(granule, isFast, file.IsWritable))
+        {
+            if (NeedsPause(granule) && MayPause() && !isFast.Contains(true))
+            {
+                file.Reattach(granule, pauser!, TryWriteBack);
+            }
+
+            if (TryWriteBack(granule))
+            {
+                kernel.TryEvictCold(granule, isFast, file.IsWritable);
+                file.DropCache(granule);
+            }
+        }
+
+        kernel.Advise(granule, isFast, true, Advice.PopulateRead);
+    }
+
+    /// <summary>Gives granules that are partly in DRAM their settings and their pages again, after they were detached.</summary>
+    public void KeepSplit(AddressRange range)
+    {
+        kernel.Advise(range, Advice.NoHugePage);
+        kernel.Advise(range, Advice.Random);
+        kernel.AdviseResident(range, Advice.PopulateRead);
     }
 
     public void Reset(AddressRange range)

@@ -57,9 +57,18 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
 
     public void Arrange(AddressRange granule, ReadOnlySpan<bool> isFast)
     {
-        kernel.Advise(granule, isFast, false, Advice.PageOut);
+        // The later passes are for the swap cache, as in a demotion. What a fault read ahead is there too.
+        for (int pass = 0; pass < FreeingPasses && (pass == 0 || HasCached(granule)); pass++)
+        {
+            Thread.Sleep(pass == 0 ? 0 : 1 << (pass - 1));
+            kernel.AdviseResident(granule, Advice.PopulateRead);
+            kernel.Advise(granule, isFast, false, Advice.PageOut);
+        }
+
         kernel.Advise(granule, isFast, true, Advice.PopulateRead);
     }
+
+    private bool HasCached(AddressRange range) => kernel.ResidentBytes(range) > kernel.PageMap.MappedBytes(range);
 
     public void Reset(AddressRange range)
     {

@@ -45,9 +45,7 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         _isolator.Read(static (region, index, mapping) =>
         {
             ref Granule granule = ref region.Granules[index];
-            granule.WasTouched = granule.IsDisturbed ? granule.Level == 0
-                : mapping is null && region.IsPaged(granule.Level) ? granule.Touches > 0
-                : mapping is not { ReferencedBytes: 0 };
+            granule.WasTouched = granule.IsDisturbed ? granule.Level == 0 : mapping is not { ReferencedBytes: 0 };
         });
     }
 
@@ -83,14 +81,20 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         }
     }
 
+    /// <summary>It passes over granules whose pages are watched, since that watch clears them in its own time.</summary>
     public bool TryClear(Region region, Run run)
     {
-        foreach (ref Granule granule in region[run])
+        Errno error = Errno.None;
+        for (int first = run.First, end; first < run.End; first = end + 1)
         {
-            (granule.IsDisturbed, granule.IsBlind) = (false, false);
+            for (end = first; end < run.End && !region.Granules[end].Pages.IsActive; end++)
+            {
+                (region.Granules[end].IsDisturbed, region.Granules[end].IsBlind) = (false, false);
+            }
+
+            error = end > first && error == Errno.None ? kernel.Advise(region.RangeOf(Run.Between(first, end)), Advice.Cold) : error;
         }
 
-        Errno error = kernel.Advise(region.RangeOf(run), Advice.Cold);
         _clearProblem = error == Errno.None ? null : $"madvise(MADV_COLD) failed ({error.Describe()})";
         return error == Errno.None;
     }

@@ -9,7 +9,8 @@ internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
     private readonly GranuleIsolator _isolator = new(kernel, smaps);
 
     /// <summary>
-    /// Sets <see cref="Granule.DirtyPages"/> on attached granules in DRAM. The regions must be armed again afterwards.
+    /// Sets <see cref="Granule.DirtyPages"/> on attached granules with pages in DRAM.
+    /// The regions must be armed again afterwards.
     /// </summary>
     public void Read(List<Region> regions)
     {
@@ -46,7 +47,8 @@ internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
     private ushort? DirtyPages(Region region, int granule)
     {
         AddressRange range = region.RangeOf(granule);
-        return region.Granules[granule] is not { Level: 0, Target: 0, IsDetached: false } ? 0
+        ref readonly Granule state = ref region.Granules[granule];
+        return state.IsDetached || state.Level != state.Target || (state.Level > 0 && !state.Pages.IsActive) ? 0
             : smaps.Overlapping(range) is not [Mapping mapping] ? null
             : mapping.DirtyBytes == 0 ? 0
             : mapping.DirtyBytes > mapping.Range.Length - range.Length ? (ushort)region.PagesOf(granule)

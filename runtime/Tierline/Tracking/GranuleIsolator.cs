@@ -26,7 +26,7 @@ internal sealed class GranuleIsolator(Kernel kernel, Smaps smaps)
         {
             int room = Math.Min(MappingBudget.Spare, MaxGranulesAtOnce);
             long highest = 0;
-            for (end = first; end < _waiting.Count && (room -= _waiting[end].Run.Count + 2) >= 0; end++)
+            for (end = first; end < _waiting.Count && (room -= _waiting[end].Run.Count + 4) >= 0; end++)
             {
                 Stripe(_waiting[end].Region, _waiting[end].Run);
                 highest = Math.Max(highest, _waiting[end].Region.RangeOf(_waiting[end].Run).End);
@@ -51,15 +51,14 @@ internal sealed class GranuleIsolator(Kernel kernel, Smaps smaps)
 
     private void Stripe(Region region, Run run)
     {
-        bool marked = run.First > 0 && region.Granules[run.First - 1].IsMarked == true;
-        for (int index = run.First; index < Math.Min(run.End + 1, region.Granules.Length); index++)
+        for (int index = Math.Max(0, run.First - 1); index < Math.Min(run.End + 1, region.Granules.Length); index++)
         {
-            MappingMarker.Mark(kernel, region, new Run(index, 1), marked = !marked);
+            MappingMarker.Mark(kernel, region, new Run(index, 1), marked: index % 2 == 0, isBrief: true);
         }
 
         if (run.End >= region.Granules.Length - 1)
         {
-            MappingMarker.MarkFence(kernel, region, !marked);
+            MappingMarker.MarkFence(kernel, region, marked: region.Granules.Length % 2 == 0);
         }
     }
 }

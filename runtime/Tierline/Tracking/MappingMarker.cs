@@ -6,14 +6,15 @@ namespace Tierline.Tracking;
 /// <summary>
 /// Keeps neighbouring runs in mappings of their own, because smaps gives one total per mapping. The kernel joins
 /// neighbours with equal flags, so every other run is marked with <c>MADV_DONTFORK</c>, which no access ever notices.
-/// Memory that a child of <c>fork</c> may need is marked with <c>MADV_RANDOM</c> instead. Its granules on storage keep
-/// the advice that their mover gave them.
+/// Memory that a child of <c>fork</c> may need is marked with <c>MADV_RANDOM</c> instead. Its granules on storage need
+/// that advice anyway, and are without it only during a reading.
 /// </summary>
 internal static class MappingMarker
 {
-    public static void Mark(Kernel kernel, Region region, Run run, bool marked)
+    /// <remarks>A mark that <paramref name="isBrief"/> is for one reading, and is set on storage too.</remarks>
+    public static void Mark(Kernel kernel, Region region, Run run, bool marked, bool isBrief = false)
     {
-        bool differs = false;
+        bool differs = isBrief && region.IsInherited;
         foreach (ref readonly Granule granule in region[run])
         {
             differs |= granule.IsMarked != marked;
@@ -22,9 +23,9 @@ internal static class MappingMarker
         for (Run part; differs && !run.IsEmpty; run = Run.Between(part.End, run.End))
         {
             part = region.IsInherited ? region.RunAt(run.First, run.End) : run;
-            bool isLeft = region.IsInherited && region.Tiers[region.Granules[part.First].Level].Kind == TierKind.Storage;
-            Errno error = isLeft ? Errno.None : kernel.Advise(region.RangeOf(part), AdviceFor(region, marked));
-            Record(region, part, error == Errno.None ? marked : null);
+            bool isRandom = IsLeftToMover(region, part.First) && !isBrief;
+            Errno error = kernel.Advise(region.RangeOf(part), isRandom ? Advice.Random : AdviceFor(region, marked));
+            Record(region, part, error == Errno.None && !(isBrief && region.IsInherited) ? marked : null);
         }
     }
 
@@ -37,12 +38,39 @@ internal static class MappingMarker
         }
     }
 
+    /// <summary>Marks pages for a moment, as far as they are the region's or its fence. <see cref="Restore"/> must follow.</summary>
+    public static void MarkRange(Kernel kernel, Region region, AddressRange range, bool marked)
+    {
+        range = range.Intersect(AddressRange.Between(region.Range.Start, Math.Max(region.Range.End, region.Fence.End)));
+        if (!range.IsEmpty)
+        {
+            kernel.Advise(range, AdviceFor(region, marked));
+        }
+    }
+
+    /// <summary>Undoes <see cref="MarkRange"/> in a granule and beside it, as far as arming the region will not.</summary>
+    public static void Restore(Kernel kernel, Region region, int granule)
+    {
+        region.IsFenceMarked = null;
+        for (int index = Math.Max(0, granule - 1); index < Math.Min(region.Granules.Length, granule + 2); index++)
+        {
+            region.Granules[index].IsMarked = null;
+            if (IsLeftToMover(region, index))
+            {
+                kernel.Advise(region.RangeOf(index), Advice.Random);
+            }
+        }
+    }
+
     /// <summary>Has every mark set again at the next chance.</summary>
     public static void Forget(Region region)
     {
         Record(region, region.All, null);
         region.IsFenceMarked = null;
     }
+
+    private static bool IsLeftToMover(Region region, int granule) =>
+        region.IsInherited && region.Tiers[region.Granules[granule].Level].Kind == TierKind.Storage;
 
     private static Advice AdviceFor(Region region, bool marked) =>
         region.IsInherited ? (marked ? Advice.Random : Advice.Normal) : (marked ? Advice.DontFork : Advice.DoFork);

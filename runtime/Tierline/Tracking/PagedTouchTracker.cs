@@ -18,31 +18,41 @@ internal sealed class PagedTouchTracker(Kernel kernel)
     // The disk is idle during a look. So while promotions go on, most looks are only at the memory next to them.
     private static readonly TimeSpan WaitPerGibibyteIfPromoting = TimeSpan.FromMilliseconds(50), Lately = TimeSpan.FromSeconds(1);
 
-    private long _faultsAtLastLook, _bytesOfWholeLook;
-    private TimeSpan _lastLook, _lastWholeLook;
+    private long _faultsAtLastLook, _faultsAtLastPoll, _bytesOfWholeLook;
+    private TimeSpan _lastLook, _lastPoll, _lastWholeLook;
+
+    // The faults since the last look that the tolerable slowdown has not paid for.
+    private double _excess;
 
     // Whether the faults before the last look came faster than the application can tolerate.
     private bool _isUrgent;
     private bool _isPartial;
 
+    /// <summary>Of the faults before the last look, those that the tolerable slowdown had paid for by then.</summary>
+    public int ToleratedFaults { get; private set; }
+
     /// <summary>True if enough faults have happened, or a few have waited long enough. They are then counted as seen.</summary>
-    /// <remarks>No policy acts on less than a second's worth of tolerable faults, so there is no need to look sooner.</remarks>
-    public bool ShouldLook(TimeSpan now, TimeSpan coldAfter, double tolerableSlowdown, bool isPromoting)
+    /// <remarks>No policy acts on less than a second's worth of excess faults, so there is no need to look sooner.</remarks>
+    public bool ShouldLook(TimeSpan now, TimeSpan coldAfter, double tolerablePerSecond, bool isPromoting)
     {
         long faults = Kernel.MajorFaultsOfOtherThreads(), fresh = Math.Abs(faults - _faultsAtLastLook);
-        (TimeSpan waited, double perSecond) = (now - _lastLook, tolerableSlowdown / Tier.Storage.PagePenalty.TotalSeconds);
+        _excess = Math.Max(0, _excess - (tolerablePerSecond * (now - _lastPoll).TotalSeconds)) + Math.Abs(faults - _faultsAtLastPoll);
+        (_faultsAtLastPoll, _lastPoll) = (faults, now);
+        TimeSpan waited = now - _lastLook;
         double gibibytes = (double)_bytesOfWholeLook / (1 << 30);
         TimeSpan waitForFew = Times.Max(ShortestWaitForFew, WaitPerGibibyte * gibibytes);
         bool affordsWhole = !isPromoting || now - _lastWholeLook >= WaitPerGibibyteIfPromoting * gibibytes;
 
         // Pages that were read ahead come back without a major fault.
-        if (fresh < Math.Max(FewestFaultsWorthALook, _isUrgent && waited < ShortestWaitForFew ? 0 : perSecond)
-            && !(fresh > 0 && waited >= waitForFew) && waited < coldAfter && !(_isPartial && affordsWhole))
+        if (_excess < Math.Max(FewestFaultsWorthALook, _isUrgent && waited < ShortestWaitForFew ? 0 : tolerablePerSecond)
+            && waited < (fresh > 0 ? Times.Min(waitForFew, coldAfter * 4) : Times.Max(waitForFew, coldAfter))
+            && !(_isPartial && affordsWhole))
         {
             return false;
         }
 
-        (_isUrgent, _isPartial) = (fresh > perSecond * waited.TotalSeconds, !affordsWhole);
+        (_isUrgent, _isPartial) = (_excess >= tolerablePerSecond || fresh > tolerablePerSecond * waited.TotalSeconds, !affordsWhole);
+        (ToleratedFaults, _excess) = ((int)Math.Clamp(fresh - _excess, 0, int.MaxValue), 0);
         (_faultsAtLastLook, _lastLook) = (faults, now);
         (_bytesOfWholeLook, _lastWholeLook) = _isPartial ? (_bytesOfWholeLook, _lastWholeLook) : (0, now);
         return true;

@@ -35,7 +35,12 @@ internal static unsafe class Torture
         foreach (string call in DiskCalls.Concat(OtherCalls))
         {
             uint answer = Sandbox.Fail(DiskCalls.Contains(call) ? NoSpace : NotPermitted);
-            wrong += MoveUnder(() => Sandbox.Filter(answer, allThreads: false, Linux.Number(call)), seed, out long moved);
+
+            // The runtime needs tgkill to suspend threads, but never with the signal 0.
+            Action fail = call == "tgkill"
+                ? () => Sandbox.FilterIf(answer, Linux.Number(call), argument: 2, value: 0)
+                : () => Sandbox.Filter(answer, allThreads: false, Linux.Number(call));
+            wrong += MoveUnder(fail, seed, out long moved);
             Report.Value($"movedWithout.{call}", moved);
         }
 

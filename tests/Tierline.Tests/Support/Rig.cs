@@ -18,7 +18,13 @@ internal sealed class Rig : IDisposable
         TieringOptions options = Options();
         (options.ColdAfter, options.Tiers) = (ColdAfter, "storage");
         configure?.Invoke(options);
-        var services = new HeapServices { Clock = _clock, HasThread = false, Kernel = new Kernel(call => Refuse(call)) };
+        var services = new HeapServices
+        {
+            Clock = _clock,
+            HasThread = false,
+            MeasuresFaults = false,
+            Kernel = new Kernel(call => Refuse(call)),
+        };
         try
         {
             Heap = new TieredHeap(options, replace?.Invoke(services) ?? services);

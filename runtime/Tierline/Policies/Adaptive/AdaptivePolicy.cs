@@ -5,7 +5,7 @@ namespace Tierline.Policies.Adaptive;
 /// <summary>
 /// The default policy. Without a budget it minimises DRAM within the tolerable slowdown (<see cref="ProactivePlacement"/>);
 /// with one it minimises access time within the budget (<see cref="BudgetedPlacement"/>). Either way, what is on swap or
-/// storage comes back by <see cref="FaultPromotion"/>.
+/// storage comes back by <see cref="FaultPromotion"/>, and <see cref="PagePlacement"/> parts hot pages from their cold neighbours.
 /// </summary>
 internal sealed class AdaptivePolicy : IPolicy
 {
@@ -15,15 +15,22 @@ internal sealed class AdaptivePolicy : IPolicy
     private readonly ThrashDetector _thrash = new();
     private readonly FaultPromotion _faults;
     private readonly ProactivePlacement _proactive;
+    private readonly PagePlacement _pages;
     private BudgetedPlacement? _budgeted;
 
-    public AdaptivePolicy() => (_faults, _proactive) = (new FaultPromotion(_thrash), new ProactivePlacement(_thrash));
+    public AdaptivePolicy() =>
+        (_faults, _proactive, _pages) = (new FaultPromotion(_thrash), new ProactivePlacement(_thrash), new PagePlacement(_thrash));
 
     public bool IsThrashing => _budgeted is null && _thrash.IsSuspended;
 
     public TimeSpan Scan(PolicyContext context)
     {
         _thrash.Update(context);
+        if (context.WatchesPages)
+        {
+            _pages.Scan(context);
+        }
+
         if (!context.HasBudget)
         {
             (_budgeted, context.Sampling) = (null, default);
@@ -34,7 +41,11 @@ internal sealed class AdaptivePolicy : IPolicy
         return Times.Min(context.ColdAfter / 5, BriskInterval);
     }
 
-    public void OnPagedTouches(PolicyContext context, int pages) => _faults.OnTouches(context, pages);
+    public void OnPagedTouches(PolicyContext context, int pages)
+    {
+        _faults.OnTouches(context, pages);
+        _pages.OnTouches(context, pages);
+    }
 
     public void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight) =>
         _budgeted?.OnSamples(region, samples, weight);

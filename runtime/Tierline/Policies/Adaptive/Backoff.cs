@@ -37,6 +37,11 @@ internal sealed class Backoff
     public void Plan(PolicyContext context, Region region, ref Block block)
     {
         int level = region.LevelOf(block);
+        if (region.IsWatchedByPages(block.Run.First))
+        {
+            return;
+        }
+
         if (level > 0)
         {
             if (!region.IsPaged(level) && !block.IsWatchedWhole)

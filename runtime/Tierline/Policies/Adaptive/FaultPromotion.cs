@@ -9,7 +9,8 @@ namespace Tierline.Policies.Adaptive;
 /// <item>Beyond it, granules are promoted where faults are dense enough to cost about as much as reading them whole.</item>
 /// <item>A granule that is being run through is followed by those ahead of it, more each time that the scan reaches their
 /// end.</item>
-/// <item>If the allowance stays overdrawn all the same, every granule that was touched is promoted.</item>
+/// <item>If the allowance stays overdrawn all the same, the most touched granules are promoted, as many as
+/// account for the excess.</item>
 /// </list>
 /// </remarks>
 internal sealed class FaultPromotion(ThrashDetector thrash)
@@ -25,17 +26,23 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     private static readonly TimeSpan BurstWindow = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
 
-    private double _debtSeconds;
+    // After a promotion for less than this share of the faults, they are measured anew before the next.
+    private const double MildExcess = 0.75;
+
+    private readonly Ranking<(Region Region, int Index)> _touched = new();
+    private double _debtSeconds, _overdrawnSeconds;
     private TimeSpan _chargedAt;
     private TimeSpan? _overdrawnSince;
 
     public void OnTouches(PolicyContext context, int pages)
     {
         double allowance = context.TolerableSlowdown * BurstWindow.TotalSeconds;
-        double repaid = context.TolerableSlowdown * (context.Now - _chargedAt).TotalSeconds;
+        (double penalty, int tolerated) = (WorstPenalty(context).TotalSeconds, Math.Min(pages, context.ToleratedTouches));
+        double repaid = Math.Max(0, (context.TolerableSlowdown * (context.Now - _chargedAt).TotalSeconds) - (tolerated * penalty));
         bool settled = repaid >= _debtSeconds;
         _overdrawnSince = _debtSeconds - repaid > allowance / 2 ? _overdrawnSince : null;
-        _debtSeconds = Math.Max(0, _debtSeconds - repaid) + (pages * WorstPenalty(context).TotalSeconds);
+        _overdrawnSeconds = _overdrawnSince is null ? 0 : _overdrawnSeconds + (pages * penalty);
+        _debtSeconds = Math.Max(0, _debtSeconds - repaid) + ((pages - tolerated) * penalty);
         _chargedAt = context.Now;
         if (_debtSeconds <= allowance)
         {
@@ -49,11 +56,45 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
 
         _debtSeconds = allowance;
         _overdrawnSince ??= context.Now;
-        bool everyTouch = allowance == 0 || context.Now - _overdrawnSince >= Grace;
+        double overdrawn = (context.Now - _overdrawnSince.Value).TotalSeconds;
+        double affordable = context.TolerableSlowdown * PagePlacement.SlowdownShare * overdrawn;
+        double excess = allowance == 0 ? 1 : overdrawn < Grace.TotalSeconds ? 0 : 1 - (affordable / _overdrawnSeconds);
         foreach (Region region in context.Regions)
         {
-            PromoteTouched(context, region, everyTouch);
+            PromoteTouched(context, region);
         }
+
+        if (excess > 0)
+        {
+            PromoteMostTouched(context, excess);
+            (_overdrawnSince, _overdrawnSeconds) = excess < MildExcess ? (context.Now, 0) : (_overdrawnSince, _overdrawnSeconds);
+        }
+    }
+
+    private void PromoteMostTouched(PolicyContext context, double share)
+    {
+        long touches = 0;
+        foreach (Region region in context.Regions)
+        {
+            for (int index = 0; index < region.Granules.Length; index++)
+            {
+                if (region.Granules[index] is { Touches: > 0 } granule && region.IsPaged(granule.Level))
+                {
+                    _touched.Add((region, index), -granule.Touches, default);
+                    touches += granule.Touches;
+                }
+            }
+        }
+
+        _touched.Sort();
+        for ((int next, double left) = (0, touches * share); next < _touched.Count && left > 0; next++)
+        {
+            (Region region, int index) = _touched[next];
+            TryPromote(context, region, index);
+            left -= region.Granules[index].Touches;
+        }
+
+        _touched.Clear();
     }
 
     private static TimeSpan WorstPenalty(PolicyContext context)
@@ -61,7 +102,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         long worst = 0;
         foreach (Region region in context.Regions)
         {
-            worst = Math.Max(worst, region.Tiers[^1].PagePenalty.Ticks);
+            worst = Math.Max(worst, context.PenaltyOf(region.Tiers[^1]).Ticks);
         }
 
         return new TimeSpan(worst);
@@ -79,14 +120,13 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         }
     }
 
-    private void PromoteTouched(PolicyContext context, Region region, bool everyTouch)
+    private void PromoteTouched(PolicyContext context, Region region)
     {
         for (int index = 0; index < region.Granules.Length; index++)
         {
             int touches = region.Granules[index].Touches;
             bool isScanned = touches >= (region.Granules[index].AwaitsScan ? DenseTouches : SweepingTouches);
-            if (!region.IsPaged(region.Granules[index].Level)
-                || !(isScanned || (everyTouch && touches > 0) || IsAmidDenseTouches(region, index)))
+            if (!region.IsPaged(region.Granules[index].Level) || !(isScanned || IsAmidDenseTouches(region, index)))
             {
                 continue;
             }

@@ -66,6 +66,12 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
     private void Judge(PolicyContext context, Region region, ref Block block)
     {
         int level = region.LevelOf(block);
+        if (region.IsWatchedByPages(block.Run.First))
+        {
+            block.StopWatch(context.Now);
+            return;
+        }
+
         if (region.IsPaged(level))
         {
             block.StopWatch(context.Now);
@@ -138,6 +144,7 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
             && !left.NeedsClear && !right.NeedsClear;
         bool bothResting = !left.IsWatched && !right.IsWatched
             && Backoff.IsEstablished(state.Context, left) == Backoff.IsEstablished(state.Context, right);
-        return (bothIdle || bothResting) && state.Region.LevelOf(left) == state.Region.LevelOf(right);
+        return (bothIdle || bothResting) && state.Region.LevelOf(left) == state.Region.LevelOf(right)
+            && state.Region.IsWatchedByPages(left.Run.First) == state.Region.IsWatchedByPages(right.Run.First);
     }
 }

@@ -1,0 +1,66 @@
+using System.Diagnostics;
+using Tierline.Platform;
+using Tierline.Tiers;
+
+namespace Tierline.Engine;
+
+/// <summary>Measures what a touch of swap or storage takes on this machine, by reading a few demoted pages in and out.</summary>
+internal sealed class FaultGauge(Kernel kernel)
+{
+    private const int PagesAtOnce = 5, FewestBatches = 2;
+
+    private readonly Queue<TimeSpan> _medians = new();
+    private readonly List<TimeSpan> _batch = [];
+    private readonly Random _random = new(Seed: 1);
+
+    /// <summary>
+    /// The least median of the last four batches, so that a disk that is busy for a moment does not count; null at first.
+    /// </summary>
+    public TimeSpan? Cost { get; private set; }
+
+    /// <summary>Call it while no move keeps the disk busy. Callers hold a pin on each buffer.</summary>
+    public void Measure(List<Enrolment> buffers)
+    {
+        _batch.Clear();
+        for (int tries = 0; tries < 16 * PagesAtOnce && _batch.Count < PagesAtOnce && buffers.Count > 0; tries++)
+        {
+            Enrolment buffer = buffers[_random.Next(buffers.Count)];
+            lock (buffer.MoveGate)
+            {
+                int index = _random.Next(buffer.Region.Granules.Length);
+                if (buffer.Region.IsPaged(buffer.Region.Granules[index].Level))
+                {
+                    Time(buffer, index);
+                }
+            }
+        }
+
+        if (_batch.Count == PagesAtOnce)
+        {
+            _batch.Sort();
+            _medians.Enqueue(_batch[PagesAtOnce / 2]);
+            _ = _medians.Count > 4 ? _medians.Dequeue() : default;
+            Cost = _medians.Count < FewestBatches ? null : _medians.Min();
+        }
+    }
+
+    private void Time(Enrolment buffer, int index)
+    {
+        long offset = (long)_random.Next(buffer.Region.PagesOf(index)) * Kernel.PageBytes;
+        var page = new AddressRange(buffer.Region.RangeOf(index).Start + offset, Kernel.PageBytes);
+
+        // A page of someone else's file could not be put out again, and one that was never written takes no read.
+        if (buffer.Allocation.Placement.Backing is FileBacking { IsWritable: false }
+            || buffer.Ladder[buffer.Region.Granules[index].Level].BytesHeld(page, kernel.ResidentBytes(page)) == 0)
+        {
+            return;
+        }
+
+        long start = Stopwatch.GetTimestamp();
+        if (kernel.Advise(page, Advice.PopulateRead) == Errno.None)
+        {
+            _batch.Add(Stopwatch.GetElapsedTime(start));
+            kernel.Advise(page, Advice.PageOut);
+        }
+    }
+}

@@ -1,0 +1,126 @@
+using Tierline.Blocks;
+using Tierline.Platform;
+using Tierline.Tracking;
+
+namespace Tierline.Engine;
+
+/// <summary>Does what the policy asks of each <see cref="PageWatch"/>: begins and ends it, and finds the pages of a trim.</summary>
+internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
+{
+    // Their masks are 512 bytes each, and wait for the mover, so the next batch is read only when that has caught up.
+    private const int TrimsAtOnce = 64;
+
+    private readonly PageTracker _tracker = new(kernel, smaps);
+    private readonly PageProbe _probe = new(kernel, smaps);
+    private readonly List<(Region Region, int Index)> _batch = [];
+
+    /// <summary>Whether a trim may be waiting.</summary>
+    public bool HasTrims { get; private set; }
+
+    public void Read(List<Region> regions) => _tracker.Read(regions);
+
+    /// <summary>Callers hold a pin.</summary>
+    public void Arm(Enrolment buffer)
+    {
+        Region region = buffer.Region;
+        for (int index = 0; index < region.Granules.Length; index++)
+        {
+            if (region.Granules[index].Pages.State is PageWatchState.Starting or PageWatchState.Ending)
+            {
+                Turn(buffer, index);
+            }
+
+            if (region.Granules[index].Pages.State == PageWatchState.Running)
+            {
+                HasTrims |= region.Granules[index].Pages.WantsTrim;
+                _tracker.Arm(region, index, model.Now);
+            }
+        }
+    }
+
+    /// <summary>Turns a batch of trims into moves. Callers hold a pin on each buffer, and arm them again.</summary>
+    public void SplitSome(List<Enrolment> buffers)
+    {
+        _batch.Clear();
+        foreach (Region region in buffers.Select(static buffer => buffer.Region))
+        {
+            for (int index = 0; index < region.Granules.Length && _batch.Count < TrimsAtOnce; index++)
+            {
+                if (region.Granules[index].Pages.WantsTrim && !TryDemoteWhole(region, index))
+                {
+                    _batch.Add((region, index));
+                }
+            }
+        }
+
+        PageMask[] masks = _probe.Read(_batch);
+        lock (model.Gate)
+        {
+            for (int next = 0; next < masks.Length; next++)
+            {
+                (Region region, int index) = _batch[next];
+                ref Granule granule = ref region.Granules[index];
+
+                // The application may have moved it meanwhile.
+                if (granule.Pages.WantsTrim && granule.Target == granule.Level)
+                {
+                    granule.Pages.ColdPages = (ushort)(region.PagesOf(index) - masks[next].FastPages);
+                    region.Split(index, masks[next]);
+                }
+
+                granule.Pages.WantsTrim = false;
+            }
+        }
+
+        HasTrims = _batch.Count == TrimsAtOnce;
+        _batch.Clear();
+    }
+
+    // Whole granules move several at a time, and need no look at their pages.
+    private bool TryDemoteWhole(Region region, int index)
+    {
+        lock (model.Gate)
+        {
+            ref Granule granule = ref region.Granules[index];
+            if (granule.Pages.Used > 0 || granule.Target != granule.Level || region.IsPaged(granule.Level))
+            {
+                return false;
+            }
+
+            granule.Pages.WantsTrim = false;
+            region.SetTarget(new Run(index, 1), Math.Max(1, (int)granule.Level));
+            if (granule.Level > 0)
+            {
+                region.Split(index, new PageMask(region.PagesPerGranule, fast: false));
+                granule.Pages = default;
+            }
+
+            return true;
+        }
+    }
+
+    private void Turn(Enrolment buffer, int index)
+    {
+        Region region = buffer.Region;
+        lock (buffer.MoveGate)
+        {
+            (PageWatchState state, int level) = (region.Granules[index].Pages.State, region.Granules[index].Level);
+            if (level == 0 && state == PageWatchState.Starting)
+            {
+                buffer.Ladder.MapByPages(region.RangeOf(index));
+            }
+            else if (level == 0 && state == PageWatchState.Ending)
+            {
+                buffer.Ladder.MapWhole(region.RangeOf(index));
+            }
+
+            lock (model.Gate)
+            {
+                ref Granule granule = ref region.Granules[index];
+                granule.Pages.State = state == PageWatchState.Starting ? PageWatchState.Running : PageWatchState.None;
+                granule.IsShattered = level == 0 ? state == PageWatchState.Starting : granule.IsShattered;
+                granule.Disturb();
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Tracking;
+
+/// <summary>Counts the idle pages of the granules that have a <see cref="PageWatch"/>.</summary>
+internal sealed class PageTracker(Kernel kernel, Smaps smaps)
+{
+    private const int GranulesAtOnce = 512;
+
+    private readonly GranuleIsolator _isolator = new(kernel, smaps);
+
+    /// <summary>Gives each running watch a fresh reading. The regions must be armed again afterwards.</summary>
+    public void Read(List<Region> regions)
+    {
+        foreach (Region region in regions)
+        {
+            for (int first = 0, end; first < region.Granules.Length; first = end + (end == first ? 1 : 0))
+            {
+                for (end = first; end < Math.Min(region.Granules.Length, first + GranulesAtOnce) && IsReadable(region.Granules[end]);)
+                {
+                    end++;
+                }
+
+                if (end > first)
+                {
+                    _isolator.Add(region, Run.Between(first, end));
+                }
+            }
+        }
+
+        _isolator.Read(static (region, index, mapping) =>
+        {
+            ref PageWatch watch = ref region.Granules[index].Pages;
+            watch.IsFresh = mapping is not null;
+            watch.Mapped = (ushort)(mapping?.ResidentBytes / region.PageBytes ?? watch.Mapped);
+            watch.Idle = (ushort)((mapping?.ResidentBytes - mapping?.ReferencedBytes) / region.PageBytes ?? 0);
+        });
+    }
+
+    /// <summary>Clears the bits of a granule whose watch begins anew, or whose pages a move has touched.</summary>
+    public void Arm(Region region, int index, TimeSpan now)
+    {
+        ref Granule granule = ref region.Granules[index];
+        if ((granule.Pages.NeedsClear || granule.IsDisturbed) && granule.Level == granule.Target && !granule.IsMaskPending
+            && kernel.Advise(region.RangeOf(index), Advice.Cold) == Errno.None)
+        {
+            granule.IsDisturbed = false;
+            granule.Pages = granule.Pages with { Since = now, NeedsClear = false, IdleBefore = null, Woken = 0, IdleSeconds = 0 };
+        }
+    }
+
+    private static bool IsReadable(in Granule granule) =>
+        granule is { Pages: { State: PageWatchState.Running, NeedsClear: false, WantsTrim: false }, IsDisturbed: false }
+        && granule.Level == granule.Target && !granule.IsMaskPending;
+}
