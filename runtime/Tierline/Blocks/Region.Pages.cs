@@ -30,9 +30,6 @@ internal sealed partial class Region
     /// <summary>Whether a watch of its pages stands in for that of its block, which a paged tier has none of.</summary>
     public bool IsWatchedByPages(int index) => Granules[index].Pages.IsActive && !IsPaged(Granules[index].BlockLevel);
 
-    /// <summary>The pages of a granule that the policy has found cold, whether or not a tier could take them.</summary>
-    public int ColdPages(int index) => Granules[index].IsCold ? PagesOf(index) : Granules[index].Pages.ColdPages;
-
     /// <summary>Aims a granule at a slow level, but for the pages of a mask.</summary>
     public void Split(int index, PageMask mask)
     {

@@ -31,6 +31,12 @@ internal sealed partial class Region
     /// <summary>Whether full collections read it, as they do an array of references.</summary>
     public bool IsReadByGc { get; init; }
 
+    /// <summary>Whether it is a file of the application's, mapped for reading.</summary>
+    public bool IsMappedFile { get; init; }
+
+    /// <summary>Set by the policy: whether the kernel is to read ahead of faults on its demoted granules.</summary>
+    public bool ReadsAhead { get; set; }
+
     /// <summary>Whether a child of <c>fork</c> has to find it there, which limits how the tracker may mark it.</summary>
     public bool IsInherited { get; init; }
 

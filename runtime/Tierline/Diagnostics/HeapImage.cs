@@ -47,6 +47,13 @@ internal static class HeapImage
         }
 
         writer.Write(false);
+        foreach (Region region in HeapRegistry.List().SelectMany(heap => heap.ListAllocations())
+            .Select(allocation => allocation.Enrolment?.Region).OfType<Region>())
+        {
+            WritePartlyCold(writer, region);
+        }
+
+        writer.Write(false);
         return stream.ToArray();
     }
 
@@ -80,6 +87,18 @@ internal static class HeapImage
             writer.Write(granule.IsDetached);
             Write(writer, bytes);
             at = end;
+        }
+    }
+
+    private static void WritePartlyCold(BinaryWriter writer, Region region)
+    {
+        for (int index = 0; index < region.Granules.Length; index++)
+        {
+            if (region.Granules[index] is { IsCold: false, Pages.ColdPages: > 0 and var pages })
+            {
+                writer.Write(true);
+                Write(writer, region.RangeOf(index).Start, (long)pages * region.PageBytes);
+            }
         }
     }
 

@@ -258,6 +258,7 @@ internal sealed class HeapCore
             {
                 Fence = (backing as BorrowedBacking)?.Fence ?? default,
                 IsReadByGc = backing is BorrowedBacking { IsReadByGc: true },
+                IsMappedFile = backing is FileBacking { IsWritable: false },
                 IsInherited = backing is BorrowedBacking { IsInherited: true },
             };
             allocation.Enrolment = new Enrolment(allocation, region, ladder);

@@ -28,6 +28,7 @@ internal sealed class Observer
     private readonly PolicyContext _context = new() { WatchesPages = true };
     private long _touchesAtLastGauge;
     private TimeSpan _nextGauge;
+    private bool _readsAhead;
 
     public Observer(Kernel kernel, HeapCore heap, IPolicy? policy, Smaps smaps, Scarcity scarcity, LatencyGauge? latency)
     {
@@ -105,6 +106,7 @@ internal sealed class Observer
         }
 
         _sampler.EndScan();
+        SetReadAhead(buffers);
         Arm(buffers);
         return wait;
     }
@@ -145,8 +147,8 @@ internal sealed class Observer
     {
         HeapSettings settings = _heap.Settings;
         TimeSpan cost = _context.PenaltyOf(Tier.Storage);
-        if (_policy is null
-            || !_touches.ShouldLook(_model.Now, settings.ColdAfter, settings.TolerableSlowdown / cost.TotalSeconds, isPromoting))
+        double tolerable = settings.TolerableSlowdown / cost.TotalSeconds;
+        if (_policy is null || !_touches.ShouldLook(_model.Now, settings.ColdAfter, tolerable, isPromoting, _readsAhead))
         {
             return false;
         }
@@ -163,20 +165,46 @@ internal sealed class Observer
             return false;
         }
 
-        _heap.Pauser?.ChargeFaults(cost * pages);
-        _context.ToleratedTouches = _touches.ToleratedFaults;
+        _heap.Pauser?.ChargeFaults(cost * Math.Min(pages, _touches.Faults));
+        (_context.Faults, _context.ToleratedTouches) = (_touches.Faults, _touches.ToleratedFaults);
         lock (_model.Gate)
         {
             _policy.OnPagedTouches(_context, pages);
             _model.Counters.SlowAccesses += pages;
             if (_scarcity.BudgetBytes is not null
-                && _context.Regions.Exists(static region => region.MayHaveMove(promotion: true)))
+                && _context.Regions.Exists(static region => region.ReadsAhead || region.MayHaveMove(promotion: true)))
             {
                 Budget.Enforce(_context, afterScan: false);
             }
         }
 
+        SetReadAhead(buffers);
         return true;
+    }
+
+    private void SetReadAhead(List<Enrolment> buffers)
+    {
+        _readsAhead = false;
+        foreach (Enrolment buffer in buffers)
+        {
+            Region region = buffer.Region;
+            _readsAhead |= region.ReadsAhead;
+            if (buffer.Ladder.Storage is not { } storage || storage.ReadsAhead == region.ReadsAhead)
+            {
+                continue;
+            }
+
+            using Lifetime.Use use = buffer.Allocation.TryUse();
+            lock (buffer.MoveGate)
+            {
+                storage.ReadsAhead = region.ReadsAhead;
+                for (Run run = default; use.IsPinned && run.End < region.Granules.Length;)
+                {
+                    run = region.RunAt(run.End, int.MaxValue);
+                    storage.Advise(region.IsPaged(region.Granules[run.First].Level) ? region.RangeOf(run) : default);
+                }
+            }
+        }
     }
 
     private void CountRoom()

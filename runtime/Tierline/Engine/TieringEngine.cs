@@ -89,6 +89,12 @@ internal sealed class TieringEngine : IDisposable
             if (tracked || touched)
             {
                 _moves.Recheck();
+                if (_observer.Budget.NeedsSweep && !_upkeep.HasChores)
+                {
+                    _upkeep.QueueSweeps(_buffers, forRoom: true);
+                }
+
+                _observer.Budget.NeedsSweep = false;
             }
 
             bool moved = _buffers.Count > 0 && Move();
@@ -162,12 +168,6 @@ internal sealed class TieringEngine : IDisposable
             TimeSpan wait = _observer.Scan(_pinned);
             (_lastScan, _nextScan, _nextSample) = (now, _model.Now + wait, _model.Now + SamplingPlan.Tick);
             UnpinAll();
-            if (_observer.Budget.NeedsSweep && !_upkeep.HasChores)
-            {
-                _upkeep.QueueSweeps(_buffers, forRoom: true);
-            }
-
-            _observer.Budget.NeedsSweep = false;
             return true;
         }
 

@@ -98,7 +98,12 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
                 // Without a pause, what was written to a detached granule stays, so only new touches are worth a try.
                 Granule granule = region.Granules[index];
                 bool isStuck = granule.IsDetached && pauser is null && granule.LastUsed < _lastRound;
-                if ((nearDram || (granule.ReturnedPages > 0 && !isStuck)) && (forRoom || !granule.Pages.IsActive))
+
+                // A scan is about to use what has been read ahead, beyond the last granule that it has read through.
+                bool isDue = region.ReadsAhead
+                    ? granule.ReturnedPages == region.PagesOf(index) || (granule.ReturnedPages > 0 && granule.LastUsed < _lastRound)
+                    : nearDram || (granule.ReturnedPages > 0 && !isStuck);
+                if (isDue && (forRoom || !granule.Pages.IsActive))
                 {
                     batch.Add(index, ChoreKind.Sweep);
                 }

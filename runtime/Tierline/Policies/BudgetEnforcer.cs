@@ -4,8 +4,9 @@ namespace Tierline.Policies;
 
 /// <summary>Holds the buffers' DRAM to a budget, under any policy, by overruling its targets.</summary>
 /// <remarks>
-/// It gives up, in this order and only as far as it must: memory that the last scan found idle; promotions that have not been
-/// made; pages that touches brought back from a paged tier; and, once the excess has outlasted two scans, memory that is in use.
+/// It gives up, in this order and only as far as it must: what a scan of a file has read through; memory that the last scan
+/// found idle; promotions that have not been made;
+/// pages that touches brought back from a paged tier; and, once the excess has outlasted two scans, memory that is in use.
 /// Within each kind the policy's coldest goes first, and of equals the longest idle.
 /// </remarks>
 internal sealed class BudgetEnforcer
@@ -58,10 +59,12 @@ internal sealed class BudgetEnforcer
             return;
         }
 
+        long streamed = StreamedPages(context);
+        NeedsSweep |= streamed > 0;
         ListCandidates(context);
-        GiveUp(context, Sacrifice.Idle, 0);
-        context.NeedsFreshHeat |= context.FreePages[0] < 0;
-        GiveUp(context, Sacrifice.Promotion, 0);
+        GiveUp(context, Sacrifice.Idle, -streamed);
+        context.NeedsFreshHeat |= context.FreePages[0] < -streamed;
+        GiveUp(context, Sacrifice.Promotion, -streamed);
         NeedsSweep |= afterScan && context.FreePages[0] < 0 && returned > 0;
         if (afterScan && _scansOver > ScansOfGrace)
         {
@@ -69,6 +72,20 @@ internal sealed class BudgetEnforcer
         }
 
         _candidates.Clear();
+    }
+
+    private static long StreamedPages(PolicyContext context)
+    {
+        long pages = 0;
+        foreach (Region region in context.Regions)
+        {
+            foreach (ref readonly Granule granule in region.ReadsAhead ? region.Granules.AsSpan() : default)
+            {
+                pages += granule.Target > 0 ? granule.ReturnedPages : 0;
+            }
+        }
+
+        return pages;
     }
 
     private void ListCandidates(PolicyContext context)

@@ -43,6 +43,9 @@ internal sealed class PolicyContext
     /// <summary>What a touch of swap or storage takes on this machine; null until that has been measured.</summary>
     public TimeSpan? FaultCost { get; set; }
 
+    /// <summary>The process's faults that waited for a disk while the touches being reported happened.</summary>
+    public int Faults { get; set; }
+
     /// <summary>Of the touches being reported, those that the tolerable slowdown had paid for before they were looked at.</summary>
     public int ToleratedTouches { get; set; }
 

@@ -20,6 +20,12 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
 
     public string? Problem { get; private set; }
 
+    /// <summary>Whether the kernel may read ahead of a fault on a demoted granule.</summary>
+    public bool ReadsAhead { get; set; }
+
+    /// <summary>The advice for demoted granules.</summary>
+    private Advice WhileDemoted => ReadsAhead ? Advice.Normal : Advice.Random;
+
     public static void ReadAhead(Kernel kernel, AddressRange range)
     {
         foreach (AddressRange window in range.CutAt(ReadAheadBytes))
@@ -27,6 +33,9 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
             kernel.Advise(window, Advice.WillNeed);
         }
     }
+
+    /// <summary>Applies <see cref="ReadsAhead"/> to granules that are demoted already.</summary>
+    public void Advise(AddressRange demoted) => kernel.Advise(demoted, WhileDemoted);
 
     public bool NeedsPause(AddressRange range) => pauser is not null && Problem is null && file.HasDetached(range);
 
@@ -44,12 +53,12 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         // The kernel ignores MADV_PAGEOUT on a file that the process may not write; a fresh mapping has no pages either.
         if (!file.IsWritable)
         {
-            file.TryRefresh(range, Advice.Random);
+            file.TryRefresh(range, Advice.NoHugePage);
         }
 
         // Without these two, one stray read would bring back megabytes.
         kernel.Advise(range, Advice.NoHugePage);
-        if (Problem is not null || kernel.Advise(range, Advice.Random) != Errno.None || !TryWriteBack(range))
+        if (Problem is not null || kernel.Advise(range, WhileDemoted) != Errno.None || !TryWriteBack(range))
         {
             return;
         }
@@ -83,7 +92,7 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
 
     public void Arrange(AddressRange granule, ReadOnlySpan<bool> isFast)
     {
-        if (Problem is not null || kernel.Advise(granule, Advice.Random) != Errno.None)
+        if (Problem is not null || kernel.Advise(granule, WhileDemoted) != Errno.None)
         {
             return;
         }

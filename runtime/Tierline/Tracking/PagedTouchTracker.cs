@@ -18,6 +18,9 @@ internal sealed class PagedTouchTracker(Kernel kernel)
     // The disk is idle during a look. So while promotions go on, most looks are only at the memory next to them.
     private static readonly TimeSpan WaitPerGibibyteIfPromoting = TimeSpan.FromMilliseconds(50), Lately = TimeSpan.FromSeconds(1);
 
+    // What read-ahead brings in can fill a budget within a second, with no fault to tell of it.
+    private static readonly TimeSpan WaitForStreams = TimeSpan.FromMilliseconds(100);
+
     private long _faultsAtLastLook, _faultsAtLastPoll, _bytesOfWholeLook;
     private TimeSpan _lastLook, _lastPoll, _lastWholeLook;
 
@@ -28,12 +31,16 @@ internal sealed class PagedTouchTracker(Kernel kernel)
     private bool _isUrgent;
     private bool _isPartial;
 
+    /// <summary>The faults between the last two looks.</summary>
+    public int Faults { get; private set; }
+
     /// <summary>Of the faults before the last look, those that the tolerable slowdown had paid for by then.</summary>
     public int ToleratedFaults { get; private set; }
 
     /// <summary>True if enough faults have happened, or a few have waited long enough. They are then counted as seen.</summary>
     /// <remarks>No policy acts on less than a second's worth of excess faults, so there is no need to look sooner.</remarks>
-    public bool ShouldLook(TimeSpan now, TimeSpan coldAfter, double tolerablePerSecond, bool isPromoting)
+    public bool ShouldLook(
+        TimeSpan now, TimeSpan coldAfter, double tolerablePerSecond, bool isPromoting, bool readsAhead)
     {
         long faults = Kernel.MajorFaultsOfOtherThreads(), fresh = Math.Abs(faults - _faultsAtLastLook);
         _excess = Math.Max(0, _excess - (tolerablePerSecond * (now - _lastPoll).TotalSeconds)) + Math.Abs(faults - _faultsAtLastPoll);
@@ -46,13 +53,14 @@ internal sealed class PagedTouchTracker(Kernel kernel)
         // Pages that were read ahead come back without a major fault.
         if (_excess < Math.Max(FewestFaultsWorthALook, _isUrgent && waited < ShortestWaitForFew ? 0 : tolerablePerSecond)
             && waited < (fresh > 0 ? Times.Min(waitForFew, coldAfter * 4) : Times.Max(waitForFew, coldAfter))
-            && !(_isPartial && affordsWhole))
+            && !(_isPartial && affordsWhole) && !(readsAhead && waited >= WaitForStreams * Math.Max(1, gibibytes)))
         {
             return false;
         }
 
         (_isUrgent, _isPartial) = (_excess >= tolerablePerSecond || fresh > tolerablePerSecond * waited.TotalSeconds, !affordsWhole);
-        (ToleratedFaults, _excess) = ((int)Math.Clamp(fresh - _excess, 0, int.MaxValue), 0);
+        Faults = (int)Math.Min(fresh, int.MaxValue);
+        (ToleratedFaults, _excess) = ((int)Math.Max(0, Faults - _excess), 0);
         (_faultsAtLastLook, _lastLook) = (faults, now);
         (_bytesOfWholeLook, _lastWholeLook) = _isPartial ? (_bytesOfWholeLook, _lastWholeLook) : (0, now);
         return true;

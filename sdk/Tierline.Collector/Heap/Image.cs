@@ -52,7 +52,21 @@ internal sealed class Image
                 new PauseSummary(next(), new TimeSpan(next()).TotalMilliseconds, new TimeSpan(next()).TotalMilliseconds));
         }
 
+        while (reader.BaseStream.Position < bytes.Length && reader.ReadBoolean())
+        {
+            image.NotePartlyCold(address: next(), coldBytes: next());
+        }
+
         return image;
+    }
+
+    private void NotePartlyCold(long address, long coldBytes)
+    {
+        if (Buffers.Find(buffer => buffer.Range.Contains(new AddressRange(address, 1))) is { Pieces: var pieces })
+        {
+            int index = Sorted.FirstEndingAfter(pieces, address, static piece => piece.Range);
+            pieces[index] = pieces[index] with { ColdPageBytes = coldBytes };
+        }
     }
 
     private void ReadBuffer(BinaryReader reader, Func<long> next)

@@ -9,6 +9,17 @@ internal readonly record struct Piece(AddressRange Range, TimeSpan Idle, long Fa
 {
     public bool IsCold { get; init; }
 
+    /// <summary>Where it is in use, the bytes of its single pages that are cold.</summary>
+    public long ColdPageBytes { get; init; }
+
+    /// <summary>Memory that was never touched has nothing to give, however idle it is.</summary>
+    public long HeldBytes => Math.Min(FastBytes + SlowBytes, Range.Length);
+
+    public long ColdBytes => IsCold ? HeldBytes : Math.Min(Math.Max(ColdPageBytes, SlowBytes), HeldBytes);
+
+    /// <summary>Whether it is in use, and yet a good part of it is cold or gone.</summary>
+    public bool IsSplit => !IsCold && ColdBytes * 16 > HeldBytes;
+
     /// <summary>Whether a use has been seen since the watch began.</summary>
     public bool WasUsed { get; init; }
 
@@ -32,6 +43,7 @@ internal readonly record struct Piece(AddressRange Range, TimeSpan Idle, long Fa
                 Range = part,
                 FastBytes = (long)(piece.FastBytes * share),
                 SlowBytes = (long)(piece.SlowBytes * share),
+                ColdPageBytes = (long)(piece.ColdPageBytes * share),
             });
         }
 

@@ -45,6 +45,9 @@ internal sealed record Profile
     /// <summary>Where the kernel had the watched memory at the last observation.</summary>
     public IReadOnlyList<TierUse> Tiers { get; init; } = [];
 
+    /// <summary>The size of the granules that are in use while some of their pages are cold or gone; absent if none is.</summary>
+    public long? SplitBytes { get; init; }
+
     /// <summary>By the agent and by the application's own copy of Tierline, since each began.</summary>
     public MoveCounts? Moves { get; init; }
 

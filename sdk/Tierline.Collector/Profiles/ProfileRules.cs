@@ -36,6 +36,8 @@ internal static class ProfileRules
         : band.Heat.Length != profile.Observations.Count
             ? $"has {band.Heat.Length} characters of 'heat' for {profile.Observations.Count} observations"
         : band.Heat.Any(heat => heat is not ('.' or (>= '0' and <= '9'))) ? "has 'heat' that is not digits and dots"
+        : band.ColdPages is { } tenths && (tenths.Length != band.Heat.Length || !tenths.All(char.IsAsciiDigit))
+            ? "has 'coldPages' that is not a digit for each observation"
         : band.Bytes > long.MaxValue - band.Address ? "ends beyond the last address"
         : null;
 

@@ -16,7 +16,11 @@ internal sealed record Observation(double Seconds, long ResidentBytes, long Fast
 /// A character for each observation: <c>9</c> for just used, falling with idle time to <c>1</c>; <c>0</c> for cold; and
 /// <c>.</c> where the memory was not alive there, or had never been touched.
 /// </param>
-internal sealed record HeatBand(long Address, long Bytes, int Site, string Heat);
+internal sealed record HeatBand(long Address, long Bytes, int Site, string Heat)
+{
+    /// <summary>A digit for each observation: the tenths of it that are cold pages inside granules in use. Null for none.</summary>
+    public string? ColdPages { get; init; }
+}
 
 /// <summary>The collections of the whole recording.</summary>
 /// <param name="Counts">By generation, from 0 to 2.</param>

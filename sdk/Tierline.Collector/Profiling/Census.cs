@@ -21,7 +21,11 @@ internal sealed class Tally
 }
 
 /// <summary>The heat of one granule's worth of an origin's memory, from 0 for cold to 9.</summary>
-internal readonly record struct Cell(AddressRange Range, Origin Origin, int Heat);
+internal readonly record struct Cell(AddressRange Range, Origin Origin, int Heat)
+{
+    /// <summary>If it is in use, the share of its pages that are cold all the same.</summary>
+    public double ColdShare { get; init; }
+}
 
 /// <summary>One observation, added up by origin.</summary>
 internal sealed class Census(TimeSpan time, TimeSpan coldAfter)
@@ -31,6 +35,9 @@ internal sealed class Census(TimeSpan time, TimeSpan coldAfter)
     public TimeSpan Time => time;
 
     public long ResidentBytes { get; init; }
+
+    /// <summary>The size of the granules that are in use and partly cold.</summary>
+    public long SplitBytes { get; private set; }
 
     public Dictionary<Origin, Tally> Tallies { get; } = [];
 
@@ -51,18 +58,22 @@ internal sealed class Census(TimeSpan time, TimeSpan coldAfter)
         tally.Bytes += range.Length;
         foreach (Piece piece in pieces is [] ? [Piece.Unwatched(range)] : pieces)
         {
-            // Memory that was never touched has nothing to give, however idle it is.
-            long held = Math.Min(piece.FastBytes + piece.SlowBytes, piece.Range.Length);
-            tally.ColdBytes += piece.IsCold ? held : 0;
+            (long held, long cold) = (piece.HeldBytes, piece.ColdBytes);
+            tally.ColdBytes += cold;
+            SplitBytes += piece.IsSplit ? piece.Range.Length : 0;
             tally.FastBytes += piece.FastBytes;
             tally.SlowBytes += piece.SlowBytes;
             tally.WriteHeavyBytes += piece.IsWriteHeavy ? piece.Range.Length : 0;
             (_fastBytes, _slowBytes) = (_fastBytes + piece.FastBytes, _slowBytes + piece.SlowBytes);
-            _coldFastBytes += piece.IsCold ? piece.FastBytes : 0;
-            Histogram[piece.Heat(coldAfter, Histogram.Length - 1)] += held;
+            _coldFastBytes += piece.IsCold ? piece.FastBytes : Math.Max(0, cold - piece.SlowBytes);
+            Histogram[piece.Heat(coldAfter, Histogram.Length - 1)] += held - cold;
+            Histogram[0] += cold;
             if (held * 8 > piece.Range.Length)
             {
-                AddCell(new Cell(piece.Range, origin, piece.Heat(coldAfter, hottest: 9)));
+                AddCell(new Cell(piece.Range, origin, piece.Heat(coldAfter, hottest: 9))
+                {
+                    ColdShare = piece.IsSplit ? (double)cold / held : 0,
+                });
             }
         }
     }

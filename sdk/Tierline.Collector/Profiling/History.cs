@@ -67,15 +67,21 @@ internal sealed class History
     private sealed class Band(int observations)
     {
         private readonly (long Bytes, long Heat)[] _sums = new (long, long)[observations];
+        private readonly double[] _coldBytes = new double[observations];
         private long _start = long.MaxValue, _end;
 
         public void Add(int time, Cell cell)
         {
             (_start, _end) = (Math.Min(_start, cell.Range.Start), Math.Max(_end, cell.Range.End));
             _sums[time] = (_sums[time].Bytes + cell.Range.Length, _sums[time].Heat + (cell.Heat * cell.Range.Length));
+            _coldBytes[time] += cell.ColdShare * cell.Range.Length;
         }
 
         public HeatBand ToHeatBand(int site) => new(_start, _end - _start, site, string.Concat(
-            _sums.Select(sum => sum.Bytes == 0 ? '.' : (char)('0' + (int)Math.Round((double)sum.Heat / sum.Bytes)))));
+            _sums.Select(sum => sum.Bytes == 0 ? '.' : (char)('0' + (int)Math.Round((double)sum.Heat / sum.Bytes)))))
+        {
+            ColdPages = !_coldBytes.Any(bytes => bytes > 0) ? null : string.Concat(
+                _coldBytes.Zip(_sums, (cold, sum) => (char)('0' + Math.Min(9, (int)(10 * cold / Math.Max(1, sum.Bytes)))))),
+        };
     }
 }

@@ -35,6 +35,7 @@ internal static class ProfileBuilder
             Gc = withHistory ? account.Gc.Summarize() : account.Gc.Summarize() with { Marks = [] },
             Tiers = last.Images.SelectMany(image => image.BytesByTier).GroupBy(tier => tier.Key, tier => tier.Value)
                 .Select(tier => new TierUse(tier.Key, tier.Sum())).ToList(),
+            SplitBytes = last.SplitBytes > 0 ? last.SplitBytes : null,
             Moves = last.Images.Aggregate(new MoveCounts(0, 0, 0, 0, 0), (sum, image) => sum.Plus(image.Moves)),
             Pauses = PauseSummary.Sum(last.Images.SelectMany(image => image.Pauses)),
         };

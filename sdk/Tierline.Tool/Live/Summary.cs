@@ -82,6 +82,7 @@ internal static class Summary
 
     private static string Tiers(Profile profile) => profile.Tiers.Count > 0
         ? string.Join(", ", profile.Tiers.Select(tier => $"{tier.Name} {Size(tier.Bytes)}"))
+            + (profile.SplitBytes is { } split ? $"; {Size(split)} is split into hot and cold pages" : "")
         : "nothing is watched";
 
     private static string Moves(Profile profile) => profile.Moves is { } moves

@@ -58,16 +58,27 @@ internal static class HeatMap
             for (int first = 0, end; first < band.Heat.Length; first = end)
             {
                 char heat = band.Heat[first];
-                end = band.Heat.AsSpan(first).IndexOfAnyExcept(heat) is > 0 and int length ? first + length : band.Heat.Length;
+                end = Math.Min(EndOfRun(band.Heat, first), band.ColdPages is { } tenths ? EndOfRun(tenths, first) : int.MaxValue);
+
+                // Cold pages among hot ones get their share of the band's height.
+                double border = Math.Round(bottom - ((bottom - top) * ((band.ColdPages?[first] ?? '0') - '0') / 10), 2);
                 if (heat != '.')
                 {
-                    boxes[heat - '0'].Add(Html.Of($"M{columns[first]} {top}H{columns[end]}V{bottom}H{columns[first]}z"));
+                    boxes[heat - '0'].Add(Html.Of($"M{columns[first]} {top}H{columns[end]}V{border}H{columns[first]}z"));
+                }
+
+                if (heat != '.' && bottom - border > 0.01)
+                {
+                    boxes[0].Add(Html.Of($"M{columns[first]} {border}H{columns[end]}V{bottom}H{columns[first]}z"));
                 }
             }
         }
 
         return boxes.Select((path, heat) => path.Count == 0 ? Html.None : Html.Of($"""<path class="h{heat}" d="{path}"/>"""));
     }
+
+    private static int EndOfRun(string text, int first) =>
+        text.AsSpan(first).IndexOfAnyExcept(text[first]) is > 0 and int length ? first + length : text.Length;
 
     private static Html Break((double Top, long Bytes) gap) => Html.Of($"""
         <g class="break"><rect y="{gap.Top}" width="100%" height="{AddressAxis.BreakHeight}"/>

@@ -13,6 +13,7 @@ internal sealed class AdaptivePolicy : IPolicy
     public static readonly TimeSpan BriskInterval = TimeSpan.FromSeconds(1);
 
     private readonly ThrashDetector _thrash = new();
+    private readonly FileStreaming _streaming = new();
     private readonly FaultPromotion _faults;
     private readonly ProactivePlacement _proactive;
     private readonly PagePlacement _pages;
@@ -28,6 +29,7 @@ internal sealed class AdaptivePolicy : IPolicy
         _thrash.Update(context);
         if (context.WatchesPages)
         {
+            _streaming.Scan(context);
             _pages.Scan(context);
         }
 
@@ -43,6 +45,7 @@ internal sealed class AdaptivePolicy : IPolicy
 
     public void OnPagedTouches(PolicyContext context, int pages)
     {
+        pages = Math.Max(0, pages - _streaming.OnTouches(context));
         _faults.OnTouches(context, pages);
         _pages.OnTouches(context, pages);
     }

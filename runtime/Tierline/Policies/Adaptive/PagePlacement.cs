@@ -28,7 +28,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
     private const double ReadingSeconds = 25e-6, TrimSeconds = 300e-6, TrimSecondsPerPage = 10e-6, MostPagesToldApart = 128;
 
     // The shares of a core for readings and for trims of granules that are split already, and for readings during a search.
-    private const double CpuShare = 0.003, SearchCpuShare = 0.05;
+    private const double CpuShare = 0.002, SearchCpuShare = 0.05;
 
     private readonly PageSearch _search = new();
     private readonly Ranking<(Region Region, int Index, double Cost)> _due = new();
