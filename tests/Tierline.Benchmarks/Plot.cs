@@ -21,7 +21,7 @@ internal static class Plot
         picture.Add(
             Element("rect", ("width", width), ("height", height), ("fill", "white"), ("rx", 6)),
             Text(14, 24, "DRAM saved (up) against slowdown (right), measured on the disk tier", ("font-size", 15)),
-            WorkloadBenchmark.Policies.SelectMany((policy, index) =>
+            WorkloadBenchmark.Policies.Intersect(outcomes.Select(outcome => outcome.Policy)).SelectMany((policy, index) =>
                 (XElement[])[Mark(policy, 22 + (index * 105), 46), Text(34 + (index * 105), 50, policy, ("font-size", 12))]),
             panels.Select(Panel));
         picture.Save(output);

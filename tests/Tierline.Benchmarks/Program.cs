@@ -13,6 +13,8 @@ using var plot = new MemoryStream();
 (string Name, Action Run)[] parts =
 [
     ("workloads", () => Plot.Draw(new WorkloadBenchmark(quick).Run(named), plot)),
+    ("scattered", () => Plot.Draw(ScatteredBenchmark.Run(quick), plot)),
+    ("scattered-scale", () => ScatteredBenchmark.Scale(quick)),
     ("detached", () => DetachedBenchmark.Run(size)),
     ("pauses", () => PauseBenchmark.Run(quick)),
     ("accessors", () => AccessorBenchmarks.Run(quick)),
@@ -37,15 +39,16 @@ if (named.Except(parts.Select(part => part.Name)).Except(narrowing).Any() || (ar
     Console.Error.WriteLine(
         $"Name any of {string.Join(", ", parts.Select(part => part.Name))}, or none for all.\n"
         + $"These narrow 'workloads': {string.Join(", ", narrowing)}.\n"
-        + "--plot FILE.svg draws the workloads, and --quick makes a short run.");
+        + "--plot FILE.svg draws 'workloads' or 'scattered', whichever is last, and --quick makes a short run.");
     return 2;
 }
 
 foreach ((string name, Action run) in parts.Where(part => named.Length == 0 || named.Contains(part.Name)))
 {
     Console.WriteLine($"\n## {name}");
+    plot.SetLength(0);
     run();
-    if (name == "workloads" && plotPath is not null)
+    if (plot.Length > 0 && plotPath is not null)
     {
         File.WriteAllBytes(plotPath, plot.ToArray());
     }

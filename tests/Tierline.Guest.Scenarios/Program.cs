@@ -13,6 +13,7 @@ var scenarios = new Dictionary<string, Action<string[]>>
     ["oversize"] = OversizeScenario.Run,
     ["pause"] = PauseScenario.Run,
     ["policies"] = PoliciesScenario.Run,
+    ["scattered"] = ScatteredScenario.Run,
     ["split"] = SplitScenario.Run,
     ["pressure"] = PressureScenario.Run,
     ["tiering"] = TieringScenario.Run,

@@ -22,6 +22,9 @@ internal sealed class Enrolment(Allocation allocation, Region region, Ladder lad
     /// <summary>One entry a granule, for the engine's thread alone.</summary>
     public RewriteGuard.History[] WriteHistory { get; set; } = [];
 
+    /// <summary>Whether the kernel may have read ahead into demoted granules. For the engine's thread alone.</summary>
+    public bool HasReadAhead { get; set; }
+
     public WriteAllowance.Account Writes { get; } = new();
 
     /// <summary>Held for each move, detachment and discard, which must not overlap. Taken before the model's lock.</summary>

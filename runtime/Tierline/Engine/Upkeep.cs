@@ -87,6 +87,11 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
     {
         Region region = buffer.Region;
         var batch = new ChoreBatch(buffer, _chores);
+
+        // What was read ahead and never used is in no page table, so it is looked for everywhere once the scan is over.
+        bool isScanned = region.ReadsAhead && Array.Exists(region.Granules, granule => granule.Level > 0 && granule.LastUsed >= _lastRound);
+        bool hasLeftovers = !forRoom && buffer.HasReadAhead && !isScanned;
+        buffer.HasReadAhead = isScanned || (buffer.HasReadAhead && forRoom);
         for (Run run = default; run.End < region.Granules.Length;)
         {
             run = region.RunAt(run.End, int.MaxValue);
@@ -103,7 +108,7 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
                 bool isDue = region.ReadsAhead
                     ? granule.ReturnedPages == region.PagesOf(index) || (granule.ReturnedPages > 0 && granule.LastUsed < _lastRound)
                     : nearDram || (granule.ReturnedPages > 0 && !isStuck);
-                if (isDue && (forRoom || !granule.Pages.IsActive))
+                if ((isDue && forRoom) || ((isDue || hasLeftovers) && !granule.Pages.IsActive))
                 {
                     batch.Add(index, ChoreKind.Sweep);
                 }
