@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Tierline.Buffers;
 using Tierline.CompilerServices;
 using Tierline.Engine;
+using Tierline.Tiers;
 
 namespace Tierline;
 
@@ -67,7 +68,7 @@ public sealed partial class TieredHeap
         }
 
         var loan = Loan.Of(array, site);
-        Allocation allocation = Core.Track(loan.Range, site, loan.HoldsReferences, loan.IsArrayPresent, isArray: true);
+        Allocation allocation = Core.Track(loan.Range, site, loan.HoldsReferences, loan.IsArrayPresent, Provenance.Array);
         GC.KeepAlive(array);
         return new TrackedMemory(allocation);
     }

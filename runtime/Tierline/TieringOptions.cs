@@ -15,7 +15,8 @@ public sealed class TieringOptions
     private TimeSpan? _coldAfter, _maxPause;
     private double? _tolerableSlowdown;
     private MemoryBudget? _fastBudget;
-    private bool _isFastBudgetSet;
+    private long? _storageLimit;
+    private bool _isFastBudgetSet, _isStorageLimitSet;
 
     /// <summary>Creates options that follow the environment until they are set.</summary>
     public TieringOptions()
@@ -120,6 +121,27 @@ public sealed class TieringOptions
         get => _storageDirectory ?? Variable(HeapSettings.StorageDirectorySetting);
         set => _storageDirectory = value;
     }
+
+    /// <summary>
+    /// The most bytes of disk that the process's storage files may take; null, the default, for no limit. Past it, memory stays
+    /// in DRAM. <c>TIERLINE_STORAGE_LIMIT</c>, written as <c>20GiB</c>.
+    /// </summary>
+    public long? StorageLimit
+    {
+        get => _isStorageLimitSet ? _storageLimit : Variable(HeapSettings.StorageLimitSetting) switch
+        {
+            null => null,
+            string text when text.Trim().Equals("none", StringComparison.OrdinalIgnoreCase) => null,
+            string text when MemoryBudget.TryParse(text, out MemoryBudget size) && size.Bytes is { } bytes => bytes,
+            string text => throw HeapSettings.StorageLimitSetting.Reject(text),
+        };
+        set => (_storageLimit, _isStorageLimitSet) = (value, true);
+    }
+
+    /// <summary>Whether code or the environment has said anything of <see cref="MaxPause"/>.</summary>
+    internal bool StatesMaxPause => _maxPause is not null || Variable(HeapSettings.MaxPauseSetting) is not null;
+
+    internal TieringOptions Clone() => (TieringOptions)MemberwiseClone();
 
     private string? Variable(Setting setting) =>
         _environment(setting.Variable) is { } text && !string.IsNullOrWhiteSpace(text) ? text : null;

@@ -6,7 +6,7 @@ using System.Reflection;
 /// </summary>
 internal static class StartupHook
 {
-    private const int OldestRuntime = 10;
+    private const int OldestRuntime = 8;
 
     public static void Initialize()
     {

@@ -15,11 +15,11 @@ internal static class Entry
     public static void Start()
     {
         Socket? attached = Rendezvous.TryConnect(Rendezvous.OfProcess(Environment.ProcessId));
+        bool isLaunched = attached is null && !IsPartOfSdk();
         Socket? socket = attached
-            ?? (Environment.GetEnvironmentVariable(Rendezvous.LaunchVariable) is { } name && !IsPartOfSdk()
-                ? Rendezvous.TryConnect(name)
-                : null);
-        if (socket is null)
+            ?? (isLaunched && Environment.GetEnvironmentVariable(Rendezvous.LaunchVariable) is { } name ? Rendezvous.TryConnect(name) : null);
+        string? standing = isLaunched && socket is null ? Environment.GetEnvironmentVariable(Standing.Variable) : null;
+        if (socket is null && standing is null)
         {
             return;
         }
@@ -27,7 +27,12 @@ internal static class Entry
         // Left to itself, the context would bind to the application's copy of the library.
         Assembly agent = typeof(Entry).Assembly;
         AssemblyLoadContext.GetLoadContext(agent)!.LoadFromAssemblyPath(
-            Path.Combine(Path.GetDirectoryName(agent.Location)!, "Tierline.dll"));
+            Path.Combine(Path.GetDirectoryName(agent.Location)!, Environment.Version.Major < 10 ? "net8.0" : "", "Tierline.dll"));
+        if (socket is null)
+        {
+            Spawn(() => Standing.Begin(standing!));
+            return;
+        }
 
         var ready = new TaskCompletionSource();
         Spawn(() =>

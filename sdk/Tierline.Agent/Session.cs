@@ -6,11 +6,11 @@ using Tierline.Diagnostics;
 
 namespace Tierline.Agent;
 
-/// <summary>The agent's work for one command: one thread obeys orders, another reports. Nothing of it is left after.</summary>
+/// <summary>The agent's work for one command: it reports until the command hangs up. Nothing of it is left after.</summary>
 internal static class Session
 {
-    // Asking the kernel where pages are takes at most a fiftieth of a core.
-    private const int RestPerReport = 50;
+    // Asking the kernel where pages are takes at most a hundredth of a core.
+    private const int RestPerReport = 100;
 
     private static readonly TimeSpan LongestDelayOfExit = TimeSpan.FromSeconds(1);
 
@@ -31,11 +31,6 @@ internal static class Session
             return;
         }
 
-        if (start.IsAttach && GCSettings.LatencyMode != GCLatencyMode.NoGCRegion)
-        {
-            GC.Collect(0);
-        }
-
         var ending = new TaskCompletionSource();
         Thread reporter = Entry.Spawn(() => Report(channel, watcher, heartbeat, start.Interval, ending.Task));
         void End(TimeSpan wait)
@@ -48,10 +43,7 @@ internal static class Session
         AppDomain.CurrentDomain.ProcessExit += onExit;
         try
         {
-            while (true)
-            {
-                channel.ReadOrders().ForEach(watcher.Obey);
-            }
+            channel.AwaitEnd();
         }
         finally
         {
@@ -69,35 +61,35 @@ internal static class Session
         }
         catch (Exception error)
         {
-            channel.Send(new Started(error.Message, []));
+            channel.Send(new Started(error.Message, [], ""));
             return null;
         }
 
-        channel.Send(new Started("", watcher.Tiers));
+        channel.Send(new Started("", watcher.Tiers, watcher.PauseProblem));
         return watcher;
     }
 
-    // The last report is made when the process exits, or when the command has no more orders.
+    // The last report is made when the process exits, or when the command hangs up.
     private static void Report(Channel channel, Watcher watcher, Heartbeat heartbeat, TimeSpan interval, Task ending)
     {
         try
         {
             var clock = Stopwatch.StartNew();
-            (long number, TimeSpan due, TimeSpan lastCost) = (0, TimeSpan.Zero, TimeSpan.Zero);
+            (TimeSpan due, TimeSpan lastCost) = (TimeSpan.Zero, TimeSpan.Zero);
             for (bool isLast = false; !isLast;)
             {
                 isLast = ending.Wait(Heartbeat.Interval);
                 if (clock.Elapsed is var now && (isLast || now >= due))
                 {
                     TimeSpan cpu = Platform.Kernel.ThreadCpuTime();
-                    channel.Send(watcher.Observe(++number));
+                    channel.Send(watcher.Observe());
 
-                    // One costly report has compiled code, or made a survey; two in a row show what the next will cost.
+                    // One costly report has compiled code; two in a row show what the next will cost.
                     TimeSpan cost = Platform.Kernel.ThreadCpuTime() - cpu;
                     (due, lastCost) = (now + Times.Max(interval, Times.Min(cost, lastCost) * RestPerReport), cost);
                 }
 
-                heartbeat.Beat(number);
+                heartbeat.Beat();
             }
         }
         catch

@@ -36,10 +36,7 @@ internal sealed partial class ChildProcess : IDisposable
         }
         catch (Win32Exception error)
         {
-            string cause = Directory.Exists(start.FileName)
-                ? "it is a folder"
-                : Marshal.GetPInvokeErrorMessage(error.NativeErrorCode);
-            throw Refuse(command[0], cause, Path.Exists(start.FileName));
+            throw Refuse(command[0], start.FileName, error.NativeErrorCode);
         }
         finally
         {
@@ -64,8 +61,12 @@ internal sealed partial class ChildProcess : IDisposable
         _process.Dispose();
     }
 
-    // The runtime would look in the current folder and in its own before PATH, which no shell does.
-    private static string Find(string name) => name.Contains('/', StringComparison.Ordinal)
+    public static LaunchException Refuse(string name, string path, int error) =>
+        Refuse(name, Directory.Exists(path) ? "it is a folder" : Marshal.GetPInvokeErrorMessage(error), Path.Exists(path));
+
+    /// <summary>The runtime would look in the current folder and in its own before PATH, which no shell does.</summary>
+    /// <exception cref="LaunchException">It is not on PATH.</exception>
+    public static string Find(string name) => name.Contains('/', StringComparison.Ordinal)
         ? Path.GetFullPath(name)
         : (Environment.GetEnvironmentVariable("PATH") ?? "/usr/bin:/bin").Split(':')
             .Select(folder => Path.GetFullPath(Path.Combine(folder is "" ? "." : folder, name)))

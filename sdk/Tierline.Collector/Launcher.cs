@@ -10,7 +10,7 @@ namespace Tierline.Collector;
 /// </summary>
 internal sealed class Launcher : IDisposable
 {
-    public const string NothingSeen = "the command started no application on .NET 10 or later that allows startup hooks.";
+    public const string NothingSeen = "the command started no application on .NET 8 or later that allows startup hooks.";
 
     private const string Hooks = "DOTNET_STARTUP_HOOKS";
 
@@ -28,11 +28,6 @@ internal sealed class Launcher : IDisposable
     /// <param name="complain">Gets a sentence for each that cannot be watched, and runs on without an agent.</param>
     public Launcher(RecordingOptions options, Action<string> complain)
     {
-        if (AgentLink.HookPath.Contains(Path.PathSeparator, StringComparison.Ordinal))
-        {
-            throw new CollectorException($"the runtime cannot load a hook from {AppContext.BaseDirectory}, which has a colon.");
-        }
-
         (_options, _complain) = (options, complain);
         _listener = Rendezvous.TryListen(_name) ?? throw new CollectorException("a local socket cannot be opened.");
         _accepting = AcceptAsync();
@@ -42,13 +37,19 @@ internal sealed class Launcher : IDisposable
     public bool HasSeenProcess { get; private set; }
 
     /// <summary>What the command's environment needs.</summary>
-    public Dictionary<string, string> Variables => new()
-    {
-        [Rendezvous.LaunchVariable] = _name,
-        [Hooks] = Environment.GetEnvironmentVariable(Hooks) is [_, ..] others
-            ? $"{AgentLink.HookPath}{Path.PathSeparator}{others}"
-            : AgentLink.HookPath,
-    };
+    public Dictionary<string, string> Variables => WithHook(Rendezvous.LaunchVariable, _name);
+
+    /// <summary>The variables that have a command's .NET processes load the agent, with one that tells it what to do.</summary>
+    /// <exception cref="CollectorException">The hook cannot be loaded from where the command is installed.</exception>
+    public static Dictionary<string, string> WithHook(string name, string value) =>
+        AgentLink.HookPath.Contains(Path.PathSeparator, StringComparison.Ordinal)
+            ? throw new CollectorException($"the runtime cannot load a hook from {AppContext.BaseDirectory}, which has a colon.")
+            : new()
+            {
+                [name] = value,
+                [Hooks] = string.Join(Path.PathSeparator, (Environment.GetEnvironmentVariable(Hooks) ?? "")
+                    .Split(Path.PathSeparator, StringSplitOptions.RemoveEmptyEntries).Prepend(AgentLink.HookPath).Distinct()),
+            };
 
     /// <summary>Lets go of all processes, and returns the profile of the one that held the most, if any.</summary>
     public async Task<Profile?> StopAsync()
@@ -99,11 +100,6 @@ internal sealed class Launcher : IDisposable
                     using Recording recording = await Recording.StartAsync(process.Value, agent, _options, default);
                     await Task.WhenAny(recording.Ended, _stopping.Task);
                     Keep(await recording.StopAsync(), recording.PeakBytes);
-                    if (recording.HasFailed && _options.MovesMemory)
-                    {
-                        _complain($"the agent in process {process} has failed, as it does when the managed heap is full; "
-                            + $"the process goes on untiered, and tierline attach {process} tiers it again.");
-                    }
                 }
             }
             catch (CollectorException error)

@@ -8,7 +8,7 @@ using Tierline.Collector.Symbols;
 namespace Tierline.Collector;
 
 /// <summary>Has the runtime name the methods of new stacks, but seldom, because that costs it a walk of all its code.</summary>
-internal sealed class MethodNamer(DiagnosticsClient client, Account account)
+internal sealed class MethodNamer(DiagnosticsClient client, Account account, Version runtime)
 {
     private const int RestPerRundown = 30;
 
@@ -47,7 +47,7 @@ internal sealed class MethodNamer(DiagnosticsClient client, Account account)
         {
             if (Missing() is [_, ..] addresses)
             {
-                await Queries.NameMethodsAsync(client, Symbols, addresses, stop);
+                await Queries.NameMethodsAsync(client, runtime, Symbols, addresses, stop);
             }
         }
         catch (Exception error) when (Target.IsRefusal(error) || error is OperationCanceledException)

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Diagnostics.Tracing;
 using System.Net.Sockets;
 using Microsoft.Diagnostics.NETCore.Client;
@@ -9,7 +10,7 @@ using Tierline.Collector.Profiling;
 
 namespace Tierline.Collector;
 
-/// <summary>Watches one process: its events say where its large objects are, and its agent says how they are used.</summary>
+/// <summary>Watches one process: its agent says where its memory is and how that is used, and its events name the sites.</summary>
 internal sealed class Recording : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(50), AgentPatience = TimeSpan.FromSeconds(20);
@@ -19,9 +20,11 @@ internal sealed class Recording : IDisposable
     private readonly DiagnosticsClient _client;
     private readonly Claim _claim;
     private readonly Account _account;
-    private readonly MethodNamer _namer;
     private readonly CancellationTokenSource _stop = new();
+    private readonly Stopwatch _clock = new();
     private Profile _heading = new() { StartedAt = DateTimeOffset.UtcNow };
+    private Task _sampling = Task.CompletedTask;
+    private MethodNamer? _namer;
     private AgentLink? _agent;
     private EventStream? _events;
 
@@ -29,7 +32,6 @@ internal sealed class Recording : IDisposable
     {
         (_process, _options, _claim, _client) = (process, options, new Claim(process), new DiagnosticsClient(process));
         _account = new Account(options.ColdAfter, options.KeepsHistory);
-        _namer = new MethodNamer(_client, _account);
     }
 
     /// <summary>Completes when the process has ended, or its agent has.</summary>
@@ -40,8 +42,11 @@ internal sealed class Recording : IDisposable
     /// <summary>After the stop, whether the agent had ended though the process had not.</summary>
     public bool HasFailed { get; private set; }
 
-    /// <summary>The tiers to which the agent moves arrays.</summary>
+    /// <summary>The tiers to which the agent moves memory.</summary>
     public IReadOnlyList<string> AgentTiers { get; private set; } = [];
+
+    /// <summary>Why the process cannot be paused; empty if it can.</summary>
+    public string PauseProblem { get; private set; } = "";
 
     /// <summary>Begins to watch a process.</summary>
     /// <param name="process">Its id.</param>
@@ -82,7 +87,7 @@ internal sealed class Recording : IDisposable
     /// <summary>The present state, without a timeline.</summary>
     public async Task<Profile> ViewAsync()
     {
-        await _namer.RefreshAsync(_stop.Token);
+        await _namer!.RefreshAsync(_stop.Token);
         return Build(withHistory: false);
     }
 
@@ -97,6 +102,8 @@ internal sealed class Recording : IDisposable
 
         _agent.Finish();
         await Task.WhenAny(_agent.Closed, Task.Delay(AgentPatience));
+        await _stop.CancelAsync();
+        await _sampling;
         await _events!.StopAsync(Patience);
         Dispose();
         return Build(withHistory: true);
@@ -112,34 +119,31 @@ internal sealed class Recording : IDisposable
 
     private async Task StartAsync(Socket? launchedAgent, CancellationToken cancellation)
     {
-        bool isAttach = _account.Surveys.IsNeeded = launchedAgent is null;
-        _agent = launchedAgent is null ? null : new AgentLink(launchedAgent);
-        if (isAttach && _options.NamesTypes)
-        {
-            _account.Surveys.TypeNames = await Queries.NameTypesAsync(_client, cancellation);
-        }
-
-        EventPipeProvider[] providers = [GcEvents.Provider, new(Heartbeat.Provider, EventLevel.Informational)];
-        var configuration = new EventPipeSessionConfiguration(providers, _options.BufferMebibytes, _options.KeepsHistory);
-        _events = await EventStream.StartAsync(_client, configuration, Listen, cancellation).WaitAsync(Patience, cancellation);
-        if (isAttach)
-        {
-            await _client.ApplyStartupHookAsync(AgentLink.HookPath, cancellation).WaitAsync(Patience, cancellation);
-            _agent = await Task.WhenAny(_claim.Agent, Task.Delay(TimeSpan.FromSeconds(5), cancellation)) == _claim.Agent
-                ? new AgentLink(await _claim.Agent)
-                : throw Target.Explain(_process, null);
-        }
-
-        Hello hello = await _agent!.GreetAsync().WaitAsync(Patience, cancellation);
+        _agent = new AgentLink(launchedAgent ?? await LoadAgentAsync(cancellation));
+        Hello hello = await _agent.GreetAsync().WaitAsync(Patience, cancellation);
         if (!hello.HasEvents)
         {
             throw new CollectorException($"process {_process} was built with EventSourceSupport off, which the agent needs.");
         }
 
-        Started started = await _agent.StartAsync(new Start(_options.AgentVariables(), _options.ReportInterval, isAttach))
+        var runtime = Version.Parse(hello.Runtime);
+        _namer = new MethodNamer(_client, _account, runtime);
+        if (launchedAgent is null && _options.NamesTypes)
+        {
+            _account.Ledger.TypeNames = await Queries.NameTypesAsync(_client, runtime, cancellation);
+        }
+
+        // Before .NET 9 a session cannot do without stacks.
+        EventPipeProvider[] providers = [GcEvents.Provider(runtime), new(Heartbeat.Provider, EventLevel.Informational)];
+        var configuration = new EventPipeSessionConfiguration(providers, _options.BufferMebibytes, _options.KeepsHistory, runtime.Major < 9);
+        _events = await EventStream.StartAsync(_client, configuration, Listen, cancellation).WaitAsync(Patience, cancellation);
+        _clock.Start();
+        var sampler = new AllocationSampler(_client, _account, runtime, _options.BufferMebibytes);
+        _sampling = sampler.RunAsync(await sampler.StartAsync(cancellation).WaitAsync(Patience, cancellation), _stop.Token);
+        Started started = await _agent.StartAsync(new Start(_options.AgentVariables(), _options.ReportInterval), Observe)
             .WaitAsync(Patience, cancellation);
-        AgentTiers = started.Problem is ""
-            ? started.Tiers
+        (AgentTiers, PauseProblem) = started.Problem is ""
+            ? (started.Tiers, started.PauseProblem)
             : throw new CollectorException($"in process {_process}: {started.Problem}");
         _heading = _heading with
         {
@@ -149,31 +153,36 @@ internal sealed class Recording : IDisposable
         _claim.Serve(ViewAsync);
     }
 
+    private async Task<Socket> LoadAgentAsync(CancellationToken cancellation)
+    {
+        await _client.ApplyStartupHookAsync(AgentLink.HookPath, cancellation).WaitAsync(Patience, cancellation);
+        return await Task.WhenAny(_claim.Agent, Task.Delay(TimeSpan.FromSeconds(5), cancellation)) == _claim.Agent
+            ? await _claim.Agent
+            : throw Target.Explain(_process, null);
+    }
+
     private void Listen(EventPipeEventSource source)
     {
-        var events = new GcEvents(_account, source);
-        events.Listen();
-        _namer.Listen(source);
-        source.Dynamic.AddCallbackForProviderEvent(Heartbeat.Provider, nameof(Heartbeat.Beat), beat =>
-        {
-            foreach (Report report in _agent?.Take((long)beat.PayloadValue(0)) ?? [])
-            {
-                List<Order> orders = [];
-                var time = TimeSpan.FromMilliseconds(beat.TimeStampRelativeMSec);
-                events.Locked<Report>(each => orders = _account.Observe(each, time))(report);
-                _agent!.Send(orders);
-            }
+        GcEvents.Listen(_account, source);
+        _namer!.Listen(source);
+    }
 
-            // A process that is killed makes no last rundown.
-            _ = _options.KeepsHistory ? _namer.RefreshAsync(_stop.Token) : null;
-        });
+    private void Observe(Report report)
+    {
+        lock (_account.Gate)
+        {
+            _account.Observe(report, _clock.Elapsed);
+        }
+
+        // A process that is killed makes no last rundown.
+        _ = _options.KeepsHistory && !_stop.IsCancellationRequested ? _namer!.RefreshAsync(_stop.Token) : null;
     }
 
     private Profile Build(bool withHistory)
     {
         lock (_account.Gate)
         {
-            return ProfileBuilder.Build(_heading, _account, _namer.Symbols, withHistory);
+            return ProfileBuilder.Build(_heading, _account, _namer!.Symbols, withHistory);
         }
     }
 }

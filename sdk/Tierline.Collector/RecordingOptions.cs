@@ -1,4 +1,3 @@
-using System.Globalization;
 using Tierline.Platform;
 using Tierline.Settings;
 using Tierline.Tiers;
@@ -11,13 +10,17 @@ internal sealed class RecordingOptions
     public const int DefaultBufferMebibytes = 256;
 
     private static readonly Setting[] Passed =
-        [HeapSettings.PolicySetting, HeapSettings.FastBudgetSetting, HeapSettings.SlowdownSetting, HeapSettings.TiersSetting];
+    [
+        HeapSettings.PolicySetting, HeapSettings.FastBudgetSetting, HeapSettings.SlowdownSetting, HeapSettings.TiersSetting,
+        HeapSettings.StorageDirectorySetting, HeapSettings.StorageLimitSetting,
+    ];
 
     /// <param name="movesMemory">False to observe only.</param>
     /// <param name="coldAfter">Overrides the variable.</param>
     /// <param name="duration">If it is short and nothing else says, the cold time is a third of it.</param>
+    /// <param name="maxPause">Overrides the variable.</param>
     /// <exception cref="CollectorException">A variable is wrong, or names a tier that cannot be had.</exception>
-    public RecordingOptions(bool movesMemory, TimeSpan? coldAfter, TimeSpan? duration)
+    public RecordingOptions(bool movesMemory, TimeSpan? coldAfter, TimeSpan? duration, TimeSpan? maxPause = null)
     {
         if (!Kernel.IsSupported)
         {
@@ -26,14 +29,22 @@ internal sealed class RecordingOptions
 
         try
         {
-            var settings = HeapSettings.From(new TieringOptions());
+            var options = new TieringOptions();
+            var settings = HeapSettings.From(options);
             var tiers = new TierSet(Kernel.Real, "/", settings.Tiers, settings.StorageDirectory);
             string? stated = Environment.GetEnvironmentVariable(HeapSettings.ColdAfterSetting.Variable);
             ColdAfter = coldAfter ?? (!string.IsNullOrWhiteSpace(stated) || duration is not { } time
                 ? settings.ColdAfter
                 : Times.Max(Times.Min(settings.ColdAfter, time / 3), TimeSpan.FromMilliseconds(100)));
-            (MovesMemory, ArrayTiers) = (movesMemory, tiers.AnonymousTiers);
-            WhyNoTier = $"{tiers.ProblemOf(TierKind.Numa)}, and {tiers.ProblemOf(TierKind.Swap)}";
+            MaxPause = maxPause ?? (options.StatesMaxPause ? settings.MaxPause : ManagedProcess.DefaultMaxPause);
+
+            // An observer only advises, so it does not try ptrace.
+            string? noPause = tiers.Swap is not null ? "swap is used instead" : tiers.ProblemOf(TierKind.Storage)
+                ?? (MaxPause == TimeSpan.Zero ? "--max-pause is 0"
+                    : movesMemory ? new PauseConditions(Kernel.Real, "/").FindObstacle(TimeSpan.Zero) : null);
+            (MovesMemory, StorageDirectory) = (movesMemory, noPause is null ? tiers.Storage?.Path : null);
+            ArrayTiers = [.. tiers.AnonymousTiers, .. noPause is null ? [Blocks.Tier.Storage.Name] : (string[])[]];
+            WhyNoTier = $"{tiers.ProblemOf(TierKind.Numa)}; {tiers.ProblemOf(TierKind.Swap)}; and storage cannot be used: {noPause}";
         }
         catch (Exception error) when (error is ArgumentException or TierUnavailableException)
         {
@@ -45,6 +56,11 @@ internal sealed class RecordingOptions
 
     public TimeSpan ColdAfter { get; }
 
+    public TimeSpan MaxPause { get; }
+
+    /// <summary>Where memory goes in pauses; null if none will.</summary>
+    public string? StorageDirectory { get; }
+
     /// <summary>Whether a timeline is kept.</summary>
     public bool KeepsHistory { get; init; }
 
@@ -54,7 +70,7 @@ internal sealed class RecordingOptions
     /// <summary>The memory that the process may take for events that wait to be sent. Past that they are lost.</summary>
     public int BufferMebibytes { get; init; } = DefaultBufferMebibytes;
 
-    /// <summary>The slow tiers that could take arrays, as this process sees the machine.</summary>
+    /// <summary>The slow tiers that could take memory, as this process sees the machine.</summary>
     public IReadOnlyList<string> ArrayTiers { get; }
 
     public string WhyNoTier { get; }
@@ -67,8 +83,19 @@ internal sealed class RecordingOptions
         Dictionary<string, string> variables = (MovesMemory ? Passed : [HeapSettings.SlowdownSetting])
             .ToDictionary(setting => setting.Variable, setting => Environment.GetEnvironmentVariable(setting.Variable) ?? "");
         variables.TryAdd(HeapSettings.TiersSetting.Variable, "none");
-        variables[HeapSettings.ColdAfterSetting.Variable] =
-            string.Create(CultureInfo.InvariantCulture, $"{(long)ColdAfter.TotalMilliseconds}ms");
-        return variables;
+        return variables.Concat(Flags()).ToDictionary();
     }
+
+    /// <summary>The settings that flags can overrule, as variables.</summary>
+    public Dictionary<string, string> Flags() => new()
+    {
+        [HeapSettings.ColdAfterSetting.Variable] = FormattableString.Invariant($"{(long)ColdAfter.TotalMilliseconds}ms"),
+        [HeapSettings.MaxPauseSetting.Variable] = FormattableString.Invariant($"{(MovesMemory ? (long)MaxPause.TotalMicroseconds : 0)}us"),
+    };
+
+    /// <summary>One sentence on where cold memory goes, given the tiers that can take it.</summary>
+    public string Destination(IReadOnlyList<string> tiers) => $"memory that is idle for {ColdAfter.TotalSeconds:0.###} s goes to "
+        + string.Join(", and then to ", tiers.Select(tier => tier != Blocks.Tier.Storage.Name ? tier
+            : $"a nameless, unencrypted file in {StorageDirectory}, in pauses of at most {MaxPause.TotalMilliseconds:0.###} ms"))
+        + (tiers.Contains(Blocks.Tier.Storage.Name) ? "" : ", with no pause");
 }

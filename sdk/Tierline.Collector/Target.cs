@@ -16,6 +16,7 @@ internal static class Target
     {
         "" => new($"there is no running process with id {id}."),
         null => new($"process {id} belongs to another user; run tierline as that user."),
+        _ when Executable.IsNativeAot($"/proc/{id}/exe") => new($"process {id} cannot be watched: {Executable.NativeAot}."),
         var maps when !maps.Contains("/libcoreclr.so", StringComparison.Ordinal)
             && !maps.Contains("memfd:doublemapper", StringComparison.Ordinal) =>
             new($"process {id} ({Read(id, "comm")?.Trim()}) does not run the .NET runtime."),
@@ -26,7 +27,7 @@ internal static class Target
     public static CollectorException Explain(int id, Exception? error) => Check(id) ?? new(
         error switch
         {
-            UnsupportedCommandException => $"process {id} runs a version of .NET before 10, which the agent needs.",
+            UnsupportedCommandException => $"process {id} runs a version of .NET before 8, which the agent needs.",
             ServerNotAvailableException => $"process {id} has no diagnostics port; "
                 + "start it without DOTNET_EnableDiagnostics=0, and with the same TMPDIR as tierline.",
             TimeoutException => $"process {id} does not answer on its diagnostics port.",

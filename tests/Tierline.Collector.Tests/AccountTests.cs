@@ -1,9 +1,8 @@
-using CsCheck;
-using Tierline.Agent;
-using Tierline.Agent.Protocol;
 using Tierline.Collector.Events;
 using Tierline.Collector.Heap;
 using Tierline.Collector.Profiling;
+using Tierline.Management;
+using Tierline.Platform;
 
 namespace Tierline.Collector.Tests;
 
@@ -12,60 +11,34 @@ public sealed class AccountTests
     private const long MiB = 1 << 20;
 
     private static readonly Origin Somewhere = new(SiteKind.Array, type: 1, "System.Byte[]", [1]);
-    private static readonly Dictionary<long, bool> Types = new() { [1] = false };
 
     [Fact]
-    public void The_ledger_follows_any_heap_and_the_watches_never_overlap_and_cover_the_large_arrays() => Seeded.Check(
-        Gen.Int.Array[200], 40, steps =>
-        {
-            (Ledger ledger, WatchPlan plan, List<AddressRange> heap, Dictionary<long, long> watches) = (new(), new(), [], []);
-            foreach ((int number, Random random) in steps.Select(seed => new Random(seed)).Index())
-            {
-                if (random.Next(8) > 0)
-                {
-                    long bytes = random.Next(3) == 0 ? random.Next(4, 40) * MiB : random.Next(1, 16) * MiB / 4;
-                    long start = heap.Select(each => each.End).Prepend(MiB)
-                        .First(at => heap.TrueForAll(each => each.Intersect(new(at, bytes)).IsEmpty));
-                    heap = [.. heap.Append(new(start, bytes)).OrderBy(each => each.Start)];
-                    ledger.Allocate(new(start, bytes), Somewhere);
-                }
-                else
-                {
-                    heap = Collect(ledger, heap, number, random);
-                }
-
-                Assert.Equal(heap, ledger.Objects.Select(each => each.Range));
-                ledger.Objects.ToList().ForEach(each => each.Age++);
-                foreach (Order order in plan.Update(ledger, Types))
-                {
-                    var range = new AddressRange(order.Address, order.Bytes);
-                    Assert.DoesNotContain(watches, watch => !range.Intersect(new(watch.Key, watch.Value)).IsEmpty);
-                    Assert.True(order.Verb == Verb.Forget
-                        ? watches.Remove(order.Address)
-                        : watches.TryAdd(order.Address, order.Bytes));
-                }
-
-                Assert.All(
-                    ledger.Objects.Where(each => each is { Age: > 1, Range.Length: >= 4 * MiB }),
-                    each => Assert.Equal(each.Range.Length, watches[each.Range.Start]));
-            }
-        });
-
-    [Theory]
-    [InlineData(true, 1)]
-    [InlineData(false, 2)]
-    public void Only_a_collection_whose_events_all_came_kills_and_never_what_was_allocated_during_it(bool isComplete, int alive)
+    public void An_array_belongs_to_its_own_allocation_or_else_to_the_last_of_its_type_and_size()
     {
-        var ledger = new Ledger();
-        ledger.Allocate(new(MiB, MiB), Somewhere);
-
-        ledger.BeginFullCollection(7);
+        var ledger = new Ledger(new Origins());
+        var other = new Origin(SiteKind.Array, type: 1, "System.Byte[]", [2]);
         ledger.Allocate(new(8 * MiB, MiB), Somewhere);
-        ledger.EndCollection(8, isComplete: true);
-        Assert.Equal(2, ledger.Objects.Count);
-        ledger.EndCollection(7, isComplete);
+        ledger.Allocate(new(16 * MiB, MiB), other);
 
-        Assert.Equal((alive, 8 * MiB), (ledger.Objects.Count, ledger.Objects[^1].Range.Start));
+        ledger.Update(HeapOf(collections: 0, (8 * MiB, MiB), (40 * MiB, MiB), (50 * MiB, 2 * MiB)), TimeSpan.Zero);
+
+        Assert.Equal([Somewhere, other], ledger.Objects.Take(2).Select(ledger.OriginOf));
+        Assert.Equal(SiteKind.Region, ledger.OriginOf(ledger.Objects[2]).Kind);
+    }
+
+    [Fact]
+    public void A_full_collection_shows_which_sites_make_garbage()
+    {
+        var ledger = new Ledger(new Origins());
+        Origin keeper = new(SiteKind.Array, 1, "", [1]), waster = new(SiteKind.Array, 1, "", [2]);
+        ledger.Allocate(new(8 * MiB, MiB), keeper);
+        ledger.Allocate(new(16 * MiB, 2 * MiB), waster);
+        ledger.Update(HeapOf(collections: 0, (8 * MiB, MiB), (16 * MiB, 2 * MiB)), TimeSpan.Zero);
+
+        ledger.Update(HeapOf(collections: 1, (8 * MiB, MiB), (20 * MiB, 2 * MiB)), TimeSpan.FromSeconds(1));
+
+        Assert.Equal((true, false, 1), (keeper.MostlySurvives, waster.MostlySurvives, waster.GrewAt.TotalSeconds));
+        Assert.Equal([true, false], ledger.Objects.Select(each => each.HasSurvived));
     }
 
     [Fact]
@@ -76,19 +49,6 @@ public sealed class AccountTests
         int[] steps = [0, Reuse, 5, Reuse, unchecked(2 * Reuse), unchecked(3 * Reuse), 700, 0];
 
         Assert.Equal([0, 0, 5, 0, 0, 0, 700, 0], Array.ConvertAll(steps, step => losses.Advance(reported += step)));
-    }
-
-    [Fact]
-    public void An_array_that_is_moved_stays_cold_until_it_is_used()
-    {
-        var array = new LargeObject(new(0, 4 * MiB), Somewhere);
-        static Piece At(long mebibytes) => Piece.Unwatched(new(mebibytes * MiB, 2 * MiB));
-        array.Observe([At(0) with { IsCold = true }, At(2) with { IsCold = true }]);
-
-        array.Move(10 * MiB);
-        array.Observe([At(10), At(12) with { WasUsed = true }]);
-
-        Assert.Equal([true, false], array.Pieces.Select(piece => piece.IsCold));
     }
 
     [Fact]
@@ -132,31 +92,25 @@ public sealed class AccountTests
     public unsafe void Headers_that_are_garbage_or_unmapped_end_a_survey_and_never_the_process()
     {
         Require.Linux();
-        using var headers = new ObjectHeaders();
+        using var memory = new ProcessWords(Kernel.Real);
+        var headers = new ObjectHeaders(memory);
         byte[] garbage = GC.AllocateArray<byte>(1 << 20, pinned: true);
         new Random(1).NextBytes(garbage);
+        List<HeapObject> found = [];
 
-        Assert.False(headers.HoldsReferences(typeof(Guid[]).TypeHandle.Value));
-        Assert.True(headers.HoldsReferences(typeof(KeyValuePair<int, string>[]).TypeHandle.Value));
         fixed (byte* start = garbage)
         {
-            Assert.All([8, long.MaxValue - MiB, (long)start], at => Assert.Equal([new(at, MiB, 0, at)], headers.Survey(at, MiB)));
+            Assert.All([8, long.MaxValue - (2 * MiB), (long)start], at => Assert.Equal(at, headers.Walk(new(at, MiB), found)));
+            Assert.Empty(found);
+            headers.Walk(new((long)start - 16, MiB + 24), found);
         }
 
-        Assert.All<long>([0, 8, -8], type => Assert.True(headers.HoldsReferences(type)));
+        Assert.Equal((MiB + 24, typeof(byte[]).TypeHandle.Value, false), (found[0].Range.Length, found[0].Type, found[0].HoldsReferences));
     }
 
-    private static List<AddressRange> Collect(Ledger ledger, List<AddressRange> heap, int number, Random random)
-    {
-        (List<AddressRange> after, bool compacts) = ([], random.Next(2) == 0);
-        ledger.BeginFullCollection(number);
-        foreach (AddressRange each in heap.Where(_ => random.Next(4) > 0))
-        {
-            after.Add(compacts ? each with { Start = after is [.., var last] ? last.End : MiB } : each);
-            ledger.Survive(AddressRange.Between(each.Start - 32, each.End), after[^1].Start - each.Start);
-        }
-
-        ledger.EndCollection(number, isComplete: true);
-        return after;
-    }
+    private static GcHeap HeapOf(int collections, params (long Start, long Bytes)[] objects) => new(
+        [new(default, [.. objects.Select(each => new HeapObject(new(each.Start, each.Bytes), Type: 1, HoldsReferences: false))], 0)],
+        collections,
+        OldBytes: 0,
+        YoungBytes: 0);
 }

@@ -80,6 +80,9 @@ internal struct Granule
     /// <summary>The policy's verdict, whether or not a tier can take it.</summary>
     public bool IsCold;
 
+    /// <summary>A full collection has brought a few of its pages back, and the next will want them again.</summary>
+    public bool HoldsHeaders;
+
     /// <summary>Expected to be cold, until use shows otherwise.</summary>
     public bool StartsCold;
 

@@ -24,6 +24,9 @@ internal struct PageWatch
     /// <summary>The policy's fading sums of idle pages that were used after all, and of the seconds that pages were idle.</summary>
     public float Woken, IdleSeconds;
 
+    /// <summary>The full collections that had begun when the bits were cleared.</summary>
+    public int CollectionsBegun;
+
     /// <summary>The last reading: the pages that are mapped, and those of them that have not been used.</summary>
     public ushort Mapped, Idle;
 

@@ -31,6 +31,9 @@ internal sealed partial class Region
     /// <summary>Whether full collections read it, as they do an array of references.</summary>
     public bool IsReadByGc { get; init; }
 
+    /// <summary>Whether it holds many objects, whose headers each full collection reads.</summary>
+    public bool IsSweptByGc { get; init; }
+
     /// <summary>Whether it is a file of the application's, mapped for reading.</summary>
     public bool IsMappedFile { get; init; }
 
@@ -136,7 +139,7 @@ internal sealed partial class Region
         if (level == 0)
         {
             (granule.LastUsed, granule.IsCold, granule.StartsCold, granule.ReturnedPages) = (now, false, false, 0);
-            granule.ResidentPages = (ushort)residentPages;
+            (granule.ResidentPages, granule.HoldsHeaders) = ((ushort)residentPages, false);
         }
 
         (granule.Failures, granule.RetryAt) = (0, default);

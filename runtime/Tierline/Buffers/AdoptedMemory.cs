@@ -40,8 +40,9 @@ internal sealed class AdoptedMemory(Func<TieredHeap?> findHeap, Lock gate)
             if (findHeap()?.Core is { } heap)
             {
                 Func<bool> isPresent = loan.IsArrayPresent ?? IsMapped(heap, loan.Range);
-                Allocation allocation = heap.Track(
-                    loan.Range, loan.Site with { IsAdopted = true }, loan.HoldsReferences, isPresent, loan.IsArrayPresent is not null);
+                Provenance? provenance = loan.IsArrayPresent is null ? null : Provenance.Array;
+                Allocation allocation =
+                    heap.Track(loan.Range, loan.Site with { IsAdopted = true }, loan.HoldsReferences, isPresent, provenance);
                 _records[loan.Range.Start] = new Record(loan, allocation);
                 _hasNativeBlocks |= loan.IsArrayPresent is null;
             }

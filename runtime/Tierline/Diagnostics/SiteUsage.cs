@@ -15,6 +15,6 @@ internal readonly record struct SiteUsage(string Site, string Tier, long Bytes)
         .OrderByDescending(site => site.Sum(buffer => buffer.SizeBytes))
         .SelectMany((site, rank) => site.SelectMany(buffer => buffer.BytesByTier).Select(
             tier => KeyValuePair.Create((Site: rank < MaxSites ? site.Key : Rest, Tier: tier.Key), tier.Value)))
-        .AggregateBy(part => part.Key, 0L, (sum, part) => sum + part.Value)
-        .Select(total => new SiteUsage(total.Key.Site, total.Key.Tier, total.Value));
+        .GroupBy(part => part.Key, part => part.Value)
+        .Select(parts => new SiteUsage(parts.Key.Site, parts.Key.Tier, parts.Sum()));
 }

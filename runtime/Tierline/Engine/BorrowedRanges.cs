@@ -1,6 +1,7 @@
 namespace Tierline.Engine;
 
 /// <summary>The memory that any heap of the process tracks. Two watches of one page would clear each other's bits.</summary>
+/// <remarks>Another copy of the library finds <see cref="Live"/> and each allocation's contents by name, so those stay.</remarks>
 internal static class BorrowedRanges
 {
     private static readonly HashSet<Allocation> Live = [];
@@ -29,6 +30,14 @@ internal static class BorrowedRanges
             }
 
             Thread.Yield();
+        }
+    }
+
+    public static Allocation[] List()
+    {
+        lock (Live)
+        {
+            return [.. Live];
         }
     }
 

@@ -23,6 +23,7 @@ internal sealed class HeapCore
     {
         (_settings, Services, Model) = (settings, services, new Model(services.Clock));
         Tiers = new TierSet(services.Kernel, services.Root, settings.Tiers, settings.StorageDirectory);
+        Tiers.Storage?.LimitBytes = settings.StorageLimit;
         Pauser = services.Kernel is not null && settings.MaxPause > TimeSpan.Zero && Tiers.Storage is not null
             ? new Pauser(services.Kernel, services.Root, settings.MaxPause, () => Model.Now, () => Settings.TolerableSlowdown)
             : null;
@@ -127,9 +128,9 @@ internal sealed class HeapCore
         Admit(Provisioner.MapFile(file, path, bytes, site.Hint == TierHint.AlwaysFast), bytes, site);
 
     public Allocation Track(
-        AddressRange range, BufferSite site, bool holdsReferences, Func<bool>? isOwnerPresent, bool isArray = false)
+        AddressRange range, BufferSite site, bool holdsReferences, Func<bool>? isOwnerPresent, Provenance? provenance = null)
     {
-        Placement placement = Provisioner.Borrow(range, holdsReferences, site.Hint == TierHint.AlwaysFast, isArray);
+        Placement placement = Provisioner.Borrow(range, holdsReferences, site.Hint == TierHint.AlwaysFast, provenance);
         var allocation = new Allocation(this, site, placement, range) { IsOwnerPresent = isOwnerPresent };
         if (placement.IsTracked)
         {
@@ -258,6 +259,7 @@ internal sealed class HeapCore
             {
                 Fence = (backing as BorrowedBacking)?.Fence ?? default,
                 IsReadByGc = backing is BorrowedBacking { IsReadByGc: true },
+                IsSweptByGc = backing is BorrowedBacking { Provenance.IsSweptByGc: true },
                 IsMappedFile = backing is FileBacking { IsWritable: false },
                 IsInherited = backing is BorrowedBacking { IsInherited: true },
             };

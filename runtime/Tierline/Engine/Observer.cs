@@ -28,6 +28,7 @@ internal sealed class Observer
     private readonly PolicyContext _context = new() { WatchesPages = true };
     private long _touchesAtLastGauge;
     private TimeSpan _nextGauge;
+    private GcState _gcAtLastLook;
     private bool _readsAhead;
 
     public Observer(Kernel kernel, HeapCore heap, IPolicy? policy, Smaps smaps, Scarcity scarcity, LatencyGauge? latency)
@@ -86,7 +87,8 @@ internal sealed class Observer
         TimeSpan wait;
         lock (_model.Gate)
         {
-            _context.Now = now;
+            GcState gc = _heap.Services.ReadGc();
+            (_context.Now, _context.CollectionsEnded) = (now, gc.FullCollections - (gc.IsCollecting ? 1 : 0));
             foreach (Region region in _context.Regions)
             {
                 region.Blocks.Cover(region.Granules.Length, _context.Now);
@@ -120,9 +122,10 @@ internal sealed class Observer
     /// <summary>Callers hold a pin on each buffer.</summary>
     public void Arm(List<Enrolment> buffers)
     {
+        int collections = _heap.Services.ReadGc().FullCollections;
         foreach (Enrolment buffer in buffers)
         {
-            _pages.Arm(buffer);
+            _pages.Arm(buffer, collections);
             _bits.Arm(buffer.Region);
         }
     }
@@ -154,6 +157,8 @@ internal sealed class Observer
         }
 
         Prepare(buffers);
+        GcState gc = _heap.Services.ReadGc();
+        (_context.WasCollecting, _gcAtLastLook) = (gc.HasReadSince(_gcAtLastLook), gc);
         int pages = 0;
         foreach (Region region in _context.Regions)
         {

@@ -20,7 +20,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
     public void Read(List<Region> regions) => _tracker.Read(regions);
 
     /// <summary>Callers hold a pin.</summary>
-    public void Arm(Enrolment buffer)
+    public void Arm(Enrolment buffer, int fullCollections)
     {
         Region region = buffer.Region;
         for (int index = 0; index < region.Granules.Length; index++)
@@ -33,7 +33,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
             if (region.Granules[index].Pages.State == PageWatchState.Running)
             {
                 HasTrims |= region.Granules[index].Pages.WantsTrim;
-                _tracker.Arm(region, index, model.Now);
+                _tracker.Arm(region, index, model.Now, fullCollections);
             }
         }
     }

@@ -96,8 +96,10 @@ internal sealed class RewriteGuard(HeapCore heap, DirtyTracker tracker, Scarcity
             if (granule.DirtyPages > 0 && history is { DirtyRounds: 1, WasWritten: true })
             {
                 // Reading a granule makes it look used, so one that was written just once is not read.
+                // One whose pages are watched is never read: a log dirties only its last page or two.
                 int filled = Math.Max(history.FilledBytes, granule.Pages.IsActive ? 0 : FilledBytes(region.RangeOf(index)));
-                history.Rewrites = (byte)(filled > history.FilledBytes ? 1 : Math.Min(history.Rewrites + 1, RewritesToDetach));
+                bool isLog = granule.Pages.IsActive ? granule.DirtyPages <= 2 : filled > history.FilledBytes;
+                history.Rewrites = (byte)(isLog ? 1 : Math.Min(history.Rewrites + 1, RewritesToDetach));
                 (history.FilledBytes, history.DirtySince) = (filled, heap.Model.Now);
                 buffer.Writes.DebtBytes += (long)granule.DirtyPages * region.PageBytes;
             }

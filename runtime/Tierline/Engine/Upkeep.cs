@@ -108,7 +108,7 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
                 bool isDue = region.ReadsAhead
                     ? granule.ReturnedPages == region.PagesOf(index) || (granule.ReturnedPages > 0 && granule.LastUsed < _lastRound)
                     : nearDram || (granule.ReturnedPages > 0 && !isStuck);
-                if ((isDue && forRoom) || ((isDue || hasLeftovers) && !granule.Pages.IsActive))
+                if ((isDue && forRoom) || ((isDue || hasLeftovers) && !granule.Pages.IsActive && !granule.HoldsHeaders))
                 {
                     batch.Add(index, ChoreKind.Sweep);
                 }

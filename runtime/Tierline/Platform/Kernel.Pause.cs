@@ -3,8 +3,11 @@ namespace Tierline.Platform;
 internal sealed unsafe partial class Kernel
 {
     private FilterTrial? _trial;
+    private GuardedMemory? _guarded;
 
     public FilterTrial Trial => _trial ??= new FilterTrial(this);
+
+    public GuardedMemory Guarded => _guarded ??= new GuardedMemory(this);
 
     /// <summary>Makes a range of the library's own read-only code.</summary>
     public Errno MakeExecutable(AddressRange range)

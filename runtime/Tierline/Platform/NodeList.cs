@@ -41,9 +41,8 @@ internal static class NodeList
 
         text = text.Trim();
         bool[] listed = new bool[max + 1];
-        foreach (Range range in text.Split(','))
+        foreach (ReadOnlySpan<char> item in text.ToString().Split(','))
         {
-            ReadOnlySpan<char> item = text[range];
             int dash = item.IndexOf('-');
             if (!TryParseNumber(dash < 0 ? item : item[..dash], out int first)
                 || !TryParseNumber(item[(dash + 1)..], out int last)

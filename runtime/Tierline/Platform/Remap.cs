@@ -19,6 +19,12 @@ internal enum RemapState : long
     Failed,
 }
 
+internal static class RemapStates
+{
+    public static bool HasPending(this Span<RemapState> states) =>
+        MemoryMarshal.Cast<RemapState, long>(states).Contains((long)RemapState.Pending);
+}
+
 /// <summary>A word that has this value for as long as some memory belongs to one allocation. The default is no word.</summary>
 internal readonly record struct Witness(long Address, long Value);
 

@@ -15,9 +15,10 @@ internal readonly ref struct SizeTable(ReadOnlySpan<byte> text)
     {
         get
         {
-            foreach (Range range in _text.Split((byte)'\n'))
+            for (ReadOnlySpan<byte> rest = _text; !rest.IsEmpty;)
             {
-                ReadOnlySpan<byte> line = _text[range];
+                ReadOnlySpan<byte> line = rest.IndexOf((byte)'\n') is >= 0 and int end ? rest[..(end + 1)] : rest;
+                rest = rest[line.Length..];
                 int start = line.IndexOf(name);
                 if (start >= 0 && (start == 0 || line[start - 1] == ' ')
                     && line[(start + name.Length)..] is [(byte)' ' or (byte)'\t', ..] size)

@@ -12,13 +12,16 @@ internal record struct Mapping(AddressRange Range)
     public long DirtyBytes { get; set; }
 
     public long HugeBytes { get; set; }
+
+    /// <summary>Whether it is writable, and its owner has locked it or kept it from dumps, forks or the kernel's paging.</summary>
+    public bool IsGuarded { get; set; }
 }
 
 /// <summary>Turns smaps text, fed in pieces of any size, into mappings. It allocates nothing.</summary>
 internal sealed class SmapsParser
 {
     // Enough for every field and for the addresses of a heading; a long path is cut off.
-    private readonly byte[] _line = new byte[64];
+    private readonly byte[] _line = new byte[128];
     private int _length;
     private Mapping _current;
 
@@ -57,7 +60,7 @@ internal sealed class SmapsParser
             // The last line of an entry. One that was cut short would read as idle, so it is never reported.
             if (!_current.Range.IsEmpty)
             {
-                mappings.Add(_current);
+                mappings.Add(_current with { IsGuarded = IsGuarded(line) });
             }
 
             _current = new Mapping(_current.Range with { Length = 0 });
@@ -70,6 +73,11 @@ internal sealed class SmapsParser
             _current.HugeBytes += Field(line, "AnonHugePages:"u8) + Field(line, "FilePmdMapped:"u8);
         }
     }
+
+    // Locked, not to be dumped, wiped at a fork, or served by userfaultfd.
+    private static bool IsGuarded(ReadOnlySpan<byte> flags) => flags.IndexOf(" wr"u8) >= 0
+        && (flags.IndexOf(" lo"u8) & flags.IndexOf(" dd"u8) & flags.IndexOf(" wf"u8) & flags.IndexOf(" um"u8)
+            & flags.IndexOf(" uw"u8)) >= 0;
 
     private static bool TryParseHeading(ReadOnlySpan<byte> line, out AddressRange range)
     {

@@ -74,7 +74,8 @@ internal sealed class BudgetEnforcer
         _candidates.Clear();
     }
 
-    private static long StreamedPages(PolicyContext context)
+    /// <summary>The pages that scans of mapped files have read through, and that can go at once.</summary>
+    public static long StreamedPages(PolicyContext context)
     {
         long pages = 0;
         foreach (Region region in context.Regions)

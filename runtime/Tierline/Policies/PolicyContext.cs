@@ -43,6 +43,12 @@ internal sealed class PolicyContext
     /// <summary>What a touch of swap or storage takes on this machine; null until that has been measured.</summary>
     public TimeSpan? FaultCost { get; set; }
 
+    /// <summary>The full collections that have ended.</summary>
+    public int CollectionsEnded { get; set; }
+
+    /// <summary>Whether a full collection ran while the touches being reported happened.</summary>
+    public bool WasCollecting { get; set; }
+
     /// <summary>The process's faults that waited for a disk while the touches being reported happened.</summary>
     public int Faults { get; set; }
 

@@ -10,7 +10,8 @@ internal sealed record HeapSettings(
     double TolerableSlowdown,
     TierSelection Tiers,
     string? StorageDirectory,
-    TimeSpan MaxPause)
+    TimeSpan MaxPause,
+    long? StorageLimit)
 {
     public static readonly Setting PolicySetting =
         new(nameof(Policy), "TIERLINE_POLICY", $"one of: {string.Join(", ", PolicyCatalog.Names)}");
@@ -28,6 +29,9 @@ internal sealed record HeapSettings(
         new(nameof(MaxPause), "TIERLINE_MAX_PAUSE", "0 for never, or a time up to 1m with its unit, such as 5ms or 20ms");
 
     public static readonly Setting TiersSetting = new(nameof(Tiers), "TIERLINE_TIERS", TierSelection.Accepted);
+
+    public static readonly Setting StorageLimitSetting =
+        new(nameof(StorageLimit), "TIERLINE_STORAGE_LIMIT", "a size such as 20GiB, 20g or 20GB, or 'none'");
 
     public static readonly Setting StorageDirectorySetting =
         new(nameof(StorageDirectory), "TIERLINE_STORAGE_DIR", "the path of a directory");
@@ -54,5 +58,6 @@ internal sealed record HeapSettings(
         options.StorageDirectory is { } path && (string.IsNullOrWhiteSpace(path) || path.Contains('\0'))
             ? throw StorageDirectorySetting.Reject(path)
             : options.StorageDirectory,
-        IsValidMaxPause(options.MaxPause) ? options.MaxPause : throw MaxPauseSetting.Reject(options.MaxPause));
+        IsValidMaxPause(options.MaxPause) ? options.MaxPause : throw MaxPauseSetting.Reject(options.MaxPause),
+        options.StorageLimit < 0 ? throw StorageLimitSetting.Reject(options.StorageLimit) : options.StorageLimit);
 }

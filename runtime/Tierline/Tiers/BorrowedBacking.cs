@@ -21,6 +21,8 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
 
     public bool IsReadByGc { get; init; }
 
+    public Provenance? Provenance { get; init; }
+
     /// <summary>Whether a child of <c>fork</c> has to find it there.</summary>
     public bool IsInherited { get; init; }
 
@@ -42,7 +44,9 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
 
         // Swapped pages come back by themselves; pages on a slow node would stay there under their next user.
         Ladder.Promote(IsGivenUp ? 0 : Ladder.Tiers.Count(tier => tier.Kind == TierKind.Numa), Range);
-        foreach (AddressRange slice in (IsGivenUp || _isOwnerGone ? default : Range).CutAt(RestoredAtOnceBytes))
+
+        // What a survey of the process found stays in its file, and comes back as it is touched.
+        foreach (AddressRange slice in (IsGivenUp || _isOwnerGone || Provenance?.Space is not null ? default : Range).CutAt(RestoredAtOnceBytes))
         {
             Ladder.Remap?.Promote(slice);
             Ladder.Remap?.Restore(slice);

@@ -42,7 +42,7 @@ internal sealed partial class FileBacking
     /// <summary>Makes detached granules the file's again, in a pause. <paramref name="writeBack"/> waits for the disk.</summary>
     public void Reattach(AddressRange granules, Pauser pauser, Func<AddressRange, bool> writeBack)
     {
-        Remapper remapper = _remapper ??= new Remapper(_kernel, pauser, _file, Range.Start, default);
+        Remapper remapper = _remapper ??= new Remapper(_kernel, pauser, _file, Range.Start);
         Span<RemapState> states = stackalloc RemapState[Remapper.GranulesIn(granules)];
         Span<bool> pages = stackalloc bool[(int)(Granule.LiveBytes / Kernel.PageBytes)];
         int index = 0;
@@ -55,7 +55,7 @@ internal sealed partial class FileBacking
             states[index++] = isWritten ? RemapState.Pending : RemapState.Skipped;
         }
 
-        if (states.Contains(RemapState.Pending) && writeBack(granules))
+        if (states.HasPending() && writeBack(granules))
         {
             remapper.ToFile(granules, Kind, states);
         }
@@ -77,8 +77,8 @@ internal sealed partial class FileBacking
             states[index++] = HasDetached(granule) ? RemapState.Pending : RemapState.Skipped;
         }
 
-        (_remapper ??= new Remapper(_kernel, pauser, _file, Range.Start, default)).ToAnonymous(granules, states);
-        return !states.Contains(RemapState.Pending);
+        (_remapper ??= new Remapper(_kernel, pauser, _file, Range.Start)).ToAnonymous(granules, states);
+        return !states.HasPending();
     }
 
     public override bool TryDiscard(AddressRange granules)

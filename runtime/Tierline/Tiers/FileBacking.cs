@@ -42,6 +42,9 @@ internal sealed partial class FileBacking : Backing
         ? null
         : $"buffers already hold three quarters of the {Kernel.MaxOpenFiles()} open files allowed (ulimit -n)";
 
+    /// <summary>What it has taken of the <see cref="DiskQuota"/>.</summary>
+    public long QuotaBytes { get; set; }
+
     public bool IsWritable => _directory is not null;
 
     public override bool ShowsResidency => _showsResidency;
@@ -76,10 +79,25 @@ internal sealed partial class FileBacking : Backing
         return Errno.None;
     }
 
-    public override string? Grow(long bytes) =>
-        _directory is null ? base.Grow(bytes)
-        : (_hasFailed ? null : _directory.Reserve(_file, Range.Length, GrowthTo(bytes).Length))
+    public override string? Grow(long bytes)
+    {
+        if (_directory is null)
+        {
+            return base.Grow(bytes);
+        }
+
+        long more = _hasFailed ? 0 : GrowthTo(bytes).Length;
+        if (DiskQuota.TryTake(more, _directory.LimitBytes) is { } overLimit)
+        {
+            return overLimit;
+        }
+
+        string? problem = (more == 0 ? null : _directory.Reserve(_file, Range.Length, more))
             ?? (Extend(bytes) is not Errno.None and var error ? $"its file cannot be mapped further ({error.Describe()})" : null);
+        DiskQuota.Release(problem is null ? 0 : more);
+        QuotaBytes += problem is null ? more : 0;
+        return problem;
+    }
 
     public Errno WriteBack(AddressRange range)
     {
@@ -115,6 +133,7 @@ internal sealed partial class FileBacking : Backing
         SetDetached(Range, false);
         AddressSpace.Release(_kernel, _reserved);
         _file.Dispose();
+        DiskQuota.Release(QuotaBytes);
         CountOpenFiles(-1);
     }
 

@@ -57,7 +57,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             && FitsLimit(maxBytes) && pauser.FindObstacle() is null)
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
-            memory.Remap = new RemapMover(kernel, pauser, tiers.Storage, memory, default);
+            memory.Remap = new RemapMover(kernel, pauser, tiers.Storage, memory, new Provenance(IsGcMemory: false));
             return new Placement(memory, new Ladder(kernel, memory, [.. NumaMovers(memory), memory.Remap]), null, IsTracked: true);
         }
 
@@ -114,14 +114,15 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     }
 
     /// <summary>Memory that is someone else's is measured even where no tier can take it.</summary>
-    public Placement Borrow(AddressRange contents, bool holdsReferences, bool alwaysFast, bool isArray = false)
+    public Placement Borrow(AddressRange contents, bool holdsReferences, bool alwaysFast, Provenance? provenance = null)
     {
         var memory = new BorrowedBacking(kernel, contents)
         {
             IsReadByGc = holdsReferences,
-            IsInherited = !isArray || pauser is not null,
+            IsInherited = provenance is not { IsGcMemory: true } || pauser is not null,
+            Provenance = provenance,
         };
-        if (kernel is null || contents.Length < MinTieredBytes || alwaysFast)
+        if (kernel is null || (contents.Length < MinTieredBytes && provenance?.Space is null) || alwaysFast)
         {
             return new Placement(
                 memory, _dramOnly, kernel is null ? TierSet.NoKernel : alwaysFast ? "its hint is AlwaysFast" : TooSmall);
@@ -131,7 +132,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         List<IMover> movers = [.. NumaMovers(memory), .. holdsReferences ? [] : SwapMovers(kernel, SystemSettings.HugePagesAlways)];
         string? noStorage = holdsReferences ? "an array of references never goes to swap or storage"
             : tiers.Swap is not null ? null
-            : AddRemapMover(kernel, memory, isArray ? default(Witness) : null, contents, movers);
+            : AddRemapMover(kernel, memory, contents, movers);
         memory.Ladder = new Ladder(kernel, memory, [.. movers]);
         string? note = movers.Count > 0 ? null : $"it is measured but not moved: {tiers.ProblemOf(TierKind.Numa)}, "
             + (holdsReferences ? $"and {noStorage}" : $"{tiers.ProblemOf(TierKind.Swap)}, and {noStorage}");
@@ -164,14 +165,14 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     }
 
     // Returns why it could not.
-    private string? AddRemapMover(Kernel kernel, Backing memory, Witness? witness, AddressRange contents, List<IMover> movers)
+    private string? AddRemapMover(Kernel kernel, BorrowedBacking memory, AddressRange contents, List<IMover> movers)
     {
         if (pauser is null || tiers.Storage is not { } storage)
         {
             return tiers.ProblemOf(TierKind.Storage) ?? $"storage takes tracked memory only in a pause, but {Pauser.NotAskedFor}";
         }
 
-        if ((witness ?? Allocators.Recognise(kernel, contents)) is not { } known)
+        if ((memory.Provenance ?? (Allocators.Recognise(kernel, contents) is { } witness ? new(false, witness) : null)) is not { } known)
         {
             return $"it cannot go to storage, because {Allocators.Unknown}";
         }

@@ -16,10 +16,12 @@ namespace Tierline.Tiers;
 /// <param name="pauser">The heap's pauses.</param>
 /// <param name="directory">Where its file is made, at the first demotion.</param>
 /// <param name="memory">The memory, which may grow.</param>
-/// <param name="witness">What shows the memory to be still its owner's.</param>
-internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory directory, Backing memory, Witness witness)
+/// <param name="owner">What is known of its owner.</param>
+internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory directory, Backing memory, Provenance owner)
     : IMover, IDisposable
 {
+    private readonly SpillSpace? _space = SpillSpace.IsPossible ? owner.Space : null;
+    private readonly Lock _ownGate = new();
     private SpillFile? _file;
     private int _chargedMappings;
 
@@ -30,8 +32,10 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
     /// <summary>Whether the last demotion could have no pause, and so wrote nothing.</summary>
     public bool IsObstructed { get; private set; }
 
+    private Lock Gate => _space?.Gate ?? _ownGate;
+
     /// <summary>Whether any granule of a range is a mapping of the file.</summary>
-    public bool IsFiled(AddressRange range) => _file?.Maps(range) == true;
+    public bool IsFiled(AddressRange range) => (_file ??= _space?.Find(memory.Range.Start))?.Maps(range) == true;
 
     public bool NeedsPause(AddressRange range) => true;
 
@@ -44,6 +48,7 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
     /// <summary>Makes granules mappings of the file, with no page of their own but those that are being written.</summary>
     public void PutInFile(AddressRange range)
     {
+        using Lock.Scope held = Gate.EnterScope();
         Span<RemapState> states = stackalloc RemapState[Remapper.GranulesIn(range)];
         if (FindUnfiled(range, states) is { } maps)
         {
@@ -88,17 +93,21 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
 
     public bool Restore(AddressRange range)
     {
+        using Lock.Scope held = Gate.EnterScope();
+        bool isDone = true;
         foreach (AddressRange filed in FiledParts(range))
         {
             RemapState[] states = new RemapState[Remapper.GranulesIn(filed)];
-            if (pauser.FindObstacle() is null && !pauser.IsBackingOff)
+            if (pauser.FindObstacle() is null && !pauser.IsBackingOff && owner.IsIntact?.Invoke(filed) != false)
             {
-                _file!.Remapper.ToAnonymous(filed, states);
-                _file!.Reconcile();
+                _file!.Remapper.ToAnonymous(filed, states, owner.Witness);
+                _file.Reconcile();
             }
+
+            isDone &= !states.HasPending();
         }
 
-        return !IsFiled(range);
+        return isDone;
     }
 
     public void Arrange(AddressRange granule, ReadOnlySpan<bool> isFast)
@@ -154,20 +163,27 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
         return true;
     }
 
-    /// <summary>Gives back file space that a child of fork had kept in use.</summary>
+    /// <summary>Gives back space that a child of fork had kept in use, and the cached pages that writes have copied.</summary>
     public void Tidy()
     {
+        using Lock.Scope held = Gate.EnterScope();
         if (_file is { HasStale: true })
         {
             _file.Reconcile();
         }
+
+        _file?.DropCache(memory.Range);
     }
 
     /// <summary>What is still mapped from the file stays so, and the kernel frees the file with the last of it.</summary>
     public void Dispose()
     {
-        _file?.Reconcile();
-        _file?.Dispose();
+        if (_space is null)
+        {
+            _file?.Reconcile();
+            _file?.Dispose();
+        }
+
         MappingBudget.Charge(-_chargedMappings);
         (_file, _chargedMappings) = (null, 0);
     }
@@ -184,13 +200,15 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
             states[index++] = isCurrent ? RemapState.Skipped : RemapState.Pending;
         }
 
-        return states.Contains(RemapState.Pending) ? MemoryMaps.Read(kernel) : null;
+        return states.HasPending() ? MemoryMaps.Read(kernel) : null;
     }
 
     private string? File(AddressRange range, Span<RemapState> states, MemoryMaps maps)
     {
         // Locked memory refuses this advice, and a new mapping would not be locked.
         string? problem = kernel.Advise(range, Advice.Cold) == Errno.Invalid ? "it is locked in memory"
+            : memory is BorrowedBacking && kernel.Guarded.MayOverlap(range) ? "it is marked as not to be dumped"
+            : owner.IsIntact?.Invoke(range) == false ? "its blocks are being freed and allocated"
             : MappingBudget.Spare < 4 ? MappingBudget.Shortage
             : Open();
         if (problem is not null || _file is not { } file)
@@ -207,13 +225,13 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
             }
         }
 
-        if (states.Contains(RemapState.Pending) && file.Flush() is { } failure)
+        if (states.HasPending() && file.Flush() is { } failure)
         {
             problem = failure;
         }
-        else if (states.Contains(RemapState.Pending))
+        else if (states.HasPending())
         {
-            file.Remapper.ToFile(range, MapKind.PrivateFile, states);
+            file.Remapper.ToFile(range, MapKind.PrivateFile, states, owner);
         }
 
         index = 0;
@@ -225,28 +243,38 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
             }
         }
 
-        Tidy();
+        if (file.HasStale)
+        {
+            file.Reconcile();
+        }
+
         ChargeMappings(maps.Overlapping(memory.Range).Count() + 1);
         return problem;
     }
 
     private string? Open()
     {
-        if (_file is not null)
+        if ((_file ??= _space?.Find(memory.Range.Start)) is not null)
         {
             return null;
         }
 
-        if (directory.Open(out SafeFileHandle? file) is { } problem)
+        if ((directory.Open(out SafeFileHandle? file) ?? (_space is null ? null : Lengthen(file!))) is { } problem)
         {
             file?.Dispose();
             return $"the storage directory {directory.Path} cannot be used: {problem}";
         }
 
-        long origin = AddressRange.AlignDown(memory.Range.Start, Granule.LiveBytes);
-        _file = new SpillFile(kernel, directory, file!, origin, new Remapper(kernel, pauser, file!, origin, witness));
+        long origin = AddressRange.AlignDown(memory.Range.Start, _space is null ? Granule.LiveBytes : SpillSpace.WindowBytes);
+        _file = new SpillFile(kernel, directory, file!, origin, new Remapper(kernel, pauser, file!, origin));
+        _space?.Add(origin, _file);
         return null;
     }
+
+    private string? Lengthen(SafeFileHandle file) =>
+        kernel.ReserveSpace(file, (2 * SpillSpace.WindowBytes) - Kernel.PageBytes, Kernel.PageBytes) is not Errno.None and var error
+            ? $"a sparse file of {ByteSize.Format(2 * SpillSpace.WindowBytes)} cannot be made there ({error.Describe()})"
+            : null;
 
     // The kernel does not join mappings that were made apart and have pages of their own.
     private void ChargeMappings(int count)

@@ -13,8 +13,7 @@ namespace Tierline.Tiers;
 /// <param name="pauser">The heap's pauses.</param>
 /// <param name="file">The storage file.</param>
 /// <param name="origin">The address that stands for the file's first byte.</param>
-/// <param name="witness">What shows the memory to be still its owner's.</param>
-internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file, long origin, Witness witness)
+internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file, long origin)
 {
     // Hot records among cold ones are carried over in the pause, at a page fault each.
     private const int ChangedPagesPerGranule = 64;
@@ -39,7 +38,7 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
     }
 
     /// <summary>Maps the file, which holds the range's bytes on disk, over the granules that still have those bytes.</summary>
-    public void ToFile(AddressRange range, MapKind kind, Span<RemapState> states)
+    public void ToFile(AddressRange range, MapKind kind, Span<RemapState> states, Provenance? owner = null)
     {
         if (AddressSpace.MapSpare(kernel, range, MapKind.ReadOnlyFile, file, range.Start - origin) is not { } evidence)
         {
@@ -54,7 +53,8 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
             kernel.Advise(spare, Advice.Random);
             if (kind != MapKind.PrivateFile || TryIncludeInCoreDumps(spare))
             {
-                Exchange(range, spare, evidence.Start, kind == MapKind.PrivateFile ? ChangedPagesPerGranule : 0, states);
+                int changedPages = kind == MapKind.PrivateFile && owner?.IsIntact is null ? ChangedPagesPerGranule : 0;
+                Exchange(range, spare, evidence.Start, changedPages, owner?.Witness ?? default, states);
             }
             else
             {
@@ -66,12 +66,12 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
     }
 
     /// <summary>Copies granules to anonymous huge pages, and maps those over them.</summary>
-    public void ToAnonymous(AddressRange range, Span<RemapState> states)
+    public void ToAnonymous(AddressRange range, Span<RemapState> states, Witness witness = default)
     {
         if (AddressSpace.MapSpare(kernel, range, MapKind.Anonymous) is { } spare)
         {
             AddressSpace.AdviseHuge(kernel, spare);
-            Exchange(range, spare, evidence: 0, maxChangedPages: 0, states);
+            Exchange(range, spare, evidence: 0, maxChangedPages: 0, witness, states);
         }
     }
 
@@ -82,7 +82,8 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
         return kernel.Advise(page, Advice.PopulateWrite) != Errno.None || kernel.DiscardPages(page) == Errno.None;
     }
 
-    private void Exchange(AddressRange range, AddressRange spare, long evidence, int maxChangedPages, Span<RemapState> states)
+    private void Exchange(
+        AddressRange range, AddressRange spare, long evidence, int maxChangedPages, Witness witness, Span<RemapState> states)
     {
         Span<Remap> remaps = stackalloc Remap[states.Length];
         int index = 0;

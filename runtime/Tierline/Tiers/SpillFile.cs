@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.Win32.SafeHandles;
 using Tierline.Blocks;
 using Tierline.Platform;
@@ -17,7 +18,8 @@ internal sealed class SpillFile : IDisposable
     private readonly StorageDirectory _directory;
     private readonly SafeFileHandle _file;
     private readonly long _origin;
-    private Use[] _uses = [];
+    private readonly ConcurrentDictionary<int, Use> _uses = new(concurrencyLevel: 1, capacity: 31);
+    private int _stale;
 
     public SpillFile(Kernel kernel, StorageDirectory directory, SafeFileHandle file, long origin, Remapper remapper)
     {
@@ -38,14 +40,20 @@ internal sealed class SpillFile : IDisposable
 
     public Remapper Remapper { get; }
 
-    public bool HasStale => _uses.AsSpan().Contains(Use.Stale);
+    public bool HasStale => _stale > 0;
 
     /// <summary>Whether any granule of a range is mapped from the file.</summary>
     public bool Maps(AddressRange range)
     {
-        Use[] uses = _uses;
-        int first = Math.Clamp(IndexOf(range.Start), 0, uses.Length), end = Math.Clamp(IndexOf(range.End - 1) + 1, first, uses.Length);
-        return uses.AsSpan(first..end).Contains(Use.Mapped);
+        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
+        {
+            if (UseOf(granule) == Use.Mapped)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>Writes what the file lacks of a granule. Returns why it could not; null if it did.</summary>
@@ -114,7 +122,7 @@ internal sealed class SpillFile : IDisposable
     /// <summary>Gives back the space of all that the process does not map: what failed to move, and what its owner freed.</summary>
     public void Reconcile()
     {
-        if (Remapper.Identity is not { } identity || MemoryMaps.Read(_kernel) is not { } maps)
+        if (_uses.IsEmpty || Remapper.Identity is not { } identity || MemoryMaps.Read(_kernel) is not { } maps)
         {
             return;
         }
@@ -128,12 +136,9 @@ internal sealed class SpillFile : IDisposable
             }
         }
 
-        for (int index = 0; index < _uses.Length; index++)
+        foreach (int index in _uses.Keys.Where(index => !mapped.Contains(index)))
         {
-            if (_uses[index] != Use.Empty && !mapped.Contains(index))
-            {
-                NoteUnmapped(new AddressRange(_origin + (index * Granule.LiveBytes), Granule.LiveBytes));
-            }
+            NoteUnmapped(new AddressRange(_origin + (index * Granule.LiveBytes), Granule.LiveBytes));
         }
     }
 
@@ -144,6 +149,7 @@ internal sealed class SpillFile : IDisposable
     public void Dispose()
     {
         _file.Dispose();
+        DiskQuota.Release(_uses.Count * Granule.LiveBytes);
         FileBacking.CountOpenFiles(-1);
     }
 
@@ -157,6 +163,11 @@ internal sealed class SpillFile : IDisposable
             return Failure(error);
         }
 
+        if (UseOf(piece) == Use.Empty && DiskQuota.TryTake(Granule.LiveBytes, _directory.LimitBytes) is { } problem)
+        {
+            return problem;
+        }
+
         Set(piece, UseOf(piece) == Use.Mapped ? Use.Mapped : Use.Stale);
         return _directory.Reserve(_file, piece.Start - _origin, piece.Length);
     }
@@ -165,17 +176,20 @@ internal sealed class SpillFile : IDisposable
         entry.File == identity && entry.Range.Start != _origin + entry.Offset
         && !(entry.Range with { Start = _origin + entry.Offset }).Intersect(granule).IsEmpty);
 
-    private Use UseOf(AddressRange granule) => IndexOf(granule.Start) < _uses.Length ? _uses[IndexOf(granule.Start)] : Use.Empty;
+    private Use UseOf(AddressRange granule) => _uses.GetValueOrDefault(IndexOf(granule.Start));
 
     private void Set(AddressRange granule, Use use)
     {
-        int index = IndexOf(granule.Start);
-        if (index >= _uses.Length)
+        Use before = UseOf(granule);
+        _stale += (use == Use.Stale ? 1 : 0) - (before == Use.Stale ? 1 : 0);
+        if (use != Use.Empty)
         {
-            Array.Resize(ref _uses, Math.Max(index + 1, 2 * _uses.Length));
+            _uses[IndexOf(granule.Start)] = use;
         }
-
-        _uses[index] = use;
+        else if (_uses.TryRemove(IndexOf(granule.Start), out _))
+        {
+            DiskQuota.Release(Granule.LiveBytes);
+        }
     }
 
     private int IndexOf(long address) => (int)((address - _origin) / Granule.LiveBytes);

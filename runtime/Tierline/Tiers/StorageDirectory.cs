@@ -17,6 +17,9 @@ internal sealed class StorageDirectory
 
     public string Path { get; }
 
+    /// <summary>The most that the process's files may take; null for no limit.</summary>
+    public long? LimitBytes { get; set; }
+
     /// <summary>Whether a fault on memory that asks for huge pages reads its whole granule (Linux 5.18 and later).</summary>
     public bool FaultsReadGranules { get; private set; }
 
@@ -59,7 +62,20 @@ internal sealed class StorageDirectory
             _isInDoubt = false;
         }
 
-        return TryMake(bytes, maxBytes, out backing, out problem);
+        (backing, long taken) = (null, AddressRange.AlignUp(Math.Min(bytes, long.MaxValue / 4), Kernel.PageBytes));
+        if ((problem = DiskQuota.TryTake(taken, LimitBytes)) is not null)
+        {
+            return false;
+        }
+
+        if (!TryMake(bytes, maxBytes, out backing, out problem))
+        {
+            DiskQuota.Release(taken);
+            return false;
+        }
+
+        backing.QuotaBytes = taken;
+        return true;
     }
 
     private bool TryMake(

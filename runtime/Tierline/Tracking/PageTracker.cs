@@ -39,7 +39,7 @@ internal sealed class PageTracker(Kernel kernel, Smaps smaps)
     }
 
     /// <summary>Clears the bits of a granule whose watch begins anew, or whose pages a move has touched.</summary>
-    public void Arm(Region region, int index, TimeSpan now)
+    public void Arm(Region region, int index, TimeSpan now, int fullCollections)
     {
         ref Granule granule = ref region.Granules[index];
         if ((granule.Pages.NeedsClear || granule.IsDisturbed) && granule.Level == granule.Target && !granule.IsMaskPending
@@ -47,6 +47,7 @@ internal sealed class PageTracker(Kernel kernel, Smaps smaps)
         {
             granule.IsDisturbed = false;
             granule.Pages = granule.Pages with { Since = now, NeedsClear = false, IdleBefore = null, Woken = 0, IdleSeconds = 0 };
+            granule.Pages.CollectionsBegun = fullCollections;
         }
     }
 

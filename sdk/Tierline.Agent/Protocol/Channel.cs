@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using Tierline.Management;
 
 namespace Tierline.Agent.Protocol;
 
@@ -34,35 +35,34 @@ internal sealed class Channel : IDisposable
     {
         Write(start.Variables, variable => Array.ForEach([variable.Key, variable.Value], _out.Write));
         _out.Write(start.Interval.Ticks);
-        _out.Write(start.IsAttach);
         _out.Flush();
     }
 
     public Start ReadStart() =>
-        new(Read(() => (_in.ReadString(), _in.ReadString())).ToDictionary(), new TimeSpan(_in.ReadInt64()), _in.ReadBoolean());
+        new(Read(() => (_in.ReadString(), _in.ReadString())).ToDictionary(), new TimeSpan(_in.ReadInt64()));
 
     public void Send(Started started)
     {
         _out.Write(started.Problem);
         Write(started.Tiers, _out.Write);
+        _out.Write(started.PauseProblem);
         _out.Flush();
     }
 
-    public Started ReadStarted() => new(_in.ReadString(), Read(_in.ReadString));
+    public Started ReadStarted() => new(_in.ReadString(), Read(_in.ReadString), _in.ReadString());
 
-    public void Send(IReadOnlyCollection<Order> orders)
-    {
-        Write(orders, order => Write((long)order.Verb, order.Address, order.Bytes));
-        _out.Flush();
-    }
-
-    public List<Order> ReadOrders() => Read(() => new Order((Verb)_in.ReadInt64(), _in.ReadInt64(), _in.ReadInt64()));
+    /// <summary>Returns when the other end has finished, or has gone.</summary>
+    public void AwaitEnd() => _in.BaseStream.CopyTo(Stream.Null);
 
     public void Send(Report report)
     {
-        Write(report.Number, report.ResidentBytes);
-        Write(report.Found, found => Write(found.Address, found.Bytes, found.Type, found.Region));
-        Write(report.Types, type => Write(type.Type, type.HoldsReferences ? 1 : 0));
+        Write(report.ResidentBytes, report.Heap is null ? 0 : 1);
+        if (report.Heap is { } heap)
+        {
+            Write(heap.Regions, WriteRegion);
+            Write(heap.FullCollections, heap.OldBytes, heap.YoungBytes);
+        }
+
         Write(report.Images, image =>
         {
             _out.Write(image.Length);
@@ -73,9 +73,7 @@ internal sealed class Channel : IDisposable
 
     public Report ReadReport() => new(
         _in.ReadInt64(),
-        _in.ReadInt64(),
-        Read(() => new FoundObject(_in.ReadInt64(), _in.ReadInt64(), _in.ReadInt64(), _in.ReadInt64())),
-        Read(() => new TypeFacts(_in.ReadInt64(), _in.ReadInt64() != 0)),
+        _in.ReadInt64() == 0 ? null : new GcHeap(Read(ReadRegion), (int)_in.ReadInt64(), _in.ReadInt64(), _in.ReadInt64()),
         Read(ReadImage));
 
     /// <summary>Tells the other end that nothing more will come. What it still sends can be read.</summary>
@@ -99,6 +97,18 @@ internal sealed class Channel : IDisposable
             // It is closed already.
         }
     }
+
+    private void WriteRegion(WalkedRegion walked)
+    {
+        Write(walked.Region.Generation, walked.Region.Used.Start, walked.Region.Used.Length, walked.Region.ReservedEnd);
+        Write(walked.Objects, each => Write(each.Range.Start, each.Range.Length, each.Type, each.HoldsReferences ? 1 : 0));
+        Write(walked.WalkedEnd);
+    }
+
+    private WalkedRegion ReadRegion() => new(
+        new GcRegion((int)_in.ReadInt64(), new(_in.ReadInt64(), _in.ReadInt64()), _in.ReadInt64()),
+        Read(() => new HeapObject(new(_in.ReadInt64(), _in.ReadInt64()), _in.ReadInt64(), _in.ReadInt64() != 0)),
+        _in.ReadInt64());
 
     private byte[] ReadImage()
     {

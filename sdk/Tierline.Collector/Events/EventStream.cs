@@ -20,13 +20,13 @@ internal sealed class EventStream : IDisposable
     /// <summary>Fails only if a handler has thrown.</summary>
     public Task Ended { get; }
 
-    /// <summary>Asks for some of the runtime's events by number. Others are not even written.</summary>
-    public static EventPipeProvider Runtime(ClrTraceEventParser.Keywords keywords, params uint[] events) => new(
+    /// <summary>Asks for some of the runtime's events by number. From .NET 10 on, others are not even written.</summary>
+    public static EventPipeProvider Runtime(Version version, ClrTraceEventParser.Keywords keywords, params uint[] events) => new(
         ClrTraceEventParser.ProviderName,
         EventLevel.Informational,
         (long)keywords,
         arguments: null,
-        new EventPipeProviderEventFilter(enable: true, events));
+        version.Major >= 10 ? new EventPipeProviderEventFilter(enable: true, events) : null);
 
     public static async Task<EventStream> StartAsync(
         DiagnosticsClient client,

@@ -15,14 +15,15 @@ internal static class Queries
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     /// <summary>Names return addresses. The process goes on meanwhile.</summary>
-    public static Task NameMethodsAsync(DiagnosticsClient client, SymbolTable symbols, ulong[] addresses, CancellationToken stop)
+    public static Task NameMethodsAsync(
+        DiagnosticsClient client, Version runtime, SymbolTable symbols, ulong[] addresses, CancellationToken stop)
     {
-        EventPipeProvider quiet = EventStream.Runtime(Keywords.GC, CollectionEnd);
+        EventPipeProvider quiet = EventStream.Runtime(runtime, Keywords.GC, CollectionEnd);
         return AskAsync(client, quiet, wantsRundown: true, source => symbols.Listen(source, () => addresses), stop);
     }
 
     /// <summary>The names of the types on the heap. It stops the process for a full collection and a walk of the heap.</summary>
-    public static async Task<Dictionary<long, string>> NameTypesAsync(DiagnosticsClient client, CancellationToken stop)
+    public static async Task<Dictionary<long, string>> NameTypesAsync(DiagnosticsClient client, Version runtime, CancellationToken stop)
     {
         Dictionary<long, string> names = [];
         void Take(GCBulkTypeTraceData data)
@@ -34,7 +35,7 @@ internal static class Queries
             }
         }
 
-        EventPipeProvider types = EventStream.Runtime(Keywords.GCHeapSnapshot, BulkType);
+        EventPipeProvider types = EventStream.Runtime(runtime, Keywords.GCHeapSnapshot, BulkType);
         await AskAsync(client, types, wantsRundown: false, source => source.Clr.TypeBulkType += Take, stop);
         return names;
     }
@@ -46,7 +47,8 @@ internal static class Queries
         Action<EventPipeEventSource> listen,
         CancellationToken stop)
     {
-        var configuration = new EventPipeSessionConfiguration([provider], BufferMebibytes, wantsRundown, false);
+        // Before .NET 9 a session cannot do without stacks; only the newer runtimes get a filter.
+        var configuration = new EventPipeSessionConfiguration([provider], BufferMebibytes, wantsRundown, provider.EventFilter is null);
         using EventStream stream = await EventStream.StartAsync(client, configuration, listen, stop);
         await stream.StopAsync(Patience).WaitAsync(stop);
     }

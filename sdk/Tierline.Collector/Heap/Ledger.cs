@@ -1,89 +1,110 @@
+using Tierline.Collector.Profiles;
+using Tierline.Management;
+
 namespace Tierline.Collector.Heap;
 
-/// <summary>The large objects that are alive, in order of address and without overlaps, followed through collections.</summary>
-internal sealed class Ledger
+/// <summary>An object of the large-object or the pinned heap, for as long as surveys find it at one address.</summary>
+internal sealed record LargeObject(HeapObject Found, GcRegion Region)
 {
-    private readonly List<LargeObject> _objects = [];
-    private int? _collection;
+    /// <summary>Whether it has been found both before and after a full collection.</summary>
+    public bool HasSurvived { get; set; }
+}
 
-    public IReadOnlyList<LargeObject> Objects => _objects;
+/// <summary>The objects that the agent's last survey found, and where each is likely to have come from.</summary>
+/// <remarks>
+/// Allocations are only sampled. An object whose own was not seen, or that compaction has moved, is put down to the last
+/// allocation of its type and size, and failing that of its type beside it.
+/// </remarks>
+internal sealed class Ledger(Origins origins)
+{
+    private const int MaxSightings = 500_000;
+    private const long Neighbourhood = 1 << 20;
 
-    /// <summary>Whatever lay there before is dead, whether or not its death was seen.</summary>
+    private readonly Dictionary<long, (long Type, long Bytes, Origin Origin)> _byAddress = [];
+    private readonly Dictionary<(long Type, long Bytes), Origin> _byShape = [];
+    private readonly Dictionary<(long Type, long Place), Origin> _byPlace = [];
+
+    public List<LargeObject> Objects { get; private set; } = [];
+
+    public GcHeap? Heap { get; private set; }
+
+    /// <summary>Names for the types of what is found, if they were asked for.</summary>
+    public IReadOnlyDictionary<long, string> TypeNames { get; set; } = new Dictionary<long, string>();
+
     public void Allocate(AddressRange range, Origin origin)
     {
-        (int first, int count) = Overlapping(range);
-        _objects.RemoveRange(first, count);
-        _objects.Insert(first, new LargeObject(range, origin));
+        if (_byAddress.Count + _byShape.Count + _byPlace.Count > MaxSightings)
+        {
+            Forget();
+        }
+
+        long bytes = AddressRange.AlignUp(range.Length, sizeof(long));
+        _byAddress[range.Start] = (origin.Type, bytes, origin);
+        _byShape[(origin.Type, bytes)] = _byPlace[(origin.Type, range.Start / Neighbourhood)] = origin;
         origin.AllocatedBytes += range.Length;
     }
 
-    /// <summary>Adds an object whose allocation was not seen. What the events said of that memory counts for more.</summary>
-    public void Discover(AddressRange range, Func<Origin> origin)
+    public void Update(GcHeap heap, TimeSpan time)
     {
-        if (Overlapping(range) is (int first, 0))
+        bool wasCollected = heap.FullCollections != Heap?.FullCollections;
+        Dictionary<HeapObject, LargeObject> before = Objects.ToDictionary(each => each.Found);
+        List<LargeObject> kept = [];
+        Objects = [];
+        foreach (WalkedRegion region in heap.Regions)
         {
-            _objects.Insert(first, new LargeObject(range, origin()) { Age = 1 });
-        }
-    }
-
-    public List<LargeObject> In(AddressRange range)
-    {
-        (int first, int count) = Overlapping(range);
-        return _objects.GetRange(first, count);
-    }
-
-    /// <summary>Only full collections decide about large objects. What is allocated during one survives it.</summary>
-    public void BeginFullCollection(int number)
-    {
-        _collection = number;
-        _objects.ForEach(each => each.Displacement = null);
-    }
-
-    /// <summary>Takes a range of objects that the collection keeps, and how far it moves them.</summary>
-    public void Survive(AddressRange range, long distance)
-    {
-        (int first, int count) = _collection is null ? default : Overlapping(range);
-        for (int index = first; index < first + count; index++)
-        {
-            // The ranges take in padding, which may reach into a dead neighbour.
-            AddressRange own = _objects[index].Range;
-            if (own.Intersect(range).Length * 2 > own.Length || _objects[index].Origin.Type == 0)
+            foreach (HeapObject found in region.Objects)
             {
-                _objects[index].Displacement ??= distance;
+                if (before.Remove(found, out LargeObject? known))
+                {
+                    known.HasSurvived |= wasCollected;
+                    kept.Add(known);
+                }
+
+                Objects.Add(known ?? new LargeObject(found, region.Region));
+                OriginOf(Objects[^1]).GrewAt = known is null && Heap is not null ? time : OriginOf(Objects[^1]).GrewAt;
             }
         }
+
+        if (wasCollected)
+        {
+            NoteFates(kept, before.Values);
+        }
+
+        Heap = heap;
     }
 
-    /// <param name="number">The collection's number.</param>
-    /// <param name="isComplete">False if events were lost, so that an object which was not mentioned may be alive.</param>
-    public void EndCollection(int number, bool isComplete)
+    public Origin OriginOf(LargeObject each)
     {
-        if (number != _collection)
-        {
-            return;
-        }
+        (HeapObject found, long start) = (each.Found, each.Found.Range.Start);
+        string heap = each.Region.Generation == GcRegion.PinnedHeap ? "pinned heap" : "large-object heap";
+        return found.Type == 0 ? origins.OfLabel(SiteKind.Region, 0, null, $"small objects on the {heap}")
+            : _byAddress.TryGetValue(start, out var seen) && (seen.Type, seen.Bytes) == (found.Type, found.Range.Length) ? seen.Origin
+            : _byShape.GetValueOrDefault((found.Type, found.Range.Length))
+                ?? (found.Range.Length < Neighbourhood ? _byPlace.GetValueOrDefault((found.Type, start / Neighbourhood)) : null)
+                ?? (TypeNames.TryGetValue(found.Type, out string? name)
+                    ? origins.OfLabel(SiteKind.Type, found.Type, name, $"{name} on the {heap}")
+                    : origins.OfLabel(SiteKind.Region, found.Type, null, $"{heap} at 0x{each.Region.Used.Start:x}"));
+    }
 
-        _collection = null;
-        _objects.RemoveAll(each => each.Displacement is null && isComplete);
-        List<LargeObject> moved = _objects.FindAll(each => each.Displacement is not (null or 0));
-        _objects.RemoveAll(each => each.Displacement is not (null or 0));
-        foreach (LargeObject each in moved)
+    private void NoteFates(IEnumerable<LargeObject> kept, IEnumerable<LargeObject> gone)
+    {
+        foreach (IGrouping<Origin, long> fates in kept.Select(each => (each, Sign: 1)).Concat(gone.Select(each => (each, Sign: -1)))
+            .GroupBy(fate => OriginOf(fate.each), fate => fate.Sign * fate.each.Found.Range.Length))
         {
-            each.Move(each.Displacement!.Value);
-            (int first, int count) = Overlapping(each.Range);
-            _objects.RemoveRange(first, count);
-            _objects.Insert(first, each);
+            fates.Key.MostlySurvives = fates.Sum() > 0;
         }
     }
 
-    private (int First, int Count) Overlapping(AddressRange range)
+    // What is alive keeps its origin.
+    private void Forget()
     {
-        int first = Sorted.FirstEndingAfter(_objects, range.Start, static each => each.Range), end = first;
-        while (end < _objects.Count && _objects[end].Range.Start < range.End)
+        (LargeObject Object, Origin Origin)[] alive = [.. Objects.Take(MaxSightings / 2).Select(each => (each, OriginOf(each)))];
+        _byAddress.Clear();
+        _byShape.Clear();
+        _byPlace.Clear();
+        foreach ((LargeObject each, Origin origin) in alive.Where(each => each.Origin.Stack.Length > 0))
         {
-            end++;
+            _byAddress[each.Found.Range.Start] = (each.Found.Type, each.Found.Range.Length, origin);
         }
-
-        return (first, end - first);
     }
 }

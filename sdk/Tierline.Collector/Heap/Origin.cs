@@ -27,4 +27,12 @@ internal sealed class Origin(SiteKind kind, long type, string? typeName, ulong[]
             : typeName;
 
     public long AllocatedBytes { get; set; }
+
+    public bool HoldsReferences { get; set; }
+
+    /// <summary>When a survey last found a new object of it.</summary>
+    public TimeSpan GrewAt { get; set; } = TimeSpan.MinValue / 2;
+
+    /// <summary>Whether most of its bytes outlived the last full collection that met any; null if none has.</summary>
+    public bool? MostlySurvives { get; set; }
 }

@@ -52,4 +52,7 @@ internal enum SiteKind
 
     /// <summary>Memory that the application's own copy of Tierline looks after.</summary>
     Buffer,
+
+    /// <summary>Memory of <c>malloc</c>.</summary>
+    Native,
 }

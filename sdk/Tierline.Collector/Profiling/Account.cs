@@ -1,42 +1,41 @@
-using Tierline.Agent;
 using Tierline.Agent.Protocol;
 using Tierline.Collector.Heap;
 using Tierline.Collector.Profiles;
+using Tierline.Management;
 
 namespace Tierline.Collector.Profiling;
 
 /// <summary>All that is known of one process, from its events and its agent's reports. Callers hold <see cref="Gate"/>.</summary>
-/// <param name="coldAfter">The idle time after which memory is cold.</param>
-/// <param name="keepsHistory">Whether a timeline is wanted.</param>
-internal sealed class Account(TimeSpan coldAfter, bool keepsHistory)
+internal sealed class Account
 {
-    private readonly WatchPlan _plan = new();
-    private readonly HashSet<long> _askedTypes = [];
-    private readonly List<Order> _orders = [];
-    private Surveys? _surveys;
+    private Report? _lastReport;
+
+    /// <param name="coldAfter">The idle time after which memory is cold.</param>
+    /// <param name="keepsHistory">Whether a timeline is wanted.</param>
+    public Account(TimeSpan coldAfter, bool keepsHistory) =>
+        (ColdAfter, History, Last, Ledger) = (coldAfter, keepsHistory ? new() : null, new(TimeSpan.Zero, coldAfter), new(Origins));
 
     public Lock Gate { get; } = new();
 
-    public TimeSpan ColdAfter => coldAfter;
+    public TimeSpan ColdAfter { get; }
 
-    public Ledger Ledger { get; } = new();
+    public Ledger Ledger { get; }
 
     public Origins Origins { get; } = new();
 
     public GcLog Gc { get; } = new();
 
-    public History? History { get; } = keepsHistory ? new() : null;
+    public History? History { get; }
 
-    public Census Last { get; private set; } = new(TimeSpan.Zero, coldAfter);
+    public Census Last { get; private set; }
 
     /// <summary>The most that the sites have had alive.</summary>
     public long PeakBytes { get; private set; }
 
     public long LostEvents { get; set; }
 
-    public Surveys Surveys => _surveys ??= new Surveys(Ledger, Origins);
-
-    public Dictionary<long, bool> HoldsReferences { get; } = [];
+    /// <summary>Whether the process allocated so much that allocations were sampled only part of the time.</summary>
+    public bool WasSampledInBursts { get; set; }
 
     public void Allocate(AddressRange range, bool isPinned, long type, Func<string> typeName, ReadOnlySpan<ulong> stack)
     {
@@ -44,60 +43,66 @@ internal sealed class Account(TimeSpan coldAfter, bool keepsHistory)
         if (range.Length >= ObjectHeaders.SmallestLargeObject)
         {
             Ledger.Allocate(range, Origins.OfStack(isPinned ? SiteKind.PinnedArray : SiteKind.Array, type, typeName, stack));
-            Surveys.IsNeeded |= range.Length < Surveys.SurelySampledBytes;
-            if (_askedTypes.Add(type))
-            {
-                _orders.Add(new Order(Verb.Classify, type));
-            }
         }
     }
 
-    /// <summary>Takes a report at its place among the events, and returns the agent's next orders.</summary>
-    public List<Order> Observe(Report report, TimeSpan time)
+    public void Observe(Report report, TimeSpan time)
     {
-        foreach (TypeFacts type in report.Types)
+        if (report.Heap is { } heap)
         {
-            HoldsReferences[type.Type] = type.HoldsReferences;
+            Ledger.Update(heap, time);
         }
 
-        _orders.AddRange(Surveys.Exchange(report.Found));
-        List<Image> images = [.. report.Images.Select(Image.Read)];
-        Last = Count(new Census(time, coldAfter) { ResidentBytes = report.ResidentBytes, Images = images });
+        Last = Count(_lastReport = report, time);
         PeakBytes = Math.Max(PeakBytes, Last.Tallies.Values.Sum(tally => tally.Bytes));
         History?.Add(Last);
-        List<Order> orders = [.. _orders, .. _plan.Update(Ledger, HoldsReferences)];
-        _orders.Clear();
-        return orders;
     }
 
-    private Census Count(Census census)
-    {
-        foreach (BufferImage watch in census.Images[0].Buffers)
-        {
-            foreach (LargeObject each in _plan.Watched(watch.Range, Ledger))
-            {
-                each.Observe(watch.Pieces);
-            }
-        }
+    /// <summary>Counts the last report again, with the allocations that have been heard of since.</summary>
+    public void Recount() => Last = _lastReport is null ? Last : Count(_lastReport, Last.Time);
 
-        List<BufferImage> buffers = [.. census.Images.Skip(1).SelectMany(image => image.Buffers)];
-        HashSet<LargeObject> claimed =
-            [.. buffers.Where(buffer => buffer.IsBorrowed).SelectMany(buffer => Ledger.In(buffer.Range))];
+    private static bool IsNative(BufferImage buffer) => buffer.Site.StartsWith(Stretch.NativePrefix, StringComparison.Ordinal);
+
+    private static bool IsSurveyed(BufferImage buffer) => buffer is { IsBorrowed: true, File: "", Line: 0 }
+        && Enum.GetValues<StretchKind>().Any(kind => new Stretch(default, kind).Name == buffer.Site);
+
+    private Census Count(Report report, TimeSpan time)
+    {
+        var census = new Census(time, ColdAfter) { ResidentBytes = report.ResidentBytes, Images = [.. report.Images.Select(Image.Read)] };
+        ILookup<bool, BufferImage> buffers = census.Images.SelectMany(image => image.Buffers).ToLookup(IsSurveyed);
+        List<Piece> pieces =
+            [.. buffers[true].Where(each => !IsNative(each)).OrderBy(each => each.Range.Start).SelectMany(each => each.Pieces)];
+        List<AddressRange> claimed = Stretch.Merge(buffers[false].Where(each => each.IsBorrowed).Select(each => each.Range));
         foreach (LargeObject each in Ledger.Objects)
         {
-            (each.Age, each.IsClaimed) = (each.Age + 1, claimed.Contains(each));
-            if (!each.IsClaimed)
+            // What the application tracks itself is counted as its buffer.
+            AddressRange range = each.Found.Range;
+            if (range.Length >= ObjectHeaders.SmallestLargeObject
+                && new Stretch(range, default).Without(claimed).Sum(rest => rest.Range.Length) * 2 > range.Length)
             {
-                census.Add(each.Origin, each.Range, each.Pieces);
+                Origin origin = Ledger.OriginOf(each);
+                origin.HoldsReferences |= each.Found.HoldsReferences && each.Found.Type != 0;
+                List<Piece> own = Piece.Clip(pieces, range);
+                census.Add(origin, range, each.HasSurvived || !IsLikelyDead(origin, time) ? own : own.ConvertAll(AsUsed));
             }
         }
 
-        foreach (BufferImage buffer in buffers)
+        foreach (BufferImage buffer in buffers[true].Where(IsNative).Concat(buffers[false]))
         {
-            Origin origin = Origins.OfLabel(SiteKind.Buffer, 0, buffer.ElementType, buffer.Site, buffer.File, buffer.Line);
-            census.Add(origin, buffer.Range, buffer.Pieces);
+            census.Add(
+                IsSurveyed(buffer)
+                    ? Origins.OfLabel(SiteKind.Native, 0, null, buffer.Site)
+                    : Origins.OfLabel(SiteKind.Buffer, 0, buffer.ElementType, buffer.Site, buffer.File, buffer.Line),
+                buffer.Range,
+                buffer.Pieces);
         }
 
         return census;
+
+        static Piece AsUsed(Piece piece) => piece with { IsCold = false, ColdPageBytes = 0 };
     }
+
+    // Garbage is idle too until a full collection finds it, and its memory is then used again.
+    private bool IsLikelyDead(Origin origin, TimeSpan time) =>
+        origin.Stack.Length > 0 && time - origin.GrewAt < ColdAfter && origin.MostlySurvives != true;
 }

@@ -9,11 +9,12 @@ internal static class ProfileBuilder
 {
     public static Profile Build(Profile heading, Account account, SymbolTable symbols, bool withHistory)
     {
+        account.Recount();
         Census last = account.Last;
         List<(Site Site, Origin[] Origins)> sites =
         [
             .. account.Origins.All
-                .GroupBy(origin => (Place: Locate(origin, symbols), origin.Kind, origin.ElementType, IsRead(origin, account)))
+                .GroupBy(origin => (Place: Locate(origin, symbols), origin.Kind, origin.ElementType, origin.HoldsReferences))
                 .Select(group => (Site: Sum(group.Key.Place, [.. group], account), Origins: group.ToArray()))
                 .OrderByDescending(each => each.Site.ColdBytes)
                 .ThenByDescending(each => each.Site.Bytes)
@@ -64,9 +65,6 @@ internal static class ProfileBuilder
     private static Place Locate(Origin origin, SymbolTable symbols) =>
         origin.Label is { } label ? new Place(label, origin.File, origin.Line) : symbols.Locate(origin.Stack);
 
-    private static bool IsRead(Origin origin, Account account) =>
-        origin.Kind != SiteKind.Buffer && account.HoldsReferences.GetValueOrDefault(origin.Type);
-
     private static Site Sum(Place place, Origin[] origins, Account account)
     {
         Tally[] tallies = [.. origins.Select(account.Last.Tallies.GetValueOrDefault).OfType<Tally>()];
@@ -83,7 +81,7 @@ internal static class ProfileBuilder
             FastBytes = tallies.Sum(tally => tally.FastBytes),
             SlowBytes = tallies.Sum(tally => tally.SlowBytes),
             WriteHeavyBytes = tallies.Sum(tally => tally.WriteHeavyBytes),
-            HoldsReferences = IsRead(origins[0], account),
+            HoldsReferences = origins[0].HoldsReferences,
             AllocatedBytes = origins.Sum(origin => origin.AllocatedBytes),
         };
     }
@@ -92,8 +90,20 @@ internal static class ProfileBuilder
     {
         if (account.LostEvents > 0)
         {
-            yield return $"The runtime dropped {account.LostEvents:N0} events, so some arrays may be listed by region, "
-                + "or as alive though they have died; a larger --buffer would hold them.";
+            yield return $"The runtime dropped {account.LostEvents:N0} events, so some arrays may be listed by region; "
+                + "a larger --buffer would hold them.";
+        }
+
+        if (account.WasSampledInBursts)
+        {
+            yield return "The process allocates so much that its allocations were sampled in bursts, so some arrays may be "
+                + "listed by region.";
+        }
+
+        if (account.Ledger.Heap is { OldBytes: >= 16 << 20 } heap)
+        {
+            yield return $"Small objects of generation 2 hold {ByteSize.Format(heap.OldBytes)}. Each full collection reads "
+                + "them, so they are not tiered.";
         }
 
         if (account.History is not null && account.Last.Time < account.ColdAfter * 1.5)
@@ -102,7 +112,7 @@ internal static class ProfileBuilder
                 + $"{account.ColdAfter.TotalSeconds:0.###} s; record for longer, or lower --cold-after.";
         }
 
-        if (sites.Exists(site => site.Kind == SiteKind.Region && site.Bytes > 0) && account.LostEvents == 0)
+        if (sites.Exists(site => site is { Kind: SiteKind.Region, Bytes: > 1 << 20 }) && account is { LostEvents: 0, WasSampledInBursts: false })
         {
             yield return "Arrays whose allocation was not seen are listed by heap region; at an attach, --types names them.";
         }

@@ -5,12 +5,15 @@ using Tierline.Tool.Live;
 
 namespace Tierline.Tool.Commands;
 
-/// <summary><c>tierline attach</c>: tiers the large arrays of a running process for as long as it stays.</summary>
+/// <summary><c>tierline attach</c>: tiers the memory of a running process for as long as it stays.</summary>
 internal sealed class AttachCommand : WatchCommand
 {
     public AttachCommand()
-        : base("attach", "Move a running process's cold arrays to slow NUMA nodes or swap, until Ctrl+C.", attaches: true) =>
+        : base("attach", "Move a running process's cold memory out of DRAM, until Ctrl+C.", attaches: true)
+    {
         Add(Pid);
+        Add(MaxPause);
+    }
 
     protected override async Task<int> RunAsync(ParseResult parsed)
     {
@@ -20,7 +23,13 @@ internal sealed class AttachCommand : WatchCommand
         using Recording recording = options.ArrayTiers.Count > 0
             ? await Recording.StartAsync(process, null, options, interruption.Token)
             : throw Target.Check(process) ?? new CollectorException(RunCommand.NoTier(options));
-        Terminal.Note($"moving the cold arrays of process {process} to {string.Join(", ", recording.AgentTiers)}; "
+        if (recording.AgentTiers.Count == 0)
+        {
+            await recording.StopAsync();
+            throw new CollectorException($"process {process} has no swap, and cannot be paused: {recording.PauseProblem}.");
+        }
+
+        Terminal.Note($"in process {process}, {options.Destination(recording.AgentTiers)}; "
             + $"tierline top {process} shows it, and Ctrl+C ends it.");
         await interruption.WaitAsync(recording.Ended, ReadDuration(parsed));
         await recording.ViewAsync();

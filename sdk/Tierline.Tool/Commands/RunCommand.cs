@@ -1,20 +1,23 @@
 using System.CommandLine;
+using Tierline.Agent;
 using Tierline.Collector;
 
 namespace Tierline.Tool.Commands;
 
-/// <summary><c>tierline run</c>: starts a command, and tiers the large arrays of its .NET processes.</summary>
+/// <summary><c>tierline run</c>: becomes a command whose .NET processes tier their own cold memory.</summary>
 internal sealed class RunCommand : WatchCommand
 {
     public RunCommand()
-        : base("run", "Start a command (-- COMMAND), and move its cold arrays to slow NUMA nodes or swap.", attaches: false) =>
+        : base("run", "Start a command (-- COMMAND), and move its cold memory out of DRAM.", attaches: false)
+    {
+        Add(MaxPause);
         Launched = [];
+    }
 
-    public static string NoTier(RecordingOptions options) =>
-        $"arrays can move only to a slow NUMA node or to swap, but {options.WhyNoTier}; to use the disk, find the cold ones "
-        + "with tierline profile and make them tiered buffers, as the fix for TL0001 does.";
+    public static string NoTier(RecordingOptions options) => $"memory has nowhere to go: {options.WhyNoTier}. Without a pause, "
+        + "find the cold arrays with tierline profile and make them tiered buffers, as the fix for TL0001 does.";
 
-    protected override async Task<int> RunAsync(ParseResult parsed)
+    protected override Task<int> RunAsync(ParseResult parsed)
     {
         if (Launched is not [_, ..] command)
         {
@@ -23,19 +26,11 @@ internal sealed class RunCommand : WatchCommand
 
         // A service is better started untiered than not at all.
         RecordingOptions options = ReadOptions(parsed, movesMemory: true);
-        using Launcher? launcher = options.ArrayTiers.Count > 0 ? new Launcher(options, Terminal.Note) : null;
-        if (launcher is null)
-        {
-            Terminal.Note($"the command runs untiered: {NoTier(options)}");
-        }
-
-        using var child = new ChildProcess(command, launcher?.Variables ?? []);
-        await child.Exited;
-        if (launcher is not null && await launcher.StopAsync() is null && !launcher.HasSeenProcess)
-        {
-            Terminal.Note(Launcher.NothingSeen);
-        }
-
-        return child.ExitCode;
+        string path = ChildProcess.Find(command[0]);
+        string? problem = options.ArrayTiers.Count == 0 ? NoTier(options) : Executable.FindProblem(path) is { } why ? $"{why}." : null;
+        Terminal.Note(problem is null ? $"{options.Destination(options.ArrayTiers)}." : $"the command runs untiered: {problem}");
+        string orders = $"{Environment.ProcessId} {string.Join(' ', options.Flags().Select(flag => $"{flag.Key}={flag.Value}"))}";
+        Replacement.Become(path, command, problem is null ? Launcher.WithHook(Standing.Variable, orders) : []);
+        return Task.FromResult(1);
     }
 }

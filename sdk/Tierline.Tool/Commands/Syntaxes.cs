@@ -21,6 +21,11 @@ internal static class Syntaxes
             : unit == "" && number < 1 ? (double)number
             : null);
 
+    public static Syntax<TimeSpan> Pause { get; } = new(
+        "time",
+        HeapSettings.MaxPauseSetting.Accepts,
+        text => Quantity.TryParseDuration(text, out TimeSpan time) && HeapSettings.IsValidMaxPause(time) ? time : null);
+
     public static Syntax<TimeSpan> Duration(int maxDays) => new(
         "time",
         $"a time from 1ms to {maxDays}d, such as 500ms, 30s, 10m or 2h",

@@ -45,6 +45,12 @@ internal abstract class WatchCommand : Command
     /// <summary>For a verb to add, if its one argument is a process.</summary>
     protected Argument<string> Pid { get; } = new("pid") { Description = "A running .NET process." };
 
+    /// <summary>For a verb to add, if it moves memory.</summary>
+    protected Flag<TimeSpan> MaxPause { get; } = new(
+        "--max-pause",
+        Syntaxes.Pause,
+        "The longest that threads may be stopped, where there is no swap; 0 for never. [default: TIERLINE_MAX_PAUSE, or 20ms]");
+
     protected static int ReadProcessId(string text) =>
         (int)(ProcessId.Parse(text) ?? throw new UsageException($"a process id is a whole number above 0, not '{text}'."));
 
@@ -57,7 +63,7 @@ internal abstract class WatchCommand : Command
     protected RecordingOptions ReadOptions(ParseResult parsed, bool movesMemory, bool keepsHistory = false) =>
         _coldAfter.Read(parsed) is var coldAfter && coldAfter < TimeSpan.FromMilliseconds(100)
             ? throw new UsageException("--cold-after takes a time of at least 100ms.")
-            : new(movesMemory, coldAfter, ReadDuration(parsed))
+            : new(movesMemory, coldAfter, ReadDuration(parsed), MaxPause.Read(parsed))
             {
                 BufferMebibytes = (int)(_buffer.Read(parsed) ?? RecordingOptions.DefaultBufferMebibytes),
                 KeepsHistory = keepsHistory,

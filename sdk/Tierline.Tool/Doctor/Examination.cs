@@ -77,12 +77,13 @@ internal static class Examination
     private static string Summarize(TierSet tiers, List<Check> checks)
     {
         Tier[] slow = [.. tiers.Statuses.Skip(1).Where(status => status.Problem is null).Select(status => status.Tier)];
-        string[] forArrays = [.. slow.Where(tier => tier.Kind != TierKind.Storage).Select(tier => tier.Name)];
+        bool pauses = checks.Exists(check => check is { Name: PauseCheck.Name, Works: true }) && tiers.Swap is null;
+        string[] forArrays = [.. slow.Where(tier => pauses || tier.Kind != TierKind.Storage).Select(tier => tier.Name)];
         string buffers = $"Tiered buffers can go to {string.Join(", ", slow.Select(tier => tier.Name))}.";
         return slow.Length == 0 ? "There is no slow tier here, so buffers are plain memory."
             : checks.Exists(check => !check.Works && check.Name is MemoryChecks.Cold or MemoryChecks.Referenced)
                 ? "There is a slow tier, but cold memory cannot be found here, so none will go to it by itself."
-            : forArrays.Length == 0 ? $"{buffers} Plain arrays cannot move: tierline run needs swap or a slow node."
+            : forArrays.Length == 0 ? $"{buffers} Plain arrays cannot move: tierline run needs a pause, swap or a slow node."
             : $"{buffers} With tierline run, plain arrays can go to {string.Join(", ", forArrays)}.";
     }
 }

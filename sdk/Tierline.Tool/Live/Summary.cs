@@ -49,7 +49,7 @@ internal static class Summary
         yield return "";
         yield return profile.Sites.Count > 0
             ? Row("Cold", "Alive", "Moved", "Count", "Site")
-            : "No object of 85,000 bytes or more was seen.";
+            : "No object of 85,000 bytes or more was seen, and no native memory to speak of.";
         foreach (Site site in profile.Sites.Take(most))
         {
             string?[] details =

@@ -50,7 +50,7 @@ internal sealed record NextStep(Effort Effort, string Sentence)
                 new(Effort.AnotherProfile, "Record for longer: nothing had time to go cold."),
             _ when saving < HotShare * InDram(site) && saving < Large => Nothing("Leave it in DRAM: it is hot."),
             _ when saving < SmallestTiered => Nothing("Leave it in DRAM: there is too little to gain."),
-            { Kind: SiteKind.Region or SiteKind.Type } =>
+            { Kind: SiteKind.Region or SiteKind.Type } when !CanRun(site, profile) =>
                 new(Effort.AnotherProfile, "Profile from launch, with tierline profile -- COMMAND, to name its method."),
             _ => ForColdArrays(site, profile),
         };
@@ -58,15 +58,15 @@ internal sealed record NextStep(Effort Effort, string Sentence)
 
     private static NextStep ForColdArrays(Site site, Profile profile)
     {
-        bool hasNode = profile.ArrayTiers.Any(tier => tier.StartsWith("numa", StringComparison.Ordinal));
-        if (hasNode || (profile.ArrayTiers.Count > 0 && !site.HoldsReferences))
+        if (CanRun(site, profile))
         {
-            string tier = hasNode ? "a slow node" : "swap";
+            string tier = HasNode(profile) ? "a slow node" : profile.ArrayTiers is ["storage"] ? "storage" : "swap";
             return new(Effort.Command, $"Start the process with tierline run, which moves the cold part to {tier}.");
         }
 
         return site switch
         {
+            { Kind: SiteKind.Native } => new(Effort.AnotherTier, "It is native memory, so it needs a pause, swap or a slow NUMA node."),
             { HoldsReferences: true } =>
                 new(Effort.AnotherTier, "It holds references, so it needs a slow NUMA node; without one, free it sooner."),
             _ when site.WriteHeavyBytes >= WriteHeavyShare * site.Bytes =>
@@ -78,6 +78,11 @@ internal sealed record NextStep(Effort Effort, string Sentence)
             _ => new(Effort.CodeChange, "Replace the array with a buffer from Tiered.Allocate, which can go to storage."),
         };
     }
+
+    private static bool HasNode(Profile profile) => profile.ArrayTiers.Any(tier => tier.StartsWith("numa", StringComparison.Ordinal));
+
+    private static bool CanRun(Site site, Profile profile) =>
+        HasNode(profile) || (profile.ArrayTiers.Count > 0 && !site.HoldsReferences);
 
     private static NextStep Nothing(string sentence) => new(Effort.None, sentence);
 }

@@ -69,6 +69,7 @@ internal static partial class SiteTable
             SiteKind.Region => "heap region",
             SiteKind.Type => "by type",
             SiteKind.Buffer => "tiered buffer",
+            SiteKind.Native => "native",
             _ => null,
         },
         site.ElementType is null ? null : site.Kind == SiteKind.Buffer ? site.ElementType : site.ElementType + "[]",

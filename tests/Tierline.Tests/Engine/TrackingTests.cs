@@ -27,7 +27,7 @@ public sealed unsafe class TrackingTests
     [SkippableTheory]
     [InlineData(false)]
     [InlineData(true)]
-    public void One_hot_byte_keeps_just_its_granule(bool withoutHugePages)
+    public void One_hot_byte_keeps_just_its_page(bool withoutHugePages)
     {
         using var rig = new Rig();
         rig.Refuse = call => withoutHugePages && call == nameof(Advice.HugePage) ? Errno.Invalid : Errno.None;
@@ -36,7 +36,7 @@ public sealed unsafe class TrackingTests
 
         rig.Run(5, () => Volatile.Read(in *hot));
 
-        Assert.Equal((2 * MiB, 2 * MiB), (buffer.Resident(74 * MiB, 2 * MiB), buffer.Resident()));
+        Assert.Equal((PageBytes, PageBytes), (buffer.Resident(75 * MiB, PageBytes), buffer.Resident()));
     }
 
     [SkippableTheory]

@@ -8,7 +8,8 @@ namespace Tierline.Tests.Pauses;
 /// <summary>What the owner of some memory may do with it, before, during and after a pause.</summary>
 public sealed unsafe class OwnerTests
 {
-    private const int Bytes = 40 << 20, DontNeed = 4, Free = 8;
+    // More than one of glibc's arenas holds, so that each block has a mapping of its own.
+    private const int Bytes = 66 << 20, DontNeed = 4, Free = 8;
 
     [SkippableTheory]
     [InlineData(1, true)]

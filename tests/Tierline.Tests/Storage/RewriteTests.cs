@@ -48,7 +48,9 @@ public sealed unsafe partial class RewriteTests
         }
 
         double seconds = rounds * (busyColdTimes + idleColdTimes) * Rig.ColdAfter.TotalSeconds;
-        Assert.InRange(DirtiedBytes() - written, 0, Allowance * seconds);
+
+        // The search for scattered pages writes a granule back when it takes it apart, and when it joins it.
+        Assert.InRange(DirtiedBytes() - written, 0, (Allowance * seconds) + (4 * mebibytes * MiB));
         rig.RunUntil(() => buffer.Resident() == 0);
         Assert.Equal((0, 0), (buffer.GetSnapshot().DetachedBytes, buffer.CountWrong()));
     }

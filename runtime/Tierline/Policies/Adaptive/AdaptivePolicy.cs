@@ -45,7 +45,7 @@ internal sealed class AdaptivePolicy : IPolicy
 
     public void OnPagedTouches(PolicyContext context, int pages)
     {
-        pages = Math.Max(0, pages - _streaming.OnTouches(context));
+        pages = Math.Max(0, pages - _streaming.OnTouches(context) - HeaderTouches.Take(context));
         _faults.OnTouches(context, pages);
         _pages.OnTouches(context, pages);
     }

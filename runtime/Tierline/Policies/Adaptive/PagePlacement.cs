@@ -32,13 +32,14 @@ internal sealed class PagePlacement(ThrashDetector thrash)
 
     private readonly PageSearch _search = new();
     private readonly Ranking<(Region Region, int Index, double Cost)> _due = new();
+    private Func<PolicyContext, Region, bool>? _isSearched;
     private TimeSpan _lastReading, _settledAt;
     private double _cpuCredit;
 
     // The share of a thread's time that faults take, and will take once the trims that have been decided show in them.
     private double _spent;
     private int _watched;
-    private bool _isSearching;
+    private bool _isSearching, _wantsRoom;
 
     public void OnTouches(PolicyContext context, int pages)
     {
@@ -51,6 +52,8 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         Fade(context);
         bool isReading = context.Now >= context.NextPageReading;
         (_watched, _isSearching) = (0, false);
+        _wantsRoom = !context.HasBudget || context.IsShortOfMemory
+            || context.FreePages[0] + BudgetEnforcer.StreamedPages(context) < context.FastPages / 16;
         foreach (Region region in context.Regions)
         {
             Review(context, region);
@@ -62,7 +65,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             Trim(context);
         }
 
-        int started = thrash.IsSuspended ? 0 : _search.Extend(context, IsSearched);
+        int started = thrash.IsSuspended ? 0 : _search.Extend(context, _isSearched ??= IsSearched);
         _lastReading = isReading || _watched == 0 ? context.Now : _lastReading;
         double share = _isSearching || started > 0 ? SearchCpuShare : CpuShare;
         context.NextPageReading = _watched + started == 0 ? TimeSpan.MaxValue
@@ -73,13 +76,14 @@ internal sealed class PagePlacement(ThrashDetector thrash)
     private static bool IsServed(PolicyContext context, Region region) =>
         region.PagesPerGranule > 1 && !region.IsReadByGc && (!context.HasBudget || (region.LowestLevel > 0 && region.IsPaged(1)));
 
-    private static bool WantsRoom(PolicyContext context) =>
-        !context.HasBudget || context.IsShortOfMemory || context.FreePages[0] < context.FastPages / 16;
-
-    private static bool IsSearched(PolicyContext context, Region region) => IsServed(context, region) && WantsRoom(context);
+    private bool IsSearched(PolicyContext context, Region region) => IsServed(context, region) && _wantsRoom;
 
     private static bool IsDense(Region region, int index) =>
         region.Granules[index].Pages.Used * 8 > region.PagesOf(index) * DenseEighths;
+
+    // Pages that hold object headers are idle between full collections, and each of those would have to wait for them.
+    private static bool AwaitsCollection(PolicyContext context, in Granule granule) =>
+        granule.HoldsHeaders && context.CollectionsEnded <= granule.Pages.CollectionsBegun;
 
     private static void End(PolicyContext context, ref PageWatch watch) => watch = new PageWatch
     {
@@ -160,6 +164,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
 
         bool hasWoken = watch.Idle < (watch.IdleBefore ?? watch.Mapped);
         (granule.LastUsed, granule.IsCold) = hasWoken ? (context.Now, false) : (granule.LastUsed, granule.IsCold);
+        watch.ColdPages = granule.Level == 0 ? Math.Min(watch.ColdPages, watch.Idle) : watch.ColdPages;
         watch.IdleBefore = watch.Idle;
     }
 
@@ -177,7 +182,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
                 thrash.Promote(context, region, index);
             }
         }
-        else if (granule.Level == 0 && (IsDense(region, index) || isOld || watch.Mapped == 0))
+        else if (granule.Level == 0 && (IsDense(region, index) || (isOld && region.LowestLevel > 0) || watch.Mapped == 0))
         {
             End(context, ref watch);
         }
@@ -199,7 +204,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             watch.NeedsClear = true;
         }
         else if (watch.Idle > 0 && watch.IdleSeconds > 0 && age >= ThrashDetector.Patience(context, granule)
-            && granule.RetryAt <= context.Now && WantsRoom(context))
+            && granule.RetryAt <= context.Now && _wantsRoom && !AwaitsCollection(context, granule))
         {
             double perSecond = (watch.Woken + 0.5) / (watch.IdleSeconds + (0.5 * usualSecondsToWake));
             Tier tier = region.LowestLevel == 0 ? Tier.Storage : region.Tiers[Math.Max(1, (int)granule.Level)];

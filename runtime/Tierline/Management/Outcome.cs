@@ -1,0 +1,45 @@
+using Tierline.Platform;
+using static System.FormattableString;
+
+namespace Tierline.Management;
+
+/// <summary>Says in a few lines what managing a process has saved and cost, and what it had to leave.</summary>
+internal static class Outcome
+{
+    private const long WorthALine = 1 << 20;
+
+    public static string Describe(TieringSnapshot heap, long mostSlowBytes, ProcessSurvey survey)
+    {
+        string tiers = string.Join(", ", heap.Tiers.Where(tier => tier is { Kind: not TierKind.Dram, Bytes: > 0 }).Select(tier => tier.Name));
+        List<string> lines =
+        [
+            $"saved {ByteSize.Format(heap.SlowBytes)} of DRAM{(tiers is "" ? "" : $" on {tiers}")}, "
+                + $"and {ByteSize.Format(Math.Max(mostSlowBytes, heap.SlowBytes))} at most",
+            Invariant($"cost {heap.SlowAccesses:N0} faults and {heap.Pauses:N0} pauses ")
+                + Invariant($"({heap.TotalPauseTime.TotalMilliseconds:N1} ms in all, longest {heap.LongestPause.TotalMilliseconds:N1} ms)"),
+        ];
+        lines.AddRange(Left(heap, survey).Where(left => left.Bytes >= WorthALine).GroupBy(left => left.Why, left => left.Bytes)
+            .Select(group => (Why: group.Key, Bytes: group.Sum())).OrderByDescending(left => left.Bytes)
+            .Select(left => $"left {ByteSize.Format(left.Bytes)}: {left.Why}"));
+        lines.AddRange(new[] { survey.GcProblem is { } gc ? $"the GC's heap is left, because {gc}" : null, heap.EngineProblem }.OfType<string>());
+        return string.Join('\n', lines);
+    }
+
+    private static IEnumerable<(long Bytes, string Why)> Left(TieringSnapshot heap, ProcessSurvey survey)
+    {
+        foreach (IGrouping<string?, BufferSnapshot> alike in heap.Buffers.GroupBy(buffer => buffer.Note))
+        {
+            long cold = alike.Sum(buffer => Math.Clamp(buffer.ColdBytes - buffer.SlowBytes, 0, buffer.FastBytes));
+            yield return (alike.Sum(buffer => buffer.FastBytes) - cold, "in use, or not idle for long enough");
+            yield return (cold, alike.Key ?? "cold, and still waiting its turn");
+        }
+
+        GcHeap gc = survey.GcHeap;
+        yield return (gc.OldBytes, "small objects of generation 2, which each full collection reads");
+        yield return (gc.YoungBytes, "the young generations");
+        yield return (survey.GuardedBytes, "locked, or marked as not to be dumped");
+        yield return (
+            ProcessMemory.AnonymousBytes("/") - heap.FastBytes - gc.OldBytes - gc.YoungBytes - survey.GuardedBytes,
+            "stacks, the runtime's own memory, ranges under 1 MiB, and native memory that is not from glibc's malloc");
+    }
+}

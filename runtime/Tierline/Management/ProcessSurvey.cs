@@ -1,0 +1,156 @@
+using Tierline.Diagnostics;
+using Tierline.Engine;
+using Tierline.Platform;
+using Tierline.Tiers;
+
+namespace Tierline.Management;
+
+/// <summary>Keeps a heap tracking all of the process's memory that may be moved. For one thread at a time.</summary>
+/// <remarks>
+/// A range that is tracked stays so for as long as it lies within a stretch of its kind, and so keeps what is known of its heat.
+/// What a stretch gains by growing is tracked as a range of its own.
+/// </remarks>
+internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
+{
+    // Smaller ranges are not worth their mappings.
+    private const long SmallestBytes = 1 << 20;
+
+    private readonly GcHeapSurvey _gc = new();
+    private readonly MallocSurvey _malloc = new(kernel);
+    private readonly SpillSpace _space = new();
+    private readonly List<(Stretch Stretch, Allocation Allocation)> _tracked = [];
+    private readonly HashSet<long> _changed = [];
+
+    public GcHeap GcHeap => _gc.Last;
+
+    /// <summary>Why the GC's heap is not tracked; null if it is.</summary>
+    public string? GcProblem => _gc.Problem;
+
+    /// <summary>The size of the writable memory that is locked or kept from dumps.</summary>
+    public long GuardedBytes { get; private set; }
+
+    public void Update()
+    {
+        using var memory = new ProcessWords(kernel);
+        _gc.Update(memory);
+        if (MemoryMaps.Read(kernel) is not { } maps || kernel.Guarded.Read() is not { } guarded)
+        {
+            return;
+        }
+
+        List<AddressRange> usable = Stretch.Merge(maps.Entries.Where(IsUsable).Select(entry => entry.Range));
+        List<AddressRange> barred = Stretch.Merge(
+            [.. new Stretch(new(0, long.MaxValue), default).Without(usable).Select(gap => gap.Range), .. guarded, .. OtherTrackers.Of(heap)]);
+        List<Stretch> wanted =
+            [.. _gc.Stretches().Concat(Native(memory, maps, usable)).SelectMany(each => each.Without(barred)).SelectMany(ByWindow)];
+        wanted.Sort((one, other) => one.Range.Start.CompareTo(other.Range.Start));
+        GuardedBytes = guarded.Sum(range => range.Length);
+        Drop(wanted);
+        List<AddressRange> covered = Stretch.Merge(_tracked.Select(each => each.Stretch.Range));
+        foreach (Stretch stretch in wanted.SelectMany(each => each.Without(covered)).Where(each => each.Range.Length >= SmallestBytes))
+        {
+            Track(stretch);
+        }
+
+        _space.Reconcile();
+    }
+
+    /// <summary>What is on storage stays there until it is touched. What is on a slow node comes back.</summary>
+    public void Dispose()
+    {
+        _tracked.ForEach(each => each.Allocation.Close(Timeout.InfiniteTimeSpan));
+        _tracked.Clear();
+        _space.Dispose();
+    }
+
+    // Memory that is on storage is a private mapping of a file without a name.
+    private static bool IsUsable(MapEntry entry) => entry.IsPrivateData
+        && (entry.IsAnonymous ? entry.Name is "" or "[heap]" || entry.Name.StartsWith("[anon:", StringComparison.Ordinal)
+            : entry.Name.EndsWith(" (deleted)", StringComparison.Ordinal)
+                && (entry.Name.Contains("/#", StringComparison.Ordinal) || entry.Name.Contains("/.tierline-", StringComparison.Ordinal)));
+
+    private static IEnumerable<Stretch> ByWindow(Stretch stretch)
+    {
+        foreach (AddressRange part in stretch.Range.CutAt(SpillSpace.WindowBytes))
+        {
+            yield return stretch with { Range = part };
+        }
+    }
+
+    private List<Stretch> Native(ProcessWords memory, MemoryMaps maps, List<AddressRange> usable)
+    {
+        // Young objects hold whatever the application put there, which could look like a header of malloc's.
+        List<AddressRange> foreign = [Allocators.ManagedHeap(maps), .. _gc.Last.AllRegions];
+        foreign.AddRange(HeapRegistry.List().SelectMany(each => each.ListAllocations())
+            .Where(each => each.Placement.Backing is not (BorrowedBacking or NativeBacking)).Select(each => each.Placement.Backing.Range));
+        foreign = Stretch.Merge(foreign);
+        List<AddressRange> areas = [.. usable.SelectMany(area => new Stretch(area, default).Without(foreign)).Select(each => each.Range)];
+        lock (_changed)
+        {
+            List<Stretch> found = !Allocators.UsesGlibc ? []
+                : _malloc.Find(memory, areas, maps, each => !_changed.Remove(each.Witness.Address) && IsWitnessed(memory, each));
+            return found.FindAll(each => each.Kind != StretchKind.MallocBlocks || SpillSpace.IsPossible);
+        }
+    }
+
+    // A block's first page is never watched, so reading it again says nothing of heat.
+    private static bool IsWitnessed(ProcessWords memory, Stretch stretch)
+    {
+        Span<long> word = [0];
+        return memory.TryRead(stretch.Witness.Address, word) && word[0] == stretch.Witness.Value;
+    }
+
+    private void Drop(List<Stretch> wanted)
+    {
+        long[] starts = [.. wanted.Select(each => each.Range.Start)];
+        _tracked.RemoveAll(each =>
+        {
+            int index = Array.BinarySearch(starts, each.Stretch.Range.Start) is var found && found < 0 ? ~found - 1 : found;
+            bool stays = !each.Allocation.IsClosed && index >= 0 && wanted[index].Range.Contains(each.Stretch.Range)
+                && (wanted[index].Kind, wanted[index].Witness) == (each.Stretch.Kind, each.Stretch.Witness);
+            if (!stays)
+            {
+                each.Allocation.Close(Timeout.InfiniteTimeSpan);
+            }
+
+            return !stays;
+        });
+    }
+
+    private void Track(Stretch stretch)
+    {
+        var site = new BufferSite(stretch.Name, new AllocationSite(stretch.Name, typeof(byte), "", 0), TierHint.None, false)
+        {
+            IsAdopted = true,
+        };
+        var provenance = new Provenance(stretch.IsGcMemory, stretch.Witness)
+        {
+            Space = _space,
+            IsSweptByGc = stretch.Kind == StretchKind.Objects,
+            IsIntact = stretch.Kind == StretchKind.MallocBlocks ? range => IsIntact(stretch, range) : null,
+        };
+        try
+        {
+            _tracked.Add((stretch, heap.Track(stretch.Range, site, stretch.Kind == StretchKind.References, null, provenance)));
+        }
+        catch (ArgumentException)
+        {
+            // The application has just begun to track some of it.
+        }
+    }
+
+    private bool IsIntact(Stretch blocks, AddressRange range)
+    {
+        if (_malloc.IsIntact(blocks.Witness.Address - sizeof(long), range))
+        {
+            return true;
+        }
+
+        lock (_changed)
+        {
+            _changed.Add(blocks.Witness.Address);
+        }
+
+        return false;
+    }
+}
