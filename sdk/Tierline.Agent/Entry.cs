@@ -30,7 +30,7 @@ internal static class Entry
             Path.Combine(Path.GetDirectoryName(agent.Location)!, Environment.Version.Major < 10 ? "net8.0" : "", "Tierline.dll"));
         if (socket is null)
         {
-            Spawn(() => Standing.Begin(standing!));
+            Standing.Begin(standing!);
             return;
         }
 

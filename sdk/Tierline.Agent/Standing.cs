@@ -14,42 +14,48 @@ internal static class Standing
     // A signal that ends the process is followed by its exit, which need not say the same again.
     private const long RepeatAfterMilliseconds = 5000;
 
+    private static readonly TimeSpan LongestWaitForStart = TimeSpan.FromSeconds(2);
     private static readonly List<PosixSignalRegistration> Signals = [];
     private static long _reportedAt = long.MinValue / 2;
 
+    /// <summary>Returns at once, so that the application's start does not wait.</summary>
     public static void Begin(string orders)
     {
         string[] words = orders.Split(' ');
-        Dictionary<string, string> flags = words.Skip(1).Select(word => word.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[^1]);
+        bool isMain = words[0] == $"{Environment.ProcessId}";
+        Thread starter = Entry.Spawn(() => Start(words[1..]));
+
+        // These only listen: what the signal does next is up to the application and the runtime, as without them.
+        AppDomain.CurrentDomain.ProcessExit += (_, _) => Report(starter, isMain);
+        Signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => Report(starter, isMain)));
+        Signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => Report(starter, isMain)));
+    }
+
+    private static void Start(string[] settings)
+    {
+        var flags = settings.Select(word => word.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[^1]);
         HeapRegistry.IsPrivate = true;
-        ManagedProcess process;
         try
         {
-            process = Tiered.ManageProcess(
+            Tiered.ManageProcess(
                 new TieringOptions(name => flags.GetValueOrDefault(name) ?? Environment.GetEnvironmentVariable(name)));
         }
         catch (Exception error) when (error is ArgumentException or TierUnavailableException)
         {
             Print($"runs untiered: {error.Message}");
-            return;
         }
-
-        // These only listen: what the signal does next is up to the application and the runtime, as without them.
-        bool isMain = words[0] == $"{Environment.ProcessId}";
-        AppDomain.CurrentDomain.ProcessExit += (_, _) => Report(process, isMain);
-        Signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGINT, _ => Report(process, isMain)));
-        Signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => Report(process, isMain)));
     }
 
     // A helper program that the command starts says nothing unless there was something to tier.
-    private static void Report(ManagedProcess process, bool isMain)
+    private static void Report(Thread starter, bool isMain)
     {
         lock (Signals)
         {
             try
             {
-                if (Environment.TickCount64 - _reportedAt >= RepeatAfterMilliseconds
-                    && (isMain || process.MostSlowBytes > 0 || process.GetSnapshot().Buffers.Sum(each => each.ColdBytes) > 16 << 20))
+                if (starter.Join(isMain ? LongestWaitForStart : TimeSpan.Zero) && Tiered.Process is { } process
+                    && Environment.TickCount64 - _reportedAt >= RepeatAfterMilliseconds
+                    && (isMain || process.MostSlowBytes > 0 || process.GetSnapshot().Buffers.Sum(b => b.ColdBytes) > 16 << 20))
                 {
                     _reportedAt = Environment.TickCount64;
                     Print(process.ToString());

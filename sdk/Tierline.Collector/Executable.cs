@@ -5,8 +5,8 @@ namespace Tierline.Collector;
 /// <summary>Tells from a program's file that it will not load the agent.</summary>
 internal static class Executable
 {
-    public const string NativeAot =
-        "it was compiled with Native AOT, which loads no agent; reference the Tierline package and call Tiered.ManageProcess()";
+    public const string NativeAot = "it was compiled with Native AOT, which loads no agent; reference the Tierline package, and "
+        + "use its buffers, or Tiered.ManageProcess() for the memory of malloc";
 
     private const string Trimmed = "it was trimmed, which turns startup hooks off; publish it with StartupHookSupport and "
         + "EventSourceSupport set to true, or reference the Tierline package and call Tiered.ManageProcess()";
@@ -14,7 +14,9 @@ internal static class Executable
     // The names that a program exports come first in its file.
     private const int SymbolBytes = 1 << 20;
 
-    public static bool IsNativeAot(string path) => Contains(path, "DotNetRuntimeDebugHeader"u8, SymbolBytes);
+    // A single-file program has both names.
+    public static bool IsNativeAot(string path) =>
+        Contains(path, "DotNetRuntimeDebugHeader"u8, SymbolBytes) && !Contains(path, "DotNetRuntimeInfo"u8, SymbolBytes);
 
     /// <summary>Null if nothing is known against it.</summary>
     public static string? FindProblem(string path)

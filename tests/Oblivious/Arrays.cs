@@ -36,6 +36,7 @@ internal static class Arrays
             Console.WriteLine(word switch
             {
                 "where" => $"hot={AddressOf(_hot):x} cold={AddressOf(_cold):x} references={AddressOf(_references):x}",
+                "load" => $"{MemoryLoad()}",
                 "types" => $"types {AppDomain.CurrentDomain.GetAssemblies().Sum(assembly => assembly.GetTypes().Length)}",
                 _ => word,
             });
@@ -75,6 +76,12 @@ internal static class Arrays
                 next = Environment.TickCount64 + 250;
             }
         }
+    }
+
+    private static long MemoryLoad()
+    {
+        GC.Collect(0);
+        return GC.GetGCMemoryInfo().MemoryLoadBytes;
     }
 
     private static unsafe long AddressOf<T>(T[] array) => (long)Unsafe.AsPointer(ref array[0]);

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Oblivious;
 
 switch (args)
@@ -11,7 +12,20 @@ switch (args)
         Console.Write($"{string.Join('|', words)}\n{Console.In.ReadToEnd()}");
         Console.Error.WriteLine("to standard error");
         return int.Parse(exitCode, null);
+    case ["signals"]:
+        PosixSignalRegistration[] handlers =
+            [.. ((PosixSignal[])[PosixSignal.SIGHUP, PosixSignal.SIGINT, PosixSignal.SIGQUIT, PosixSignal.SIGTERM]).Select(Handle)];
+        Console.WriteLine($"ready {Environment.ProcessId}");
+        Console.In.ReadToEnd();
+        GC.KeepAlive(handlers);
+        return 0;
     default:
-        Console.Error.WriteLine("usage: arrays [FLAG...] | speed gups|allocate|idle MIB | echo EXIT-CODE WORD...");
+        Console.Error.WriteLine("usage: arrays [FLAG...] | speed gups|allocate|idle MIB | echo EXIT-CODE WORD... | signals");
         return 2;
 }
+
+static PosixSignalRegistration Handle(PosixSignal signal) => PosixSignalRegistration.Create(signal, context =>
+{
+    context.Cancel = true;
+    Console.WriteLine(context.Signal);
+});

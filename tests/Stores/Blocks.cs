@@ -37,6 +37,28 @@ internal sealed class Blocks(long bytes, int blockBytes, bool isPinned, bool chu
     }
 }
 
+/// <summary>Beside cold arrays, nothing but allocation: small objects, of which a few live on, and now and then a large one.</summary>
+internal sealed class Allocating(long bytes) : IStore
+{
+    private readonly Blocks _cold = new(bytes, 8 << 20, isPinned: false, churns: false);
+    private readonly object[] _kept = new object[8192];
+    private int _slot;
+
+    public long ColdBytes => bytes;
+
+    public void Step(Random random)
+    {
+        for (int step = 0; step < 65_536; step++)
+        {
+            _kept[step % 16 == 0 ? 2 + (_slot = (_slot + 1) % (_kept.Length - 2)) : 0] = new byte[32 + (step % 128)];
+        }
+
+        _kept[1] = new byte[200_000];
+    }
+
+    public long CountWrong() => _cold.CountWrong();
+}
+
 /// <summary>Blocks of <c>malloc</c> that are written once: half of 1 MiB, and half of 2,000 bytes from another thread's arena.</summary>
 internal sealed unsafe class MallocBlocks : IStore
 {

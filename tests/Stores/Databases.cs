@@ -23,7 +23,7 @@ internal sealed class GarnetStore : IStore
             port = ((IPEndPoint)free.LocalEndpoint).Port;
         }
 
-        new GarnetServer(["--bind", "127.0.0.1", "--port", $"{port}", "--quiet", "--disable-console-logger"]).Start();
+        new GarnetServer(["--bind", "127.0.0.1", "--port", $"{port}", "-q", "--disable-console-logger"]).Start();
         _database = ConnectionMultiplexer.Connect($"127.0.0.1:{port},syncTimeout=60000,asyncTimeout=60000").GetDatabase();
         _count = (int)(bytes / ValueBytes);
         foreach (int[] keys in Enumerable.Range(0, _count).Chunk(Batch))

@@ -26,6 +26,7 @@ using var plot = new MemoryStream();
     ("policy-cost", () => PolicyCostBenchmark.Run(quick)),
     ("policies", () => PolicyBenchmark.Run(quick)),
     ("profiler", () => ProfilerBenchmark.Run(quick)),
+    ("stores", () => StoresBenchmark.Run(quick, named)),
     ("cache", () => RunDriver("tests/Cache.Benchmarks")),
     ("cluster", () => RunDriver("tests/Cluster.Benchmarks")),
 
@@ -33,12 +34,13 @@ using var plot = new MemoryStream();
     ("demotion", () => Unprivileged(DemotionBenchmark.Run)),
     ("promotion", () => Unprivileged(PromotionBenchmark.Run)),
 ];
-string[] narrowing = [.. Workload.All.Select(each => each.Name), .. WorkloadBenchmark.Policies];
+string[] narrowing =
+    [.. Workload.All.Select(each => each.Name), .. WorkloadBenchmark.Policies, .. StoresBenchmark.All.Select(each => each.Name)];
 if (named.Except(parts.Select(part => part.Name)).Except(narrowing).Any() || (args.Contains("--plot") && plotPath is null))
 {
     Console.Error.WriteLine(
         $"Name any of {string.Join(", ", parts.Select(part => part.Name))}, or none for all.\n"
-        + $"These narrow 'workloads': {string.Join(", ", narrowing)}.\n"
+        + $"These narrow 'workloads' or 'stores': {string.Join(", ", narrowing)}.\n"
         + "--plot FILE.svg draws 'workloads' or 'scattered', whichever is last, and --quick makes a short run.");
     return 2;
 }

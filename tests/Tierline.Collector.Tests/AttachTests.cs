@@ -17,7 +17,7 @@ public sealed class AttachTests : Bench
         Outcome outcome = tool.Wait();
 
         Assert.Equal((0, File.ReadAllText(ProfilePath), 0), (outcome.ExitCode, outcome.Output, MarkedMappings(process)));
-        Assert.All(ProfileFile.Read(ProfilePath).Sites, site => Assert.Equal(SiteKind.Region, site.Kind));
+        Assert.All(ProfileFile.Read(ProfilePath).Sites, site => Assert.True(site.Kind is SiteKind.Region or SiteKind.Native));
 
         tool = Tierline(["profile", "--pid", $"{process}", "--types"]);
         application.Ask("die");

@@ -59,7 +59,32 @@ public sealed class CommandTests : Bench
     }
 
     [SkippableFact]
-    public void Without_a_node_or_swap_run_and_attach_say_so_and_point_to_the_code_fix()
+    public void Run_becomes_the_command_which_gets_each_signal_once_and_says_what_it_saved()
+    {
+        Child application = StartConfined([.. Tool, "run", "--", .. Oblivious, "signals"]);
+        Assert.Equal(application.Id, application.AwaitReady());
+
+        foreach (string signal in (string[])["HUP", "INT", "QUIT", "TERM"])
+        {
+            Child.Signal(application.Id, signal);
+            Assert.Equal($"SIG{signal}", application.ReadLine());
+        }
+
+        Outcome outcome = application.Finish();
+        Assert.Equal((0, ""), (outcome.ExitCode, outcome.Output));
+        Assert.Contains($"tierline: Oblivious (process {application.Id}) saved", outcome.Errors);
+    }
+
+    [SkippableFact]
+    public void With_a_max_pause_of_zero_run_says_that_it_makes_none()
+    {
+        Outcome outcome = Tierline(["run", "--max-pause", "0", "--", .. Oblivious, "echo", "0"]).Finish();
+
+        Assert.Matches("^note: [^\n]*(--max-pause is 0|with no pause)", outcome.Errors);
+    }
+
+    [SkippableFact]
+    public void Without_a_tier_run_and_attach_say_so_and_point_to_the_code_fix()
     {
         Child run = Tierline(["run", "--", .. Oblivious, "arrays", "quiet"], ("TIERLINE_TIERS", "none"));
 
@@ -68,7 +93,7 @@ public sealed class CommandTests : Bench
         Outcome launch = run.Finish();
         Assert.Equal((0, 1), (launch.ExitCode, attach.ExitCode));
         Assert.All([launch.Errors, attach.Errors], text =>
-            Assert.Matches("^[^\n]*slow NUMA node or to swap[^\n]*TL0001[^\n]*$", text));
+            Assert.Matches("^[^\n]*nowhere to go[^\n]*TL0001[^\n]*$", text));
     }
 
     [SkippableFact]

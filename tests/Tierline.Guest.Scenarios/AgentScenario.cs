@@ -35,6 +35,32 @@ internal static class AgentScenario
         Console.Write(tool?.StandardOutput.ReadToEnd());
     }
 
+    /// <summary>Reports the memory load that the GC sees under a limit, plainly and once the cold arrays are on storage.</summary>
+    public static void CompareLoads()
+    {
+        using (Process plain = Start(Application))
+        {
+            plain.StandardOutput.ReadLine();
+            Report.Value("plainLoad", Load(plain));
+            plain.Kill();
+            plain.WaitForExit();
+        }
+
+        using Process tiered = Start($"{Tool} run --max-pause 5s -- dotnet {Application}");
+        tiered.StandardOutput.ReadLine();
+        Goal.Await(new Goal("saved", () => OtherProcess.FileBytes(tiered.Id) - OtherProcess.CachedBytes(tiered.Id), 170 * MiB));
+        Report.Value("tieredLoad", Load(tiered));
+        tiered.StandardInput.Close();
+        tiered.WaitForExit();
+        Report.Value("exit", tiered.ExitCode);
+
+        static string? Load(Process application)
+        {
+            application.StandardInput.WriteLine("load");
+            return application.StandardOutput.ReadLine();
+        }
+    }
+
     private static Process Start(string arguments) =>
         Process.Start(new ProcessStartInfo("dotnet", arguments) { RedirectStandardInput = true, RedirectStandardOutput = true })!;
 

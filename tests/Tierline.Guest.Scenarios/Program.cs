@@ -9,6 +9,7 @@ var scenarios = new Dictionary<string, Action<string[]>>
     ["explicit"] = ExplicitScenario.Run,
     ["file"] = FileScenario.Run,
     ["full-node"] = FullNodeScenario.Run,
+    ["loads"] = _ => AgentScenario.CompareLoads(),
     ["marked"] = MarkedScenario.Run,
     ["oversize"] = OversizeScenario.Run,
     ["pause"] = PauseScenario.Run,

@@ -20,6 +20,7 @@ Action scenario = args[0] switch
     "vast-buffers" => Hardships.VastBuffers,
     "large-pages" => LargePages.Run,
     "portable" or "portable-control" => () => Portable.Run(isPortable: args[0] == "portable"),
+    "managed" => Managed.Run,
     "soak" => () => Soak.Run(TimeSpan.FromSeconds(Number(1, otherwise: 2))),
     "torture" => () => Torture.Run(TimeSpan.FromSeconds(Number(1, otherwise: 2)), seed: Number(2, otherwise: 1)),
     "torture-control" => Torture.RunWithoutStop,

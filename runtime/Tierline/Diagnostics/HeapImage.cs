@@ -23,7 +23,7 @@ internal static class HeapImage
         {
             Counters counters = heap.Model.Counters;
             writer.Write(true);
-            writer.Write(heap.EngineProblem ?? "");
+            writer.Write(heap.EngineProblem ?? heap.Faults.ByTier(heap.ListAllocations()).Values.FirstOrDefault() ?? "");
             Write(writer, counters.Demotions, counters.DemotedBytes, counters.Promotions, counters.PromotedBytes);
             Write(writer, counters.FailedMoves);
             foreach (Allocation allocation in heap.ListAllocations())

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Tierline.Platform;
 using Tierline.Tiers;
 using Tierline.Tracking;
@@ -42,6 +43,12 @@ internal sealed class GcHeapSurvey
     /// <summary>Takes a generation 0 collection, if the heaps may have changed.</summary>
     public void Update(ProcessWords memory)
     {
+        if (!RuntimeFeature.IsDynamicCodeCompiled && AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES") is null)
+        {
+            Problem = "Native AOT does not say where it is";
+            return;
+        }
+
         if (!MayHaveChanged())
         {
             return;

@@ -52,7 +52,7 @@ internal sealed class Channel : IDisposable
     public Started ReadStarted() => new(_in.ReadString(), Read(_in.ReadString), _in.ReadString());
 
     /// <summary>Returns when the other end has finished, or has gone.</summary>
-    public void AwaitEnd() => _in.BaseStream.CopyTo(Stream.Null);
+    public void AwaitEnd() => _in.BaseStream.CopyTo(Stream.Null, bufferSize: 64);
 
     public void Send(Report report)
     {

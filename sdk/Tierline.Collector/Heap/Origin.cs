@@ -28,6 +28,9 @@ internal sealed class Origin(SiteKind kind, long type, string? typeName, ulong[]
 
     public long AllocatedBytes { get; set; }
 
+    /// <summary>Whether any census has had memory of it.</summary>
+    public bool HasBeenCounted { get; set; }
+
     public bool HoldsReferences { get; set; }
 
     /// <summary>When a survey last found a new object of it.</summary>

@@ -6,17 +6,15 @@ namespace Tierline.Benchmarks.Harness;
 /// <summary>Runs another project of the repository, as it was built with this one.</summary>
 internal static class Sibling
 {
-    public static Process Start(string project, params string[] arguments)
-    {
-        string folder = $"{Built("RepositoryRoot")}{project}/bin/{Built("Configuration")}/net10.0";
-        string program = $"{folder}/{Path.GetFileName(project)}.dll";
-        string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        return Process.Start(new ProcessStartInfo(host, [program, .. arguments])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-        })!;
-    }
+    public static string Host => Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
+
+    public static string PathOf(string project) =>
+        $"{Built("RepositoryRoot")}{project}/bin/{Built("Configuration")}/net10.0/{Path.GetFileName(project)}.dll";
+
+    public static ProcessStartInfo Describe(string project, params string[] arguments) =>
+        new(Host, [PathOf(project), .. arguments]) { RedirectStandardInput = true, RedirectStandardOutput = true };
+
+    public static Process Start(string project, params string[] arguments) => Process.Start(Describe(project, arguments))!;
 
     /// <summary>Returns what it printed.</summary>
     public static string Finish(Process process)

@@ -15,6 +15,11 @@ public abstract class Bench : IDisposable
     protected static readonly string[] Aware =
         [Host, Path.Combine(Repository, "tests/Tierline.Aware/bin", Metadata("Configuration"), "net10.0/Tierline.Aware.dll")];
 
+    protected static readonly string[] Stores =
+        [Host, Path.Combine(Repository, "tests/Stores/bin", Metadata("Configuration"), "net10.0/Stores.dll")];
+
+    protected static readonly string[] Tool = [Host, Path.Combine(AppContext.BaseDirectory, "Tierline.Tool.dll")];
+
     private readonly List<Child> _children = [];
 
     protected string Folder { get; } = Directory.CreateTempSubdirectory("tierline collector ").FullName;
@@ -56,7 +61,25 @@ public abstract class Bench : IDisposable
     }
 
     private protected Child Tierline(string[] arguments, params (string, string)[] variables) =>
-        Start([Host, Path.Combine(AppContext.BaseDirectory, "Tierline.Tool.dll"), .. arguments], variables);
+        Start([.. Tool, .. arguments], variables);
+
+    /// <summary>Starts a command with no capability, under a container's filter, where only pauses can move its memory.</summary>
+    private protected Child StartConfined(string[] command, params (string, string)[] variables)
+    {
+        Require.Linux();
+        var options = new RecordingOptions(movesMemory: true, null, null);
+        Require.That(options.StorageDirectory is not null, options.WhyNoTier);
+        string[] powerless = Environment.IsPrivilegedProcess ? ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] : [];
+        Child child = null;
+        Sandbox.OnOwnThread(() =>
+        {
+            Sandbox.Filter(Sandbox.Fail(1), allThreads: false, Sandbox.RefusedInContainers);
+
+            // A busy test machine would make the default slowdown pay for pauses very slowly.
+            child = Start([.. powerless, .. command], [("TIERLINE_SLOWDOWN", "10%"), .. variables]);
+        });
+        return child;
+    }
 
     private static string Metadata(string key) =>
         typeof(Bench).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>().Single(each => each.Key == key).Value;
