@@ -64,13 +64,17 @@ internal sealed class AllocationSampler(DiagnosticsClient client, Account accoun
         }
     }
 
+    // A tick leaves out the size of the smallest object, and counts the padding before a large one.
+    private static long ObjectBytes(GCAllocationTickTraceData tick) =>
+        tick.ObjectSize + 24 - (tick.AllocationKind == GCAllocationKind.Large ? 32 : 0);
+
     private void Listen(EventPipeEventSource source)
     {
         var losses = new LossCounter();
         source.Clr.AllocationSampling += data =>
             Take(data, data.AllocationKind, (long)data.Address, data.ObjectSize, (long)data.TypeID, () => data.TypeName);
         source.Clr.GCAllocationTick += data =>
-            Take(data, data.AllocationKind, (long)data.Address, data.ObjectSize, (long)data.TypeID, () => data.TypeName);
+            Take(data, data.AllocationKind, (long)data.Address, ObjectBytes(data), (long)data.TypeID, () => data.TypeName);
 
         void Take(TraceEvent data, GCAllocationKind kind, long address, long bytes, long type, Func<string> typeName)
         {
