@@ -58,6 +58,7 @@ public sealed class GrowableTieredBuffer<T> : IBufferWriter<T>, IDisposable
     /// <inheritdoc cref="GetSpan"/>
     public void Append(ReadOnlySpan<T> elements)
     {
+        using Lifetime.Use pin = _reserved.Hold();
         Reserve(elements.Length);
         elements.CopyTo(_reserved.AsSpan(_length, elements.Length));
         Volatile.Write(ref _length, _length + elements.Length);
@@ -146,7 +147,7 @@ public sealed class GrowableTieredBuffer<T> : IBufferWriter<T>, IDisposable
             return;
         }
 
-        using MemoryHandle pin = _reserved.Pin();
+        using Lifetime.Use pin = _reserved.Hold();
         long size = Unsafe.SizeOf<T>(), bytes = _allocation.Contents.Length;
         string? problem = $"its maximum length is {MaxLength}";
         if (more <= MaxLength - _length)

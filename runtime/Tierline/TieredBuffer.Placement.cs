@@ -54,15 +54,9 @@ public sealed unsafe partial class TieredBuffer<T>
     private long WhilePinned(long start, long length, Func<Allocation, AddressRange, long> action)
     {
         CheckRange(start, length);
-        AddPin();
-        try
-        {
-            return action(_allocation, new AddressRange((long)(_elements + start), length * sizeof(T)));
-        }
-        finally
-        {
-            _allocation.Unpin();
-            GC.KeepAlive(this);
-        }
+        using Lifetime.Use pin = Hold();
+        long result = action(_allocation, new AddressRange((long)(_elements + start), length * sizeof(T)));
+        GC.KeepAlive(this);
+        return result;
     }
 }

@@ -124,9 +124,12 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
 
     internal MemoryHandle PinAt(long index)
     {
-        AddPin();
+        _ = Hold();
         return new MemoryHandle(_elements + index, pinnable: new PinToken(_allocation));
     }
+
+    /// <summary>A pin that allocates nothing, for a copy that must not see the memory freed.</summary>
+    internal Lifetime.Use Hold() => _allocation.TryUse() is { IsPinned: true } use ? use : throw Disposed();
 
     [DoesNotReturn]
     internal void ThrowBadIndex(long index, long elements)
@@ -143,14 +146,6 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
             throw new ArgumentOutOfRangeException(
                 (ulong)start > (ulong)elements ? nameof(start) : lengthName,
                 $"{length} elements from {start} are not inside the buffer '{Name}', which has {elements}.");
-        }
-    }
-
-    private void AddPin()
-    {
-        if (!_allocation.TryPin())
-        {
-            throw Disposed();
         }
     }
 

@@ -15,9 +15,9 @@ internal sealed class Watcher : IDisposable
     public Watcher(TieringOptions options) => _process = Tiered.ManageProcess(options);
 
     /// <summary>The slow tiers to which memory goes.</summary>
-    public IReadOnlyList<string> Tiers => _process.Core.Tiers.AnonymousTiers is [_, ..] tiers ? tiers
-        : _process.Core.FindPauseProblem() is null ? [Blocks.Tier.Storage.Name]
-        : [];
+    public IReadOnlyList<string> Tiers => _process.Core.Tiers is { BorrowsStorage: true } tiers && PauseProblem is ""
+        ? [.. tiers.AnonymousTiers, Blocks.Tier.Storage.Name]
+        : _process.Core.Tiers.AnonymousTiers;
 
     public string PauseProblem => _process.Core.FindPauseProblem() ?? "";
 

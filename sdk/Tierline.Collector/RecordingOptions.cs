@@ -39,8 +39,8 @@ internal sealed class RecordingOptions
             MaxPause = maxPause ?? (options.StatesMaxPause ? settings.MaxPause : ManagedProcess.DefaultMaxPause);
 
             // An observer only advises, so it does not try ptrace.
-            string? noPause = tiers.Swap is not null ? "swap is used instead" : tiers.ProblemOf(TierKind.Storage)
-                ?? (MaxPause == TimeSpan.Zero ? "--max-pause is 0"
+            string? noPause = tiers.ProblemOf(TierKind.Storage)
+                ?? (!tiers.BorrowsStorage ? "other tiers are used instead" : MaxPause == TimeSpan.Zero ? "--max-pause is 0"
                     : movesMemory ? new PauseConditions(Kernel.Real, "/").FindObstacle(TimeSpan.Zero) : null);
             (MovesMemory, StorageDirectory) = (movesMemory, noPause is null ? tiers.Storage?.Path : null);
             ArrayTiers = [.. tiers.AnonymousTiers, .. noPause is null ? [Blocks.Tier.Storage.Name] : (string[])[]];
@@ -95,7 +95,7 @@ internal sealed class RecordingOptions
 
     /// <summary>One sentence on where cold memory goes, given the tiers that can take it.</summary>
     public string Destination(IReadOnlyList<string> tiers) => $"memory that is idle for {ColdAfter.TotalSeconds:0.###} s goes to "
-        + string.Join(", and then to ", tiers.Select(tier => tier != Blocks.Tier.Storage.Name ? tier
+        + string.Join(", and what has no room there to ", tiers.Select(tier => tier != Blocks.Tier.Storage.Name ? tier
             : $"a nameless, unencrypted file in {StorageDirectory}, in pauses of at most {MaxPause.TotalMilliseconds:0.###} ms"))
         + (tiers.Contains(Blocks.Tier.Storage.Name) ? "" : ", with no pause");
 }

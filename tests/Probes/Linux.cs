@@ -19,7 +19,8 @@ internal static unsafe partial class Linux
         ["openat"] = (257, 56), ["ppoll"] = (271, 73), ["prctl"] = (157, 167), ["pread64"] = (17, 67), ["ptrace"] = (101, 117),
         ["pwrite64"] = (18, 68), ["rt_sigaction"] = (13, 134), ["rt_sigprocmask"] = (14, 135), ["sched_yield"] = (24, 124),
         ["tgkill"] = (234, 131), ["timer_create"] = (222, 107), ["timer_settime"] = (223, 110), ["wait4"] = (61, 260),
-        ["waitid"] = (247, 95), ["ftruncate"] = (77, 46),
+        ["waitid"] = (247, 95), ["ftruncate"] = (77, 46), ["mbind"] = (237, 235), ["move_pages"] = (279, 239),
+        ["mlock2"] = (325, 284), ["cachestat"] = (451, 451), ["getrusage"] = (98, 165), ["fadvise64"] = (221, 223),
     };
 
     public static int Number(string name) =>

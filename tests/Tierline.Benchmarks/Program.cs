@@ -19,6 +19,7 @@ using var plot = new MemoryStream();
     ("pauses", () => PauseBenchmark.Run(quick)),
     ("accessors", () => AccessorBenchmarks.Run(quick)),
     ("peers", () => PeerBenchmark.Run(size)),
+    ("pool", () => PoolBenchmark.Run(quick)),
     ("scan", () => DiskBenchmark.Scan(size)),
     ("latency", () => DiskBenchmark.Latency(size)),
     ("scale", () => ScaleBenchmark.Run(quick)),

@@ -37,7 +37,9 @@ internal static partial class StoresBenchmark
             long left = OtherProcess.DramBytes(tiered.Id);
             Match cost = Cost().Match(tiered.Finish());
             using Store plain = new(Sibling.Describe(Project, arguments));
-            Thread.Sleep(5 * unit);
+
+            // Garbage that is never written takes long to fill its regions.
+            Thread.Sleep((isBusy ? 5 : 45) * unit);
             long whole = OtherProcess.DramBytes(plain.Id);
             (string control, string slowdown) = isBusy ? Compare(plain, arguments, unit) : ("", "");
             Markdown.Row(

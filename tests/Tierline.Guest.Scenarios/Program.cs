@@ -2,6 +2,8 @@ using Tierline.Guest.Scenarios;
 
 var scenarios = new Dictionary<string, Action<string[]>>
 {
+    ["aging"] = FieldScenario.Aging,
+    ["full-disk"] = FieldScenario.FullDisk,
     ["agent"] = AgentScenario.Run,
     ["budget"] = BudgetScenario.Run,
     ["cached"] = FileScenario.CountCached,
@@ -37,5 +39,19 @@ Sandbox.Refuse(Environment.GetEnvironmentVariable("REFUSE") switch
     "container" => Sandbox.RefusedInContainers,
     _ => [],
 });
+
+// PRETEND stands in for a kernel before 5.14, or for a program with file capabilities.
+const int Invalid = 22, PopulateRead = 22, PopulateWrite = 23, SetDumpable = 4;
+switch (Environment.GetEnvironmentVariable("PRETEND"))
+{
+    case "no-populate":
+        Sandbox.FilterIf(Sandbox.Fail(Invalid), Linux.Number("madvise"), argument: 2, PopulateRead);
+        Sandbox.FilterIf(Sandbox.Fail(Invalid), Linux.Number("madvise"), argument: 2, PopulateWrite);
+        break;
+    case "undumpable":
+        Linux.Call("prctl", SetDumpable, 0);
+        break;
+}
+
 scenario(args[1..]);
 return 0;

@@ -9,6 +9,14 @@ public abstract partial class GuestCases
         swapon /dev/zram0
         """;
 
+    protected const string WithSwapFile = """
+        trap 'swapoff /var/tmp/swap; rm /var/tmp/swap' EXIT
+        fallocate -l 256M /var/tmp/swap
+        chmod 600 /var/tmp/swap
+        mkswap /var/tmp/swap
+        swapon /var/tmp/swap
+        """;
+
     [SkippableFact]
     public void Cold_pages_reach_zram_hot_ones_stay_and_warmed_ones_return() =>
         ExpectTiering(Run($"""
@@ -20,11 +28,7 @@ public abstract partial class GuestCases
     public void Pages_written_to_a_swap_file_leave_the_swap_cache_too()
     {
         Report report = Run($"""
-            trap 'swapoff /var/tmp/swap; rm /var/tmp/swap' EXIT
-            fallocate -l 256M /var/tmp/swap
-            chmod 600 /var/tmp/swap
-            mkswap /var/tmp/swap
-            swapon /var/tmp/swap
+            {WithSwapFile}
             TIERLINE_TIERS=swap unprivileged {Scenario} explicit
             """);
 

@@ -3,6 +3,9 @@ using Tierline.Scenarios;
 using Tierline.Scenarios.Pauses;
 
 // Each scenario runs as a user without privileges, with a default container's system calls, and prints name=value lines.
+Leftovers.Images = args[0] == "unload"
+    ? [File.ReadAllBytes(typeof(Tiered).Assembly.Location), File.ReadAllBytes(typeof(Leftovers).Assembly.Location)]
+    : [];
 Sandbox.DropPrivileges();
 Sandbox.Refuse(Sandbox.RefusedInContainers);
 Report.Value("user", Field("/proc/self/status", "Uid:"));
@@ -21,6 +24,9 @@ Action scenario = args[0] switch
     "large-pages" => LargePages.Run,
     "portable" or "portable-control" => () => Portable.Run(isPortable: args[0] == "portable"),
     "managed" => Managed.Run,
+    "survivors" => Leftovers.Survivors,
+    "unload" => Leftovers.Unload,
+    "hardened" => () => Hardened.Run(args[1..]),
     "soak" => () => Soak.Run(TimeSpan.FromSeconds(Number(1, otherwise: 2))),
     "torture" => () => Torture.Run(TimeSpan.FromSeconds(Number(1, otherwise: 2)), seed: Number(2, otherwise: 1)),
     "torture-control" => Torture.RunWithoutStop,

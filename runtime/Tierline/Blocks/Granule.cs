@@ -59,6 +59,9 @@ internal struct Granule
     /// <summary>In a block that is watched whole, whether the last reading found its accessed bits set.</summary>
     public bool WasTouched;
 
+    /// <summary>Its watch began by unmapping it, so any page that is mapped has been used.</summary>
+    public bool WasUnmapped;
+
     /// <summary>A collection may have set its accessed bits since they were cleared.</summary>
     public bool IsBlind;
 

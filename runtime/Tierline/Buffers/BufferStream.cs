@@ -1,8 +1,9 @@
 using System.Runtime.InteropServices;
+using Tierline.Engine;
 
 namespace Tierline.Buffers;
 
-/// <summary>A buffer's bytes as a stream of fixed length. It checks for disposal at every read and write.</summary>
+/// <summary>A buffer's bytes as a stream of fixed length. Each read and write pins the buffer.</summary>
 internal sealed class BufferStream<T>(TieredBuffer<T> elements, bool writable) : Stream
     where T : unmanaged
 {
@@ -42,6 +43,7 @@ internal sealed class BufferStream<T>(TieredBuffer<T> elements, bool writable) :
 
     public override int Read(Span<byte> buffer)
     {
+        using Lifetime.Use pin = elements.Hold();
         Span<byte> source = Advance((int)Math.Clamp(Length - _position, 0, buffer.Length));
         source.CopyTo(buffer);
         return source.Length;
@@ -57,6 +59,7 @@ internal sealed class BufferStream<T>(TieredBuffer<T> elements, bool writable) :
                 : $"The buffer '{elements.Name}' is read-only.");
         }
 
+        using Lifetime.Use pin = elements.Hold();
         buffer.CopyTo(Advance(buffer.Length));
     }
 

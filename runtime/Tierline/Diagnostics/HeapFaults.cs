@@ -61,7 +61,7 @@ internal sealed class HeapFaults(Model model)
         }
     }
 
-    /// <summary>Called on the thread that made the move.</summary>
+    /// <summary>Called on the thread that made the move. It is no fault that another process uses a mapped file.</summary>
     public void NoteDemotion(Allocation allocation, Tier tier, long bytes, bool failed)
     {
         string? call = SystemCall.TakeLastFailure();
@@ -71,7 +71,7 @@ internal sealed class HeapFaults(Model model)
             {
                 _failures.Remove(tier.Name);
             }
-            else if (failed)
+            else if (failed && (call is not null || allocation.Placement.Backing is not FileBacking { IsWritable: false }))
             {
                 _failures[tier.Name] = (_failures.GetValueOrDefault(tier.Name).Count + 1, allocation, call);
             }
@@ -92,6 +92,11 @@ internal sealed class HeapFaults(Model model)
         Dictionary<string, string> problems = [];
         foreach (Allocation allocation in allocations)
         {
+            if (allocation.Placement.Backing.Note is { } note)
+            {
+                problems.TryAdd(Tier.Storage.Name, $"for '{allocation.Site.Name}', {note}");
+            }
+
             Ladder? ladder = allocation.Enrolment?.Ladder;
             for (int level = 1; level < ladder?.Tiers.Length; level++)
             {

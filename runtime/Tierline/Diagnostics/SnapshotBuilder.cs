@@ -9,6 +9,7 @@ internal static class SnapshotBuilder
 {
     public static TieringSnapshot Describe(HeapCore heap)
     {
+        heap.Services.Kernel?.Filter.Check("/");
         List<BufferSnapshot> buffers =
             [.. heap.ListAllocations().OrderBy(allocation => allocation.Id).Select(Describe).OfType<BufferSnapshot>()];
         Counters counters = heap.Model.Counters;
@@ -84,7 +85,8 @@ internal static class SnapshotBuilder
             DetachedBytes = detached,
             SampledAccesses = allocation.Enrolment?.Samples.Total ?? 0,
             IsLeaked = allocation.IsLeaked,
-            Note = allocation.Placement.Note ?? ladder?.Problem ?? (detached == 0 ? null : Stuck(allocation.Heap, detached)),
+            Note = allocation.Placement.Note ?? allocation.Placement.Backing.Note ?? ladder?.Problem
+                ?? (detached == 0 ? null : Stuck(allocation.Heap, detached)),
         };
     }
 

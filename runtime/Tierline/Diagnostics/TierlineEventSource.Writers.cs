@@ -85,6 +85,16 @@ internal sealed partial class TierlineEventSource
         }
     }
 
+    protected override void Dispose(bool disposing)
+    {
+        base.Dispose(disposing);
+        lock (_gate)
+        {
+            _totals?.Dispose();
+            _totals = null;
+        }
+    }
+
     // The timer is set anew each time, so that rounds never overlap and it ends when the last listener has gone.
     [NonEvent]
     private void WriteTotals()
@@ -110,11 +120,11 @@ internal sealed partial class TierlineEventSource
         {
             if (IsEnabled())
             {
-                _totals!.Change(TotalsInterval, Timeout.InfiniteTimeSpan);
+                _totals?.Change(TotalsInterval, Timeout.InfiniteTimeSpan);
             }
             else
             {
-                _totals!.Dispose();
+                _totals?.Dispose();
                 _totals = null;
             }
         }

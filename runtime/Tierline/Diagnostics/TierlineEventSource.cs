@@ -6,7 +6,8 @@ namespace Tierline.Diagnostics;
 [EventSource(Name = "Tierline")]
 internal sealed partial class TierlineEventSource : EventSource
 {
-    public static readonly TierlineEventSource Log = HeapRegistry.IsPrivate ? new("Tierline-Agent-Heap") : new();
+    private static readonly Lock LogGate = new();
+    private static TierlineEventSource? _log;
 
     private TierlineEventSource()
     {
@@ -17,6 +18,25 @@ internal sealed partial class TierlineEventSource : EventSource
         : base(name)
     {
     }
+
+    /// <summary>It is made for the first heap, and again after <see cref="Withdraw"/>.</summary>
+    public static TierlineEventSource Log
+    {
+        get
+        {
+            if (_log is { } log)
+            {
+                return log;
+            }
+
+            lock (LogGate)
+            {
+                return _log ??= HeapRegistry.IsPrivate ? new("Tierline-Agent-Heap") : new();
+            }
+        }
+    }
+
+    public static void Withdraw() => Interlocked.Exchange(ref _log, null)?.Dispose();
 
     [Event(1, Level = EventLevel.Informational, Keywords = Keywords.Heaps)]
     private void HeapCreated(string heap, string policy, string tiers) => WriteEvent(1, heap, policy, tiers);

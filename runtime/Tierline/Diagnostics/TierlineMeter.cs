@@ -10,13 +10,27 @@ internal static class TierlineMeter
 {
     private const string HeapTag = "tierline.heap.name", TierTag = "tierline.tier.name", SiteTag = "tierline.site.name";
 
-    private static readonly Meter Meter = new("Tierline", typeof(TierlineMeter).Assembly.GetName().Version?.ToString(3));
-    private static int _isPublished;
+    private static Meter? _meter;
+
+    /// <summary>The runtime keeps a meter until it is disposed. The next heap makes another.</summary>
+    public static void Withdraw()
+    {
+        try
+        {
+            Interlocked.Exchange(ref _meter, null)?.Dispose();
+        }
+        catch (Exception)
+        {
+            // It is a listener's, and no heap is left to report it.
+        }
+    }
 
     public static void Publish(HeapFaults faults)
     {
-        if (Interlocked.Exchange(ref _isPublished, 1) == 1)
+        Meter? meter = _meter is null ? new("Tierline", typeof(TierlineMeter).Assembly.GetName().Version?.ToString(3)) : null;
+        if (meter is null || Interlocked.CompareExchange(ref _meter, meter, null) is not null)
         {
+            meter?.Dispose();
             return;
         }
 
@@ -30,29 +44,29 @@ internal static class TierlineMeter
         Total("tierline.memory.promoted", "By", "Bytes that moved to DRAM.", counters => counters.PromotedBytes);
         Total("tierline.failed_moves", "{move}", "Moves that left memory where it was.", counters => counters.FailedMoves);
         Total("tierline.slow_accesses", "{access}", "Touches seen of demoted pages.", counters => counters.SlowAccesses);
-        Add(() => Meter.CreateObservableCounter(
+        Add(() => meter.CreateObservableCounter(
             "tierline.engine.cpu.time",
             () => HeapRegistry.List().Select(heap => new Measurement<double>(heap.EngineCpuTime.TotalSeconds, Of(heap))),
             "s",
             "The CPU time of the heap's background thread."));
-        Add(() => Meter.CreateObservableCounter(
+        Add(() => meter.CreateObservableCounter(
             "tierline.pauses", OfPauses(static pauses => pauses.Count), "{pause}", "Times that threads were stopped for a remap."));
-        Add(() => Meter.CreateObservableCounter(
+        Add(() => meter.CreateObservableCounter(
             "tierline.pause.time", OfPauses(static pauses => pauses.Total.TotalSeconds), "s", "The length of all pauses."));
-        Add(() => Meter.CreateObservableGauge(
+        Add(() => meter.CreateObservableGauge(
             "tierline.pause.longest", OfPauses(static pauses => pauses.Longest.TotalSeconds), "s", "The longest pause so far."));
 
         // Making an instrument calls every listener of the process.
         void Add(Action create) => faults.CallBack("a MeterListener", create);
 
         void Level(string name, string unit, string description, Func<HeapCore, IEnumerable<Measurement<long>>> read) =>
-            Add(() => Meter.CreateObservableUpDownCounter(name, Poll(read), unit, description));
+            Add(() => meter.CreateObservableUpDownCounter(name, Poll(read), unit, description));
 
         void Total(string name, string unit, string description, Func<Counters, long> read) =>
-            Add(() => Meter.CreateObservableCounter(name, Poll(read), unit, description));
+            Add(() => meter.CreateObservableCounter(name, Poll(read), unit, description));
     }
 
-    // The Meter keeps these for good, so they are made where they cannot capture the heap that published them.
+    // The Meter outlives the heap that published it, so these are made where they cannot capture that.
     private static Func<IEnumerable<Measurement<long>>> Poll(Func<HeapCore, IEnumerable<Measurement<long>>> read) =>
         () => HeapRegistry.List().SelectMany(read);
 

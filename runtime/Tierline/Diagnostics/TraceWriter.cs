@@ -1,5 +1,6 @@
 using System.Globalization;
 using Tierline.Blocks;
+using Tierline.Platform;
 
 namespace Tierline.Diagnostics;
 
@@ -14,14 +15,23 @@ internal sealed class TraceWriter : IDisposable
     private readonly Lock _gate = new();
     private readonly string _path;
     private StreamWriter? _file;
+    private long _room = Kernel.IsSupported ? Kernel.MaxFileBytes() : long.MaxValue;
 
     /// <exception cref="IOException">The file cannot be made.</exception>
     public TraceWriter(string path)
     {
         _path = path;
         _file = new StreamWriter(new FileStream(path, FileMode.Create, FileAccess.Write, FileShare.Read));
-        _file.Write("tierline-trace 1\n");
-        _file.Flush();
+        try
+        {
+            Append("tierline-trace 1\n");
+            _file.Flush();
+        }
+        catch (IOException)
+        {
+            Close();
+            throw;
+        }
     }
 
     /// <summary>Why recording ended early; null if it did not.</summary>
@@ -50,7 +60,7 @@ internal sealed class TraceWriter : IDisposable
                 foreach (AddressRange range in _file is null ? [] : ranges)
                 {
                     (long time, long page) = (now.Ticks / TimeSpan.TicksPerMicrosecond, range.Start / PageBytes);
-                    _file!.Write(string.Create(CultureInfo.InvariantCulture, $"{time} {page} {range.Length / PageBytes}\n"));
+                    Append(string.Create(CultureInfo.InvariantCulture, $"{time} {page} {range.Length / PageBytes}\n"));
                 }
 
                 _file?.Flush();
@@ -65,6 +75,13 @@ internal sealed class TraceWriter : IDisposable
                 Close();
             }
         }
+    }
+
+    // Passing the limit on the size of files is not an error but a fatal signal.
+    private void Append(string line)
+    {
+        _room -= line.Length;
+        _file!.Write(_room >= 0 ? line : throw new IOException("It has reached the file size limit (ulimit -f)."));
     }
 
     private void Close()

@@ -15,7 +15,7 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
             return 0;
         }
 
-        Run run = buffer.Region.Within(WithTail(allocation, range));
+        Run run = buffer.Region.Within(WithTail(allocation, range).Intersect(buffer.Region.Range));
         return run == buffer.Region.All || MappingBudget.Spare >= 2 ? MoveAll(buffer, run, demote: true) : 0;
     }
 
@@ -23,7 +23,7 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
     {
         // Without mappings to spare, a range cannot have settings of its own: it is read in, and stays demoted.
         return allocation.Enrolment is { } buffer && MappingBudget.Spare >= 2
-            ? MoveAll(buffer, buffer.Region.Touching(range), demote: false)
+            ? MoveAll(buffer, buffer.Region.Touching(range.Intersect(buffer.Region.Range)), demote: false)
             : range.IsEmpty || allocation.Placement.Backing is NativeBacking ? 0
             : allocation.Placement.Ladder?.Populate(range.Outward(Kernel.PageBytes)) ?? 0;
     }
@@ -67,7 +67,7 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
             lock (model.Gate)
             {
                 Region region = buffer.Region;
-                Run run = region.Touching(granules);
+                Run run = region.Touching(granules.Intersect(region.Range));
                 region[run].Fill(new Granule { LastUsed = model.Now, StartsCold = region.StartsCold, IsDisturbed = true });
 
                 // A discard that was refused leaves granules detached, and a failing disk makes them so.

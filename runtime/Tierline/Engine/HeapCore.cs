@@ -19,10 +19,23 @@ internal sealed class HeapCore
     private volatile bool _isStopped, _isEngineStopped;
     private long _untrackedBytes;
 
+    // The heap itself until it is stopped, and each of its allocations.
+    private int _users = 1, _stops;
+
     public HeapCore(HeapSettings settings, HeapServices services, string name)
     {
         (_settings, Services, Model) = (settings, services, new Model(services.Clock));
-        Tiers = new TierSet(services.Kernel, services.Root, settings.Tiers, settings.StorageDirectory);
+        SharedResources.Acquire();
+        try
+        {
+            Tiers = new TierSet(services.Kernel, services.Root, settings.Tiers, settings.StorageDirectory);
+        }
+        catch
+        {
+            SharedResources.Release();
+            throw;
+        }
+
         Tiers.Storage?.LimitBytes = settings.StorageLimit;
         Pauser = services.Kernel is not null && settings.MaxPause > TimeSpan.Zero && Tiers.Storage is not null
             ? new Pauser(services.Kernel, services.Root, settings.MaxPause, () => Model.Now, () => Settings.TolerableSlowdown)
@@ -161,7 +174,7 @@ internal sealed class HeapCore
             buffer.Ladder.ApplyPageSize(AddressRange.Between(end, backing.Range.End));
             lock (Model.Gate)
             {
-                buffer.Region.Grow(backing.Range.Length, Model.Now);
+                buffer.Region.Grow(backing.TieredRange.Length, Model.Now);
             }
         }
 
@@ -190,21 +203,24 @@ internal sealed class HeapCore
 
         Faults.Forget(allocation);
         TierlineEventSource.Log.Released(allocation);
-        if (allocation.Enrolment is not { } enrolment)
+        if (allocation.Enrolment is { } enrolment)
+        {
+            lock (Model.Gate)
+            {
+                enrolment.ChargeMappings();
+                Restorer.Forget(enrolment);
+            }
+
+            BorrowedRanges.Remove(allocation);
+            Engine?.NoteDeparture();
+            Wake();
+        }
+        else
         {
             Interlocked.Add(ref _untrackedBytes, -allocation.Contents.Length);
-            return;
         }
 
-        lock (Model.Gate)
-        {
-            enrolment.ChargeMappings();
-            Restorer.Forget(enrolment);
-        }
-
-        BorrowedRanges.Remove(allocation);
-        Engine?.NoteDeparture();
-        Wake();
+        CountUsers(-1);
     }
 
     /// <summary>Runs on the finalizer thread, where an exception would end the process.</summary>
@@ -245,6 +261,21 @@ internal sealed class HeapCore
                 }
             }
         }
+
+        CountUsers(Interlocked.Exchange(ref _stops, 1) - 1);
+    }
+
+    private void CountUsers(int change)
+    {
+        int users = Interlocked.Add(ref _users, change);
+        if (change > 0 && users == 1)
+        {
+            SharedResources.Acquire();
+        }
+        else if (change < 0 && users == 0)
+        {
+            SharedResources.Release();
+        }
     }
 
     private Allocation Admit(Placement placement, long bytes, BufferSite site) =>
@@ -252,10 +283,12 @@ internal sealed class HeapCore
 
     private Allocation Admit(Allocation allocation)
     {
+        CountUsers(+1);
         if (allocation.Placement is { IsTracked: true, Ladder: { } ladder, Backing: var backing })
         {
             var region = new Region(
-                backing.Range, ladder.Tiers, Model.Now, allocation.Site.Hint == TierHint.StartCold, pageBytes: Kernel.PageBytes)
+                backing.TieredRange, ladder.Tiers, Model.Now, allocation.Site.Hint == TierHint.StartCold,
+                pageBytes: Kernel.PageBytes)
             {
                 Fence = (backing as BorrowedBacking)?.Fence ?? default,
                 IsReadByGc = backing is BorrowedBacking { IsReadByGc: true },

@@ -7,15 +7,13 @@ namespace Tierline.Engine;
 /// <summary>What a heap takes from its surroundings. Tests replace these.</summary>
 internal sealed record HeapServices
 {
-    private static readonly Lazy<MemoryLimit> ProcessLimit = new(() => MemoryLimit.Discover());
-
     /// <summary>Null on other systems than Linux, where no system call may be made.</summary>
     public Kernel? Kernel { get; init; } = Kernel.IsSupported ? Kernel.Real : null;
 
     /// <summary>The folder that holds <c>sys</c> and <c>proc</c>.</summary>
     public string Root { get; init; } = "/";
 
-    public Func<MemoryReading> ReadLimit { get; init; } = static () => ProcessLimit.Value.Read();
+    public Func<MemoryReading> ReadLimit { get; init; } = static () => SharedResources.Limit.Read();
 
     public Func<GcState> ReadGc { get; init; } = GcMonitor.OfProcess.Read;
 

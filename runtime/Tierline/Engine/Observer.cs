@@ -2,6 +2,7 @@ using Tierline.Blocks;
 using Tierline.Platform;
 using Tierline.Policies;
 using Tierline.Settings;
+using Tierline.Tiers;
 using Tierline.Tracking;
 
 namespace Tierline.Engine;
@@ -9,7 +10,7 @@ namespace Tierline.Engine;
 /// <summary>
 /// Feeds the trackers' observations to the policy and the budget, and the policy's watches back to the trackers.
 /// </summary>
-internal sealed class Observer
+internal sealed class Observer : IDisposable
 {
     private static readonly SamplingPlan WhileTracing = new(Period: 1, MaxBurst: 2048);
     private static readonly TimeSpan GaugeInterval = TimeSpan.FromSeconds(5);
@@ -23,6 +24,8 @@ internal sealed class Observer
     private readonly GcWindows _windows;
     private readonly PagedTouchTracker _touches;
     private readonly Sampler _sampler;
+    private readonly PageAging _aging;
+    private readonly FileUnmapper _unmapper;
     private readonly PageWatcher _pages;
     private readonly FaultGauge? _faults;
     private readonly PolicyContext _context = new() { WatchesPages = true };
@@ -37,7 +40,7 @@ internal sealed class Observer
         (_bits, _touches) = (new AccessedBitTracker(kernel, smaps), new PagedTouchTracker(kernel));
         _windows = new GcWindows(_bits, heap.Services.ReadGc);
         (_pages, _faults) = (new PageWatcher(kernel, smaps, _model), heap.Services.MeasuresFaults ? new FaultGauge(kernel) : null);
-        _sampler = new Sampler(_model, policy, _context);
+        (_sampler, _aging, _unmapper) = (new Sampler(_model, policy, _context), new(heap.Services.Root), new(kernel));
     }
 
     public BudgetEnforcer Budget { get; } = new();
@@ -74,6 +77,7 @@ internal sealed class Observer
         _latency?.Measure(_context);
         _bits.Read(_context.Regions);
         TimeSpan now = _model.Now;
+        _unmapper.IsAging = _context.IsAging = _aging.IsActive(now, _heap.Settings.ColdAfter * 4);
         if (now >= _context.NextPageReading)
         {
             _pages.Read(_context.Regions);
@@ -110,8 +114,15 @@ internal sealed class Observer
         _sampler.EndScan();
         SetReadAhead(buffers);
         Arm(buffers);
-        return wait;
+
+        // Anonymous memory cannot be unmapped, so its bits are read before the kernel is likely to have cleared them.
+        return _unmapper.IsAging && buffers.Exists(static buffer => buffer.Allocation.Placement.Backing is not FileBacking)
+            ? Times.Min(wait, _context.ColdAfter / 30)
+            : wait;
     }
+
+    /// <summary>Closes its files until the next scan.</summary>
+    public void Dispose() => _aging.Dispose();
 
     public void Sample(List<Enrolment> buffers)
     {
@@ -126,7 +137,7 @@ internal sealed class Observer
         foreach (Enrolment buffer in buffers)
         {
             _pages.Arm(buffer, collections);
-            _bits.Arm(buffer.Region);
+            _bits.Arm(buffer.Region, _unmapper.For(buffer));
         }
     }
 

@@ -14,15 +14,19 @@ namespace Tierline.Engine;
 /// </summary>
 internal sealed class TieringEngine : IDisposable
 {
+    private const double ScanShare = 0.002;
+
     // How soon touches of swap or storage are noticed: at rest, and while they are happening.
     private static readonly TimeSpan QuietPoll = TimeSpan.FromMilliseconds(25), BusyPoll = TimeSpan.FromMilliseconds(2);
     private static readonly TimeSpan BusyFor = TimeSpan.FromMilliseconds(100), FirstScanDelay = TimeSpan.FromMilliseconds(200);
 
     private readonly ConcurrentQueue<Enrolment> _arrivals = new();
     private readonly List<Enrolment> _buffers = [], _pinned = [];
+    private readonly IdleBuffers _idle;
     private readonly Model _model;
     private readonly HeapFaults _faults;
     private readonly Smaps _smaps;
+    private readonly CallFilter _filter;
     private readonly Scarcity _scarcity;
     private readonly LatencyGauge? _latency;
     private readonly Observer _observer;
@@ -30,7 +34,7 @@ internal sealed class TieringEngine : IDisposable
     private readonly Restorer _restorer;
     private readonly Upkeep _upkeep;
     private readonly Func<GcState> _readGc;
-    private readonly TimeSpan _upkeepInterval, _checkInterval;
+    private readonly TimeSpan _coldAfter, _upkeepInterval, _checkInterval;
     private TimeSpan _nextScan = TimeSpan.MaxValue, _lastScan, _nextUpkeep, _nextCheck, _nextSample, _nextPoll;
     private TimeSpan _busyUntil, _promotingUntil;
     private int _departures;
@@ -39,7 +43,7 @@ internal sealed class TieringEngine : IDisposable
     public TieringEngine(Kernel kernel, HeapCore heap, Migrator migrator, IPolicy? policy)
     {
         (_model, _smaps, _moves) = (heap.Model, new Smaps(kernel), new MoveQueue(heap.Model, migrator, heap.Pauser));
-        _restorer = heap.Restorer;
+        (_restorer, _filter, _idle) = (heap.Restorer, kernel.Filter, new IdleBuffers(kernel, heap));
         (Traits, _readGc, _faults) = (policy?.Traits ?? PolicyTraits.None, heap.Services.ReadGc, heap.Faults);
         Func<MemoryReading, long>? roomBytes =
             Traits.HasFlag(PolicyTraits.Lazy) ? memory => Scarcity.RoomBytes(memory, heap.Tiers.Numa) : null;
@@ -50,8 +54,8 @@ internal sealed class TieringEngine : IDisposable
         _observer = new Observer(kernel, heap, policy, _smaps, _scarcity, _latency);
         var guard = new RewriteGuard(heap, new DirtyTracker(kernel, _smaps), _scarcity);
         _upkeep = new Upkeep(migrator, guard, heap.Pauser, sweeps: policy is not null);
-        (_upkeepInterval, _checkInterval) =
-            (heap.Settings.UpkeepInterval, Min(heap.Settings.ColdAfter / 5, TimeSpan.FromSeconds(1)));
+        (_coldAfter, _upkeepInterval) = (heap.Settings.ColdAfter, heap.Settings.UpkeepInterval);
+        _checkInterval = Min(_coldAfter / 5, TimeSpan.FromSeconds(1));
     }
 
     public CpuCap Cpu { get; } = new();
@@ -67,9 +71,9 @@ internal sealed class TieringEngine : IDisposable
     public string? Problem => _observer.Problem ?? _faults.EngineError ?? _model.Trace?.Problem;
 
     /// <summary>The time up to which it is known what has been idle.</summary>
-    public TimeSpan LastScan => _lastScan;
+    public TimeSpan LastScan => _buffers.Count == 0 ? _model.Now : _lastScan;
 
-    public bool IsIdle => _buffers.Count == 0 && _arrivals.IsEmpty;
+    public bool IsIdle => _buffers.Count + _idle.Count == 0 && _arrivals.IsEmpty;
 
     public void Enrol(Enrolment buffer) => _arrivals.Enqueue(buffer);
 
@@ -116,6 +120,7 @@ internal sealed class TieringEngine : IDisposable
     public void Dispose()
     {
         _smaps.Dispose();
+        _observer.Dispose();
         _latency?.Dispose();
     }
 
@@ -141,6 +146,7 @@ internal sealed class TieringEngine : IDisposable
         if (now >= _nextCheck)
         {
             _buffers.ForEach(static buffer => buffer.Allocation.CloseIfOwnerIsGone());
+            _filter.Check("/");
             _scarcity.Update(_buffers);
             _moves.Recheck();
             _nextCheck = _model.Now + _checkInterval;
@@ -165,7 +171,9 @@ internal sealed class TieringEngine : IDisposable
                 return true;
             }
 
+            // The kernel prints every mapping below the last that is watched, those of idle buffers too.
             TimeSpan wait = _observer.Scan(_pinned);
+            wait = _idle.Count == 0 || _scarcity.IsTight ? wait : Max(wait, Min((_model.Now - now) / ScanShare, _coldAfter));
             (_lastScan, _nextScan, _nextSample) = (now, _model.Now + wait, _model.Now + SamplingPlan.Tick);
             UnpinAll();
             return true;
@@ -236,6 +244,7 @@ internal sealed class TieringEngine : IDisposable
         }
 
         _nextUpkeep = now + _upkeepInterval;
+        _idle.TakeFrom(_buffers);
         _upkeep.BeginRound(PinAll(), now);
         _observer.Arm(_pinned);
         lock (_model.Gate)
@@ -278,8 +287,14 @@ internal sealed class TieringEngine : IDisposable
             _followsGc |= buffer.Region.IsReadByGc;
         }
 
+        if (_idle.ReturnTo(_buffers))
+        {
+            (_model.HasPagedMemory, _nextScan, departed) = (true, Min(_nextScan, _model.Now + _checkInterval), true);
+        }
+
         if (departed)
         {
+            _idle.ForgetClosed();
             _buffers.RemoveAll(static buffer => buffer.Allocation.IsClosed);
             _followsGc = _buffers.Exists(static buffer => buffer.Region.IsReadByGc);
         }
@@ -287,10 +302,16 @@ internal sealed class TieringEngine : IDisposable
 
     private TimeSpan TimeUntilDue()
     {
+        if (_buffers.Count == 0)
+        {
+            return IdleBuffers.Poll;
+        }
+
         TimeSpan now = _model.Now, held = Max(Cpu.Moving.Pause(now), _moves.Pause);
         TimeSpan tracking = Min(Min(_nextScan, _nextCheck), _observer.IsSampling ? _nextSample : TimeSpan.MaxValue) - now;
         TimeSpan wait = Min(
             Max(tracking, Cpu.Tracking.Pause(now)), held > TimeSpan.Zero ? Min(held, BusyFor) : _nextUpkeep - now);
+        wait = _idle.Count > 0 ? Min(wait, IdleBuffers.Poll) : wait;
         wait = _followsGc ? Min(wait, GcWindows.Poll) : wait;
         wait = held > TimeSpan.Zero ? wait : Min(wait, Min(_moves.HeldFor ?? wait, _restorer.HeldFor ?? wait));
         return Max(_model.HasPagedMemory ? Min(wait, _nextPoll - now) : wait, TimeSpan.FromMilliseconds(1));

@@ -20,7 +20,9 @@ internal enum Errno
     Invalid = 22,
     NoSpace = 28,
     ReadOnly = 30,
+    NoSuchCall = 38,
     NotSupported = 95,
+    TimedOut = 110,
     OverQuota = 122,
 }
 

@@ -9,6 +9,16 @@ internal static unsafe class ForkWatch
     private static readonly Lock Gate = new();
     private static AddressRange _page;
 
+    /// <summary>For when no file is left that a child could share.</summary>
+    public static void End()
+    {
+        lock (Gate)
+        {
+            _ = _page.IsEmpty ? default : Kernel.Real.Unmap(_page);
+            _page = default;
+        }
+    }
+
     /// <summary>True also if that cannot be told. Children from before the first call are not seen.</summary>
     public static bool MayHaveChild(Kernel kernel)
     {
@@ -17,7 +27,7 @@ internal static unsafe class ForkWatch
             if (_page.IsEmpty && kernel.Map(new(0, Kernel.PageBytes), MapKind.Anonymous, out AddressRange page) == Errno.None)
             {
                 // Swapped out and in again, it would no longer be the child's page too.
-                Kernel.Real.LockOnFault(_page = page);
+                kernel.LockOnFault(_page = page);
                 *(long*)page.Start = page.Start;
             }
         }

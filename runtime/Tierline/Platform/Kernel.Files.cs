@@ -121,6 +121,22 @@ internal sealed unsafe partial class Kernel
         return call.Error;
     }
 
+    /// <summary>The bytes of a range that are in the page cache (Linux 6.5).</summary>
+    public Errno CountCached(SafeFileHandle file, long offset, long length, out long bytes)
+    {
+        const int CacheStat = 451;
+        long* range = stackalloc long[] { offset, length };
+        long* counts = stackalloc long[5];
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            call.Returned(Libc.Syscall(CacheStat, file, range, counts, 0));
+        }
+
+        bytes = call.Error == Errno.None ? counts[0] * PageBytes : 0;
+        return call.Error;
+    }
+
     /// <summary>Finds the next byte that is data, or that is not; <see cref="Errno.NoSuchAddress"/> if there is none.</summary>
     public Errno Seek(SafeFileHandle file, long offset, bool data, out long found)
     {
@@ -147,11 +163,12 @@ internal sealed unsafe partial class Kernel
             if (call.Returned(Libc.Ioctl(file, GetFlags, &flags)) != -1)
             {
                 flags |= NoCopyOnWrite;
-                call.Returned(Libc.Ioctl(file, SetFlags, &flags));
+                _ = call.Returned(Libc.Ioctl(file, SetFlags, &flags)) == -1 ? 0 : call.Returned(Libc.Ioctl(file, GetFlags, &flags));
             }
         }
 
-        return call.Error;
+        // Other file systems may take the flag and drop it.
+        return call.Error == Errno.None && (flags & NoCopyOnWrite) == 0 ? Errno.NotSupported : call.Error;
     }
 
     public Errno DescribeFileSystem(string path, out FileSystem fileSystem)

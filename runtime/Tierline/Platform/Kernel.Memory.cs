@@ -64,7 +64,37 @@ internal sealed unsafe partial class Kernel
             call.Returned(Libc.Madvise(range.Start, call.Length(range.Length, PageBytes), (int)advice));
         }
 
-        return call.Error;
+        return advice is Advice.PopulateRead or Advice.PopulateWrite && call.Error is Errno.Invalid or Errno.NotPermitted
+            && !range.IsEmpty
+            ? FaultIn(range, forWriting: advice == Advice.PopulateWrite)
+            : call.Error;
+    }
+
+    /// <summary>
+    /// Faults each page of a range in, as <c>MADV_POPULATE_READ</c> and <c>_WRITE</c> do from Linux 5.14 on. A futex call
+    /// reads a word, or atomically adds 0 to it, and gives an error where a touch would end the process.
+    /// </summary>
+    public Errno FaultIn(AddressRange range, bool forWriting)
+    {
+        const int Wait = 128, WakeOp = 133, AddZeroAndWakeIfOddValue = (1 << 28) | 0x7A5, OddValue = 0x5A5A_7A5A;
+        long futex = IsArm64 ? 98 : 202;
+        long* zeros = stackalloc long[] { 0, 0 };
+        Errno first = Errno.None;
+        for (long page = range.Start; page < range.End; page += PageBytes)
+        {
+            SystemCall call = Begin();
+            while (call.IsDue())
+            {
+                call.Returned(forWriting
+                    ? Libc.Syscall(futex, (long)zeros, WakeOp, 0, 0, page, AddZeroAndWakeIfOddValue)
+                    : Libc.Syscall(futex, page, Wait, OddValue, (long)zeros, 0, 0));
+                call.Ended(call.Error is Errno.TryAgain or Errno.TimedOut ? Errno.None : call.Error);
+            }
+
+            first = first == Errno.None ? call.Error : first;
+        }
+
+        return first;
     }
 
     /// <summary>Throws away the private pages of a range. Only for memory that its owner gave up, or has none.</summary>

@@ -2,10 +2,7 @@ namespace Tierline.Platform;
 
 internal sealed unsafe partial class Kernel
 {
-    private FilterTrial? _trial;
     private GuardedMemory? _guarded;
-
-    public FilterTrial Trial => _trial ??= new FilterTrial(this);
 
     public GuardedMemory Guarded => _guarded ??= new GuardedMemory(this);
 

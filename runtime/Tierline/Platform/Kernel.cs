@@ -8,6 +8,7 @@ namespace Tierline.Platform;
 /// Ranges start on a page boundary. No method throws: each returns <see cref="Errno.None"/> or the kernel's error, and
 /// repeats a call that a signal interrupted. Descriptors are close-on-exec, and never 0, 1 or 2. A call that fails may have
 /// done part of its work. One that succeeds is no proof that memory moved; ask <see cref="Residency"/>.
+/// A call on which a filter would kill is refused by <see cref="Filter"/>, once that has been checked.
 /// </remarks>
 /// <param name="refuse">Lets a test fail calls by name: a method of this class, or an <see cref="Advice"/>.</param>
 /// <param name="cutShort">Lets a test have a call do half of its range, and then give this result.</param>
@@ -21,12 +22,15 @@ internal sealed unsafe partial class Kernel(Func<string, Errno>? refuse = null, 
     public static readonly int PageBytes = Environment.SystemPageSize;
 
     private PageMap? _pageMap;
+    private CallFilter? _filter;
 
     public static bool IsSupported =>
         OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture is Architecture.X64 or Architecture.Arm64
         && !(AppContext.TryGetSwitch(PortableSwitch, out bool isPortable) && isPortable);
 
     public PageMap PageMap => _pageMap ??= new PageMap(this);
+
+    public CallFilter Filter => _filter ?? Interlocked.CompareExchange(ref _filter, new CallFilter(this), null) ?? _filter;
 
     public static bool IsArm64 => RuntimeInformation.ProcessArchitecture == Architecture.Arm64;
 
@@ -58,7 +62,8 @@ internal sealed unsafe partial class Kernel(Func<string, Errno>? refuse = null, 
         return Libc.Getrlimit(resource, limits) == 0 ? (long)Math.Min(limits[0], long.MaxValue) : long.MaxValue;
     }
 
-    private SystemCall Begin([CallerMemberName] string name = "") => new(name, refuse, cutShort);
+    private SystemCall Begin([CallerMemberName] string name = "") =>
+        new(name, _filter?.Bars(name) == true ? static _ => Errno.NotPermitted : refuse, cutShort);
 
     private SystemCall Begin(Advice advice) => Begin(Enum.GetName(advice)!);
 }

@@ -37,6 +37,9 @@ internal static unsafe partial class Libc
     [LibraryImport(Name, EntryPoint = "syscall", SetLastError = true)]
     public static partial long Syscall(long number, long a, long b, long c, long d, long e, long f);
 
+    [LibraryImport(Name, EntryPoint = "syscall", SetLastError = true)]
+    public static partial long Syscall(long number, SafeFileHandle file, long* input, long* output, long flags);
+
     [LibraryImport(Name, EntryPoint = "fdatasync", SetLastError = true)]
     public static partial int Fdatasync(SafeFileHandle file);
 

@@ -30,6 +30,14 @@ internal static class MappingBudget
 
     public static void Charge(long mappings) => Interlocked.Add(ref _used, mappings);
 
+    public static void CloseFiles()
+    {
+        lock (Gate)
+        {
+            ProcessMappings.Close();
+        }
+    }
+
     private static long Limit(long maxAgeMilliseconds)
     {
         bool isStale = Environment.TickCount64 - Volatile.Read(ref _countedAtMilliseconds) >= maxAgeMilliseconds

@@ -59,6 +59,21 @@ internal sealed class MemoryCgroup(string folder, bool isV2) : IDisposable
         return Math.Max(0, (_usage.ReadSize() ?? 0) - (isV2 ? PageCache.InCgroupV2(stat) : PageCache.InCgroupV1(stat)));
     }
 
+    /// <summary>The swap that the cgroup may use, or <see cref="long.MaxValue"/>, and what it uses. This one allocates.</summary>
+    public (long LimitBytes, long UsedBytes) ReadSwap()
+    {
+        long? Size(string name) => long.TryParse(PseudoFile.ReadText(folder, name), null, out long bytes) && bytes is >= 0 and < 1L << 58
+            ? bytes
+            : null;
+
+        // In v1, memory and swap share one limit, so swap gains only what that has above the limit on memory.
+        return isV2
+            ? (Math.Min(Size("memory.swap.max") ?? long.MaxValue, Size("memory.swap.high") ?? long.MaxValue),
+                Size("memory.swap.current") ?? 0)
+            : (Math.Max(0, (Size("memory.memsw.limit_in_bytes") - _max.ReadSize()) ?? long.MaxValue),
+                Math.Max(0, (Size("memory.memsw.usage_in_bytes") - _usage.ReadSize()) ?? 0));
+    }
+
     public void Dispose()
     {
         _max.Dispose();

@@ -43,6 +43,16 @@ internal sealed class MemoryLimit : IDisposable
         }
     }
 
+    /// <summary>Closes its files until the next reading.</summary>
+    public void Suspend()
+    {
+        lock (_gate)
+        {
+            Close();
+            _retryAtMilliseconds = 0;
+        }
+    }
+
     public void Dispose()
     {
         lock (_gate)

@@ -17,14 +17,17 @@ internal sealed class PageMap(Kernel kernel)
 
     /// <summary>Counts the mapped pages of consecutive units of a range. False if page tables cannot be read.</summary>
     public bool TryCountMapped(AddressRange range, long unitBytes, Span<int> counts) =>
-        TryCount(range, unitBytes, counts, Present, onlyForeign: false);
+        TryCount(range, unitBytes, counts, Present, ownMask: 0);
 
     public long? MappedBytes(AddressRange range) => Total(range, Present);
 
     public long? SwappedBytes(AddressRange range) => Total(range, Swapped);
 
     /// <summary>The mapped bytes that are not this process's own anonymous pages, such as the kernel's pages of zeros.</summary>
-    public long? ForeignBytes(AddressRange range) => Total(range, Present, onlyForeign: true);
+    public long? ForeignBytes(AddressRange range) => Total(range, Present, ownMask: Exclusive | File);
+
+    /// <summary>The mapped bytes whose pages are mapped somewhere else too.</summary>
+    public long? SharedBytes(AddressRange range) => Total(range, Present, ownMask: Exclusive);
 
     /// <summary>Flags the pages of a range that are the process's own and not a file's. False if that cannot be read.</summary>
     public bool TryFindPrivate(AddressRange range, Span<bool> isPrivate)
@@ -52,12 +55,22 @@ internal sealed class PageMap(Kernel kernel)
         return isRead;
     }
 
+    /// <summary>Closes its file until the next use.</summary>
+    public void Close() => Interlocked.Exchange(ref _file, null)?.Dispose();
+
     private bool TryRead(long address, Span<ulong> entries)
     {
         Span<byte> bytes = MemoryMarshal.AsBytes(entries);
-        return (_file ?? Open()) is { } file
-            && kernel.ReadAt(file, bytes, address / Kernel.PageBytes * sizeof(ulong), out int read) == Errno.None
-            && read == bytes.Length;
+        try
+        {
+            return (_file ?? Open()) is { } file
+                && kernel.ReadAt(file, bytes, address / Kernel.PageBytes * sizeof(ulong), out int read) == Errno.None
+                && read == bytes.Length;
+        }
+        catch (ObjectDisposedException)
+        {
+            return TryRead(address, entries);
+        }
     }
 
     // Tried again at each use: the process may have been out of descriptors for a moment.
@@ -72,14 +85,14 @@ internal sealed class PageMap(Kernel kernel)
         return _file;
     }
 
-    private long? Total(AddressRange range, ulong flag, bool onlyForeign = false)
+    private long? Total(AddressRange range, ulong flag, ulong ownMask = 0)
     {
         long total = 0;
         Span<int> count = [0];
         const long Step = 1L << 30;
         for (long at = range.Start; at < range.End; at += Step)
         {
-            if (!TryCount(range.Piece(at, Step), unitBytes: 1L << 62, count, flag, onlyForeign))
+            if (!TryCount(range.Piece(at, Step), unitBytes: 1L << 62, count, flag, ownMask))
             {
                 return null;
             }
@@ -90,8 +103,9 @@ internal sealed class PageMap(Kernel kernel)
         return total;
     }
 
+    // A page is left out if its bits under the mask say that it is this mapping's alone.
     [SkipLocalsInit]
-    private bool TryCount(AddressRange range, long unitBytes, Span<int> counts, ulong flag, bool onlyForeign)
+    private bool TryCount(AddressRange range, long unitBytes, Span<int> counts, ulong flag, ulong ownMask)
     {
         long pageBytes = Kernel.PageBytes, firstUnit = range.Start / unitBytes;
         Span<ulong> buffer = stackalloc ulong[EntriesPerCall];
@@ -107,7 +121,7 @@ internal sealed class PageMap(Kernel kernel)
             int last = entries.LastIndexOfAnyExcept(0UL);
             for (int i = 0; i <= last; i++)
             {
-                if ((entries[i] & flag) != 0 && !(onlyForeign && (entries[i] & (Exclusive | File)) == Exclusive))
+                if ((entries[i] & flag) != 0 && (entries[i] & ownMask) != Exclusive)
                 {
                     counts[(int)(((at + (i * pageBytes)) / unitBytes) - firstUnit)]++;
                 }

@@ -34,6 +34,14 @@ internal static class ProcessMappings
         return Read("/proc/sys/vm/max_map_count", ref _max, buffer, 0) is { } count ? SizeTable.ParseSize(buffer[..count]) : null;
     }
 
+    /// <summary>Closes the files until the next reading.</summary>
+    public static void Close()
+    {
+        _maps?.Dispose();
+        _max?.Dispose();
+        (_maps, _max) = (null, null);
+    }
+
     private static int? Read(string path, ref SafeFileHandle? file, Span<byte> buffer, long offset) =>
         Kernel.IsSupported
         && (file is not null || Kernel.Real.OpenRead(path, out file) == Errno.None)

@@ -1,11 +1,23 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Tierline.Platform;
 
-/// <summary>Counts what the kernel holds in memory, by <c>mincore</c>.</summary>
+/// <summary>Counts what the kernel holds in memory: by <c>mincore</c>, and where a sandbox forbids that, by the page tables.</summary>
 internal static class Residency
 {
     private const int PagesPerCall = 4096;
+
+    /// <summary>False if pages that are cached but not mapped cannot be seen.</summary>
+    public static bool SeesUnmappedPages(this Kernel kernel) => !IsForbidden(kernel.QueryResident(default, []));
+
+    /// <summary>Sets the low bit of one byte a page if that page is known to be in memory. False if nothing is known.</summary>
+    public static bool TryFindResident(this Kernel kernel, AddressRange range, Span<byte> pages)
+    {
+        Errno error = kernel.QueryResident(range, pages);
+        return error == Errno.None || (IsForbidden(error)
+            && kernel.PageMap.TryFindMapped(range, MemoryMarshal.Cast<byte, bool>(pages[..(int)(range.Length / Kernel.PageBytes)])));
+    }
 
     /// <summary>
     /// The bytes of a range, aligned or not, that are in memory. What cannot be queried is not claimed as saved.
@@ -19,7 +31,7 @@ internal static class Residency
         for (long at = whole.Start; at < whole.End && !range.IsEmpty; at += PagesPerCall * pageBytes)
         {
             AddressRange piece = whole.Piece(at, PagesPerCall * pageBytes);
-            if (kernel.QueryResident(piece, pages) != Errno.None)
+            if (!kernel.TryFindResident(piece, pages))
             {
                 resident += piece.Intersect(range).Length;
                 continue;
@@ -38,4 +50,6 @@ internal static class Residency
 
         return resident;
     }
+
+    private static bool IsForbidden(Errno error) => error is Errno.NotPermitted or Errno.NoSuchCall or Errno.AccessDenied;
 }

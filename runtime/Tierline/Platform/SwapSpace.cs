@@ -8,11 +8,22 @@ internal readonly record struct SwapSpace(long TotalBytes, bool IsAllZram)
     /// <summary>True if there may be swap that cannot be seen: /proc is away, or no descriptor is free.</summary>
     public bool IsUnknown { get; private init; }
 
-    /// <summary>What no process is using; null if that cannot be read.</summary>
-    public static long? ReadFreeBytes(string root)
+    /// <summary>What this process may use of it, by the machine and by each of its cgroups, and what is free of that.</summary>
+    public static (long TotalBytes, long FreeBytes) ReadAllowance(string root)
     {
         using var meminfo = new PseudoFile(root, "proc/meminfo");
-        return new SizeTable(meminfo.Read(stackalloc byte[PseudoFile.TableBytes]))["SwapFree:"u8];
+        long total = Read(root).TotalBytes;
+        long free = new SizeTable(meminfo.Read(stackalloc byte[PseudoFile.TableBytes]))["SwapFree:"u8] ?? total;
+        foreach (MemoryCgroup cgroup in MemoryCgroup.OpenLineage(root))
+        {
+            using (cgroup)
+            {
+                (long limit, long used) = cgroup.ReadSwap();
+                (total, free) = (Math.Min(total, limit), Math.Min(free, Math.Max(0, limit - used)));
+            }
+        }
+
+        return (total, free);
     }
 
     public static SwapSpace Read(string root = "/")

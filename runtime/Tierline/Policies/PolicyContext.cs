@@ -25,6 +25,9 @@ internal sealed class PolicyContext
     /// <summary>Room was needed and nothing was known to be idle. Whoever then takes a fresh look resets this.</summary>
     public bool NeedsFreshHeat { get; set; }
 
+    /// <summary>The kernel may be clearing accessed bits by itself.</summary>
+    public bool IsAging { get; set; }
+
     public bool HasBudget { get; set; }
 
     /// <summary>The pages that DRAM may hold.</summary>

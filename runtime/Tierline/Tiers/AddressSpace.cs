@@ -14,7 +14,6 @@ internal static class AddressSpace
     private const long Lowest = 16L << 40, Highest = 80L << 40;
 
     private static readonly Lock Gate = new();
-    private static readonly Quarantine Released = new(maxRanges: 16, long.MaxValue, range => Kernel.Real.Unmap(range));
     private static long _next = AddressRange.AlignDown(Random.Shared.NextInt64(Lowest, 2 * Lowest), Granule.LiveBytes);
 
     /// <summary>Reserves whole pages with no access.</summary>
@@ -36,7 +35,7 @@ internal static class AddressSpace
             Errno error = kernel.Map(new AddressRange(_next, padded), MapKind.Reserved, out reserved);
             if (error == Errno.NoMemory)
             {
-                Released.Empty();
+                ReleasedRanges.Empty();
                 error = kernel.Map(new AddressRange(_next, padded), MapKind.Reserved, out reserved);
             }
 
@@ -66,7 +65,7 @@ internal static class AddressSpace
         Errno error = kernel.MapOver(range, kind, file, offset);
         if (error == Errno.NoMemory)
         {
-            Released.Empty();
+            ReleasedRanges.Empty();
             error = kernel.MapOver(range, kind, file, offset);
         }
 
@@ -101,19 +100,18 @@ internal static class AddressSpace
         return isMapped ? spare : null;
     }
 
-    /// <summary>
-    /// Frees the memory in a range. For a while a thread that raced with disposal finds zeros there, not a fault.
-    /// </summary>
-    public static void Release(Kernel kernel, AddressRange range)
+    /// <summary>Frees a reservation, of which the first part was in use.</summary>
+    public static void Release(Kernel kernel, AddressRange reserved, AddressRange used)
     {
         MappingBudget.Charge(-1);
-        if (kernel.MapOver(range, MapKind.Scratch) == Errno.None)
+        if (used.End < reserved.End)
         {
-            Released.Add(range);
+            kernel.Unmap(AddressRange.Between(used.End, reserved.End));
         }
-        else
+
+        if (!used.IsEmpty)
         {
-            kernel.Unmap(range);
+            ReleasedRanges.Add(kernel, used);
         }
     }
 

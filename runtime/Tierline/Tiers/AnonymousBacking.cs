@@ -66,7 +66,7 @@ internal sealed class AnonymousBacking : Backing
 
     public override void Release()
     {
-        AddressSpace.Release(_kernel, _reserved);
+        AddressSpace.Release(_kernel, _reserved, Range);
         Remap?.Dispose();
         AddUnreclaimable(-Range.Length);
     }

@@ -12,6 +12,12 @@ internal abstract class Backing(AddressRange range)
 
     public AddressRange Range { get; protected set; } = range;
 
+    /// <summary>The part that can move.</summary>
+    public virtual AddressRange TieredRange => Range;
+
+    /// <summary>Why that is not all of it; null if it is.</summary>
+    public virtual string? Note => null;
+
     /// <summary>
     /// False if the kernel will not say which of its pages are in the page cache, so no saving can be confirmed.
     /// </summary>

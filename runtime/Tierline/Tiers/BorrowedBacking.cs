@@ -10,7 +10,13 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
 {
     private const long RestoredAtOnceBytes = 16 << 20;
 
+    private static long _swapBoundBytes;
+
     private volatile bool _isOwnerGone;
+    private bool _isSwapBound;
+
+    /// <summary>The size of all such memory that counts on swap.</summary>
+    public static long SwapBoundBytes => Volatile.Read(ref _swapBoundBytes);
 
     /// <summary>
     /// The last whole page. It is marked unlike the granule before it, so that the kernel does not join that granule's
@@ -35,8 +41,15 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
     /// <summary>Its pages go back to the next user from a slow node, but nothing of it is worth reading from a disk.</summary>
     public void NoteOwnerGone() => _isOwnerGone = true;
 
+    public void BindToSwap()
+    {
+        _isSwapBound = true;
+        Interlocked.Add(ref _swapBoundBytes, Range.Length);
+    }
+
     public override void Release()
     {
+        Interlocked.Add(ref _swapBoundBytes, _isSwapBound ? -Range.Length : 0);
         if (Ladder is null)
         {
             return;

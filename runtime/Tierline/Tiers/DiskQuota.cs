@@ -1,21 +1,33 @@
+using Tierline.Blocks;
+
 namespace Tierline.Tiers;
 
 /// <summary>The disk space of the storage files of all heaps in the process, which <c>StorageLimit</c> caps.</summary>
 internal static class DiskQuota
 {
+    private static readonly Lock Gate = new();
     private static long _usedBytes;
 
-    /// <summary>Returns why the space may not be taken; null if it has been.</summary>
-    public static string? TryTake(long bytes, long? limitBytes)
+    /// <summary>Takes all that is asked for, or else as many whole granules as are left.</summary>
+    public static long Take(long bytes, long? limitBytes)
     {
-        if (!(Interlocked.Add(ref _usedBytes, bytes) > limitBytes))
+        lock (Gate)
         {
-            return null;
+            long left = Math.Max(0, (limitBytes ?? long.MaxValue) - _usedBytes);
+            long taken = bytes <= left ? bytes : AddressRange.AlignDown(left, Granule.LiveBytes);
+            _usedBytes += taken;
+            return taken;
         }
-
-        return $"{ByteSize.Format(bytes)} more would pass StorageLimit (TIERLINE_STORAGE_LIMIT), which is "
-            + $"{ByteSize.Format(limitBytes.Value)} with {ByteSize.Format(Interlocked.Add(ref _usedBytes, -bytes))} in use";
     }
 
-    public static void Release(long bytes) => Interlocked.Add(ref _usedBytes, -bytes);
+    public static void Release(long bytes)
+    {
+        lock (Gate)
+        {
+            _usedBytes -= bytes;
+        }
+    }
+
+    public static string Reached(long? limitBytes) =>
+        $"the storage files have reached StorageLimit (TIERLINE_STORAGE_LIMIT), which is {ByteSize.Format(limitBytes ?? 0)}";
 }

@@ -83,6 +83,12 @@ internal sealed partial class FileBacking
 
     public override bool TryDiscard(AddressRange granules)
     {
+        AddressRange filed = granules.Intersect(TieredRange), rest = granules.Intersect(AddressRange.Between(TieredRange.End, Range.End));
+        return (filed.IsEmpty || TryDiscardFiled(filed)) && (rest.IsEmpty || _kernel.DiscardPages(rest) == Errno.None);
+    }
+
+    private bool TryDiscardFiled(AddressRange granules)
+    {
         if (!IsWritable || !(_hasFailed ? TryLeaveFile(granules) : TryReplace(granules, Kind, Advice.Normal)))
         {
             return false;

@@ -24,6 +24,9 @@ internal sealed partial class FileBacking : Backing
     // Growth is not serialised with the rest, so this guards the bits and the failure that it shares with them.
     private readonly Lock _gate = new();
     private Remapper? _remapper;
+
+    // Where the file ends because of the disk limit. What follows is anonymous, and never moves.
+    private long _cappedAt = long.MaxValue;
     private bool _isFlushed, _hasFailed, _hasLostBlocks, _showsResidency = true;
 
     private FileBacking(Kernel kernel, SafeFileHandle file, AddressRange reserved, StorageDirectory? directory)
@@ -47,7 +50,14 @@ internal sealed partial class FileBacking : Backing
 
     public bool IsWritable => _directory is not null;
 
+    public override AddressRange TieredRange => Range with { Length = Math.Min(Range.Length, _cappedAt) };
+
+    public override string? Note =>
+        IsCapped ? $"its last {ByteSize.Format(Range.Length - _cappedAt)} stays in DRAM: {_directory!.LimitProblem}" : null;
+
     public override bool ShowsResidency => _showsResidency;
+
+    private bool IsCapped => _cappedAt < long.MaxValue;
 
     private MapKind Kind => IsWritable ? MapKind.SharedFile : MapKind.ReadOnlyFile;
 
@@ -86,17 +96,16 @@ internal sealed partial class FileBacking : Backing
             return base.Grow(bytes);
         }
 
-        long more = _hasFailed ? 0 : GrowthTo(bytes).Length;
-        if (DiskQuota.TryTake(more, _directory.LimitBytes) is { } overLimit)
-        {
-            return overLimit;
-        }
+        long wanted = _hasFailed || IsCapped ? 0 : GrowthTo(bytes).Length, taken = DiskQuota.Take(wanted, _directory.LimitBytes);
+        string? problem = taken == 0 ? null : _directory.Reserve(_file, Range.Length, taken)
+            ?? Describe(Extend(Range.Length + taken));
+        DiskQuota.Release(problem is null ? 0 : taken);
+        QuotaBytes += problem is null ? taken : 0;
+        _cappedAt = problem is null && taken < wanted ? Range.Length : _cappedAt;
+        return problem ?? (bytes > Range.Length ? Describe(Extend(bytes)) : null);
 
-        string? problem = (more == 0 ? null : _directory.Reserve(_file, Range.Length, more))
-            ?? (Extend(bytes) is not Errno.None and var error ? $"its file cannot be mapped further ({error.Describe()})" : null);
-        DiskQuota.Release(problem is null ? 0 : more);
-        QuotaBytes += problem is null ? more : 0;
-        return problem;
+        static string? Describe(Errno error) =>
+            error == Errno.None ? null : $"its file cannot be mapped further ({error.Describe()})";
     }
 
     public Errno WriteBack(AddressRange range)
@@ -124,6 +133,10 @@ internal sealed partial class FileBacking : Backing
 
     public void DropCache(AddressRange range) => _kernel.DropCache(_file, OffsetOf(range), range.Length);
 
+    /// <summary>0 if the kernel will not say.</summary>
+    public long CachedBytes(AddressRange range) =>
+        _kernel.CountCached(_file, OffsetOf(range), range.Length, out long bytes) == Errno.None ? bytes : 0;
+
     /// <summary>The bytes of a range that the file has, on disk or in the page cache: all but those never touched.</summary>
     public long DataBytes(AddressRange range) =>
         IsWritable ? _kernel.DataBytes(_file, OffsetOf(range), range.Length) : range.Length;
@@ -131,7 +144,8 @@ internal sealed partial class FileBacking : Backing
     public override void Release()
     {
         SetDetached(Range, false);
-        AddressSpace.Release(_kernel, _reserved);
+        _ = _keeper.IsEmpty ? default : _kernel.Unmap(_keeper);
+        AddressSpace.Release(_kernel, _reserved, Range);
         _file.Dispose();
         DiskQuota.Release(QuotaBytes);
         CountOpenFiles(-1);
@@ -145,13 +159,13 @@ internal sealed partial class FileBacking : Backing
         AddressRange more = GrowthTo(bytes);
         lock (_gate)
         {
-            Errno error = _hasFailed
+            Errno error = _hasFailed || IsCapped
                 ? AddressSpace.Commit(_kernel, more, MapKind.Anonymous)
                 : AddressSpace.Commit(_kernel, more, Kind, _file, OffsetOf(more));
             if (error == Errno.None)
             {
                 AddressSpace.AdviseHuge(_kernel, more);
-                SetDetached(_hasFailed ? more : default, true);
+                SetDetached(_hasFailed || IsCapped ? more : default, true);
                 Range = AddressRange.Between(Range.Start, more.End);
             }
 
@@ -181,7 +195,11 @@ internal sealed partial class FileBacking : Backing
             return false;
         }
 
-        bool isHonest = _kernel.ResidentBytes(page) == 0;
+        bool isHonest = _kernel.SeesUnmappedPages()
+            ? _kernel.ResidentBytes(page) == 0
+            : _kernel.CountCached(_file, 0, Kernel.PageBytes, out _) == Errno.None
+                && _kernel.Advise(Range with { Length = Kernel.PageBytes }, Advice.PopulateRead) == Errno.None
+                && CachedBytes(Range) > 0;
         _kernel.Unmap(page);
         return isHonest;
     }

@@ -46,8 +46,13 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
             return sum;
         }
 
-        // Anonymous memory that has only been read is the kernel's one page of zeros, which mincore calls resident.
         long resident = kernel.ResidentBytes(range);
+        if (resident < range.Length && backing is FileBacking file && !kernel.SeesUnmappedPages())
+        {
+            return Math.Clamp(file.CachedBytes(pages), resident, range.Length);
+        }
+
+        // Anonymous memory that has only been read is the kernel's one page of zeros, which mincore calls resident.
         return resident > 0 && backing is AnonymousBacking
             ? Math.Max(0, resident - (kernel.PageMap.ForeignBytes(pages) ?? 0))
             : resident;
@@ -150,7 +155,7 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
             Shatter(granule);
             if (backing is FileBacking || Remap?.IsFiled(granule) == true)
             {
-                kernel.AdviseResident(granule, Advice.PopulateRead);
+                kernel.AdviseCached(granule, Advice.PopulateRead);
             }
         }
     }

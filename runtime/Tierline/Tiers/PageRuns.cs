@@ -24,13 +24,26 @@ internal static class PageRuns
         Span<bool> isResident = stackalloc bool[states.Length];
         foreach (AddressRange piece in range.CutAt(Granule.LiveBytes))
         {
-            int pages = kernel.QueryResident(piece, states) == Errno.None ? (int)(piece.Length / Kernel.PageBytes) : 0;
+            int pages = kernel.TryFindResident(piece, states) ? (int)(piece.Length / Kernel.PageBytes) : 0;
             for (int page = 0; page < pages; page++)
             {
                 isResident[page] = (states[page] & 1) != 0;
             }
 
             kernel.Advise(piece, isResident[..pages], true, advice);
+        }
+    }
+
+    /// <summary>The same, but for all pages where those that are cached and not mapped cannot be told.</summary>
+    public static void AdviseCached(this Kernel kernel, AddressRange range, Advice advice)
+    {
+        if (kernel.SeesUnmappedPages())
+        {
+            kernel.AdviseResident(range, advice);
+        }
+        else
+        {
+            kernel.Advise(range, advice);
         }
     }
 
@@ -45,13 +58,14 @@ internal static class PageRuns
         {
             kernel.Advise(granule, Advice.PopulateRead);
             kernel.Advise(granule with { Length = Kernel.PageBytes }, Advice.Cold);
+            kernel.Advise(granule, Advice.PopulateRead);
         }
 
         kernel.AdviseResident(granule, Advice.PopulateRead);
         Span<byte> states = stackalloc byte[isFast.Length];
         for (int pass = 0; ; pass++)
         {
-            bool isKnown = kernel.QueryResident(granule, states) == Errno.None, isLeft = false;
+            bool isKnown = kernel.TryFindResident(granule, states), isLeft = false;
             foreach (AddressRange run in Of(granule, isFast, value: false))
             {
                 int first = (int)((run.Start - granule.Start) / Kernel.PageBytes);

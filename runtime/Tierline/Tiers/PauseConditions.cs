@@ -37,7 +37,7 @@ internal sealed class PauseConditions(Kernel kernel, string root)
         (_tryAt, _filters) = (status.Filters == _filters ? _tryAt : TimeSpan.Zero, status.Filters);
         return PseudoFile.ReadText(root, "proc/sys/kernel/yama/ptrace_scope")?.Trim() is "3"
             ? "ptrace is turned off (kernel.yama.ptrace_scope is 3)"
-            : kernel.Trial.FindProblem(FilterTrial.OfPause, status)
+            : kernel.Filter.FindPauseProblem(status)
                 ?? (MemoryMaps.Read(kernel) is { } maps ? _devices.FindProblem(status, maps) : "/proc/self/maps cannot be read")
                 ?? TryTracing(now);
     }

@@ -41,9 +41,10 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             string cause = kernel is null ? TierSet.NoKernel : maxBytes < MinTieredBytes ? TooSmall : MappingBudget.Shortage;
             return cause is not (TierSet.NoKernel or TooSmall) && !alwaysFast && tiers.Selection.NamesAny
                 ? throw Unavailable(cause)
-                : new Placement(new NativeBacking(maxBytes), _dramOnly, cause);
+                : new Placement(new NativeBacking(kernel, maxBytes), _dramOnly, cause);
         }
 
+        kernel.Filter.Check("/");
         if (alwaysFast)
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
@@ -53,7 +54,8 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         }
 
         // With pauses, memory needs a file only once it is cold, and hot writes never reach a disk.
-        if (pauser is not null && tiers.Storage is not null && (isWriteHeavy || (mayStayFast && PrefersFile(maxBytes)))
+        if (pauser is not null && tiers.Storage is not null
+            && (isWriteHeavy || ((mayStayFast || tiers.Storage.SharingProblem is not null) && PrefersFile(maxBytes)))
             && FitsLimit(maxBytes) && pauser.FindObstacle() is null)
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
@@ -75,7 +77,9 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             return new Placement(file, new Ladder(kernel, file, movers), null, IsTracked: true);
         }
 
-        return tiers.Selection.Names(TierKind.Storage) ? throw Unavailable(problem) : Anonymous(kernel, bytes, maxBytes, problem);
+        return tiers.Selection.Names(TierKind.Storage) && problem != tiers.Storage?.LimitProblem
+            ? throw Unavailable(problem)
+            : Anonymous(kernel, bytes, maxBytes, problem);
     }
 
     /// <summary>Takes over the handle of a file that is not empty.</summary>
@@ -129,10 +133,17 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         }
 
         // Every full collection reads an array of references, and would fault it back from swap or storage.
-        List<IMover> movers = [.. NumaMovers(memory), .. holdsReferences ? [] : SwapMovers(kernel, SystemSettings.HugePagesAlways)];
+        List<IMover> movers = [.. NumaMovers(memory)];
+        bool wantsFile = tiers.Swap is null || tiers.Selection.Names(TierKind.Storage) || !SwapTier.HasRoom(root, contents.Length);
         string? noStorage = holdsReferences ? "an array of references never goes to swap or storage"
-            : tiers.Swap is not null ? null
-            : AddRemapMover(kernel, memory, contents, movers);
+            : wantsFile && (tiers.Storage is null || tiers.BorrowsStorage) ? AddRemapMover(kernel, memory, contents, movers)
+            : null;
+        if (!holdsReferences && tiers.Swap is not null && movers is not [.., RemapMover])
+        {
+            movers.AddRange(SwapMovers(kernel, SystemSettings.HugePagesAlways));
+            memory.BindToSwap();
+        }
+
         memory.Ladder = new Ladder(kernel, memory, [.. movers]);
         string? note = movers.Count > 0 ? null : $"it is measured but not moved: {tiers.ProblemOf(TierKind.Numa)}, "
             + (holdsReferences ? $"and {noStorage}" : $"{tiers.ProblemOf(TierKind.Swap)}, and {noStorage}");
@@ -145,9 +156,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     // Pages on a slow node still count against a container's limit, and a small or busy swap device can take only so much.
     private bool PrefersFile(long bytes) => tiers.Selection.Names(TierKind.Storage)
         || !((tiers.Numa is not null && FitsLimit(bytes))
-            || (tiers.Swap is not null && FitsLimit(bytes)
-                && bytes <= SwapSpace.Read(root).TotalBytes - Backing.UnreclaimableBytes
-                && !(bytes > SwapSpace.ReadFreeBytes(root))));
+            || (tiers.Swap is not null && FitsLimit(bytes) && SwapTier.HasRoom(root, bytes)));
 
     private Placement Anonymous(Kernel kernel, long bytes, long maxBytes, string? storageProblem)
     {

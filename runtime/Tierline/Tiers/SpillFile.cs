@@ -163,9 +163,9 @@ internal sealed class SpillFile : IDisposable
             return Failure(error);
         }
 
-        if (UseOf(piece) == Use.Empty && DiskQuota.TryTake(Granule.LiveBytes, _directory.LimitBytes) is { } problem)
+        if (UseOf(piece) == Use.Empty && DiskQuota.Take(Granule.LiveBytes, _directory.LimitBytes) == 0)
         {
-            return problem;
+            return DiskQuota.Reached(_directory.LimitBytes);
         }
 
         Set(piece, UseOf(piece) == Use.Mapped ? Use.Mapped : Use.Stale);

@@ -10,8 +10,12 @@ internal sealed class StorageDirectory
 {
     private const long MaxHeadroomBytes = 1L << 30;
 
+    // It has commit 6599716de2d6. Only filling the disk could probe for that.
+    private static readonly Version FirstSafeBtrfs = new(6, 17);
+
     private readonly Kernel _kernel;
     private volatile bool _isInDoubt;
+    private bool _isOnBtrfs;
 
     private StorageDirectory(Kernel kernel, string path) => (_kernel, Path) = (kernel, path);
 
@@ -20,20 +24,30 @@ internal sealed class StorageDirectory
     /// <summary>The most that the process's files may take; null for no limit.</summary>
     public long? LimitBytes { get; set; }
 
+    /// <summary>Why a buffer may not be a shared mapping of a file here; null if it may. Pauses need no such mapping.</summary>
+    public string? SharingProblem { get; private set; }
+
+    public string LimitProblem => DiskQuota.Reached(LimitBytes);
+
     /// <summary>Whether a fault on memory that asks for huge pages reads its whole granule (Linux 5.18 and later).</summary>
     public bool FaultsReadGranules { get; private set; }
 
-    /// <summary>The directory that the user named, or else the first usable of the temp folder and <c>/var/tmp</c>.</summary>
+    /// <summary>The directory that the user named, or else the first usable of the temp folder, <c>/var/tmp</c> and a systemd unit's own.</summary>
     public static StorageDirectory? Find(Kernel kernel, string? named, out string? problem)
     {
         List<string> problems = [];
-        string[] candidates = named is null ? [System.IO.Path.GetTempPath(), "/var/tmp"] : [named];
+        string[] candidates = named is not null ? [named]
+            : [System.IO.Path.GetTempPath(), "/var/tmp", .. Listed("CACHE_DIRECTORY"), .. Listed("STATE_DIRECTORY")];
         foreach (string path in candidates.Select(path =>
             System.IO.Path.TrimEndingDirectorySeparator(System.IO.Path.GetFullPath(path))).Distinct())
         {
             var directory = new StorageDirectory(kernel, path);
             if ((problem = directory.Probe()) is null)
             {
+                directory.SharingProblem = directory._isOnBtrfs && Environment.OSVersion.Version < FirstSafeBtrfs
+                    ? $"the storage directory {path} is on Btrfs, where before Linux {FirstSafeBtrfs} a write to a mapped file "
+                        + "ends the process if the disk is full. Use ext4 or XFS, or set MaxPause (TIERLINE_MAX_PAUSE)"
+                    : null;
                 return directory;
             }
 
@@ -42,6 +56,9 @@ internal sealed class StorageDirectory
 
         problem = $"{string.Join("; ", problems)}. Set TIERLINE_STORAGE_DIR to a writable directory on a local disk";
         return null;
+
+        static string[] Listed(string variable) =>
+            Environment.GetEnvironmentVariable(variable)?.Split(':', StringSplitOptions.RemoveEmptyEntries) ?? [];
     }
 
     /// <summary>Has the disk prove that it writes again before another buffer is trusted to it.</summary>
@@ -51,31 +68,30 @@ internal sealed class StorageDirectory
     public bool TryCreate(
         long bytes, long maxBytes, [NotNullWhen(true)] out FileBacking? backing, [NotNullWhen(false)] out string? problem)
     {
-        if (_isInDoubt)
-        {
-            if ((problem = Probe()) is not null)
-            {
-                backing = null;
-                return false;
-            }
-
-            _isInDoubt = false;
-        }
-
-        (backing, long taken) = (null, AddressRange.AlignUp(Math.Min(bytes, long.MaxValue / 4), Kernel.PageBytes));
-        if ((problem = DiskQuota.TryTake(taken, LimitBytes)) is not null)
+        (backing, problem) = (null, SharingProblem ?? (_isInDoubt ? Probe() : null));
+        if (problem is not null)
         {
             return false;
         }
 
-        if (!TryMake(bytes, maxBytes, out backing, out problem))
+        _isInDoubt = false;
+        long wanted = AddressRange.AlignUp(Math.Min(bytes, long.MaxValue / 4), Kernel.PageBytes);
+        long taken = DiskQuota.Take(wanted, LimitBytes);
+        problem = LimitProblem;
+        if (taken == 0 || !TryMake(taken, maxBytes, out backing, out problem))
         {
             DiskQuota.Release(taken);
             return false;
         }
 
         backing.QuotaBytes = taken;
-        return true;
+        if (taken < wanted && (problem = backing.Grow(bytes)) is not null)
+        {
+            backing.Release();
+            backing = null;
+        }
+
+        return backing is not null;
     }
 
     private bool TryMake(
@@ -83,8 +99,7 @@ internal sealed class StorageDirectory
     {
         backing = null;
         string? cause = Open(out SafeFileHandle? file);
-        if (file is not null
-            && (cause ??= Reserve(file, 0, AddressRange.AlignUp(Math.Min(bytes, long.MaxValue / 2), Kernel.PageBytes))) is null)
+        if (file is not null && (cause ??= Reserve(file, 0, bytes)) is null)
         {
             Errno error = FileBacking.Map(_kernel, file, bytes, maxBytes, this, out backing);
             cause = $"a file there cannot be mapped ({error.Describe()})";
@@ -143,12 +158,15 @@ internal sealed class StorageDirectory
             error = _kernel.CreateAndUnlink(Path, out file);
         }
 
+        if (file is null || !(fileSystem.IsBtrfs || fileSystem.IsOverlay))
+        {
+            return file is null ? $"no file can be made there ({error.Describe()})" : null;
+        }
+
         // An overlay does not say whether Btrfs is beneath it, but passes the request on.
-        return file is null ? $"no file can be made there ({error.Describe()})"
-            : (fileSystem.IsBtrfs || fileSystem.IsOverlay) && (error = _kernel.DisableCopyOnWrite(file)) != Errno.None
-                && fileSystem.IsBtrfs
-                ? $"Btrfs would not turn copy-on-write off ({error.Describe()})"
-            : null;
+        error = _kernel.DisableCopyOnWrite(file);
+        _isOnBtrfs |= error == Errno.None;
+        return error != Errno.None && fileSystem.IsBtrfs ? $"Btrfs would not turn copy-on-write off ({error.Describe()})" : null;
     }
 
     // The type of a file system does not tell what lies under an overlay, or which calls a sandbox allows.
@@ -170,7 +188,7 @@ internal sealed class StorageDirectory
             for (int attempt = 0; attempt < 4; attempt++)
             {
                 mover.Demote(file.Range);
-                if (_kernel.ResidentBytes(file.Range) == 0)
+                if (_kernel.ResidentBytes(file.Range) == 0 && (_kernel.SeesUnmappedPages() || TakesARead(file.Range.Start)))
                 {
                     return null;
                 }
@@ -182,11 +200,21 @@ internal sealed class StorageDirectory
             }
 
             return $"the storage directory {Path} cannot be used: the kernel keeps its files in DRAM when asked to evict them "
-                + "(that needs a disk, Linux 5.4 or later, and msync, madvise, fadvise and mincore)";
+                + "(that needs a disk, Linux 5.4 or later, and msync, madvise, fadvise, and mincore or pagemap)";
         }
         finally
         {
             file.Release();
         }
+    }
+
+    // A page that has left the page tables may still be cached. If it is not, a touch is a major fault.
+    private bool TakesARead(long address)
+    {
+        using var stat = new PseudoFile("/", "proc/thread-self/stat");
+        string Faults() => System.Text.Encoding.Latin1.GetString(stat.Read(new byte[1024])).Split(") ")[^1].Split(' ')
+            .ElementAtOrDefault(9) ?? "";
+        string before = Faults();
+        return _kernel.Advise(new AddressRange(address, Kernel.PageBytes), Advice.PopulateRead) == Errno.None && Faults() != before;
     }
 }

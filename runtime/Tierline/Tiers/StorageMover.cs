@@ -54,6 +54,7 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         if (!file.IsWritable)
         {
             file.TryRefresh(range, Advice.NoHugePage);
+            file.LetGo(range);
         }
 
         // Without these two, one stray read would bring back megabytes.
@@ -66,7 +67,7 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         Evict(range);
 
         // MADV_PAGEOUT passes over a page that waits in another processor's LRU batch; the failed drop drains those batches.
-        if (file.ShowsResidency && kernel.ResidentBytes(range) > 0)
+        if (file.ShowsResidency && (kernel.ResidentBytes(range) > 0 || !kernel.SeesUnmappedPages()))
         {
             Evict(range);
         }
@@ -97,6 +98,8 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
             return;
         }
 
+        file.LetGo(granule);
+
         // Hot pages may be dirty all the time, so they are written only if the cold ones cannot leave otherwise.
         // Writing back one cold page is enough to hear of any write of the file that has failed.
         PageRuns.Enumerator cold = PageRuns.Of(granule, isFast, value: false);
@@ -115,6 +118,10 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         }
 
         kernel.Advise(granule, isFast, true, Advice.PopulateRead);
+        if (!file.IsWritable || !kernel.SeesUnmappedPages())
+        {
+            file.DropCache(granule);
+        }
     }
 
     /// <summary>Gives granules that are partly in DRAM their settings and their pages again, after they were detached.</summary>
@@ -131,8 +138,12 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         kernel.Advise(range, Advice.Normal);
     }
 
-    public long BytesHeld(AddressRange range, long residentBytes) =>
-        residentBytes >= range.Length || !file.ShowsResidency ? 0 : Math.Max(0, file.DataBytes(range) - residentBytes);
+    public long BytesHeld(AddressRange range, long residentBytes)
+    {
+        AddressRange beyond = AddressRange.Between(Math.Max(range.Start, file.TieredRange.End), range.End);
+        return residentBytes >= range.Length || !file.ShowsResidency ? 0
+            : Math.Max(0, file.DataBytes(range) - Math.Max(0, residentBytes - kernel.ResidentBytes(beyond)));
+    }
 
     public bool TryWriteBack(AddressRange range)
     {
@@ -147,7 +158,7 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
                 file.TryDetach(granule);
             }
 
-            kernel.AdviseResident(file.Range, Advice.PopulateWrite);
+            kernel.AdviseCached(file.Range, Advice.PopulateWrite);
         }
 
         return error == Errno.None;

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Tierline.Blocks;
 using Tierline.Platform;
 
@@ -11,6 +12,9 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
 {
     private const int FreeingPasses = 6;
 
+    // Where the page tables cannot be read: the most that mincore has found in each granule before it was paged out.
+    private ConcurrentDictionary<long, long>? _usedBytes;
+
     public Tier Tier => swap.Tier;
 
     public string? Problem { get; private set; }
@@ -23,19 +27,19 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
             kernel.Advise(range, Advice.NoHugePage);
         }
 
+        NoteUsed(range);
         kernel.Advise(range, Advice.PageOut);
-        long left = kernel.ResidentBytes(range);
 
         // A page that is written to a disk stays in the swap cache, where advice cannot reach it. Mapped again once the
         // write is done, it is clean and has its slot, so paging it out a second time frees it at once.
-        for (int pass = 0; pass < FreeingPasses && left > kernel.PageMap.MappedBytes(range); pass++)
+        for (int pass = 0; pass < FreeingPasses && HasCached(range); pass++)
         {
             Thread.Sleep(1 << pass);
             kernel.AdviseResident(range, Advice.PopulateRead);
             kernel.Advise(range, Advice.PageOut);
-            left = kernel.ResidentBytes(range);
         }
 
+        long left = kernel.ResidentBytes(range);
         Problem = left > range.Length / 2 ? "swap did not take the last move: it is full or slow, or the pages are locked" : null;
     }
 
@@ -57,6 +61,8 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
 
     public void Arrange(AddressRange granule, ReadOnlySpan<bool> isFast)
     {
+        NoteUsed(granule);
+
         // The later passes are for the swap cache, as in a demotion. What a fault read ahead is there too.
         for (int pass = 0; pass < FreeingPasses && (pass == 0 || HasCached(granule)); pass++)
         {
@@ -68,10 +74,13 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
         kernel.Advise(granule, isFast, true, Advice.PopulateRead);
     }
 
-    private bool HasCached(AddressRange range) => kernel.ResidentBytes(range) > kernel.PageMap.MappedBytes(range);
-
     public void Reset(AddressRange range)
     {
+        foreach (AddressRange granule in (_usedBytes is null ? default : range).CutAt(Granule.LiveBytes))
+        {
+            _usedBytes!.TryRemove(granule.Start / Granule.LiveBytes, out _);
+        }
+
         if (hasHugePages)
         {
             AddressSpace.AdviseHuge(kernel, range);
@@ -85,6 +94,28 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
         long absent = range.Length - residentBytes;
         return absent > 0 && kernel.PageMap.SwappedBytes(pages) is { } swapped && kernel.PageMap.MappedBytes(pages) is { } mapped
             ? Math.Clamp(swapped - Math.Max(0, residentBytes - mapped), 0, absent)
-            : 0;
+            : Math.Clamp(UsedBytes(range) - residentBytes, 0, Math.Max(0, absent));
+    }
+
+    private bool HasCached(AddressRange range) => kernel.ResidentBytes(range) > (kernel.PageMap.MappedBytes(range) ?? 0);
+
+    private void NoteUsed(AddressRange range)
+    {
+        bool isBlind = kernel.PageMap.MappedBytes(range with { Length = Kernel.PageBytes }) is null;
+        foreach (AddressRange granule in (isBlind ? range : default).CutAt(Granule.LiveBytes))
+        {
+            (_usedBytes ??= [])[granule.Start / Granule.LiveBytes] = Math.Max(UsedBytes(granule), kernel.ResidentBytes(granule));
+        }
+    }
+
+    private long UsedBytes(AddressRange range)
+    {
+        long bytes = 0;
+        foreach (AddressRange granule in (_usedBytes is null ? default : range).CutAt(Granule.LiveBytes))
+        {
+            bytes += Math.Min(granule.Length, _usedBytes!.GetValueOrDefault(granule.Start / Granule.LiveBytes));
+        }
+
+        return bytes;
     }
 }

@@ -17,12 +17,20 @@ internal sealed class SwapTier(bool isZram)
 
     public Tier Tier { get; } = new("swap", TierKind.Swap, isZram ? TimeSpan.FromMicroseconds(10) : Tier.Storage.PagePenalty);
 
+    /// <summary>Whether it can take this much more, beside all of the process's memory that has nowhere else to go.</summary>
+    public static bool HasRoom(string root, long bytes) => SwapSpace.ReadAllowance(root) is var (total, free)
+        && bytes <= Math.Min(free, total - Backing.UnreclaimableBytes - BorrowedBacking.SwapBoundBytes);
+
     public static unsafe SwapTier? Find(Kernel kernel, string root, out string? problem)
     {
         var space = SwapSpace.Read(root);
         var swap = new SwapTier(space.IsAllZram) { MayCollapse = !SystemSettings.ReadHugePagesNever() };
         problem = space.IsUnknown ? "/proc/swaps cannot be read" : "this machine has no swap";
-        if (space.TotalBytes > 0
+        if (space.TotalBytes > 0 && SwapSpace.ReadAllowance(root).TotalBytes == 0)
+        {
+            problem = "the container may not use swap (memory.swap.max), or gains no room by it (memory.memsw.limit_in_bytes)";
+        }
+        else if (space.TotalBytes > 0
             && kernel.Map(new AddressRange(0, ProbePages * Kernel.PageBytes), MapKind.Anonymous,
                 out AddressRange pages) == Errno.None)
         {

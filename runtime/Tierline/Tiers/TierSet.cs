@@ -23,11 +23,16 @@ internal sealed class TierSet
         string? numa = Excluded(TierKind.Numa), swap = Excluded(TierKind.Swap), storage = Excluded(TierKind.Storage);
         if (kernel is not null)
         {
+            kernel.Filter.Check("/");
             Numa = numa is null ? NumaTiers.Find(kernel, root, selection.Nodes, out numa) : null;
             Swap = swap is null ? SwapTier.Find(kernel, root, out swap) : null;
             Storage = storage is null ? StorageDirectory.Find(kernel, storageDirectory, out storage) : null;
         }
 
+        // Swap that can hold half of the memory is taken to be enough.
+        using MemoryLimit? limit = Swap is null ? null : MemoryLimit.Discover(root);
+        BorrowsStorage = Storage is not null && (selection.Names(TierKind.Storage)
+            || (Numa is null && (limit is null || SwapSpace.ReadAllowance(root).TotalBytes < limit.Read().LimitBytes / 2)));
         Statuses =
         [
             new(Tier.Dram, null),
@@ -52,6 +57,9 @@ internal sealed class TierSet
     public SwapTier? Swap { get; }
 
     public StorageDirectory? Storage { get; }
+
+    /// <summary>Whether memory that is someone else's may go to storage in pauses: where no other tier can take it all.</summary>
+    public bool BorrowsStorage { get; }
 
     public IReadOnlyList<TierStatus> Statuses { get; }
 

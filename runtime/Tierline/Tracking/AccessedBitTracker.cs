@@ -45,12 +45,14 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         _isolator.Read(static (region, index, mapping) =>
         {
             ref Granule granule = ref region.Granules[index];
-            granule.WasTouched = granule.IsDisturbed ? granule.Level == 0 : mapping is not { ReferencedBytes: 0 };
+            granule.WasTouched = granule.IsDisturbed ? granule.Level == 0
+                : granule.WasUnmapped ? mapping is not { ResidentBytes: 0 }
+                : mapping is not { ReferencedBytes: 0 };
         });
     }
 
     /// <summary>Gives each watch a mapping of its own, and clears the bits of those that have just begun.</summary>
-    public void Arm(Region region)
+    public void Arm(Region region, IUnmapper? unmapper = null)
     {
         bool marked = !region.Fence.IsEmpty;
         int next = 0;
@@ -70,33 +72,49 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         {
             if (block.NeedsClear)
             {
-                block.NeedsClear = !TryClear(region, block.Watch);
+                block.NeedsClear = !TryClear(region, block.Watch, unmapper);
+            }
+            else if (block.IsWatched && unmapper is { DistrustsBits: true })
+            {
+                Unmap(region, block.Watch, unmapper);
             }
 
             for (Run run = NextDisturbed(region, block.Watch); !run.IsEmpty;
                 run = NextDisturbed(region, Run.Between(run.End, block.Watch.End)))
             {
-                TryClear(region, run);
+                TryClear(region, run, unmapper);
             }
         }
     }
 
     /// <summary>It passes over granules whose pages are watched, since that watch clears them in its own time.</summary>
-    public bool TryClear(Region region, Run run)
+    public bool TryClear(Region region, Run run, IUnmapper? unmapper = null)
     {
         Errno error = Errno.None;
         for (int first = run.First, end; first < run.End; first = end + 1)
         {
             for (end = first; end < run.End && !region.Granules[end].Pages.IsActive; end++)
             {
-                (region.Granules[end].IsDisturbed, region.Granules[end].IsBlind) = (false, false);
+                ref Granule granule = ref region.Granules[end];
+                (granule.IsDisturbed, granule.IsBlind, granule.WasUnmapped) = (false, false, false);
             }
 
             error = end > first && error == Errno.None ? kernel.Advise(region.RangeOf(Run.Between(first, end)), Advice.Cold) : error;
         }
 
+        Unmap(region, unmapper is null ? default : run, unmapper!);
         _clearProblem = error == Errno.None ? null : $"madvise(MADV_COLD) failed ({error.Describe()})";
         return error == Errno.None;
+    }
+
+    private static void Unmap(Region region, Run run, IUnmapper unmapper)
+    {
+        for (int index = run.First; index < run.End; index++)
+        {
+            ref Granule granule = ref region.Granules[index];
+            granule.WasUnmapped = granule.WasUnmapped
+                || (granule is { Level: 0, Pages.IsActive: false } && unmapper.TryUnmap(region.RangeOf(index)));
+        }
     }
 
     private static Run NextDisturbed(Region region, Run within)
@@ -125,6 +143,16 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
             MappingMarker.Forget(region);
             return null;
         }
+
+        int unmapped = 0;
+        foreach (ref readonly Granule granule in region[block.Watch])
+        {
+            unmapped += granule.WasUnmapped ? 1 : 0;
+        }
+
+        // Where only some were unmapped, a page that is mapped is reason to look at each granule.
+        total.ReferencedBytes = unmapped > 0 ? total.ResidentBytes : total.ReferencedBytes;
+        isDisturbed |= block.IsWatchedWhole && unmapped > 0 && unmapped < block.Watch.Count;
 
         // The first and last granules of a region may be short.
         long shortest = Math.Min(region.RangeOf(block.Run.First).Length, region.RangeOf(block.Run.End - 1).Length);

@@ -42,7 +42,8 @@ internal sealed class PagedTouchTracker(Kernel kernel)
     public bool ShouldLook(
         TimeSpan now, TimeSpan coldAfter, double tolerablePerSecond, bool isPromoting, bool readsAhead)
     {
-        long faults = Kernel.MajorFaultsOfOtherThreads(), fresh = Math.Abs(faults - _faultsAtLastLook);
+        long faults = kernel.Filter.Bars(CallFilter.Usage) ? 0 : Kernel.MajorFaultsOfOtherThreads();
+        long fresh = Math.Abs(faults - _faultsAtLastLook);
         _excess = Math.Max(0, _excess - (tolerablePerSecond * (now - _lastPoll).TotalSeconds)) + Math.Abs(faults - _faultsAtLastPoll);
         (_faultsAtLastPoll, _lastPoll) = (faults, now);
         TimeSpan waited = now - _lastLook;

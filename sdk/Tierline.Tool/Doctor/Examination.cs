@@ -77,7 +77,7 @@ internal static class Examination
     private static string Summarize(TierSet tiers, List<Check> checks)
     {
         Tier[] slow = [.. tiers.Statuses.Skip(1).Where(status => status.Problem is null).Select(status => status.Tier)];
-        bool pauses = checks.Exists(check => check is { Name: PauseCheck.Name, Works: true }) && tiers.Swap is null;
+        bool pauses = checks.Exists(check => check is { Name: PauseCheck.Name, Works: true }) && tiers.BorrowsStorage;
         string[] forArrays = [.. slow.Where(tier => pauses || tier.Kind != TierKind.Storage).Select(tier => tier.Name)];
         string buffers = $"Tiered buffers can go to {string.Join(", ", slow.Select(tier => tier.Name))}.";
         return slow.Length == 0 ? "There is no slow tier here, so buffers are plain memory."

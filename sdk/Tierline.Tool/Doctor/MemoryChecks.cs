@@ -59,10 +59,10 @@ internal sealed class MemoryChecks(Kernel kernel)
 
     private Check TryPopulate()
     {
-        using var pages = new Pages(kernel, Bytes);
+        // With no page to try, nothing stands in for the call.
         return Advised(
-            "MADV_POPULATE_READ", kernel.Advise(pages.Range, Advice.PopulateRead), "5.14", "promotes a range in one call",
-            "Promotion from swap and storage is slower, and Prefetch does not wait for it.");
+            "MADV_POPULATE_READ", kernel.Advise(default, Advice.PopulateRead), "5.14", "promotes a range in one call",
+            "Promotion from swap and storage takes a call for each page.");
     }
 
     private Check TryCollapse()
@@ -93,17 +93,18 @@ internal sealed class MemoryChecks(Kernel kernel)
             ? new("mincore", true, "tells a page in DRAM from one that is not")
             : new(
                 "mincore", false, error == Errno.None ? "does not tell a page in DRAM from one that is not" : error.Describe(),
-                "No saving can be confirmed, so none is reported, and there is no storage tier.", Remedies.Allow("mincore"));
+                "The page tables stand in for it, and do not show a page that is only cached.", Remedies.Allow("mincore"));
     }
 
     private Check TryPageMap()
     {
         using var pages = new Pages(kernel, Bytes);
         return kernel.PageMap.MappedBytes(pages.Range) == 0 && kernel.PageMap.MappedBytes(pages.Touch().Range) > 0
-            ? new("pagemap", true, "shows which pages are mapped")
+            ? new("pagemap", true, "shows which pages are mapped; not to a service with file capabilities or a changed user")
             : new(
                 "pagemap", false, "/proc/self/pagemap does not show a page that was just touched",
-                "What is in swap cannot be counted, and demoted memory costs more to watch.", Remedies.MountProc);
+                "There is no pause, and demoted memory costs more to watch.",
+                $"{Remedies.MountProc} Start it as its user, with ambient capabilities and none on its file.");
     }
 
     private Check TryHugePages()

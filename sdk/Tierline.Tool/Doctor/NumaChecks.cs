@@ -7,8 +7,6 @@ namespace Tierline.Tool.Doctor;
 /// <summary>The calls that place pages on nodes. They are tried on any machine, as a container refuses them on any.</summary>
 internal sealed class NumaChecks(Kernel kernel, Topology topology, Func<string, Errno>? refuse)
 {
-    private const Errno NoSuchCall = (Errno)38;
-
     public IEnumerable<Check> Run()
     {
         int node = topology.SlowLevels is [[var slow, ..], ..] ? slow : topology.FastNodes is [var fast, ..] ? fast : 0;
@@ -42,7 +40,7 @@ internal sealed class NumaChecks(Kernel kernel, Topology topology, Func<string, 
 
     private static string Remedy(Errno error, string inSandbox) => error switch
     {
-        NoSuchCall => $"Use a kernel that is built with NUMA. If this one is: {inSandbox}",
+        Errno.NoSuchCall => $"Use a kernel that is built with NUMA. If this one is: {inSandbox}",
         Errno.NotPermitted => inSandbox,
         _ => "See that the node is online, has free memory, and is in the process's cpuset.",
     };
@@ -59,6 +57,7 @@ internal sealed class NumaChecks(Kernel kernel, Topology topology, Func<string, 
     {
         long number = RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? 236 : 239;
         return refuse?.Invoke(nameof(GetPolicy)) is { } refused and not Errno.None ? refused
+            : kernel.Filter.Bars(CallFilter.Policy) ? Errno.NotPermitted
             : Libc.Syscall(number, 0, 0, 0, 0, 0, 0) == -1 ? (Errno)Marshal.GetLastPInvokeError()
             : Errno.None;
     }

@@ -9,7 +9,8 @@ internal static class Remedies
         + "docs/seccomp-numa.json does. With --cap-add SYS_NICE, Docker allows mbind, which is enough.";
 
     public const string ChooseDirectory =
-        "Set TIERLINE_STORAGE_DIR to a writable directory on a local ext4, XFS or Btrfs disk; in a container, to a volume.";
+        "Set TIERLINE_STORAGE_DIR to a writable directory on a local ext4 or XFS disk, or Btrfs from Linux 6.17 on; "
+        + "in a container, to a volume.";
 
     public const string MountProc = "Mount /proc, and let the process read its own files there.";
 

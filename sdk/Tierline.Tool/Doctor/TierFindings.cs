@@ -22,8 +22,9 @@ internal sealed class TierFindings(Kernel? kernel, string root, TierSet tiers, I
             TierKind.Numa => (Fastest(node => NodesOf(status).Contains(node.Id)), "a load"),
             TierKind.Swap => (
                 FaultLatency.OfSwap(kernel, tiers.Swap!),
-                $"a fault; {ByteSize.Format(SwapSpace.Read(root).TotalBytes)}{(tiers.Swap!.IsZram ? " of zram" : "")}"),
-            _ => (FaultLatency.OfStorage(kernel, tiers.Storage!), $"a fault; in {tiers.Storage!.Path}{Room(kernel)}"),
+                $"a fault; {ByteSize.Format(SwapSpace.ReadAllowance(root).TotalBytes)}{(tiers.Swap!.IsZram ? " of zram" : "")}"),
+            _ => (FaultLatency.OfStorage(kernel, tiers.Storage!), $"a fault; in {tiers.Storage!.Path}{Room(kernel)}"
+                + (tiers.Storage.SharingProblem is { } limit ? $"; only by pauses, as {limit}" : "")),
         };
         return new TierFinding(name, Available: true, latency, detail);
     }

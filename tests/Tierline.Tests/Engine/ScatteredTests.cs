@@ -121,11 +121,16 @@ public sealed unsafe class ScatteredTests
         byte* start = Make(rig, "file", out object owner);
         ((ReadOnlyTieredBuffer<byte>)owner).Demote();
         ((ReadOnlyTieredBuffer<byte>)owner).Prefetch(0, 4 * MiB);
-        rig.Run(1, () => Pattern.Touch(new ReadOnlySpan<byte>(start, 4 << 20)));
+        void Serve() => Pattern.Touch(new ReadOnlySpan<byte>(start, 4 << 20));
+        rig.Run(1, Serve);
         (long faults, long at) = (MajorFaults(), 0);
 
-        rig.Run(0.8, () => Pattern.Touch(new ReadOnlySpan<byte>(start + (4 * MiB) + (at++ % 14 * 2 * MiB), 2 << 20)));
-        rig.Run(3);
+        rig.Run(0.8, () =>
+        {
+            Serve();
+            Pattern.Touch(new ReadOnlySpan<byte>(start + (4 * MiB) + (at++ % 14 * 2 * MiB), 2 << 20));
+        });
+        rig.Run(3, Serve);
 
         Assert.InRange(MajorFaults() - faults, 0, 60);
         Assert.Equal((4 * MiB, 4 * MiB), (Resident(start, 4 * MiB), rig.Heap.GetSnapshot().PromotedBytes));

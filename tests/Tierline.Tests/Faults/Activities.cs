@@ -14,7 +14,8 @@ internal static unsafe class Activities
     private const int Size = (4 << 20) + 8200;
 
     public static IReadOnlyList<Action<FaultyHeap>> All { get; } =
-        [Move, Rewrite, Grow, KeepFast, ReadFiles, Track, MoveAnonymous, SurviveTheDisk, UseOtherFileSystems, Pause, AskAround];
+        [Move, Rewrite, Grow, KeepFast, ReadFiles, Track, MoveAnonymous, SurviveTheDisk, UseOtherFileSystems, Pause, AskAround,
+            DoWithout];
 
     private static void Move(FaultyHeap test)
     {
@@ -127,11 +128,19 @@ internal static unsafe class Activities
     // What a pause asks only under a system-call filter, and of a thread that waits on a socket.
     private static void AskAround(FaultyHeap test)
     {
-        string? problem = test.Kernel.Trial.FindProblem(FilterTrial.OfPause, new ProcessStatus(Filters: 1, 0, 0));
+        string? problem = test.Kernel.Filter.FindPauseProblem(new ProcessStatus(Filters: 1, 0, 0));
         Assert.True(problem is null || problem.Contains("no child can be started"), problem);
         using var socket = new Socket(SocketType.Stream, ProtocolType.Tcp) { SendTimeout = 2000 };
         Errno error = test.Kernel.QuerySocketTimeout((int)socket.Handle, sending: true, out TimeSpan timeout);
         Assert.Equal(error == Errno.None ? 2 : 0, timeout.TotalSeconds);
+    }
+
+    // What stands in for mincore in a sandbox, and for MADV_POPULATE on an old kernel.
+    private static void DoWithout(FaultyHeap test)
+    {
+        test.Background[nameof(Kernel.QueryResident)] = Errno.NotPermitted;
+        test.Background[nameof(Advice.PopulateRead)] = Errno.Invalid;
+        Move(test);
     }
 
     private static void Discard(TieredBuffer<byte> filled)

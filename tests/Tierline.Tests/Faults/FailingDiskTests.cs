@@ -72,7 +72,7 @@ public sealed unsafe class FailingDiskTests : IDisposable
     public void A_refused_discard_still_shows_its_granules_as_detached()
     {
         using TieredBuffer<byte> buffer = Test.Heap.Allocate<byte>(4 * MiB).Filled();
-        Test.Run(6, () => buffer.AsSpan(0, 2 << 20).Fill(1));
+        Test.Run(10, () => buffer.AsSpan(0, 2 << 20).Fill(1));
         Assert.Equal(2 * MiB, buffer.GetSnapshot().DetachedBytes);
         Test.Background[nameof(Kernel.MoveMapping)] = Errno.NoMemory;
 

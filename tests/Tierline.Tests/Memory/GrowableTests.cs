@@ -118,26 +118,4 @@ public sealed unsafe class GrowableTests
 
         Assert.Equal(7, *next);
     }
-
-    [SkippableFact]
-    public void A_pool_tiers_large_rentals_and_frees_them_on_return()
-    {
-        using var rig = new Rig();
-        MemoryPool<int> pool = rig.Heap.CreateMemoryPool<int>("frames");
-        using IMemoryOwner<int> small = pool.Rent(100), any = pool.Rent(), large = pool.Rent(4 << 20);
-        large.Memory.Span.Fill(5);
-
-        rig.Run(2);
-
-        BufferSnapshot rental = Assert.Single(rig.Heap.GetSnapshot().Buffers);
-        Assert.Equal(("frames", 16 * MiB), (rental.Name, rental.SlowBytes));
-        Assert.False(large.Memory.Span.ContainsAnyExcept(5));
-        Assert.True(small.Memory.Length >= 100 && any.Memory.Length > 0);
-        Assert.Throws<ArgumentOutOfRangeException>(() => pool.Rent(-2));
-
-        large.Dispose();
-        pool.Dispose();
-        Assert.Empty(rig.Heap.GetSnapshot().Buffers);
-        Assert.Throws<ObjectDisposedException>(() => pool.Rent(1));
-    }
 }

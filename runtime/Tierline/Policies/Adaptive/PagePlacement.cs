@@ -123,6 +123,11 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             {
                 End(context, ref watch);
             }
+            else if (watch.IsFresh && context.IsAging && granule.Level == 0 && (watch.Used == 0 || watch.Idle > watch.IdleBefore))
+            {
+                // Only a clear makes a page idle again, and this one was the kernel's.
+                End(context, ref watch);
+            }
             else if (watch.IsFresh)
             {
                 Learn(context, region, index);

@@ -1,0 +1,36 @@
+using Tierline.Platform;
+using Tierline.Tiers;
+using Tierline.Tracking;
+
+namespace Tierline.Engine;
+
+/// <summary>
+/// Unmaps where <c>MADV_COLD</c> would pass over pages because another process maps them too, and while the multi-generation
+/// LRU clears accessed bits by itself.
+/// </summary>
+internal sealed class FileUnmapper(Kernel kernel) : IUnmapper
+{
+    private Enrolment? _buffer;
+
+    public bool IsAging { get; set; }
+
+    public bool DistrustsBits => IsAging && kernel.SeesUnmappedPages();
+
+    /// <summary>Null for memory that has no file. The result stands until the next call.</summary>
+    public IUnmapper? For(Enrolment buffer)
+    {
+        _buffer = buffer.Allocation.Placement.Backing is FileBacking file && (IsAging || !file.IsWritable) ? buffer : null;
+        return _buffer is null ? null : this;
+    }
+
+    public bool TryUnmap(AddressRange granule)
+    {
+        var file = (FileBacking)_buffer!.Allocation.Placement.Backing;
+
+        // The gate keeps the granule from being detached meanwhile, after which this would lose what was written.
+        lock (_buffer.MoveGate)
+        {
+            return (DistrustsBits || (!file.IsWritable && kernel.PageMap.SharedBytes(granule) != 0)) && file.TryUnmap(granule);
+        }
+    }
+}

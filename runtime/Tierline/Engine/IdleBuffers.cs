@@ -1,0 +1,110 @@
+using Tierline.Blocks;
+using Tierline.Platform;
+
+namespace Tierline.Engine;
+
+/// <summary>
+/// In a heap of many buffers, holds those that have no page in DRAM, so that they cost the engine nothing. Any use maps a page,
+/// and one look at their page tables finds that: soon if faults go unexplained, and otherwise rarely.
+/// </summary>
+internal sealed class IdleBuffers(Kernel kernel, HeapCore heap)
+{
+    public static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250);
+
+    private const int FewBuffers = 64, FaultsWorthALook = 16;
+
+    // Looks are this many times their own length apart.
+    private const int RestIfFaulting = 20, Rest = 1000;
+
+    private readonly List<Enrolment> _idle = [];
+    private TimeSpan _nextPoll, _lastLook, _lookTook;
+    private long _unexplainedAtLastLook;
+
+    public int Count => _idle.Count;
+
+    // Other policies, and a budget, rank all memory.
+    private bool IsAllowed => heap.Settings is { FastBudget: null, Policy: Policies.PolicyCatalog.Default };
+
+    /// <summary>Takes the idle ones out of a list. It only asks the kernel, so it needs no pin.</summary>
+    public void TakeFrom(List<Enrolment> buffers)
+    {
+        if (buffers.Count + Count > FewBuffers && IsAllowed)
+        {
+            int kept = 0;
+            for (int index = 0; index < buffers.Count; index++)
+            {
+                if (!buffers[index].Allocation.IsClosed && IsIdle(buffers[index]))
+                {
+                    _idle.Add(buffers[index]);
+                }
+                else
+                {
+                    buffers[kept++] = buffers[index];
+                }
+            }
+
+            buffers.RemoveRange(kept, buffers.Count - kept);
+        }
+    }
+
+    /// <summary>If a look is due, puts those that have been used back in a list. Says whether there were any.</summary>
+    public bool ReturnTo(List<Enrolment> buffers)
+    {
+        TimeSpan now = heap.Model.Now;
+        if (Count == 0 || now < _nextPoll)
+        {
+            return false;
+        }
+
+        _nextPoll = now + Poll;
+        long unexplained = kernel.Filter.Bars(CallFilter.Usage) ? 0
+            : Kernel.MajorFaultsOfOtherThreads() - heap.Model.Counters.SlowAccesses;
+        _unexplainedAtLastLook = Math.Min(_unexplainedAtLastLook, unexplained);
+        TimeSpan rest = unexplained - _unexplainedAtLastLook >= FaultsWorthALook
+            ? _lookTook * RestIfFaulting
+            : Times.Max(_lookTook * Rest, heap.Settings.ColdAfter);
+        if (IsAllowed && now - _lastLook < rest)
+        {
+            return false;
+        }
+
+        int before = buffers.Count, kept = 0;
+        for (int index = 0; index < Count; index++)
+        {
+            if (IsAllowed && kernel.PageMap.MappedBytes(_idle[index].Region.Range) == 0)
+            {
+                _idle[kept++] = _idle[index];
+            }
+            else
+            {
+                buffers.Add(_idle[index]);
+            }
+        }
+
+        _idle.RemoveRange(kept, Count - kept);
+        (_lookTook, _lastLook, _unexplainedAtLastLook) = (heap.Model.Now - now, heap.Model.Now, unexplained);
+        return buffers.Count > before;
+    }
+
+    public void ForgetClosed() => _idle.RemoveAll(static buffer => buffer.Allocation.IsClosed);
+
+    private bool IsIdle(Enrolment buffer)
+    {
+        Region region = buffer.Region;
+        bool hasUntouched = false;
+        foreach (ref readonly Granule granule in region.Granules.AsSpan())
+        {
+            if (granule.Target != granule.Level || granule.IsMaskPending || granule.Pages.IsActive
+                || !(granule.Level == 0 ? granule.IsCold : region.IsPaged(granule.Level) && granule.ReturnedPages == 0))
+            {
+                return false;
+            }
+
+            hasUntouched |= granule.Level == 0;
+        }
+
+        // An array's owner has to be looked for at each check.
+        return buffer is { Allocation.IsOwnerPresent: null, HasReadAhead: false } && kernel.PageMap.MappedBytes(region.Range) == 0
+            && (!hasUntouched || kernel.ResidentBytes(region.Range) == 0);
+    }
+}

@@ -1,0 +1,56 @@
+namespace Tierline.Tests.Storage;
+
+public sealed class StorageLimitTests
+{
+    [SkippableFact]
+    public void Past_the_limit_memory_stays_in_dram_and_the_snapshot_says_why()
+    {
+        using var rig = new Rig(options => options.StorageLimit = 21 * MiB);
+        long disk = NamelessDiskBytes();
+        TieredBuffer<byte> first = rig.Allocate(64).Filled(), second = rig.Allocate(8).Filled();
+
+        rig.Run(3);
+
+        Assert.InRange(NamelessDiskBytes() - disk, 20 * MiB, 21 * MiB);
+        Assert.Equal((44 * MiB, 20 * MiB, 8 * MiB), (first.Resident(), first.GetSnapshot().SlowBytes, second.Resident()));
+        Assert.All(
+            [first.GetSnapshot().Note, second.GetSnapshot().Note, rig.Heap.GetSnapshot().Tiers[^1].Problem],
+            text => Assert.Contains("TIERLINE_STORAGE_LIMIT", text));
+        Assert.Equal((0, 20 * MiB, 0), (first.Demote(32 * MiB, 32 * MiB), first.Prefetch(), first.CountWrong()));
+        first.Discard(MiB, 63 * MiB);
+        Assert.False(first.AsSpan(MiB, 63 << 20).ContainsAnyExcept((byte)0));
+        Assert.Equal(0, first.Filled().CountWrong());
+
+        first.Dispose();
+        Assert.Equal(16 * MiB, rig.Allocate(16).Filled().Demote());
+    }
+
+    [SkippableFact]
+    public void A_buffer_grows_past_the_limit_in_dram()
+    {
+        using var rig = new Rig(options => options.StorageLimit = 12 * MiB);
+        long disk = NamelessDiskBytes();
+        GrowableTieredBuffer<byte> log = rig.Own(rig.Heap.AllocateGrowable<byte>(GiB));
+
+        for (int chunk = 0; chunk < 40; chunk++)
+        {
+            log.GetSpan(1 << 20)[..(1 << 20)].Fill(7);
+            log.Advance(1 << 20);
+        }
+
+        rig.Run(3);
+        Assert.InRange(NamelessDiskBytes() - disk, 12 * MiB, 13 * MiB);
+        Assert.Equal(12 * MiB, log.GetSnapshot().SlowBytes);
+        Assert.False(log.AsSpan(0, 40 << 20).ContainsAnyExcept((byte)7));
+    }
+
+    [SkippableFact]
+    public void Memory_that_leaves_in_pauses_keeps_to_it_too()
+    {
+        using var rig = Rig.Pausing(options => options.StorageLimit = 10 * MiB);
+        TieredBuffer<byte> buffer = rig.Allocate(32).Filled();
+
+        Assert.Equal((10 * MiB, 0), (buffer.Demote(), buffer.CountWrong()));
+        Assert.Contains("TIERLINE_STORAGE_LIMIT", buffer.GetSnapshot().Note);
+    }
+}
