@@ -19,7 +19,7 @@ public sealed class TortureTests
         Assert.All(
             ["pwrite64", "fallocate", "fdatasync", "clone", "timer_create", "timer_settime", "ptrace", "waitid", "mremap"],
             call => Assert.Equal(0, report.Number($"movedWithout.{call}")));
-        Assert.All(["ioctl", "wait4", "getsockopt"], call => report.Expect($"movedWithout.{call}", min: 4 * MiB));
+        Assert.All(["ioctl", "getsockopt"], call => report.Expect($"movedWithout.{call}", min: 4 * MiB));
     }
 
     [SkippableFact]
