@@ -37,7 +37,10 @@ internal sealed unsafe class ScatteredBenchmark
             using TieredBuffer<byte> table = engine.Heap.Allocate<byte>(load.Bytes).Filled();
             var service = new ScatteredBenchmark(load, engine, table, rates);
             (double faults, Outcome outcome) = service.Measure(TimeSpan.FromSeconds(isQuick ? 0.1 : 8));
-            double best = Oracle(pages, faults), secondsPerFault = faults > 0 ? outcome.Slowdown / faults : 1e-4;
+
+            // Where the policy has not spent the slowdown, the oracle may.
+            double secondsPerFault = faults > 1 ? outcome.Slowdown / faults : 1e-4;
+            double best = Oracle(pages, Math.Max(faults, 0.01 / secondsPerFault));
             outcomes.Add(outcome);
             outcomes.AddRange(((double[])[0.0003, 0.001, 0.003, 0.01, 0.03, 0.1]).Select(slowdown =>
                 new Outcome(load.Name, WorkloadBenchmark.Oracle, Oracle(pages, slowdown / secondsPerFault), [slowdown], 0)));

@@ -9,7 +9,7 @@ internal static class SnapshotBuilder
 {
     public static TieringSnapshot Describe(HeapCore heap)
     {
-        heap.Services.Kernel?.Filter.Check("/");
+        heap.Services.Kernel?.Filter.Check();
         List<BufferSnapshot> buffers =
             [.. heap.ListAllocations().OrderBy(allocation => allocation.Id).Select(Describe).OfType<BufferSnapshot>()];
         Counters counters = heap.Model.Counters;

@@ -14,11 +14,11 @@ internal sealed class IdleBuffers(Kernel kernel, HeapCore heap)
     private const int FewBuffers = 64, FaultsWorthALook = 16;
 
     // Looks are this many times their own length apart.
-    private const int RestIfFaulting = 20, Rest = 1000;
+    private const int RestIfFaulting = 20, Rest = 2000;
 
     private readonly List<Enrolment> _idle = [];
     private TimeSpan _nextPoll, _lastLook, _lookTook;
-    private long _unexplainedAtLastLook;
+    private long _unexplainedAtLastLook, _writtenBytes;
 
     public int Count => _idle.Count;
 
@@ -84,6 +84,14 @@ internal sealed class IdleBuffers(Kernel kernel, HeapCore heap)
         _idle.RemoveRange(kept, Count - kept);
         (_lookTook, _lastLook, _unexplainedAtLastLook) = (heap.Model.Now - now, heap.Model.Now, unexplained);
         return buffers.Count > before;
+    }
+
+    /// <summary>Looking for dirty pages walks past the idle buffers' mappings, which is needless if no file was written.</summary>
+    public bool MayHaveWritten()
+    {
+        using var io = new PseudoFile("/", "proc/self/io");
+        long? written = new SizeTable(io.Read(stackalloc byte[512]))["write_bytes:"u8];
+        return written is null || _writtenBytes != (_writtenBytes = written.Value);
     }
 
     public void ForgetClosed() => _idle.RemoveAll(static buffer => buffer.Allocation.IsClosed);

@@ -37,6 +37,7 @@ internal sealed class TieringEngine : IDisposable
     private readonly TimeSpan _coldAfter, _upkeepInterval, _checkInterval;
     private TimeSpan _nextScan = TimeSpan.MaxValue, _lastScan, _nextUpkeep, _nextCheck, _nextSample, _nextPoll;
     private TimeSpan _busyUntil, _promotingUntil;
+    private PseudoFile? _status;
     private int _departures;
     private bool _isPromoting, _followsGc;
 
@@ -121,6 +122,8 @@ internal sealed class TieringEngine : IDisposable
     {
         _smaps.Dispose();
         _observer.Dispose();
+        _status?.Dispose();
+        _status = null;
         _latency?.Dispose();
     }
 
@@ -135,7 +138,7 @@ internal sealed class TieringEngine : IDisposable
 
         bool touched = _observer.PollTouches(_buffers, isPromoting: now < _promotingUntil);
         _busyUntil = touched ? now + BusyFor : _busyUntil;
-        TimeSpan took = _model.Now - now, interval = now < _busyUntil ? BusyPoll : QuietPoll;
+        TimeSpan took = _model.Now - now, interval = now < _busyUntil ? BusyPoll : _idle.Count > 0 ? IdleBuffers.Poll : QuietPoll;
         _nextPoll = _model.Now + Max(interval, Cpu.Tracking.Pause(now) > TimeSpan.Zero ? took / CpuCap.TrackingShare * 2 : took);
         return touched;
     }
@@ -146,7 +149,7 @@ internal sealed class TieringEngine : IDisposable
         if (now >= _nextCheck)
         {
             _buffers.ForEach(static buffer => buffer.Allocation.CloseIfOwnerIsGone());
-            _filter.Check("/");
+            _filter.Check(ProcessStatus.Read(_status ??= new PseudoFile("/", "proc/self/status")));
             _scarcity.Update(_buffers);
             _moves.Recheck();
             _nextCheck = _model.Now + _checkInterval;
@@ -245,7 +248,7 @@ internal sealed class TieringEngine : IDisposable
 
         _nextUpkeep = now + _upkeepInterval;
         _idle.TakeFrom(_buffers);
-        _upkeep.BeginRound(PinAll(), now);
+        _upkeep.BeginRound(PinAll(), now, surveysWrites: _idle.Count == 0 || _idle.MayHaveWritten());
         _observer.Arm(_pinned);
         lock (_model.Gate)
         {

@@ -14,10 +14,14 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
 
     public bool HasChores => _chores.Count > 0;
 
-    public void BeginRound(List<Enrolment> buffers, TimeSpan now)
+    public void BeginRound(List<Enrolment> buffers, TimeSpan now, bool surveysWrites)
     {
         QueueSweeps(buffers, forRoom: false);
-        guard.Survey(buffers, _chores);
+        if (surveysWrites)
+        {
+            guard.Survey(buffers, _chores);
+        }
+
         foreach (Enrolment buffer in buffers)
         {
             lock (buffer.MoveGate)

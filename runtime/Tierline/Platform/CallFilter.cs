@@ -49,20 +49,24 @@ internal sealed unsafe class CallFilter(Kernel kernel)
 
     private readonly Dictionary<CallName[], (long Filters, CallName[] Fatal)> _answers = [];
     private volatile HashSet<string>? _barred;
+    private CallName[]? _lastFatal;
 
     /// <summary>Whether a method of the kernel, or an advice, must not be tried.</summary>
     public bool Bars(string method) => _barred?.Contains(method) == true;
 
     /// <summary>Takes note of the calling thread's filters. Without one, that reads one file of /proc.</summary>
-    public void Check(string root)
+    public void Check() => Check(ProcessStatus.Read("/"));
+
+    public void Check(ProcessStatus status)
     {
-        if (ProcessStatus.Read(root) is { Filters: > 0 } status)
+        if (status.Filters > 0)
         {
             lock (_answers)
             {
                 CallName[] fatal = FindFatal(Common, status, out _) ?? Rare;
-                if (fatal.Length > 0 && !Array.TrueForAll(fatal, call => Bars(call.Methods[0])))
+                if (fatal != _lastFatal)
                 {
+                    _lastFatal = fatal;
                     _barred = [.. _barred ?? [], .. fatal.SelectMany(call => call.Methods)];
                 }
             }

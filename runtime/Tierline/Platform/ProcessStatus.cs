@@ -10,6 +10,11 @@ internal readonly record struct ProcessStatus(long Filters, long Tracer, long Pi
     public static ProcessStatus Read(string root)
     {
         using var file = new PseudoFile(root, "proc/thread-self/status");
+        return Read(file);
+    }
+
+    public static ProcessStatus Read(PseudoFile file)
+    {
         ReadOnlySpan<byte> text = file.Read(stackalloc byte[PseudoFile.TableBytes]);
         var table = new SizeTable(text);
         return new ProcessStatus(

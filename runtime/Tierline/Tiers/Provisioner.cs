@@ -44,7 +44,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
                 : new Placement(new NativeBacking(kernel, maxBytes), _dramOnly, cause);
         }
 
-        kernel.Filter.Check("/");
+        kernel.Filter.Check();
         if (alwaysFast)
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);

@@ -23,7 +23,7 @@ internal sealed class TierSet
         string? numa = Excluded(TierKind.Numa), swap = Excluded(TierKind.Swap), storage = Excluded(TierKind.Storage);
         if (kernel is not null)
         {
-            kernel.Filter.Check("/");
+            kernel.Filter.Check();
             Numa = numa is null ? NumaTiers.Find(kernel, root, selection.Nodes, out numa) : null;
             Swap = swap is null ? SwapTier.Find(kernel, root, out swap) : null;
             Storage = storage is null ? StorageDirectory.Find(kernel, storageDirectory, out storage) : null;

@@ -29,8 +29,11 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     // After a promotion for less than this share of the faults, they are measured anew before the next.
     private const double MildExcess = 0.75;
 
+    // Split granules always have touches. Those are a sign of dense use only when faults come this much too fast.
+    private const double StormInAllowances = 3;
+
     private readonly Ranking<(Region Region, int Index)> _touched = new();
-    private double _debtSeconds, _overdrawnSeconds;
+    private double _debtSeconds, _overdrawnSeconds, _recentSeconds;
     private TimeSpan _chargedAt;
     private TimeSpan? _overdrawnSince;
 
@@ -43,6 +46,8 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         _overdrawnSince = _debtSeconds - repaid > allowance / 2 ? _overdrawnSince : null;
         _overdrawnSeconds = _overdrawnSince is null ? 0 : _overdrawnSeconds + (pages * penalty);
         _debtSeconds = Math.Max(0, _debtSeconds - repaid) + ((pages - tolerated) * penalty);
+        double elapsed = (context.Now - _chargedAt).TotalSeconds;
+        _recentSeconds = (_recentSeconds * Math.Exp(-elapsed / BurstWindow.TotalSeconds)) + (pages * penalty);
         _chargedAt = context.Now;
         if (_debtSeconds <= allowance)
         {
@@ -61,7 +66,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         double excess = allowance == 0 ? 1 : overdrawn < Grace.TotalSeconds ? 0 : 1 - (affordable / _overdrawnSeconds);
         foreach (Region region in context.Regions)
         {
-            PromoteTouched(context, region);
+            PromoteTouched(context, region, isStorm: _recentSeconds > allowance * StormInAllowances);
         }
 
         if (excess > 0)
@@ -120,13 +125,14 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         }
     }
 
-    private void PromoteTouched(PolicyContext context, Region region)
+    private void PromoteTouched(PolicyContext context, Region region, bool isStorm)
     {
         for (int index = 0; index < region.Granules.Length; index++)
         {
             int touches = region.Granules[index].Touches;
             bool isScanned = touches >= (region.Granules[index].AwaitsScan ? DenseTouches : SweepingTouches);
-            if (!region.IsPaged(region.Granules[index].Level) || !(isScanned || IsAmidDenseTouches(region, index)))
+            if (!region.IsPaged(region.Granules[index].Level) || (region.Granules[index].Pages.IsActive && !isStorm)
+                || !(isScanned || IsAmidDenseTouches(region, index)))
             {
                 continue;
             }
