@@ -52,7 +52,9 @@ public sealed class ManagedProcess : IDisposable
     public override string ToString() =>
         _survey is null ? Tiers.TierSet.NoKernel : Outcome.Describe(GetSnapshot(), MostSlowBytes, _survey);
 
-    /// <summary>Stops the tiering. Memory on a slow node comes back now, and memory on swap or storage as it is touched.</summary>
+    /// <summary>
+    /// Stops the tiering. Memory on a slow node comes back now, and memory on swap or storage as it is touched.
+    /// </summary>
     public void Dispose()
     {
         if (_stop.TrySetResult())

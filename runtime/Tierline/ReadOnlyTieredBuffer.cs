@@ -4,7 +4,10 @@ using System.Diagnostics;
 namespace Tierline;
 
 /// <summary>A file mapped for reading, whose cold parts leave the page cache.</summary>
-/// <remarks>The file must not be cut short while it is mapped: a read past its new end ends the process.</remarks>
+/// <remarks>
+/// The file must not be cut short or rewritten in place while it is mapped: a read past its new end ends the process. Replace it
+/// by renaming a new file over it, or use <see cref="Tiered.LoadFile"/>.
+/// </remarks>
 /// <typeparam name="T">The type of the elements.</typeparam>
 [DebuggerDisplay("{Name}, Length = {Length}")]
 public sealed class ReadOnlyTieredBuffer<T> : IDisposable

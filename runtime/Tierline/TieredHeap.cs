@@ -94,6 +94,7 @@ public sealed partial class TieredHeap : IDisposable
 
     /// <summary>
     /// Creates a pool whose rentals of 4 MiB and more are tiered buffers. Smaller ones come from the shared pool.
+    /// Rentals are reused, and are not cleared.
     /// </summary>
     /// <typeparam name="T">The type of the elements.</typeparam>
     /// <param name="name">What snapshots and leak reports call its rentals; by default, its site's name.</param>

@@ -53,7 +53,9 @@ public sealed class TieringSnapshot
     /// <summary>What one touch of swap or storage takes here, in the median; null until there have been some.</summary>
     public TimeSpan? FaultCost { get; internal init; }
 
-    /// <summary>The times that the process's threads were stopped for a remap; see <see cref="TieringOptions.MaxPause"/>.</summary>
+    /// <summary>
+    /// The times that the process's threads were stopped for a remap; see <see cref="TieringOptions.MaxPause"/>.
+    /// </summary>
     public long Pauses { get; internal init; }
 
     /// <summary>Those of them that were given up, mostly because a thread did not stop in time.</summary>

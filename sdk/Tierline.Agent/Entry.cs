@@ -17,7 +17,9 @@ internal static class Entry
         Socket? attached = Rendezvous.TryConnect(Rendezvous.OfProcess(Environment.ProcessId));
         bool isLaunched = attached is null && !IsPartOfSdk();
         Socket? socket = attached
-            ?? (isLaunched && Environment.GetEnvironmentVariable(Rendezvous.LaunchVariable) is { } name ? Rendezvous.TryConnect(name) : null);
+            ?? (isLaunched && Environment.GetEnvironmentVariable(Rendezvous.LaunchVariable) is { } name
+                ? Rendezvous.TryConnect(name)
+                : null);
         string? standing = isLaunched && socket is null ? Environment.GetEnvironmentVariable(Standing.Variable) : null;
         if (socket is null && standing is null)
         {

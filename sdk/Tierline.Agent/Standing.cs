@@ -72,8 +72,10 @@ internal static class Standing
     private static void Print(string lines)
     {
         string name = Assembly.GetEntryAssembly()?.GetName().Name ?? "";
-        string text = $"tierline: {name} (process {Environment.ProcessId}) {lines.Replace("\n", "\n  ", StringComparison.Ordinal)}\n";
+        string text =
+            $"tierline: {name} (process {Environment.ProcessId}) {lines.Replace("\n", "\n  ", StringComparison.Ordinal)}\n";
         using Stream errors = Console.OpenStandardError();
-        errors.Write(Encoding.UTF8.GetBytes(string.Concat(text.Select(each => char.IsControl(each) && each != '\n' ? '?' : each))));
+        errors.Write(
+            Encoding.UTF8.GetBytes(string.Concat(text.Select(each => char.IsControl(each) && each != '\n' ? '?' : each))));
     }
 }

@@ -33,12 +33,14 @@ internal static class Executable
         try
         {
             using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
-            using var mapped = MemoryMappedFile.CreateFromFile(file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, true);
+            using var mapped =
+                MemoryMappedFile.CreateFromFile(file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, true);
             using MemoryMappedViewAccessor view = mapped.CreateViewAccessor(0, 0, MemoryMappedFileAccess.Read);
             void* start = (void*)view.SafeMemoryMappedViewHandle.DangerousGetHandle();
             return new ReadOnlySpan<byte>(start, (int)Math.Min(file.Length, withinBytes)).IndexOf(text) >= 0;
         }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
+        catch (Exception error) when (error
+            is IOException or UnauthorizedAccessException or ArgumentException or NotSupportedException)
         {
             return false;
         }

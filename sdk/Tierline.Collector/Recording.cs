@@ -10,7 +10,9 @@ using Tierline.Collector.Profiling;
 
 namespace Tierline.Collector;
 
-/// <summary>Watches one process: its agent says where its memory is and how that is used, and its events name the sites.</summary>
+/// <summary>
+/// Watches one process: its agent says where its memory is and how that is used, and its events name the sites.
+/// </summary>
 internal sealed class Recording : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(50), AgentPatience = TimeSpan.FromSeconds(20);
@@ -135,7 +137,8 @@ internal sealed class Recording : IDisposable
 
         // Before .NET 9 a session cannot do without stacks.
         EventPipeProvider[] providers = [GcEvents.Provider(runtime), new(Heartbeat.Provider, EventLevel.Informational)];
-        var configuration = new EventPipeSessionConfiguration(providers, _options.BufferMebibytes, _options.KeepsHistory, runtime.Major < 9);
+        var configuration =
+            new EventPipeSessionConfiguration(providers, _options.BufferMebibytes, _options.KeepsHistory, runtime.Major < 9);
         _events = await EventStream.StartAsync(_client, configuration, Listen, cancellation).WaitAsync(Patience, cancellation);
         _clock.Start();
         var sampler = new AllocationSampler(_client, _account, runtime, _options.BufferMebibytes);

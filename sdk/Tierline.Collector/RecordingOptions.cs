@@ -44,7 +44,8 @@ internal sealed class RecordingOptions
                     : movesMemory ? new PauseConditions(Kernel.Real, "/").FindObstacle(TimeSpan.Zero) : null);
             (MovesMemory, StorageDirectory) = (movesMemory, noPause is null ? tiers.Storage?.Path : null);
             ArrayTiers = [.. tiers.AnonymousTiers, .. noPause is null ? [Blocks.Tier.Storage.Name] : (string[])[]];
-            WhyNoTier = $"{tiers.ProblemOf(TierKind.Numa)}; {tiers.ProblemOf(TierKind.Swap)}; and storage cannot be used: {noPause}";
+            WhyNoTier = $"{tiers.ProblemOf(TierKind.Numa)}; {tiers.ProblemOf(TierKind.Swap)}; "
+                + $"and storage cannot be used: {noPause}";
         }
         catch (Exception error) when (error is ArgumentException or TierUnavailableException)
         {
@@ -90,7 +91,8 @@ internal sealed class RecordingOptions
     public Dictionary<string, string> Flags() => new()
     {
         [HeapSettings.ColdAfterSetting.Variable] = FormattableString.Invariant($"{(long)ColdAfter.TotalMilliseconds}ms"),
-        [HeapSettings.MaxPauseSetting.Variable] = FormattableString.Invariant($"{(MovesMemory ? (long)MaxPause.TotalMicroseconds : 0)}us"),
+        [HeapSettings.MaxPauseSetting.Variable] =
+            FormattableString.Invariant($"{(MovesMemory ? (long)MaxPause.TotalMicroseconds : 0)}us"),
     };
 
     /// <summary>One sentence on where cold memory goes, given the tiers that can take it.</summary>

@@ -20,9 +20,12 @@ internal static unsafe partial class Replacement
             .Concat(variables.Select(variable => $"{variable.Key}={variable.Value}"));
 
         // A runtime names these for its process's id and start, which the next one has too, and could not make them again.
-        foreach (string pattern in (string[])[$"dotnet-diagnostic-{Environment.ProcessId}-*", $"clr-debug-pipe-{Environment.ProcessId}-*"])
+        foreach (string pattern in (string[])[$"dotnet-diagnostic-{Environment.ProcessId}-*",
+            $"clr-debug-pipe-{Environment.ProcessId}-*"])
         {
-            foreach (string endpoint in Directory.Exists(Path.GetTempPath()) ? Directory.GetFiles(Path.GetTempPath(), pattern) : [])
+            foreach (string endpoint in Directory.Exists(Path.GetTempPath())
+                ? Directory.GetFiles(Path.GetTempPath(), pattern)
+                : [])
             {
                 _ = Unlink(endpoint);
             }

@@ -47,7 +47,8 @@ public sealed class EndToEndTests : IDisposable
         (_sample.Variables["TIERLINE_COLD_AFTER"], _sample.Variables["TIERLINE_TIERS"]) = ("500ms", "storage");
         (_sample.Variables["TIERLINE_MAX_PAUSE"], _sample.Variables["TIERLINE_SLOWDOWN"]) = ("1s", "20%");
 
-        Sample.Result result = await _sample.RunAsync("t.csv", "--size", "64MiB", "--columns", "a", "--then", "d", "--update", "d");
+        Sample.Result result =
+            await _sample.RunAsync("t.csv", "--size", "64MiB", "--columns", "a", "--then", "d", "--update", "d");
 
         Assert.Equal((0, ""), (result.ExitCode, result.Error));
         Assert.InRange(Number(result.Output, @"DRAM saved +(\d+)(?:\.\d+)? MiB of 64 MiB"), 46, 48);

@@ -14,7 +14,8 @@ switch (args)
         return int.Parse(exitCode, null);
     case ["signals"]:
         PosixSignalRegistration[] handlers =
-            [.. ((PosixSignal[])[PosixSignal.SIGHUP, PosixSignal.SIGINT, PosixSignal.SIGQUIT, PosixSignal.SIGTERM]).Select(Handle)];
+            [.. ((PosixSignal[])[PosixSignal.SIGHUP, PosixSignal.SIGINT, PosixSignal.SIGQUIT, PosixSignal.SIGTERM])
+                .Select(Handle)];
         Console.WriteLine($"ready {Environment.ProcessId}");
         Console.In.ReadToEnd();
         GC.KeepAlive(handlers);

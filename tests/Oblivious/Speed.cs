@@ -26,7 +26,8 @@ internal static partial class Speed
         Console.WriteLine($"ready {Environment.ProcessId}");
         for (var clock = Stopwatch.StartNew(); Console.ReadLine() is not null;)
         {
-            Console.WriteLine($"{Volatile.Read(ref _done)} {(workload == "gups" ? Volatile.Read(ref _ticks) : clock.Elapsed.Ticks)}");
+            Console.WriteLine(
+                $"{Volatile.Read(ref _done)} {(workload == "gups" ? Volatile.Read(ref _ticks) : clock.Elapsed.Ticks)}");
         }
 
         GC.KeepAlive((table, idle));

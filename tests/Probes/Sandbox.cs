@@ -63,7 +63,8 @@ internal static unsafe partial class Sandbox
 
     /// <summary>Runs an action on a thread of its own, which a filter can then be given.</summary>
     public static void OnOwnThread(Action action) => Task.Factory
-        .StartNew(action, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).GetAwaiter().GetResult();
+        .StartNew(action, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default).GetAwaiter()
+        .GetResult();
 
     private static void Install(uint answer, bool allThreads, Instruction[] tests)
     {

@@ -19,7 +19,8 @@ internal sealed class Blocks(long bytes, int blockBytes, bool isPinned, bool chu
         }
     }
 
-    public long CountWrong() => _blocks.Where((block, key) => !IStore.Value(key, blockBytes).AsSpan().SequenceEqual(block)).Count();
+    public long CountWrong() =>
+        _blocks.Where((block, key) => !IStore.Value(key, blockBytes).AsSpan().SequenceEqual(block)).Count();
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Respond() => GC.KeepAlive(new byte[100_000]);
@@ -37,7 +38,9 @@ internal sealed class Blocks(long bytes, int blockBytes, bool isPinned, bool chu
     }
 }
 
-/// <summary>Beside cold arrays, nothing but allocation: small objects, of which a few live on, and now and then a large one.</summary>
+/// <summary>
+/// Beside cold arrays, nothing but allocation: small objects, of which a few live on, and now and then a large one.
+/// </summary>
 internal sealed class Allocating(long bytes) : IStore
 {
     private readonly Blocks _cold = new(bytes, 8 << 20, isPinned: false, churns: false);
@@ -59,7 +62,9 @@ internal sealed class Allocating(long bytes) : IStore
     public long CountWrong() => _cold.CountWrong();
 }
 
-/// <summary>Blocks of <c>malloc</c> that are written once: half of 1 MiB, and half of 2,000 bytes from another thread's arena.</summary>
+/// <summary>
+/// Blocks of <c>malloc</c> that are written once: half of 1 MiB, and half of 2,000 bytes from another thread's arena.
+/// </summary>
 internal sealed unsafe class MallocBlocks : IStore
 {
     private readonly List<(nint Start, int Bytes)> _blocks = [];

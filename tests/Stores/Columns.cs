@@ -8,7 +8,8 @@ internal sealed class FrameStore(long bytes) : IStore
 {
     private const int Columns = 8;
 
-    private readonly DataFrame _frame = new(Enumerable.Range(0, Columns).Select(column => Load(column, bytes / Columns / sizeof(long))));
+    private readonly DataFrame _frame =
+        new(Enumerable.Range(0, Columns).Select(column => Load(column, bytes / Columns / sizeof(long))));
 
     public long ColdBytes => bytes / Columns * (Columns - 1);
 

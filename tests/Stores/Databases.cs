@@ -57,7 +57,8 @@ internal sealed class SqliteStore : IStore, IDisposable
         _count = (int)(bytes / ValueBytes);
         new SqliteCommand("CREATE TABLE rows (id INTEGER PRIMARY KEY, value BLOB)", connection).ExecuteNonQuery();
         using var insert = new SqliteCommand("INSERT INTO rows VALUES ($id, $value)", connection);
-        (SqliteParameter id, SqliteParameter value) = (insert.Parameters.Add("$id", SqliteType.Integer), insert.Parameters.Add("$value", SqliteType.Blob));
+        (SqliteParameter id, SqliteParameter value) =
+            (insert.Parameters.Add("$id", SqliteType.Integer), insert.Parameters.Add("$value", SqliteType.Blob));
         byte[] contents = new byte[ValueBytes];
         for (int key = 0; key < _count; key++)
         {
@@ -79,7 +80,8 @@ internal sealed class SqliteStore : IStore, IDisposable
         }
     }
 
-    public long CountWrong() => Enumerable.Range(0, _count).Count(key => !IStore.Value(key, ValueBytes).AsSpan().SequenceEqual(Read(key)));
+    public long CountWrong() =>
+        Enumerable.Range(0, _count).Count(key => !IStore.Value(key, ValueBytes).AsSpan().SequenceEqual(Read(key)));
 
     public void Dispose() => _select.Dispose();
 

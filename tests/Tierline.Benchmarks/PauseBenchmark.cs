@@ -30,7 +30,8 @@ internal static unsafe class PauseBenchmark
                 Thread.Sleep(isQuick ? 200 : 15_000);
             }
 
-            Leave($"A table of {ByteSize.Format(bytes)}, after its {round} updates", table.Pointer, bytes, DirtiedBytes() - written);
+            Leave($"A table of {ByteSize.Format(bytes)}, after its {round} updates", table.Pointer, bytes,
+                DirtiedBytes() - written);
         }
 
         byte[] array = GC.AllocateArray<byte>((int)(bytes / 2), pinned: true);

@@ -13,7 +13,8 @@ internal static class PoolBenchmark
         var turns = new Turns(() => Use(pool), () => Use(MemoryPool<byte>.Shared));
         Markdown.Head("Rent, fill and return 8 MiB", "Time over `MemoryPool.Shared`'s");
         Markdown.Row("`CreateMemoryPool`", Size.Spread(
-            [.. Enumerable.Range(0, isQuick ? 1 : 7).Select(_ => turns.Ratio(TimeSpan.FromSeconds(isQuick ? 0.05 : 2)))], "0.00"));
+            [.. Enumerable.Range(0, isQuick ? 1 : 7).Select(_ => turns.Ratio(TimeSpan.FromSeconds(isQuick ? 0.05 : 2)))],
+                "0.00"));
     }
 
     private static void Use(MemoryPool<byte> pool)

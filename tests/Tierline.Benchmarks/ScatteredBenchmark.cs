@@ -4,7 +4,9 @@ using Tierline.Benchmarks.Workloads;
 
 namespace Tierline.Benchmarks;
 
-/// <summary>What the default policy saves where hot records lie among cold ones, beside an oracle that knows each page's rate.</summary>
+/// <summary>
+/// What the default policy saves where hot records lie among cold ones, beside an oracle that knows each page's rate.
+/// </summary>
 internal sealed unsafe class ScatteredBenchmark
 {
     // No access to DRAM takes this long, and no fault is quicker.
@@ -28,7 +30,8 @@ internal sealed unsafe class ScatteredBenchmark
     public static List<Outcome> Run(bool isQuick)
     {
         List<Outcome> outcomes = [];
-        Markdown.Head("Load", "Saved, %", "Faults a second", "Slowdown, %", "The oracle saves, %", "Of that, %", "Disk writes, MiB/s");
+        Markdown.Head(
+            "Load", "Saved, %", "Faults a second", "Slowdown, %", "The oracle saves, %", "Of that, %", "Disk writes, MiB/s");
         foreach (Records full in isQuick ? Records.All[..1] : Records.All)
         {
             Records load = isQuick ? full with { Bytes = 16 * MiB, Settling = full.ColdAfter * 4 } : full;
@@ -46,7 +49,9 @@ internal sealed unsafe class ScatteredBenchmark
                 new Outcome(load.Name, WorkloadBenchmark.Oracle, Oracle(pages, slowdown / secondsPerFault), [slowdown], 0)));
             Markdown.Row(
                 load.Name, $"{outcome.Saved * 100:0.0}", $"{faults:0}", $"{outcome.Slowdown * 100:0.00}", $"{best * 100:0.0}",
-                best > 0.005 ? $"{outcome.Saved / best * 100:0}" : "nothing to gain", $"{outcome.WrittenBytesPerSecond / MiB:0.0}");
+                best > 0.005
+                    ? $"{outcome.Saved / best * 100:0}"
+                    : "nothing to gain", $"{outcome.WrittenBytesPerSecond / MiB:0.0}");
         }
 
         return outcomes;
@@ -55,7 +60,8 @@ internal sealed unsafe class ScatteredBenchmark
     /// <summary>The engine's cost with all of 16 GiB split.</summary>
     public static void Scale(bool isQuick)
     {
-        Records load = Records.All[0] with { Bytes = isQuick ? 16 * MiB : 16 * GiB, Settling = TimeSpan.FromMinutes(isQuick ? 1 : 30) };
+        Records load =
+            Records.All[0] with { Bytes = isQuick ? 16 * MiB : 16 * GiB, Settling = TimeSpan.FromMinutes(isQuick ? 1 : 30) };
         double[] rates = load.Rates((int)(load.Bytes / load.RecordBytes));
         using var engine = new Rig(new TieringOptions());
         using TieredBuffer<byte> table = engine.Heap.Allocate<byte>(load.Bytes).Filled();
@@ -80,7 +86,8 @@ internal sealed unsafe class ScatteredBenchmark
     private static double Oracle(double[] risingRates, double faults) =>
         (double)risingRates.TakeWhile(rate => (faults -= rate) >= 0).Count() / risingRates.Length;
 
-    private static long MajorFaults() => long.Parse(File.ReadAllText("/proc/thread-self/stat").Split(") ")[^1].Split(' ')[9], null);
+    private static long MajorFaults() =>
+        long.Parse(File.ReadAllText("/proc/thread-self/stat").Split(") ")[^1].Split(' ')[9], null);
 
     private (double Faults, Outcome Outcome) Measure(TimeSpan window)
     {
@@ -94,7 +101,8 @@ internal sealed unsafe class ScatteredBenchmark
         }
 
         double saved = 1 - ((double)_table.Resident() / _table.Length), rate = (DirtiedBytes() - written) / window.TotalSeconds;
-        return ((MajorFaults() - faults) / window.TotalSeconds, new Outcome(_load.Name, "adaptive", saved, [_stalled / window], rate));
+        return ((MajorFaults() - faults) / window.TotalSeconds,
+            new Outcome(_load.Name, "adaptive", saved, [_stalled / window], rate));
     }
 
     // Requests come by the engine's clock, so they keep pace while that is hurried.
@@ -106,7 +114,9 @@ internal sealed unsafe class ScatteredBenchmark
             long start = (long)Math.Min(found < 0 ? ~found : found, _upTo.Length - 1) * _load.RecordBytes;
             bool writes = _random.NextDouble() < _load.WriteShare;
             long began = Stopwatch.GetTimestamp();
-            Span<byte> record = _load.UsesSlices ? _table.AsSpan(start, _load.RecordBytes) : new(_table.Pointer + start, _load.RecordBytes);
+            Span<byte> record = _load.UsesSlices
+                ? _table.AsSpan(start, _load.RecordBytes)
+                : new(_table.Pointer + start, _load.RecordBytes);
             Pattern.Touch(record);
             record[..(writes ? 1 : 0)].Clear();
             _stalled += Stopwatch.GetElapsedTime(began) is var took && took > Stall ? took : default;

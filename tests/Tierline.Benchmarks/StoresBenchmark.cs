@@ -43,7 +43,8 @@ internal static partial class StoresBenchmark
             long whole = OtherProcess.DramBytes(plain.Id);
             (string control, string slowdown) = isBusy ? Compare(plain, arguments, unit) : ("", "");
             Markdown.Row(
-                name, $"{plain.ColdBytes / MiB}", $"{whole / MiB}", $"{left / MiB}", $"{100.0 * (whole - left) / plain.ColdBytes:0}",
+                name, $"{plain.ColdBytes / MiB}", $"{whole / MiB}", $"{left / MiB}",
+                    $"{100.0 * (whole - left) / plain.ColdBytes:0}",
                 cost.Groups[1].Value, cost.Groups[2].Value, slowdown, control);
         }
     }
@@ -78,7 +79,8 @@ internal static partial class StoresBenchmark
     {
         static double Variance(double[] values) =>
             values.Sum(value => Math.Pow((value / values.Average()) - 1, 2)) / (values.Length - 1) / values.Length;
-        return $"{((after.Average() / before.Average()) - 1) * 100:0.0} ± {200 * Math.Sqrt(Variance(before) + Variance(after)):0.0}";
+        double change = (after.Average() / before.Average()) - 1;
+        return $"{change * 100:0.0} ± {200 * Math.Sqrt(Variance(before) + Variance(after)):0.0}";
     }
 
     [GeneratedRegex(@"and ([\d,]+) pauses .* longest ([\d.,]+) ms")]

@@ -34,7 +34,9 @@ internal sealed class WorkloadBenchmark(bool isQuick)
     public List<Outcome> Run(string[] named)
     {
         List<Outcome> all = [], defaults = [];
-        string[] policies = named.Intersect(Policies).Any() ? [.. Policies.Intersect([Oracle, "adaptive", Pausing, .. named])] : Policies;
+        string[] policies = named.Intersect(Policies).Any()
+            ? [.. Policies.Intersect([Oracle, "adaptive", Pausing, .. named])]
+            : Policies;
         bool IsWanted(string name) => named.Contains(name) || !Workload.All.Any(each => named.Contains(each.Name));
         Markdown.Head(["Saved at slowdown, %", .. policies]);
         foreach ((string name, Func<TieredHeap, long, Workload> create) in Workload.All.Where(each => IsWanted(each.Name)))

@@ -105,11 +105,13 @@ public sealed class AccountTests
             headers.Walk(new((long)start - 16, MiB + 24), found);
         }
 
-        Assert.Equal((MiB + 24, typeof(byte[]).TypeHandle.Value, false), (found[0].Range.Length, found[0].Type, found[0].HoldsReferences));
+        Assert.Equal(
+            (MiB + 24, typeof(byte[]).TypeHandle.Value, false), (found[0].Range.Length, found[0].Type, found[0].HoldsReferences));
     }
 
     private static GcHeap HeapOf(int collections, params (long Start, long Bytes)[] objects) => new(
-        [new(default, [.. objects.Select(each => new HeapObject(new(each.Start, each.Bytes), Type: 1, HoldsReferences: false))], 0)],
+        [new(default, [.. objects.Select(each => new HeapObject(new(each.Start, each.Bytes), Type: 1, HoldsReferences: false))],
+            0)],
         collections,
         OldBytes: 0,
         YoungBytes: 0);

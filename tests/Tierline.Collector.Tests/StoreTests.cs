@@ -25,7 +25,8 @@ public sealed class StoreTests : Bench
         Assert.Equal((0, "wrong 0\n"), (outcome.ExitCode, outcome.Output));
         Assert.Matches(
             @"(?s)^note: .* nameless, unencrypted file in /.*, in pauses of at most 20 ms\.\n"
-                + @"tierline: Stores \(process \d+\) saved .* MiB at most\n  cost [\d,]+ faults and [1-9][\d,]* pauses .*\n  left ",
+                + @"tierline: Stores \(process \d+\) saved .* MiB at most\n"
+                + @"  cost [\d,]+ faults and [1-9][\d,]* pauses .*\n  left ",
             outcome.Errors);
     }
 

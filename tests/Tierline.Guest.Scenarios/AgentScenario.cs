@@ -35,7 +35,9 @@ internal static class AgentScenario
         Console.Write(tool?.StandardOutput.ReadToEnd());
     }
 
-    /// <summary>Reports the memory load that the GC sees under a limit, plainly and once the cold arrays are on storage.</summary>
+    /// <summary>
+    /// Reports the memory load that the GC sees under a limit, plainly and once the cold arrays are on storage.
+    /// </summary>
     public static void CompareLoads()
     {
         using (Process plain = Start(Application))

@@ -49,7 +49,8 @@ internal static class FieldScenario
         foreach (string line in File.ReadAllLines("/sys/kernel/debug/lru_gen"))
         {
             string[] words = line.Split(' ', StringSplitOptions.RemoveEmptyEntries);
-            (cgroup, node) = (words[0] == "memcg" ? (words[^1] == "/" ? words[1] : "") : cgroup, words[0] == "node" ? words[1] : node);
+            (cgroup, node) =
+                (words[0] == "memcg" ? (words[^1] == "/" ? words[1] : "") : cgroup, words[0] == "node" ? words[1] : node);
             if (char.IsAsciiDigit(words[0][0]) && cgroup != "")
             {
                 youngest[$"{cgroup} {node}"] = words[0];

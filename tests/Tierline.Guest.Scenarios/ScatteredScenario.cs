@@ -5,7 +5,8 @@ internal static class ScatteredScenario
 {
     private const long Bytes = 8 * MiB, Stride = 32 * 4096;
 
-    /// <param name="args"><c>nodes</c> if cold pages should reach the slow nodes, <c>evicted</c> if they should leave memory.</param>
+    /// <param name="args"><c>nodes</c> if cold pages should reach the slow nodes, <c>evicted</c> if they should leave
+    /// memory.</param>
     public static unsafe void Run(string[] args)
     {
         using var heap = new TieredHeap(new TieringOptions { ColdAfter = TimeSpan.FromSeconds(1), TolerableSlowdown = 0.2 });
@@ -20,7 +21,8 @@ internal static class ScatteredScenario
         Report.Value("splitBytes", buffer.GetSnapshot().SplitBytes);
         using (new Workers(() => Use([all])))
         {
-            Goal.Await(new Goal("goneWhenHot", () => Gone(all), 0, 0), new Goal("splitWhenHot", () => buffer.GetSnapshot().SplitBytes, 0, 0));
+            Goal.Await(new Goal("goneWhenHot", () => Gone(all), 0, 0),
+                new Goal("splitWhenHot", () => buffer.GetSnapshot().SplitBytes, 0, 0));
         }
 
         Report.Value("wrong", buffer.CountWrong());

@@ -53,7 +53,8 @@ internal static class Leftovers
     {
         for (int round = 0; round < 2; round++)
         {
-            var heap = new TieredHeap(new TieringOptions { ColdAfter = TimeSpan.FromMilliseconds(50), MaxPause = TimeSpan.FromSeconds(5) });
+            var heap = new TieredHeap(
+                new TieringOptions { ColdAfter = TimeSpan.FromMilliseconds(50), MaxPause = TimeSpan.FromSeconds(5) });
             using TieredBuffer<byte> buffer = heap.Allocate<byte>(8 * MiB).Filled();
             using (System.Buffers.MemoryPool<byte> pool = heap.CreateMemoryPool<byte>())
             {
@@ -81,6 +82,7 @@ internal static class Leftovers
         bool hasMeter = false;
         using var listener = new MeterListener { InstrumentPublished = (each, _) => hasMeter |= each.Meter.Name == "Tierline" };
         listener.Start();
-        return $"{(hasMeter ? "meter" : "")} {(EventSource.GetSources().Any(each => each.Name == "Tierline") ? "source" : "")}".Trim();
+        bool hasSource = EventSource.GetSources().Any(each => each.Name == "Tierline");
+        return $"{(hasMeter ? "meter" : "")} {(hasSource ? "source" : "")}".Trim();
     }
 }

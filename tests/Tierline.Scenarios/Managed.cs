@@ -12,17 +12,20 @@ internal static unsafe class Managed
     {
         byte*[] blocks = [Block(), Block(), Block()];
         byte* plain = blocks[0], secret = blocks[1], locked = blocks[2];
-        Report.Value("marked", Linux.Try("madvise", Page(secret), BlockBytes, DoNotDump) | Linux.Try("mlock", Page(locked), LockedBytes));
+        Report.Value(
+            "marked", Linux.Try("madvise", Page(secret), BlockBytes, DoNotDump) | Linux.Try("mlock", Page(locked), LockedBytes));
         byte[][] arrays = [.. Enumerable.Range(0, 256).Select(_ => new byte[128 << 10])];
         Array.ForEach(arrays, array => array.AsSpan().Fill(7));
 
         using ManagedProcess process =
             Tiered.ManageProcess(new TieringOptions { ColdAfter = TimeSpan.FromMilliseconds(300), TolerableSlowdown = 0.1 });
         Report.Value("same", ReferenceEquals(process, Tiered.ManageProcess()));
-        Workers.WaitUntil(() => Resident(plain, BlockBytes) < MiB && Resident(locked + LockedBytes, BlockBytes - LockedBytes) < MiB
+        Workers.WaitUntil(() => Resident(plain, BlockBytes) < MiB
+            && Resident(locked + LockedBytes, BlockBytes - LockedBytes) < MiB
             && process.GetSnapshot().SlowBytes > 54 * MiB);
         Report.Value("slow", process.GetSnapshot().SlowBytes);
-        Report.Value("secretFiled", SmapsBytes((void*)Page(secret), BlockBytes, "Size") - SmapsBytes((void*)Page(secret), BlockBytes, "Anonymous"));
+        Report.Value("secretFiled",
+            SmapsBytes((void*)Page(secret), BlockBytes, "Size") - SmapsBytes((void*)Page(secret), BlockBytes, "Anonymous"));
         Report.Value("lockedResident", Resident(locked, LockedBytes));
         Console.WriteLine(process);
 

@@ -21,7 +21,9 @@ internal struct PageWatch
     /// <summary>When the bits were cleared. With no watch, the time before which there is to be none.</summary>
     public TimeSpan Since;
 
-    /// <summary>The policy's fading sums of idle pages that were used after all, and of the seconds that pages were idle.</summary>
+    /// <summary>
+    /// The policy's fading sums of idle pages that were used after all, and of the seconds that pages were idle.
+    /// </summary>
     public float Woken, IdleSeconds;
 
     /// <summary>The full collections that had begun when the bits were cleared.</summary>

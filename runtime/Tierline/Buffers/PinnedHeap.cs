@@ -27,6 +27,7 @@ internal static class PinnedHeap
 
         var first = new AddressRange(AddressOf(array), 1);
         return bytes >= SmallestLargeObject
-            && GcRegions.List()?.Exists(region => region.Generation != GcRegion.PinnedHeap && region.Used.Contains(first)) == true;
+            && GcRegions.List()?.Exists(region => region.Generation != GcRegion.PinnedHeap
+                && region.Used.Contains(first)) == true;
     }
 }

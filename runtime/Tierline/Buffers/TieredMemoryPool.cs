@@ -7,7 +7,9 @@ using Tierline.Tiers;
 namespace Tierline.Buffers;
 
 /// <summary>Rents large blocks as tiered buffers, and small ones from the shared pool.</summary>
-/// <remarks>A block that is returned is kept for the next renter, and freed before it would be written to disk for nobody.</remarks>
+/// <remarks>
+/// A block that is returned is kept for the next renter, and freed before it would be written to disk for nobody.
+/// </remarks>
 internal sealed class TieredMemoryPool<T>(TieredHeap heap, BufferSite site) : MemoryPool<T>
     where T : unmanaged
 {

@@ -50,7 +50,8 @@ internal static class TierlineMeter
             "s",
             "The CPU time of the heap's background thread."));
         Add(() => meter.CreateObservableCounter(
-            "tierline.pauses", OfPauses(static pauses => pauses.Count), "{pause}", "Times that threads were stopped for a remap."));
+            "tierline.pauses", OfPauses(static pauses => pauses.Count), "{pause}",
+                "Times that threads were stopped for a remap."));
         Add(() => meter.CreateObservableCounter(
             "tierline.pause.time", OfPauses(static pauses => pauses.Total.TotalSeconds), "s", "The length of all pauses."));
         Add(() => meter.CreateObservableGauge(

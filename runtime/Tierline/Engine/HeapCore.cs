@@ -42,7 +42,8 @@ internal sealed class HeapCore
             : null;
         Provisioner = new Provisioner(services.Kernel, services.Root, Tiers, services.ReadLimit, Pauser);
         (Faults, Snapshots) = (new HeapFaults(Model), SharedSnapshot.Of(this));
-        Restorer = new Restorer(Model, Pauser, settings.Policy == PolicyCatalog.Default, settings.ColdAfter, settings.UpkeepInterval);
+        Restorer = new Restorer(
+            Model, Pauser, settings.Policy == PolicyCatalog.Default, settings.ColdAfter, settings.UpkeepInterval);
         var migrator = new Migrator(Model, Restorer, settings.UpkeepInterval);
         Moves = new ExplicitMoves(Model, migrator);
         if (services.Kernel is { } kernel)

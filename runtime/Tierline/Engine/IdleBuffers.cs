@@ -86,7 +86,9 @@ internal sealed class IdleBuffers(Kernel kernel, HeapCore heap)
         return buffers.Count > before;
     }
 
-    /// <summary>Looking for dirty pages walks past the idle buffers' mappings, which is needless if no file was written.</summary>
+    /// <summary>
+    /// Looking for dirty pages walks past the idle buffers' mappings, which is needless if no file was written.
+    /// </summary>
     public bool MayHaveWritten()
     {
         using var io = new PseudoFile("/", "proc/self/io");

@@ -115,7 +115,8 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
                 int index = move.Run.First + offset, failures = region.Granules[index].Failures;
                 region.Granules[index].Disturb();
                 region.Arrive(index, levels[offset], model.Now, region.RangeOf(index).Length / Kernel.PageBytes);
-                if (levels[offset] == 0 && (region.Granules[index].IsDetached || ladder.Remap?.IsFiled(region.RangeOf(index)) == true))
+                if (levels[offset] == 0
+                    && (region.Granules[index].IsDetached || ladder.Remap?.IsFiled(region.RangeOf(index)) == true))
                 {
                     restorer.Add(buffer, index);
                 }
@@ -223,7 +224,8 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
         {
             ref Granule granule = ref region.Granules[index];
             granule.Disturb();
-            granule.IsDetached &= (buffer.Allocation.Placement.Backing as FileBacking)?.HasDetached(region.RangeOf(index)) == true;
+            granule.IsDetached &=
+                buffer.Allocation.Placement.Backing is FileBacking file && file.HasDetached(region.RangeOf(index));
             if (arrived)
             {
                 region.Arrive(index, level, model.Now);

@@ -39,7 +39,8 @@ internal sealed class Observer : IDisposable
         (_model, _heap, _policy, _scarcity, _latency) = (heap.Model, heap, policy, scarcity, latency);
         (_bits, _touches) = (new AccessedBitTracker(kernel, smaps), new PagedTouchTracker(kernel));
         _windows = new GcWindows(_bits, heap.Services.ReadGc);
-        (_pages, _faults) = (new PageWatcher(kernel, smaps, _model), heap.Services.MeasuresFaults ? new FaultGauge(kernel) : null);
+        (_pages, _faults) =
+            (new PageWatcher(kernel, smaps, _model), heap.Services.MeasuresFaults ? new FaultGauge(kernel) : null);
         (_sampler, _aging, _unmapper) = (new Sampler(_model, policy, _context), new(heap.Services.Root), new(kernel));
     }
 
@@ -56,7 +57,8 @@ internal sealed class Observer : IDisposable
 
     /// <summary>Faults are timed only while the application has some.</summary>
     public bool IsGaugeDue =>
-        _faults is not null && _model.HasPagedMemory && _touchesAtLastGauge != _model.Counters.SlowAccesses && _model.Now >= _nextGauge;
+        _faults is not null && _model.HasPagedMemory && _touchesAtLastGauge != _model.Counters.SlowAccesses
+            && _model.Now >= _nextGauge;
 
     public TimeSpan? FaultCost => _faults?.Cost;
 

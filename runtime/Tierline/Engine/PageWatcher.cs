@@ -4,7 +4,9 @@ using Tierline.Tracking;
 
 namespace Tierline.Engine;
 
-/// <summary>Does what the policy asks of each <see cref="PageWatch"/>: begins and ends it, and finds the pages of a trim.</summary>
+/// <summary>
+/// Does what the policy asks of each <see cref="PageWatch"/>: begins and ends it, and finds the pages of a trim.
+/// </summary>
 internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
 {
     // Their masks are 512 bytes each, and wait for the mover, so the next batch is read only when that has caught up.

@@ -82,7 +82,8 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
 
         // What has gone idle meanwhile will soon leave again.
         bool IsDue(Granule granule) =>
-            granule is { AwaitsRestore: true, Level: 0, Target: 0 } && (!knowsUse || model.Now - granule.LastUsed < coldAfter / 2);
+            granule is { AwaitsRestore: true, Level: 0, Target: 0 }
+                && (!knowsUse || model.Now - granule.LastUsed < coldAfter / 2);
     }
 
     private void Restore(Enrolment buffer, Run run)

@@ -11,7 +11,8 @@ namespace Tierline.Engine;
 /// <item>A granule that is dirty for the first time is written back, as the kernel would soon do anyway.</item>
 /// <item>Each time that it is found dirty again is a rewrite, unless it is still being filled. Its buffer is charged.</item>
 /// <item>Within the allowance, it is written back no sooner than the kernel would. Beyond it, after two more rounds.</item>
-/// <item>A granule that is rewritten twice while its buffer is in debt, and beyond the allowance, is detached from its file.</item>
+/// <item>A granule that is rewritten twice while its buffer is in debt, and beyond the allowance, is detached from its
+/// file.</item>
 /// <item>Pages written after that leave DRAM only by a pause or a discard. So nothing is detached beyond half the budget or near
 /// the memory limit, where disk writes are the lesser harm. Where there are pauses, nothing is lost by detaching early.</item>
 /// </list>

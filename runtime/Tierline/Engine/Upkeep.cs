@@ -93,7 +93,8 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
         var batch = new ChoreBatch(buffer, _chores);
 
         // What was read ahead and never used is in no page table, so it is looked for everywhere once the scan is over.
-        bool isScanned = region.ReadsAhead && Array.Exists(region.Granules, granule => granule.Level > 0 && granule.LastUsed >= _lastRound);
+        bool isScanned =
+            region.ReadsAhead && Array.Exists(region.Granules, granule => granule.Level > 0 && granule.LastUsed >= _lastRound);
         bool hasLeftovers = !forRoom && buffer.HasReadAhead && !isScanned;
         buffer.HasReadAhead = isScanned || (buffer.HasReadAhead && forRoom);
         for (Run run = default; run.End < region.Granules.Length;)
@@ -110,7 +111,8 @@ internal sealed class Upkeep(Migrator migrator, RewriteGuard guard, Pauser? paus
 
                 // A scan is about to use what has been read ahead, beyond the last granule that it has read through.
                 bool isDue = region.ReadsAhead
-                    ? granule.ReturnedPages == region.PagesOf(index) || (granule.ReturnedPages > 0 && granule.LastUsed < _lastRound)
+                    ? granule.ReturnedPages == region.PagesOf(index)
+                        || (granule.ReturnedPages > 0 && granule.LastUsed < _lastRound)
                     : nearDram || (granule.ReturnedPages > 0 && !isStuck);
                 if ((isDue && forRoom) || ((isDue || hasLeftovers) && !granule.Pages.IsActive && !granule.HoldsHeaders))
                 {

@@ -71,7 +71,9 @@ internal sealed class GcHeapSurvey
         List<WalkedRegion> walked = [];
         foreach (GcRegion region in regions.Where(region => region.Generation >= GcRegion.LargeObjectHeap))
         {
-            WalkedRegion? known = before.GetValueOrDefault(region.Used.Start) is { } old && old.WalkedEnd <= region.Used.End ? old : null;
+            WalkedRegion? known = before.GetValueOrDefault(region.Used.Start) is { } old && old.WalkedEnd <= region.Used.End
+                ? old
+                : null;
             List<HeapObject> objects = [.. known?.Objects ?? []];
             long end = headers.Walk(AddressRange.Between(known?.WalkedEnd ?? region.Used.Start, region.Used.End), objects);
             walked.Add(new WalkedRegion(region, objects, end));
@@ -80,10 +82,12 @@ internal sealed class GcHeapSurvey
         long Size(Func<int, bool> isCounted) => regions.Where(each => isCounted(each.Generation)).Sum(each => each.Used.Length);
         Last = new GcHeap(walked, collections, Size(generation => generation == 2), Size(generation => generation < 2))
         {
-            AllRegions = regions.ConvertAll(each => AddressRange.Between(each.Used.Start, each.ReservedEnd).Outward(Kernel.PageBytes)),
+            AllRegions =
+                regions.ConvertAll(each => AddressRange.Between(each.Used.Start, each.ReservedEnd).Outward(Kernel.PageBytes)),
         };
         _isStale = walked.Exists(each => each.WalkedEnd < each.Region.Used.End) || GcMonitor.OfProcess.Read().IsCollecting;
-        (_collectionsAtCheck, _allocatedAtSurvey, _sizeAtSurvey) = (GC.CollectionCount(0), GC.GetTotalAllocatedBytes(), LargeHeapBytes());
+        (_collectionsAtCheck, _allocatedAtSurvey, _sizeAtSurvey) =
+            (GC.CollectionCount(0), GC.GetTotalAllocatedBytes(), LargeHeapBytes());
     }
 
     /// <summary>The stretches of the last survey. Each region's last goes on to the end of what it has reserved.</summary>

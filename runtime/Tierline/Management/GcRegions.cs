@@ -62,7 +62,8 @@ internal sealed class GcRegions : EventListener
 
             _regions[start] = new GcRegion(generation, new AddressRange(start, (long)used), start + (long)reserved);
         }
-        else if (eventData.EventId == Resumed && _hasStarted && _regions.Values.Any(each => each.Generation == GcRegion.PinnedHeap))
+        else if (eventData.EventId == Resumed && _hasStarted
+            && _regions.Values.Any(each => each.Generation == GcRegion.PinnedHeap))
         {
             _listed.TrySetResult([.. _regions.Values.OrderBy(region => region.Used.Start)]);
         }

@@ -3,11 +3,13 @@ using Tierline.Tiers;
 
 namespace Tierline.Management;
 
-/// <summary>Finds the memory of glibc's <c>malloc</c>: its main heap, its arenas, and the blocks with mappings of their own.</summary>
+/// <summary>
+/// Finds the memory of glibc's <c>malloc</c>: its main heap, its arenas, and the blocks with mappings of their own.
+/// </summary>
 /// <remarks>
 /// Nothing is taken that does not prove itself by its headers, so stacks, the runtime's structures and other allocators are
-/// not. The kernel joins neighbouring mappings, so blocks count only where they tile one from its start or up to its end, or three follow
-/// each other exactly.
+/// not. The kernel joins neighbouring mappings, so blocks count only where they tile one from its start or up to its end, or
+/// three follow each other exactly.
 /// </remarks>
 internal sealed class MallocSurvey(Kernel kernel)
 {
@@ -33,7 +35,8 @@ internal sealed class MallocSurvey(Kernel kernel)
     {
         List<Stretch> found = [];
         Dictionary<AddressRange, List<Stretch>> blocks = [];
-        _mainHeap = Stretch.Merge(maps.Entries.Where(entry => entry.Name == "[heap]").Select(entry => entry.Range)) is [var low, ..] heap
+        _mainHeap = Stretch.Merge(maps.Entries.Where(entry => entry.Name == "[heap]").Select(entry => entry.Range))
+            is [var low, ..] heap
             ? AddressRange.Between(_mainHeap.IsEmpty ? low.Start : Math.Min(_mainHeap.Start, low.Start), heap[^1].End)
             : _mainHeap;
         foreach (AddressRange area in areas)
@@ -48,7 +51,8 @@ internal sealed class MallocSurvey(Kernel kernel)
             found.AddRange(heaps);
             foreach (Stretch rest in new Stretch(area, default).Without(Stretch.Merge(heaps.Select(WholeArena))))
             {
-                bool isKnown = _blocks.TryGetValue(rest.Range, out List<Stretch>? known) && known.TrueForAll(each => isCurrent(each));
+                bool isKnown =
+                    _blocks.TryGetValue(rest.Range, out List<Stretch>? known) && known.TrueForAll(each => isCurrent(each));
                 found.AddRange(blocks[rest.Range] = isKnown ? known! : Blocks(memory, rest.Range));
             }
         }

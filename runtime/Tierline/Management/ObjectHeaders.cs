@@ -44,7 +44,8 @@ internal sealed class ObjectHeaders
             // Free space looks like a string of bytes that is no array.
             if (type is not { IsArray: false, ElementBytes: 1 })
             {
-                Add(objects, new HeapObject(new(at, size), size < SmallestLargeObject ? 0 : header[0] & -Alignment, type.HoldsReferences));
+                Add(objects,
+                    new HeapObject(new(at, size), size < SmallestLargeObject ? 0 : header[0] & -Alignment, type.HoldsReferences));
             }
 
             at += size;

@@ -10,18 +10,21 @@ internal static class Outcome
 
     public static string Describe(TieringSnapshot heap, long mostSlowBytes, ProcessSurvey survey)
     {
-        string tiers = string.Join(", ", heap.Tiers.Where(tier => tier is { Kind: not TierKind.Dram, Bytes: > 0 }).Select(tier => tier.Name));
+        string tiers = string.Join(
+            ", ", heap.Tiers.Where(tier => tier is { Kind: not TierKind.Dram, Bytes: > 0 }).Select(tier => tier.Name));
         List<string> lines =
         [
             $"saved {ByteSize.Format(heap.SlowBytes)} of DRAM{(tiers is "" ? "" : $" on {tiers}")}, "
                 + $"and {ByteSize.Format(Math.Max(mostSlowBytes, heap.SlowBytes))} at most",
             Invariant($"cost {heap.SlowAccesses:N0} faults and {heap.Pauses:N0} pauses ")
-                + Invariant($"({heap.TotalPauseTime.TotalMilliseconds:N1} ms in all, longest {heap.LongestPause.TotalMilliseconds:N1} ms)"),
+                + Invariant($"({heap.TotalPauseTime.TotalMilliseconds:N1} ms in all, ")
+                + Invariant($"longest {heap.LongestPause.TotalMilliseconds:N1} ms)"),
         ];
         lines.AddRange(Left(heap, survey).Where(left => left.Bytes >= WorthALine).GroupBy(left => left.Why, left => left.Bytes)
             .Select(group => (Why: group.Key, Bytes: group.Sum())).OrderByDescending(left => left.Bytes)
             .Select(left => $"left {ByteSize.Format(left.Bytes)}: {left.Why}"));
-        lines.AddRange(new[] { survey.GcProblem is { } gc ? $"the GC's heap is left, because {gc}" : null, heap.EngineProblem }.OfType<string>());
+        string?[] problems = [survey.GcProblem is { } gc ? $"the GC's heap is left, because {gc}" : null, heap.EngineProblem];
+        lines.AddRange(problems.OfType<string>());
         return string.Join('\n', lines);
     }
 

@@ -40,14 +40,17 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
 
         List<AddressRange> usable = Stretch.Merge(maps.Entries.Where(IsUsable).Select(entry => entry.Range));
         List<AddressRange> barred = Stretch.Merge(
-            [.. new Stretch(new(0, long.MaxValue), default).Without(usable).Select(gap => gap.Range), .. guarded, .. OtherTrackers.Of(heap)]);
+            [.. new Stretch(new(0, long.MaxValue), default).Without(usable).Select(gap => gap.Range), .. guarded,
+                .. OtherTrackers.Of(heap)]);
         List<Stretch> wanted =
-            [.. _gc.Stretches().Concat(Native(memory, maps, usable)).SelectMany(each => each.Without(barred)).SelectMany(ByWindow)];
+            [.. _gc.Stretches().Concat(Native(memory, maps, usable)).SelectMany(each => each.Without(barred))
+                .SelectMany(ByWindow)];
         wanted.Sort((one, other) => one.Range.Start.CompareTo(other.Range.Start));
         GuardedBytes = guarded.Sum(range => range.Length);
         Drop(wanted);
         List<AddressRange> covered = Stretch.Merge(_tracked.Select(each => each.Stretch.Range));
-        foreach (Stretch stretch in wanted.SelectMany(each => each.Without(covered)).Where(each => each.Range.Length >= SmallestBytes))
+        foreach (Stretch stretch in wanted.SelectMany(each => each.Without(covered))
+            .Where(each => each.Range.Length >= SmallestBytes))
         {
             Track(stretch);
         }
@@ -67,7 +70,8 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
     private static bool IsUsable(MapEntry entry) => entry.IsPrivateData
         && (entry.IsAnonymous ? entry.Name is "" or "[heap]" || entry.Name.StartsWith("[anon:", StringComparison.Ordinal)
             : entry.Name.EndsWith(" (deleted)", StringComparison.Ordinal)
-                && (entry.Name.Contains("/#", StringComparison.Ordinal) || entry.Name.Contains("/.tierline-", StringComparison.Ordinal)));
+                && (entry.Name.Contains("/#", StringComparison.Ordinal)
+                    || entry.Name.Contains("/.tierline-", StringComparison.Ordinal)));
 
     private static IEnumerable<Stretch> ByWindow(Stretch stretch)
     {
@@ -82,9 +86,11 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
         // Young objects hold whatever the application put there, which could look like a header of malloc's.
         List<AddressRange> foreign = [Allocators.ManagedHeap(maps), .. _gc.Last.AllRegions];
         foreign.AddRange(HeapRegistry.List().SelectMany(each => each.ListAllocations())
-            .Where(each => each.Placement.Backing is not (BorrowedBacking or NativeBacking)).Select(each => each.Placement.Backing.Range));
+            .Where(each => each.Placement.Backing is not (BorrowedBacking or NativeBacking))
+            .Select(each => each.Placement.Backing.Range));
         foreign = Stretch.Merge(foreign);
-        List<AddressRange> areas = [.. usable.SelectMany(area => new Stretch(area, default).Without(foreign)).Select(each => each.Range)];
+        List<AddressRange> areas =
+            [.. usable.SelectMany(area => new Stretch(area, default).Without(foreign)).Select(each => each.Range)];
         lock (_changed)
         {
             List<Stretch> found = !Allocators.UsesGlibc ? []

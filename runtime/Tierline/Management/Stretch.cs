@@ -80,5 +80,6 @@ internal readonly record struct Stretch(AddressRange Range, StretchKind Kind, Wi
         return merged;
     }
 
-    private static Comparer<AddressRange> ByEnd { get; } = Comparer<AddressRange>.Create((one, other) => one.End.CompareTo(other.End));
+    private static Comparer<AddressRange> ByEnd { get; } =
+        Comparer<AddressRange>.Create((one, other) => one.End.CompareTo(other.End));
 }

@@ -28,7 +28,9 @@ internal static unsafe class Allocators
     /// <summary>False on musl, and where another <c>malloc</c> has been put in glibc's place.</summary>
     public static bool UsesGlibc => IsGlibcInUse.Value;
 
-    /// <summary>What shows the memory to be still its allocator's, which may be nothing; null if that is not a known one.</summary>
+    /// <summary>
+    /// What shows the memory to be still its allocator's, which may be nothing; null if that is not a known one.
+    /// </summary>
     public static Witness? Recognise(Kernel kernel, AddressRange block)
     {
         if (MemoryMaps.Read(kernel) is not { } maps)
@@ -44,7 +46,9 @@ internal static unsafe class Allocators
     }
 
     /// <summary>The used part of an arena's heap, if one begins at an address.</summary>
-    /// <remarks>It begins with its arena's address, the heap before it, the bytes in use and the bytes that are writable.</remarks>
+    /// <remarks>
+    /// It begins with its arena's address, the heap before it, the bytes in use and the bytes that are writable.
+    /// </remarks>
     public static (AddressRange Used, Witness Witness)? ArenaHeapAt(ProcessWords memory, long start)
     {
         Span<long> heap = [0, 0, 0, 0];
@@ -62,7 +66,8 @@ internal static unsafe class Allocators
         return memory.TryRead(header, chunk) && (chunk[1] & FlagBits) == IsMapped && chunk[0] is >= 0 and < MaxChunkBytes
             && chunk[1] is > HeaderBytes and < MaxChunkBytes
             && ((header - chunk[0]) | (header + chunk[1] - IsMapped)) % Kernel.PageBytes == 0
-                ? (AddressRange.Between(header - chunk[0], header + chunk[1] - IsMapped), new Witness(header + sizeof(long), chunk[1]))
+                ? (AddressRange.Between(header - chunk[0], header + chunk[1] - IsMapped),
+                    new Witness(header + sizeof(long), chunk[1]))
                 : null;
     }
 
@@ -73,7 +78,8 @@ internal static unsafe class Allocators
     {
         long start = (long)Unsafe.AsPointer(ref Landmark[0]), end = start;
         long reserved = GC.GetConfigurationVariables().GetValueOrDefault("GCRegionRange") as long? ?? 0;
-        foreach (MapEntry entry in maps.Overlapping(new AddressRange(start, reserved)).TakeWhile(entry => entry.Range.Start <= end))
+        foreach (MapEntry entry in maps.Overlapping(new AddressRange(start, reserved))
+            .TakeWhile(entry => entry.Range.Start <= end))
         {
             if (entry.Access == "---p" && entry.Range.Length > reserved / 4)
             {
@@ -89,7 +95,8 @@ internal static unsafe class Allocators
     private static Witness? InArena(Kernel kernel, AddressRange block)
     {
         using var memory = new ProcessWords(kernel);
-        return ArenaHeapAt(memory, AddressRange.AlignDown(block.Start, ArenaHeapBytes)) is var (used, witness) && used.Contains(block)
+        return ArenaHeapAt(memory, AddressRange.AlignDown(block.Start, ArenaHeapBytes)) is var (used, witness)
+            && used.Contains(block)
             ? witness
             : null;
     }
@@ -97,6 +104,8 @@ internal static unsafe class Allocators
     private static Witness? InChunk(Kernel kernel, AddressRange block, long header)
     {
         using var memory = new ProcessWords(kernel);
-        return ChunkAt(memory, header) is var (chunk, witness) && chunk.Contains(block) && kernel.IsMapped(chunk) ? witness : null;
+        return ChunkAt(memory, header) is var (chunk, witness) && chunk.Contains(block) && kernel.IsMapped(chunk)
+            ? witness
+            : null;
     }
 }

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Tierline.Platform;
 
-/// <summary>The memory that its owner has locked or kept out of dumps, which may hold secrets and must not reach a file.</summary>
+/// <summary>
+/// The memory that its owner has locked or kept out of dumps, which may hold secrets and must not reach a file.
+/// </summary>
 internal sealed class GuardedMemory(Kernel kernel)
 {
     // Reading smaps walks the page tables, so a reading stands for this many times as long as it took.
@@ -19,7 +21,8 @@ internal sealed class GuardedMemory(Kernel kernel)
         {
             using var smaps = new Smaps(kernel);
             _ranges = smaps.ReadBelow(long.MaxValue) != Errno.None ? null
-                : [.. smaps.Overlapping(new(0, long.MaxValue)).ToArray().Where(each => each.IsGuarded).Select(each => each.Range)];
+                : [.. smaps.Overlapping(new(0, long.MaxValue)).ToArray().Where(each => each.IsGuarded)
+                    .Select(each => each.Range)];
             Volatile.Write(ref _validUntil, start + ((Stopwatch.GetTimestamp() - start) * ReadingStands));
         }
 

@@ -66,7 +66,8 @@ internal sealed unsafe partial class Kernel
             SystemCall call = Begin();
             while (call.IsDue())
             {
-                count = call.Returned(Libc.Pwrite(file, memory.Start + done, call.Length(memory.Length - done, 8), offset + done));
+                count = call.Returned(
+                    Libc.Pwrite(file, memory.Start + done, call.Length(memory.Length - done, 8), offset + done));
             }
 
             if (call.Error != Errno.None || count == 0)
@@ -163,7 +164,9 @@ internal sealed unsafe partial class Kernel
             if (call.Returned(Libc.Ioctl(file, GetFlags, &flags)) != -1)
             {
                 flags |= NoCopyOnWrite;
-                _ = call.Returned(Libc.Ioctl(file, SetFlags, &flags)) == -1 ? 0 : call.Returned(Libc.Ioctl(file, GetFlags, &flags));
+                _ = call.Returned(Libc.Ioctl(file, SetFlags, &flags)) == -1
+                    ? 0
+                    : call.Returned(Libc.Ioctl(file, GetFlags, &flags));
             }
         }
 

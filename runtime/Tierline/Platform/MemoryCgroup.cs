@@ -62,7 +62,8 @@ internal sealed class MemoryCgroup(string folder, bool isV2) : IDisposable
     /// <summary>The swap that the cgroup may use, or <see cref="long.MaxValue"/>, and what it uses. This one allocates.</summary>
     public (long LimitBytes, long UsedBytes) ReadSwap()
     {
-        long? Size(string name) => long.TryParse(PseudoFile.ReadText(folder, name), null, out long bytes) && bytes is >= 0 and < 1L << 58
+        long? Size(string name) =>
+            long.TryParse(PseudoFile.ReadText(folder, name), null, out long bytes) && bytes is >= 0 and < 1L << 58
             ? bytes
             : null;
 

@@ -22,7 +22,8 @@ internal sealed class PageAging(string root) : IDisposable
         _counters ??= new PseudoFile(root, "proc/vmstat");
         var counters = new SizeTable(_counters.Read(stackalloc byte[PseudoFile.TableBytes]));
         long? scanned = counters["pgscan_anon"u8] + counters["pgscan_file"u8];
-        (_until, _scanned) = (scanned is null || (_scanned is not null && scanned != _scanned) ? now + remembered : _until, scanned);
+        (_until, _scanned) =
+            (scanned is null || (_scanned is not null && scanned != _scanned) ? now + remembered : _until, scanned);
         return now < _until;
     }
 

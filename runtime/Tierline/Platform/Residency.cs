@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Tierline.Platform;
 
-/// <summary>Counts what the kernel holds in memory: by <c>mincore</c>, and where a sandbox forbids that, by the page tables.</summary>
+/// <summary>
+/// Counts what the kernel holds in memory: by <c>mincore</c>, and where a sandbox forbids that, by the page tables.
+/// </summary>
 internal static class Residency
 {
     private const int PagesPerCall = 4096;
@@ -16,7 +18,8 @@ internal static class Residency
     {
         Errno error = kernel.QueryResident(range, pages);
         return error == Errno.None || (IsForbidden(error)
-            && kernel.PageMap.TryFindMapped(range, MemoryMarshal.Cast<byte, bool>(pages[..(int)(range.Length / Kernel.PageBytes)])));
+            && kernel.PageMap.TryFindMapped(
+                range, MemoryMarshal.Cast<byte, bool>(pages[..(int)(range.Length / Kernel.PageBytes)])));
     }
 
     /// <summary>

@@ -13,7 +13,9 @@ internal record struct Mapping(AddressRange Range)
 
     public long HugeBytes { get; set; }
 
-    /// <summary>Whether it is writable, and its owner has locked it or kept it from dumps, forks or the kernel's paging.</summary>
+    /// <summary>
+    /// Whether it is writable, and its owner has locked it or kept it from dumps, forks or the kernel's paging.
+    /// </summary>
     public bool IsGuarded { get; set; }
 }
 

@@ -55,7 +55,9 @@ internal sealed class PolicyContext
     /// <summary>The process's faults that waited for a disk while the touches being reported happened.</summary>
     public int Faults { get; set; }
 
-    /// <summary>Of the touches being reported, those that the tolerable slowdown had paid for before they were looked at.</summary>
+    /// <summary>
+    /// Of the touches being reported, those that the tolerable slowdown had paid for before they were looked at.
+    /// </summary>
     public int ToleratedTouches { get; set; }
 
     /// <summary>Whether whoever runs the policy serves a <see cref="PageWatch"/>.</summary>

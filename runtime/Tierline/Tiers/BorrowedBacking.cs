@@ -20,7 +20,8 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
 
     /// <summary>
     /// The last whole page. It is marked unlike the granule before it, so that the kernel does not join that granule's
-    /// mapping to whatever lies beyond. The first whole page does the same by never being marked. It also stays anonymous, so that
+    /// mapping to whatever lies beyond. The first whole page does the same by never being marked. It also stays anonymous, so
+    /// that
     /// <c>realloc</c> finds several mappings and copies, where it would have grown a file's mapping past the data.
     /// </summary>
     public AddressRange Fence => new(Range.End, Kernel.PageBytes);
@@ -59,7 +60,8 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
         Ladder.Promote(IsGivenUp ? 0 : Ladder.Tiers.Count(tier => tier.Kind == TierKind.Numa), Range);
 
         // What a survey of the process found stays in its file, and comes back as it is touched.
-        foreach (AddressRange slice in (IsGivenUp || _isOwnerGone || Provenance?.Space is not null ? default : Range).CutAt(RestoredAtOnceBytes))
+        foreach (AddressRange slice in (IsGivenUp || _isOwnerGone || Provenance?.Space is not null ? default : Range)
+            .CutAt(RestoredAtOnceBytes))
         {
             Ladder.Remap?.Promote(slice);
             Ladder.Remap?.Restore(slice);

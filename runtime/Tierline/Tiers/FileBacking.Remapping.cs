@@ -83,7 +83,8 @@ internal sealed partial class FileBacking
 
     public override bool TryDiscard(AddressRange granules)
     {
-        AddressRange filed = granules.Intersect(TieredRange), rest = granules.Intersect(AddressRange.Between(TieredRange.End, Range.End));
+        AddressRange filed = granules.Intersect(TieredRange);
+        AddressRange rest = granules.Intersect(AddressRange.Between(TieredRange.End, Range.End));
         return (filed.IsEmpty || TryDiscardFiled(filed)) && (rest.IsEmpty || _kernel.DiscardPages(rest) == Errno.None);
     }
 

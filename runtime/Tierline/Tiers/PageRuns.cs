@@ -47,7 +47,9 @@ internal static class PageRuns
         }
     }
 
-    /// <summary>Frees the clean pages of a file's granule that are not flagged. False if the kernel still has any of them.</summary>
+    /// <summary>
+    /// Frees the clean pages of a file's granule that are not flagged. False if the kernel still has any of them.
+    /// </summary>
     /// <remarks>
     /// Advice reaches only pages that are mapped, and breaks up a huge page of the cache by unmapping all of it. A fault maps
     /// its neighbours too. So all that is cached is mapped first, and the hot pages stay mapped from then on.

@@ -20,7 +20,8 @@ internal sealed class PauseAllowance
 
     /// <summary>How long until the slowdown, which is not zero, affords another pause.</summary>
     public TimeSpan Wait(TimeSpan now, double slowdown) => Times.Max(
-        _backOffUntil - now, TimeSpan.FromSeconds(Math.Clamp((Debt(now, slowdown) / (slowdown * Share)) - BurstSeconds, 0, 3600)));
+        _backOffUntil - now,
+            TimeSpan.FromSeconds(Math.Clamp((Debt(now, slowdown) / (slowdown * Share)) - BurstSeconds, 0, 3600)));
 
     public bool IsBackingOff(TimeSpan now) => now < _backOffUntil;
 

@@ -60,7 +60,8 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
             memory.Remap = new RemapMover(kernel, pauser, tiers.Storage, memory, new Provenance(IsGcMemory: false));
-            return new Placement(memory, new Ladder(kernel, memory, [.. NumaMovers(memory), memory.Remap]), null, IsTracked: true);
+            return new Placement(
+                memory, new Ladder(kernel, memory, [.. NumaMovers(memory), memory.Remap]), null, IsTracked: true);
         }
 
         // Near the memory limit, disk writes are the lesser harm. It is measured even where no tier can take it.
@@ -134,7 +135,8 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
 
         // Every full collection reads an array of references, and would fault it back from swap or storage.
         List<IMover> movers = [.. NumaMovers(memory)];
-        bool wantsFile = tiers.Swap is null || tiers.Selection.Names(TierKind.Storage) || !SwapTier.HasRoom(root, contents.Length);
+        bool wantsFile =
+            tiers.Swap is null || tiers.Selection.Names(TierKind.Storage) || !SwapTier.HasRoom(root, contents.Length);
         string? noStorage = holdsReferences ? "an array of references never goes to swap or storage"
             : wantsFile && (tiers.Storage is null || tiers.BorrowsStorage) ? AddRemapMover(kernel, memory, contents, movers)
             : null;
@@ -181,7 +183,8 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             return tiers.ProblemOf(TierKind.Storage) ?? $"storage takes tracked memory only in a pause, but {Pauser.NotAskedFor}";
         }
 
-        if ((memory.Provenance ?? (Allocators.Recognise(kernel, contents) is { } witness ? new(false, witness) : null)) is not { } known)
+        if ((memory.Provenance ?? (Allocators.Recognise(kernel, contents) is { } witness ? new(false, witness) : null))
+            is not { } known)
         {
             return $"it cannot go to storage, because {Allocators.Unknown}";
         }

@@ -8,7 +8,8 @@ namespace Tierline.Tiers;
 /// <remarks>
 /// <list type="number">
 /// <item>A demotion writes the memory to a <see cref="SpillFile"/>, maps that privately over it in a pause, and evicts it.</item>
-/// <item>A touch then reads its page in, and a write gets a private copy. Neither needs a pause, and neither writes to disk.</item>
+/// <item>A touch then reads its page in, and a write gets a private copy. Neither needs a pause, and neither writes to
+/// disk.</item>
 /// <item>A promotion reads the granule in. <see cref="Restore"/> later copies it to an anonymous huge page in a pause.</item>
 /// </list>
 /// </remarks>
@@ -272,7 +273,8 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
     }
 
     private string? Lengthen(SafeFileHandle file) =>
-        kernel.ReserveSpace(file, (2 * SpillSpace.WindowBytes) - Kernel.PageBytes, Kernel.PageBytes) is not Errno.None and var error
+        kernel.ReserveSpace(file, (2 * SpillSpace.WindowBytes) - Kernel.PageBytes, Kernel.PageBytes)
+            is not Errno.None and var error
             ? $"a sparse file of {ByteSize.Format(2 * SpillSpace.WindowBytes)} cannot be made there ({error.Describe()})"
             : null;
 

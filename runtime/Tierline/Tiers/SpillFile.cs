@@ -87,7 +87,8 @@ internal sealed class SpillFile : IDisposable
 
             // An earlier file has pages that this one lacks.
             int first = (int)((piece.Start - granule.Start) / Kernel.PageBytes);
-            pages.Slice(first, entry.IsAnonymous || entry.File == identity ? 0 : (int)(piece.Length / Kernel.PageBytes)).Fill(true);
+            pages.Slice(first, entry.IsAnonymous || entry.File == identity ? 0 : (int)(piece.Length / Kernel.PageBytes))
+                .Fill(true);
             covered = piece.End;
         }
 
@@ -98,7 +99,8 @@ internal sealed class SpillFile : IDisposable
 
         // The kernel frees one huge page in a tenth of the time that it takes for small ones, and it does that in the pause.
         if (granule.Length == SystemSettings.HugePageBytes && UseOf(granule) != Use.Mapped && pages.Count(true) > pages.Length / 2
-            && _kernel.Advise(granule, Advice.Collapse) == Errno.Invalid && AddressSpace.AdviseHuge(_kernel, granule) == Errno.None)
+            && _kernel.Advise(granule, Advice.Collapse) == Errno.Invalid
+            && AddressSpace.AdviseHuge(_kernel, granule) == Errno.None)
         {
             _kernel.Advise(granule, Advice.Collapse);
         }
@@ -119,7 +121,9 @@ internal sealed class SpillFile : IDisposable
         Set(granule, isFreed ? Use.Empty : Use.Stale);
     }
 
-    /// <summary>Gives back the space of all that the process does not map: what failed to move, and what its owner freed.</summary>
+    /// <summary>
+    /// Gives back the space of all that the process does not map: what failed to move, and what its owner freed.
+    /// </summary>
     public void Reconcile()
     {
         if (_uses.IsEmpty || Remapper.Identity is not { } identity || MemoryMaps.Read(_kernel) is not { } maps)
@@ -158,7 +162,8 @@ internal sealed class SpillFile : IDisposable
     // Pages that were never touched are not written, so their place has to read as zeros.
     private string? Clear(AddressRange piece)
     {
-        if (UseOf(piece) != Use.Empty && _kernel.PunchHole(_file, piece.Start - _origin, piece.Length) is not Errno.None and var error)
+        if (UseOf(piece) != Use.Empty
+            && _kernel.PunchHole(_file, piece.Start - _origin, piece.Length) is not Errno.None and var error)
         {
             return Failure(error);
         }

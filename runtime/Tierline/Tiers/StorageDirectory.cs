@@ -32,7 +32,9 @@ internal sealed class StorageDirectory
     /// <summary>Whether a fault on memory that asks for huge pages reads its whole granule (Linux 5.18 and later).</summary>
     public bool FaultsReadGranules { get; private set; }
 
-    /// <summary>The directory that the user named, or else the first usable of the temp folder, <c>/var/tmp</c> and a systemd unit's own.</summary>
+    /// <summary>
+    /// The directory that the user named, or else the first usable of the temp folder, <c>/var/tmp</c> and a systemd unit's own.
+    /// </summary>
     public static StorageDirectory? Find(Kernel kernel, string? named, out string? problem)
     {
         List<string> problems = [];
@@ -215,6 +217,7 @@ internal sealed class StorageDirectory
         string Faults() => System.Text.Encoding.Latin1.GetString(stat.Read(new byte[1024])).Split(") ")[^1].Split(' ')
             .ElementAtOrDefault(9) ?? "";
         string before = Faults();
-        return _kernel.Advise(new AddressRange(address, Kernel.PageBytes), Advice.PopulateRead) == Errno.None && Faults() != before;
+        return _kernel.Advise(new AddressRange(address, Kernel.PageBytes), Advice.PopulateRead) == Errno.None
+            && Faults() != before;
     }
 }

@@ -99,7 +99,9 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
                 (granule.IsDisturbed, granule.IsBlind, granule.WasUnmapped) = (false, false, false);
             }
 
-            error = end > first && error == Errno.None ? kernel.Advise(region.RangeOf(Run.Between(first, end)), Advice.Cold) : error;
+            error = end > first && error == Errno.None
+                ? kernel.Advise(region.RangeOf(Run.Between(first, end)), Advice.Cold)
+                : error;
         }
 
         Unmap(region, unmapper is null ? default : run, unmapper!);

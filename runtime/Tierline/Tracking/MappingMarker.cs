@@ -38,7 +38,9 @@ internal static class MappingMarker
         }
     }
 
-    /// <summary>Marks pages for a moment, as far as they are the region's or its fence. <see cref="Restore"/> must follow.</summary>
+    /// <summary>
+    /// Marks pages for a moment, as far as they are the region's or its fence. <see cref="Restore"/> must follow.
+    /// </summary>
     public static void MarkRange(Kernel kernel, Region region, AddressRange range, bool marked)
     {
         range = range.Intersect(AddressRange.Between(region.Range.Start, Math.Max(region.Range.End, region.Fence.End)));

@@ -82,7 +82,9 @@ internal sealed class PageProbe(Kernel kernel, Smaps smaps)
     }
 
     /// <summary>Gives each piece a mapping of its own, and returns the stretches in which marks were set.</summary>
-    /// <remarks>Marks alternate along each stretch of pieces that touch, and take in the page before it and the page after.</remarks>
+    /// <remarks>
+    /// Marks alternate along each stretch of pieces that touch, and take in the page before it and the page after.
+    /// </remarks>
     private List<(Region Region, AddressRange Range)> Mark()
     {
         _cut.Sort(static (left, right) => left.Range.Start.CompareTo(right.Range.Start));
@@ -132,5 +134,6 @@ internal sealed class PageProbe(Kernel kernel, Smaps smaps)
     /// <param name="Pages">The mapped pages of this part, counted from the granule's first.</param>
     /// <param name="Used">The granule's result.</param>
     /// <param name="Range">This part's addresses.</param>
-    private readonly record struct Part(Region Region, AddressRange Granule, ArraySegment<int> Pages, PageMask Used, AddressRange Range);
+    private readonly record struct Part(
+        Region Region, AddressRange Granule, ArraySegment<int> Pages, PageMask Used, AddressRange Range);
 }

@@ -17,7 +17,8 @@ internal sealed class PageTracker(Kernel kernel, Smaps smaps)
         {
             for (int first = 0, end; first < region.Granules.Length; first = end + (end == first ? 1 : 0))
             {
-                for (end = first; end < Math.Min(region.Granules.Length, first + GranulesAtOnce) && IsReadable(region.Granules[end]);)
+                for (end = first; end < Math.Min(region.Granules.Length, first + GranulesAtOnce)
+                    && IsReadable(region.Granules[end]);)
                 {
                     end++;
                 }

@@ -44,7 +44,8 @@ internal sealed class PagedTouchTracker(Kernel kernel)
     {
         long faults = kernel.Filter.Bars(CallFilter.Usage) ? 0 : Kernel.MajorFaultsOfOtherThreads();
         long fresh = Math.Abs(faults - _faultsAtLastLook);
-        _excess = Math.Max(0, _excess - (tolerablePerSecond * (now - _lastPoll).TotalSeconds)) + Math.Abs(faults - _faultsAtLastPoll);
+        _excess = Math.Max(0, _excess - (tolerablePerSecond * (now - _lastPoll).TotalSeconds))
+            + Math.Abs(faults - _faultsAtLastPoll);
         (_faultsAtLastPoll, _lastPoll) = (faults, now);
         TimeSpan waited = now - _lastLook;
         double gibibytes = (double)_bytesOfWholeLook / (1 << 30);
@@ -59,7 +60,8 @@ internal sealed class PagedTouchTracker(Kernel kernel)
             return false;
         }
 
-        (_isUrgent, _isPartial) = (_excess >= tolerablePerSecond || fresh > tolerablePerSecond * waited.TotalSeconds, !affordsWhole);
+        (_isUrgent, _isPartial) =
+            (_excess >= tolerablePerSecond || fresh > tolerablePerSecond * waited.TotalSeconds, !affordsWhole);
         Faults = (int)Math.Min(fresh, int.MaxValue);
         (ToleratedFaults, _excess) = ((int)Math.Max(0, Faults - _excess), 0);
         (_faultsAtLastLook, _lastLook) = (faults, now);

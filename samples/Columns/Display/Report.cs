@@ -45,7 +45,8 @@ internal sealed class Report(TextWriter output)
             $"{Format.Time(heap.EngineCpuTime)} of CPU");
         if (heap.Pauses > 0)
         {
-            Line("Pauses", $"{heap.Pauses:N0}, {Format.Time(heap.TotalPauseTime)} in all, longest {Format.Time(heap.LongestPause)}");
+            Line("Pauses",
+                $"{heap.Pauses:N0}, {Format.Time(heap.TotalPauseTime)} in all, longest {Format.Time(heap.LongestPause)}");
         }
 
         if (settled.Idle.FastShare > Demo.SettledIdleShare)

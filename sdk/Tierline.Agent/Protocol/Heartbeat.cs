@@ -2,7 +2,9 @@ using System.Diagnostics.Tracing;
 
 namespace Tierline.Agent.Protocol;
 
-/// <summary>Beats in the command's sessions, whose reader holds events back until later ones show that they are in order.</summary>
+/// <summary>
+/// Beats in the command's sessions, whose reader holds events back until later ones show that they are in order.
+/// </summary>
 [EventSource(Name = Provider)]
 internal sealed class Heartbeat : EventSource
 {

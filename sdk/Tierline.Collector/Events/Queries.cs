@@ -23,7 +23,8 @@ internal static class Queries
     }
 
     /// <summary>The names of the types on the heap. It stops the process for a full collection and a walk of the heap.</summary>
-    public static async Task<Dictionary<long, string>> NameTypesAsync(DiagnosticsClient client, Version runtime, CancellationToken stop)
+    public static async Task<Dictionary<long,
+        string>> NameTypesAsync(DiagnosticsClient client, Version runtime, CancellationToken stop)
     {
         Dictionary<long, string> names = [];
         void Take(GCBulkTypeTraceData data)
@@ -48,7 +49,8 @@ internal static class Queries
         CancellationToken stop)
     {
         // Before .NET 9 a session cannot do without stacks; only the newer runtimes get a filter.
-        var configuration = new EventPipeSessionConfiguration([provider], BufferMebibytes, wantsRundown, provider.EventFilter is null);
+        var configuration =
+            new EventPipeSessionConfiguration([provider], BufferMebibytes, wantsRundown, provider.EventFilter is null);
         using EventStream stream = await EventStream.StartAsync(client, configuration, listen, stop);
         await stream.StopAsync(Patience).WaitAsync(stop);
     }

@@ -78,7 +78,8 @@ internal sealed class Ledger(Origins origins)
         (HeapObject found, long start) = (each.Found, each.Found.Range.Start);
         string heap = each.Region.Generation == GcRegion.PinnedHeap ? "pinned heap" : "large-object heap";
         return found.Type == 0 ? origins.OfLabel(SiteKind.Region, 0, null, $"small objects on the {heap}")
-            : _byAddress.TryGetValue(start, out var seen) && (seen.Type, seen.Bytes) == (found.Type, found.Range.Length) ? seen.Origin
+            : _byAddress.TryGetValue(start, out var seen) && (seen.Type, seen.Bytes) == (found.Type, found.Range.Length)
+                ? seen.Origin
             : _byShape.GetValueOrDefault((found.Type, found.Range.Length))
                 ?? (found.Range.Length < Neighbourhood ? _byPlace.GetValueOrDefault((found.Type, start / Neighbourhood)) : null)
                 ?? (TypeNames.TryGetValue(found.Type, out string? name)
@@ -88,7 +89,8 @@ internal sealed class Ledger(Origins origins)
 
     private void NoteFates(IEnumerable<LargeObject> kept, IEnumerable<LargeObject> gone)
     {
-        foreach (IGrouping<Origin, long> fates in kept.Select(each => (each, Sign: 1)).Concat(gone.Select(each => (each, Sign: -1)))
+        foreach (IGrouping<Origin,
+            long> fates in kept.Select(each => (each, Sign: 1)).Concat(gone.Select(each => (each, Sign: -1)))
             .GroupBy(fate => OriginOf(fate.each), fate => fate.Sign * fate.each.Found.Range.Length))
         {
             fates.Key.MostlySurvives = fates.Sum() > 0;

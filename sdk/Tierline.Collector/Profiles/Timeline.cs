@@ -18,7 +18,9 @@ internal sealed record Observation(double Seconds, long ResidentBytes, long Fast
 /// </param>
 internal sealed record HeatBand(long Address, long Bytes, int Site, string Heat)
 {
-    /// <summary>A digit for each observation: the tenths of it that are cold pages inside granules in use. Null for none.</summary>
+    /// <summary>
+    /// A digit for each observation: the tenths of it that are cold pages inside granules in use. Null for none.
+    /// </summary>
     public string? ColdPages { get; init; }
 }
 

@@ -13,7 +13,8 @@ internal sealed class Account
     /// <param name="coldAfter">The idle time after which memory is cold.</param>
     /// <param name="keepsHistory">Whether a timeline is wanted.</param>
     public Account(TimeSpan coldAfter, bool keepsHistory) =>
-        (ColdAfter, History, Last, Ledger) = (coldAfter, keepsHistory ? new() : null, new(TimeSpan.Zero, coldAfter), new(Origins));
+        (ColdAfter, History, Last, Ledger) =
+            (coldAfter, keepsHistory ? new() : null, new(TimeSpan.Zero, coldAfter), new(Origins));
 
     public Lock Gate { get; } = new();
 
@@ -68,7 +69,8 @@ internal sealed class Account
 
     private Census Count(Report report, TimeSpan time)
     {
-        var census = new Census(time, ColdAfter) { ResidentBytes = report.ResidentBytes, Images = [.. report.Images.Select(Image.Read)] };
+        var census =
+            new Census(time, ColdAfter) { ResidentBytes = report.ResidentBytes, Images = [.. report.Images.Select(Image.Read)] };
         ILookup<bool, BufferImage> buffers = census.Images.SelectMany(image => image.Buffers).ToLookup(IsSurveyed);
         List<Piece> pieces =
             [.. buffers[true].Where(each => !IsNative(each)).OrderBy(each => each.Range.Start).SelectMany(each => each.Pieces)];

@@ -113,7 +113,8 @@ internal static class ProfileBuilder
                 + $"{account.ColdAfter.TotalSeconds:0.###} s; record for longer, or lower --cold-after.";
         }
 
-        if (sites.Exists(site => site is { Kind: SiteKind.Region, Bytes: > 1 << 20 }) && account is { LostEvents: 0, WasSampledInBursts: false })
+        if (sites.Exists(site => site is { Kind: SiteKind.Region, Bytes: > 1 << 20 })
+            && account is { LostEvents: 0, WasSampledInBursts: false })
         {
             yield return "Arrays whose allocation was not seen are listed by heap region; at an attach, --types names them.";
         }

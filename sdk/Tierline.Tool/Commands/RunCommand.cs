@@ -27,7 +27,9 @@ internal sealed class RunCommand : WatchCommand
         // A service is better started untiered than not at all.
         RecordingOptions options = ReadOptions(parsed, movesMemory: true);
         string path = ChildProcess.Find(command[0]);
-        string? problem = options.ArrayTiers.Count == 0 ? NoTier(options) : Executable.FindProblem(path) is { } why ? $"{why}." : null;
+        string? problem = options.ArrayTiers.Count == 0 ? NoTier(options) : Executable.FindProblem(path) is { } why
+            ? $"{why}."
+            : null;
         Terminal.Note(problem is null ? $"{options.Destination(options.ArrayTiers)}." : $"the command runs untiered: {problem}");
         string orders = $"{Environment.ProcessId} {string.Join(' ', options.Flags().Select(flag => $"{flag.Key}={flag.Value}"))}";
         Replacement.Become(path, command, problem is null ? Launcher.WithHook(Standing.Variable, orders) : []);

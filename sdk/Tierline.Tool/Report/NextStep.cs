@@ -66,7 +66,8 @@ internal sealed record NextStep(Effort Effort, string Sentence)
 
         return site switch
         {
-            { Kind: SiteKind.Native } => new(Effort.AnotherTier, "It is native memory, so it needs a pause, swap or a slow NUMA node."),
+            { Kind: SiteKind.Native } =>
+                new(Effort.AnotherTier, "It is native memory, so it needs a pause, swap or a slow NUMA node."),
             { HoldsReferences: true } =>
                 new(Effort.AnotherTier, "It holds references, so it needs a slow NUMA node; without one, free it sooner."),
             _ when site.WriteHeavyBytes >= WriteHeavyShare * site.Bytes =>
@@ -79,7 +80,8 @@ internal sealed record NextStep(Effort Effort, string Sentence)
         };
     }
 
-    private static bool HasNode(Profile profile) => profile.ArrayTiers.Any(tier => tier.StartsWith("numa", StringComparison.Ordinal));
+    private static bool HasNode(Profile profile) =>
+        profile.ArrayTiers.Any(tier => tier.StartsWith("numa", StringComparison.Ordinal));
 
     private static bool CanRun(Site site, Profile profile) =>
         HasNode(profile) || (profile.ArrayTiers.Count > 0 && !site.HoldsReferences);

@@ -67,6 +67,7 @@ internal sealed record Records(string Name, long Bytes, int RecordBytes, Func<in
     private static double[] Stretch(int count)
     {
         (int first, int hot) = (count / 3, count * 78 / 768);
-        return [.. Enumerable.Range(0, count).Select(record => ((uint)(record - first) < hot ? 50_000.0 / hot : 0) + (60.0 / count))];
+        return [.. Enumerable.Range(0, count)
+            .Select(record => ((uint)(record - first) < hot ? 50_000.0 / hot : 0) + (60.0 / count))];
     }
 }

@@ -47,7 +47,9 @@ internal sealed unsafe class Ledger
         for (long index = 0; index < _length; index++)
         {
             (long slot, long lane) = Math.DivRem(index, StrideWords);
-            wrong += _words[index] == (slot < Slots && lane < Lanes ? Expected((int)slot, (int)lane) : Pattern.WordAt(index)) ? 0 : 1;
+            wrong += _words[index] == (slot < Slots && lane < Lanes ? Expected((int)slot, (int)lane) : Pattern.WordAt(index))
+                ? 0
+                : 1;
         }
 
         return wrong;

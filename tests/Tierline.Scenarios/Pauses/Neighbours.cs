@@ -68,7 +68,8 @@ internal static unsafe class Neighbours
         using var signals = PosixSignalRegistration.Create((PosixSignal)ChildChanged, _ => Interlocked.Increment(ref noticed));
         using var heap = Explicit();
         using TieredBuffer<byte> buffer = heap.Allocate<byte>(Bytes).Filled();
-        using (new Workers(() => MoveOnce(buffer), () => Interlocked.Add(ref noticed, Linux.Try("wait4", -1, 0, NoHang) >= 0 ? 1 : 0)))
+        using (new Workers(
+            () => MoveOnce(buffer), () => Interlocked.Add(ref noticed, Linux.Try("wait4", -1, 0, NoHang) >= 0 ? 1 : 0)))
         {
             Workers.WaitUntil(() => heap.GetSnapshot().Pauses >= 20);
         }

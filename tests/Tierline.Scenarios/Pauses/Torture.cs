@@ -92,17 +92,20 @@ internal static unsafe class Torture
     private static void Race(TimeSpan time, int seed)
     {
         using var heap = new TieredHeap(Options);
-        using TieredBuffer<byte> buffer = heap.Allocate<byte>(Bytes), filed = heap.Allocate<byte>(Bytes, hint: TierHint.StartCold);
+        using TieredBuffer<byte> buffer = heap.Allocate<byte>(Bytes), filed =
+            heap.Allocate<byte>(Bytes, hint: TierHint.StartCold);
         byte[] array = GC.AllocateArray<byte>(Bytes, pinned: true);
         void* block = NativeMemory.Alloc(Bytes);
         Ledger[] ledgers =
-            [new(buffer.Pointer, Bytes), new(filed.Pointer, Bytes), new(Unsafe.AsPointer(ref array[0]), Bytes), new(block, Bytes)];
+            [new(buffer.Pointer, Bytes), new(filed.Pointer, Bytes), new(Unsafe.AsPointer(ref array[0]), Bytes),
+                new(block, Bytes)];
         TrackedMemory[] tracked = [heap.Track(array), heap.Track((nint)block, Bytes)];
         using var signalled = new SemaphoreSlim(0);
         using var signals = PosixSignalRegistration.Create((PosixSignal)WindowChanged, _ => signalled.Release());
         (Random moves, long lost, int awake, var clock) = (new Random(seed), 0, 0, Stopwatch.StartNew());
         long[] mostSlowBytes = new long[tracked.Length];
-        using (var writers = new Writers(random => random.Next(4) is var each && (awake >> each & 1) == 1 ? ledgers[each] : null, seed))
+        using (var writers =
+            new Writers(random => random.Next(4) is var each && (awake >> each & 1) == 1 ? ledgers[each] : null, seed))
         using (new Workers(Move, () => Churn(heap), Signal, () => Interlocked.Add(ref lost, RunChild())))
         {
             Workers.WaitUntil(

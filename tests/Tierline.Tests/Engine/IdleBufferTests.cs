@@ -8,7 +8,8 @@ public sealed class IdleBufferTests
     public void Idle_buffers_take_one_call_each_in_a_cold_time_and_are_tiered_again_after_a_use()
     {
         using var rig = new Rig();
-        TieredBuffer<byte>[] buffers = [.. Enumerable.Range(0, 200).Select(index => index < 4 ? rig.Allocate(4).Filled() : rig.Allocate(4))];
+        TieredBuffer<byte>[] buffers =
+            [.. Enumerable.Range(0, 200).Select(index => index < 4 ? rig.Allocate(4).Filled() : rig.Allocate(4))];
         rig.Run(4);
         int calls = 0;
         rig.Refuse = _ => ++calls < 0 ? Errno.Busy : Errno.None;

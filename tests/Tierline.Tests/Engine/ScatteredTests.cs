@@ -31,7 +31,8 @@ public sealed unsafe class ScatteredTests
         rig.Run(6, () => Use(start, hot, writes));
 
         TieringSnapshot snapshot = rig.Heap.GetSnapshot();
-        Assert.All(hot, page => Assert.Equal(PageBytes, Resident((void*)((long)(start + (page * PageBytes)) & -PageBytes), PageBytes)));
+        Assert.All(hot,
+            page => Assert.Equal(PageBytes, Resident((void*)((long)(start + (page * PageBytes)) & -PageBytes), PageBytes)));
         Assert.InRange(Resident(start, Bytes), hot.Length * PageBytes * 0.98, (hot.Length + 3) * PageBytes);
         Assert.Equal((0, 0, 0), (snapshot.SlowAccesses, snapshot.PromotedBytes, snapshot.FailedMoves));
         Assert.InRange(snapshot.Buffers[0].SplitBytes, Bytes - (4 * MiB), Bytes);
@@ -83,7 +84,8 @@ public sealed unsafe class ScatteredTests
         using var rig = new Rig(options => options.TolerableSlowdown = 0.001);
         TieredBuffer<byte> buffer = rig.Allocate(128).Filled();
         var random = new Random(1);
-        void Read() => Enumerable.Range(0, 10).ToList().ForEach(_ => Volatile.Read(in buffer.Pointer[random.NextInt64(buffer.Length)]));
+        void Read() =>
+            Enumerable.Range(0, 10).ToList().ForEach(_ => Volatile.Read(in buffer.Pointer[random.NextInt64(buffer.Length)]));
 
         rig.Run(6, Read);
         long faults = rig.Heap.GetSnapshot().SlowAccesses;
@@ -107,7 +109,8 @@ public sealed unsafe class ScatteredTests
         rig.RunUntil(() => Huge() == huge, () => Pattern.Touch(buffer.AsSpan()), coldTimes: 1);
         Assert.Equal(0, rig.Heap.GetSnapshot().DemotedBytes);
 
-        rig.RunUntil(() => buffer.GetSnapshot().SplitBytes == Bytes, () => Use(buffer.Pointer, hot, writes: false), coldTimes: 60);
+        rig.RunUntil(
+            () => buffer.GetSnapshot().SplitBytes == Bytes, () => Use(buffer.Pointer, hot, writes: false), coldTimes: 60);
         rig.RunUntil(() => buffer.GetSnapshot().SplitBytes == 0 && Huge() == huge, () => Pattern.Touch(buffer.AsSpan()));
         Assert.Equal((Bytes, 0), (buffer.Resident(), buffer.CountWrong()));
 

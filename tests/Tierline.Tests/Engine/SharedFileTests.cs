@@ -17,7 +17,8 @@ public sealed unsafe class SharedFileTests : IDisposable
     {
         using Rig one = new(), other = new();
         File.WriteAllBytes(_path, new byte[Size]);
-        ReadOnlyTieredBuffer<byte> idle = one.Own(one.Heap.MapFile<byte>(_path)), busy = other.Own(other.Heap.MapFile<byte>(_path));
+        ReadOnlyTieredBuffer<byte> idle = one.Own(one.Heap.MapFile<byte>(_path)), busy =
+            other.Own(other.Heap.MapFile<byte>(_path));
         using MemoryHandle pin = busy.Pin();
         Pattern.Touch(idle.AsSpan());
         Pattern.Touch(busy.AsSpan());

@@ -115,7 +115,8 @@ public sealed unsafe class DeviceTests
             wrong += buffer.AsSpan(0, 1 << 16).ContainsAnyExcept((byte)(1 + (reads % 2))) ? 1 : 0;
         }))
         {
-            Assert.True(Workers.WaitUntil(() => buffer.Demote() >= 0 && rig.Heap.GetSnapshot().Pauses >= 100, pollMilliseconds: 0));
+            Assert.True(
+                Workers.WaitUntil(() => buffer.Demote() >= 0 && rig.Heap.GetSnapshot().Pauses >= 100, pollMilliseconds: 0));
         }
 
         Assert.Equal(0, wrong);

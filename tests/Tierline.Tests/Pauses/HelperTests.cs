@@ -54,7 +54,8 @@ public sealed class HelperTests
         using Process application = Scenario.Start("hang-forever");
         int helper = 0;
         Assert.True(Workers.WaitUntil(
-            () => Linux.ChildrenOf(application.Id) is [int child] && helper == (helper = child) && Linux.Status(child) is ["S", ..]));
+            () => Linux.ChildrenOf(application.Id) is [int child] && helper == (helper = child)
+                && Linux.Status(child) is ["S", ..]));
 
         application.Kill();
         await application.WaitForExitAsync();
@@ -67,7 +68,8 @@ public sealed class HelperTests
     [InlineData("kill-on-ptrace", "a system-call filter kills on ptrace")]
     [InlineData("refuse-ptrace", "ptrace is refused")]
     [InlineData("not-dumpable", "not dumpable")]
-    public async Task Where_ptrace_is_forbidden_the_application_lives_is_told_why_and_new_buffers_use_a_file(string why, string told)
+    public async Task Where_ptrace_is_forbidden_the_application_lives_is_told_why_and_new_buffers_use_a_file(
+        string why, string told)
     {
         Report report = await Scenario.Run($"try-pause {why}");
 
@@ -95,7 +97,8 @@ public sealed class HelperTests
         // The kernel detaches a tracer when its thread ends.
         Sandbox.OnOwnThread(() =>
         {
-            int[] Threads() => [.. Directory.GetDirectories($"/proc/{application.Id}/task").Select(Path.GetFileName).Select(int.Parse)];
+            int[] Threads() =>
+                [.. Directory.GetDirectories($"/proc/{application.Id}/task").Select(Path.GetFileName).Select(int.Parse)];
             Assert.All(Threads(), thread => Assert.True(Workers.WaitUntil(
                 () => Linux.Try("ptrace", Seize, thread) == 0 || !Threads().Contains(thread), pollMilliseconds: 1)));
             Assert.Contains("is attached", Ask(application).Problem);
@@ -115,7 +118,8 @@ public sealed class HelperTests
         Assert.True(Workers.WaitUntil(() =>
         {
             using var dumper = Process.Start(
-                new ProcessStartInfo(tool, ["--withheap", "--name", dump, $"{application.Id}"]) { RedirectStandardOutput = true })!;
+                new ProcessStartInfo(tool, ["--withheap", "--name", dump, $"{application.Id}"]) { RedirectStandardOutput =
+                    true })!;
             dumper.WaitForExit();
             return dumper.ExitCode == 0;
         }));

@@ -35,7 +35,8 @@ public sealed unsafe class OwnerTests
     [InlineData("decommitted", true)]
     [InlineData("shared", true)]
     [InlineData("another file system's", true)]
-    public void A_range_that_has_become_something_else_is_left_alone_and_its_file_space_is_given_back(string what, bool isOldKernel)
+    public void A_range_that_has_become_something_else_is_left_alone_and_its_file_space_is_given_back(
+        string what, bool isOldKernel)
     {
         using var rig = Rig.Pausing();
         TieredBuffer<byte> buffer = rig.Allocate(4);
@@ -81,7 +82,8 @@ public sealed unsafe class OwnerTests
         rig.RunUntil(() =>
         {
             GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-            return rig.Heap.Core.ListAllocations() is [] && !MemoryMaps.Read(Kernel.Real)!.Entries.Exists(entry => entry.File == file);
+            return rig.Heap.Core.ListAllocations() is []
+                && !MemoryMaps.Read(Kernel.Real)!.Entries.Exists(entry => entry.File == file);
         });
 
         Assert.Equal((0, 0), (rig.Heap.GetSnapshot().PromotedBytes, NamelessDiskBytes()));

@@ -24,7 +24,8 @@ public sealed class TimeoutTests
         Require.Linux();
         var clock = new FakeTimeProvider();
         var waits = new TimedWaits(clock);
-        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { ReceiveTimeout = 600_000 };
+        using var socket =
+            new Socket(AddressFamily.InterNetwork, SocketType.Dgram, ProtocolType.Udp) { ReceiveTimeout = 600_000 };
         socket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
         string? thread = null;
         Task receiving = Task.Factory.StartNew(

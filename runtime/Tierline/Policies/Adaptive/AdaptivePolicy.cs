@@ -5,7 +5,8 @@ namespace Tierline.Policies.Adaptive;
 /// <summary>
 /// The default policy. Without a budget it minimises DRAM within the tolerable slowdown (<see cref="ProactivePlacement"/>);
 /// with one it minimises access time within the budget (<see cref="BudgetedPlacement"/>). Either way, what is on swap or
-/// storage comes back by <see cref="FaultPromotion"/>, and <see cref="PagePlacement"/> parts hot pages from their cold neighbours.
+/// storage comes back by <see cref="FaultPromotion"/>, and <see cref="PagePlacement"/> parts hot pages from their cold
+/// neighbours.
 /// </summary>
 internal sealed class AdaptivePolicy : IPolicy
 {
@@ -20,7 +21,8 @@ internal sealed class AdaptivePolicy : IPolicy
     private BudgetedPlacement? _budgeted;
 
     public AdaptivePolicy() =>
-        (_faults, _proactive, _pages) = (new FaultPromotion(_thrash), new ProactivePlacement(_thrash), new PagePlacement(_thrash));
+        (_faults, _proactive, _pages) =
+            (new FaultPromotion(_thrash), new ProactivePlacement(_thrash), new PagePlacement(_thrash));
 
     public bool IsThrashing => _budgeted is null && _thrash.IsSuspended;
 

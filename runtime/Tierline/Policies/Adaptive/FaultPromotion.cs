@@ -41,7 +41,8 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     {
         double allowance = context.TolerableSlowdown * BurstWindow.TotalSeconds;
         (double penalty, int tolerated) = (WorstPenalty(context).TotalSeconds, Math.Min(pages, context.ToleratedTouches));
-        double repaid = Math.Max(0, (context.TolerableSlowdown * (context.Now - _chargedAt).TotalSeconds) - (tolerated * penalty));
+        double repaid =
+            Math.Max(0, (context.TolerableSlowdown * (context.Now - _chargedAt).TotalSeconds) - (tolerated * penalty));
         bool settled = repaid >= _debtSeconds;
         _overdrawnSince = _debtSeconds - repaid > allowance / 2 ? _overdrawnSince : null;
         _overdrawnSeconds = _overdrawnSince is null ? 0 : _overdrawnSeconds + (pages * penalty);

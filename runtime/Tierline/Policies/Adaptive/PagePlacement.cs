@@ -136,7 +136,8 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             }
 
             _watched += watch.IsActive ? 1 : 0;
-            _isSearching |= watch.IsActive && granule.Level == 0 && context.Now - watch.Since < context.ColdAfter * AwayInColdTimes;
+            _isSearching |= watch.IsActive && granule.Level == 0
+                && context.Now - watch.Since < context.ColdAfter * AwayInColdTimes;
         }
 
         for (int index = 0; index < region.Granules.Length; index++)
@@ -215,7 +216,8 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             Tier tier = region.LowestLevel == 0 ? Tier.Storage : region.Tiers[Math.Max(1, (int)granule.Level)];
             if (perSecond * (context.ColdAfter * AwayInColdTimes).TotalSeconds <= 1 || (watch.Used == 0 && watch.Woken == 0))
             {
-                _due.Add((region, index, perSecond * watch.Idle * context.PenaltyOf(tier).TotalSeconds), (float)perSecond, watch.Since);
+                _due.Add((region, index, perSecond * watch.Idle * context.PenaltyOf(tier).TotalSeconds), (float)perSecond,
+                    watch.Since);
             }
         }
     }

@@ -66,7 +66,8 @@ internal sealed class PageSearch
     }
 
     private static bool IsCandidate(PolicyContext context, Region region, int index) =>
-        region.Granules[index] is { Level: 0, Target: 0, Pages.IsActive: false, Streak: >= LooksUsed, AwaitsRestore: false } granule
+        region.Granules[index]
+            is { Level: 0, Target: 0, Pages.IsActive: false, Streak: >= LooksUsed, AwaitsRestore: false } granule
         && granule.Pages.Since <= context.Now && granule.RetryAt <= context.Now && !granule.IsCold;
 
     private static bool TryStart(PolicyContext context, Region region, int index)
