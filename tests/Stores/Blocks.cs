@@ -7,6 +7,10 @@ namespace Stores;
 internal sealed class Blocks(long bytes, int blockBytes, bool isPinned, bool churns) : IStore
 {
     private readonly byte[][] _blocks = Load(bytes, blockBytes, isPinned);
+    private int _steps;
+
+    /// <summary>Whether it has a full collection every 15 s, in the background and blocking by turns.</summary>
+    public bool Collects { get; init; }
 
     public long ColdBytes => bytes;
 
@@ -16,6 +20,11 @@ internal sealed class Blocks(long bytes, int blockBytes, bool isPinned, bool chu
         for (int response = 0; response < 20 && churns; response++)
         {
             Respond();
+        }
+
+        if (Collects && ++_steps % 150 == 0)
+        {
+            GC.Collect(2, GCCollectionMode.Forced, blocking: _steps % 300 == 0);
         }
     }
 

@@ -6,7 +6,8 @@ using Stores;
 // every value is checked.
 if (args is not [string name, string mebibytes])
 {
-    Console.Error.WriteLine("usage: garnet|frame|arrow|sqlite|blocks|churning-blocks|pinned|malloc|allocating|restless MIB");
+    Console.Error.WriteLine(
+        "usage: garnet|frame|arrow|sqlite|[churning-|collected-]blocks|pinned|malloc|allocating|restless MIB");
     return 2;
 }
 
@@ -18,6 +19,7 @@ IStore store = name switch
     "arrow" => new ArrowStore(bytes),
     "sqlite" => new SqliteStore(bytes),
     "blocks" or "churning-blocks" => new Blocks(bytes, 128 << 10, isPinned: false, churns: name != "blocks"),
+    "collected-blocks" => new Blocks(bytes, 128 << 10, isPinned: false, churns: true) { Collects = true },
     "pinned" => new Blocks(bytes, 4000, isPinned: true, churns: false),
     "malloc" => new MallocBlocks(bytes),
     "allocating" => new Allocating(bytes),

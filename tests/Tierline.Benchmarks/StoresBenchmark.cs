@@ -18,7 +18,7 @@ internal static partial class StoresBenchmark
     public static (string Name, int Mebibytes, bool IsBusy)[] All { get; } =
     [
         ("garnet", 687, true), ("frame", 512, true), ("arrow", 640, true), ("sqlite", 572, true),
-        ("churning-blocks", 256, false), ("allocating", 512, true),
+        ("churning-blocks", 256, false), ("collected-blocks", 256, false), ("allocating", 512, true),
     ];
 
     public static void Run(bool isQuick, string[] named)

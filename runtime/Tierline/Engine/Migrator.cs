@@ -37,6 +37,16 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
         AddressRange range = region.RangeOf(index);
         ReadOnlySpan<bool> isFast = mask.AsSpan(region.PageAt(range.Start) % region.PagesPerGranule, region.PagesOf(index));
         long before = ladder.BytesAbove(1, range), wanted = (long)isFast.Count(true) * Kernel.PageBytes;
+        if (move.From == 0 && ladder.IsTooSparse(range, before))
+        {
+            lock (model.Gate)
+            {
+                GiveUp(region, index, MaxRetryDoublings);
+            }
+
+            return 0;
+        }
+
         if (ladder.Remap is { } remap && move.To == region.LowestLevel && !remap.IsFiled(range))
         {
             remap.PutInFile(region.RangeOf(SplitsFrom(region, index)));
@@ -149,7 +159,9 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
             if (offset < before.Length)
             {
                 before[offset] = ladder.BytesAbove(move.To, region.RangeOf(index));
-                if (before[offset] > 0 || move.From > 0 || !ladder.IsUntouched(region.RangeOf(index)))
+                if (move.From > 0 || (before[offset] > 0
+                    ? !ladder.IsTooSparse(region.RangeOf(index), before[offset])
+                    : !ladder.IsUntouched(region.RangeOf(index))))
                 {
                     continue;
                 }

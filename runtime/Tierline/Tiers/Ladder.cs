@@ -89,6 +89,12 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
         return ConfirmsMoves && !bytes.ContainsAnyExcept(0);
     }
 
+    /// <summary>
+    /// Whether so little of someone else's granule was ever touched that it would come back from a file far larger.
+    /// </summary>
+    public bool IsTooSparse(AddressRange granule, long residentBytes) =>
+        residentBytes < granule.Length / 4 && backing is BorrowedBacking && Tiers.Length == 2 && Remap?.IsFiled(granule) == false;
+
     /// <summary>Brings a range to DRAM from a level, and from those above it that may still hold a part.</summary>
     /// <remarks><paramref name="next"/> is what will follow it from that level, or empty.</remarks>
     public void Promote(int from, AddressRange range, AddressRange next = default)
@@ -167,7 +173,7 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
         {
             storage.Promote(granule);
         }
-        else
+        else if (ResidentBytes(granule) > granule.Length / 2)
         {
             Collapse(granule);
         }
