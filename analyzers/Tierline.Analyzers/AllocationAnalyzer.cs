@@ -2,6 +2,7 @@ using Microsoft.CodeAnalysis.Diagnostics;
 using Tierline.Analyzers.Profiles;
 using Tierline.Analyzers.Rules;
 using Tierline.Analyzers.Sites;
+using Tierline.Analyzers.Sizing;
 
 namespace Tierline.Analyzers;
 
@@ -9,22 +10,15 @@ namespace Tierline.Analyzers;
 [DiagnosticAnalyzer(LanguageNames.CSharp)]
 public sealed class AllocationAnalyzer : DiagnosticAnalyzer
 {
-    // A member with none of these allocates nothing and takes no view. Searching its text is far cheaper than visiting its calls.
-    private static readonly string[] AllocationWords = ["Alloc", "Realloc", "CreateMemoryPool", "MapFile", "LoadFile", "Track"];
-    private static readonly string[] ViewWords = ["Span", "Memory", "Sequence", "Pointer", "ref", "fixed"];
-    private static readonly string[] DisposalWords = ["Dispose", "using"];
-
     /// <inheritdoc/>
-    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } =
-    [
+    public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } = ImmutableArray.Create(
         Descriptors.LargeArray,
         Descriptors.Untracked,
         Descriptors.NeverDisposed,
         Descriptors.DanglingView,
         Descriptors.NotPinned,
         Descriptors.NoGain,
-        Descriptors.ContradictedHint,
-    ];
+        Descriptors.ContradictedHint);
 
     /// <inheritdoc/>
     public override void Initialize(AnalysisContext context)
@@ -36,59 +30,107 @@ public sealed class AllocationAnalyzer : DiagnosticAnalyzer
             if (Api.IsReferenced(start.Compilation))
             {
                 Profile profile = ProfileFile.Load(start.Options.AdditionalFiles, start.CancellationToken);
-                start.RegisterOperationAction(array => AnalyzeArray(array, profile), OperationKind.ArrayCreation);
-                start.RegisterOperationBlockAction(member => AnalyzeMember(member, profile));
+                var callees = new Callees(start.Compilation);
+                start.RegisterOperationBlockAction(member => AnalyzeMember(member, profile, callees));
+                if (profile.Sites.Any(site => site is { IsColdArray: true, IsOfMethod: true }))
+                {
+                    start.RegisterSymbolAction(type => AnalyzeType(type, profile), SymbolKind.NamedType);
+                }
             }
         });
     }
 
-    private static void AnalyzeArray(OperationAnalysisContext array, Profile profile)
+    private static void AnalyzeType(SymbolAnalysisContext type, Profile profile)
     {
-        if (array.Operation is IArrayCreationOperation { Initializer: null } && Allocation.Of(array.Operation) is { } allocation)
+        var symbol = (INamedTypeSymbol)type.Symbol;
+        if (profile.MayMention(symbol.GetMembers().FirstOrDefault()))
         {
-            LargeAllocationRule.Check(allocation, new RuleContext(
-                array.ContainingSymbol, array.Options, profile, array.ReportDiagnostic, array.CancellationToken));
+            ProfiledLineRule.Check(
+                symbol, type.Compilation,
+                    new RuleContext(symbol, type.Options, profile, type.ReportDiagnostic, type.CancellationToken));
         }
     }
 
-    private static void AnalyzeMember(OperationBlockAnalysisContext member, Profile profile)
+    // One pass over all code, so each test of an operation begins with what is cheapest.
+    private static void AnalyzeMember(OperationBlockAnalysisContext member, Profile profile, Callees callees)
     {
         var context =
             new RuleContext(member.OwningSymbol, member.Options, profile, member.ReportDiagnostic, member.CancellationToken);
+        IOperation? followed = null;
+        Stack<IOperation> waiting = [];
         foreach (IOperation block in member.OperationBlocks)
         {
-            string text = block.Syntax.SyntaxTree.GetText(member.CancellationToken).ToString(block.Syntax.Span);
-            if (HasAny(text, DisposalWords) && HasAny(text, ViewWords))
+            bool hasBuffers = false;
+            for (waiting.Push(block); waiting.Count > 0;)
             {
-                DanglingViewRule.Check(block, context);
+                IOperation operation = waiting.Pop();
+                hasBuffers |= Visit(operation, callees, context);
+                foreach (IOperation child in operation.ChildOperations)
+                {
+                    waiting.Push(child);
+                }
             }
 
-            foreach (IOperation operation in HasAny(text, AllocationWords) ? block.Descendants() : [])
+            // A constructor's initializer and body are two blocks of one graph.
+            if (hasBuffers && followed != (followed = block.Root()) && block is not IAttributeOperation)
             {
-                if (operation is IInvocationOperation && Allocation.Of(operation) is { Kind: not CallKind.NativeFree } allocation)
-                {
-                    AnalyzeCall(allocation, context);
-                }
+                LifetimeRule.Check(followed, member.GetControlFlowGraph(block), context);
             }
         }
     }
 
-    private static bool HasAny(string text, string[] words) => Array.Exists(words, text.Contains);
+    // Says whether a buffer's lifetime may begin or end there.
+    private static bool Visit(IOperation operation, Callees callees, RuleContext context)
+    {
+        switch (operation.Kind)
+        {
+            case OperationKind.VariableDeclarator:
+                return ((IVariableDeclaratorOperation)operation).Symbol.Type.IsBuffer();
+            case OperationKind.Using:
+                return ((IUsingOperation)operation).Resources.Unconverted().Type.IsBuffer();
+            case OperationKind.ArrayCreation or OperationKind.ObjectCreation or OperationKind.Invocation
+                or OperationKind.SimpleAssignment:
+                break;
+            default:
+                return false;
+        }
 
-    private static void AnalyzeCall(Allocation allocation, RuleContext context)
+        if (Storage.Of(operation) is { } storage)
+        {
+            LargeArrayRule.Check(storage, context);
+        }
+        else if (Allocation.Of(operation) is { Kind: not CallKind.NativeFree } allocation)
+        {
+            AnalyzeAllocation(allocation, context);
+            return allocation.Kind == CallKind.Buffer;
+        }
+        else
+        {
+            LargeArrayRule.CheckCall(operation, callees, context);
+        }
+
+        return operation is IInvocationOperation { TargetMethod: { Name: "Dispose" } method } && method.ContainingType.IsBuffer();
+    }
+
+    private static void AnalyzeAllocation(Allocation allocation, RuleContext context)
     {
         if (allocation.Kind == CallKind.Buffer)
         {
-            NeverDisposedRule.Check(allocation, context);
+            MemberLeakRule.Check(allocation, context);
             NoGainRule.Check(allocation, context);
         }
         else if (allocation.Kind == CallKind.Track)
         {
             NotPinnedRule.Check(allocation, context);
         }
-        else if (!allocation.Kind.IsTierline())
+        else if (allocation is { Kind: CallKind.Array, IsPinned: false,
+            Operation: not IArrayCreationOperation { Initializer: not null } })
         {
-            LargeAllocationRule.Check(allocation, context);
+            LargeArrayRule.CheckProfiled(allocation, context);
+        }
+        else if (!allocation.Kind.IsTierline() && (allocation.Kind != CallKind.Array || allocation.IsPinned == true))
+        {
+            UntrackedRule.Check(allocation, context);
         }
 
         ContradictedHintRule.Check(allocation, context);

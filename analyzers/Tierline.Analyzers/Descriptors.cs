@@ -6,7 +6,8 @@ internal static class Descriptors
     public static readonly DiagnosticDescriptor LargeArray = new(
         "TL0001",
         "Large array could be tiered",
-        "The array '{0}' {1}; in a TieredBuffer<{2}> its cold parts could leave DRAM",
+        "The array '{0}' {1}; in a TieredBuffer<{2}> its cold parts could leave DRAM. Where it must stay an array, "
+            + "allocate it pinned for Tiered.Track, or start the program with tierline run.",
         "Performance",
         DiagnosticSeverity.Warning,
         isEnabledByDefault: true,

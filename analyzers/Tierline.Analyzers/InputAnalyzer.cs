@@ -10,7 +10,7 @@ public sealed class InputAnalyzer : DiagnosticAnalyzer
 {
     /// <inheritdoc/>
     public override ImmutableArray<DiagnosticDescriptor> SupportedDiagnostics { get; } =
-        [Descriptors.UnreadableProfile, Descriptors.UnreadableSetting];
+        ImmutableArray.Create(Descriptors.UnreadableProfile, Descriptors.UnreadableSetting);
 
     /// <inheritdoc/>
     public override void Initialize(AnalysisContext context)

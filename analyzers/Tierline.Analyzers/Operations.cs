@@ -61,9 +61,10 @@ internal static class Operations
 
     /// <summary>Whether a property is declared in the source as nothing but storage.</summary>
     public static bool IsAutomatic(this IPropertySymbol property) =>
-        property is { IsAbstract: false, IsVirtual: false, IsOverride: false, IsExtern: false, IsPartialDefinition: false }
+        property is { IsAbstract: false, IsVirtual: false, IsOverride: false, IsExtern: false }
         && property.DeclaringSyntaxReferences.FirstOrDefault()?.GetSyntax()
-            is PropertyDeclarationSyntax { AccessorList: { } list }
+            is PropertyDeclarationSyntax { AccessorList: { } list, Modifiers: var modifiers }
+        && !modifiers.Any(SyntaxKind.PartialKeyword)
         && list.Accessors.All(accessor => accessor.Body is null && accessor.ExpressionBody is null);
 
     public static bool Is(this ISymbol? symbol, ISymbol? other) =>

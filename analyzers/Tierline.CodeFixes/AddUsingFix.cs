@@ -6,6 +6,9 @@ namespace Tierline.CodeFixes;
 [ExportCodeFixProvider(LanguageNames.CSharp)]
 public sealed class AddUsingFix() : CheckedFix(Descriptors.NeverDisposed, "Dispose the buffer at the end of its block")
 {
+    internal static SyntaxNode WithUsing(LocalDeclarationStatementSyntax statement) =>
+        statement.WithUsingKeyword(SyntaxFactory.Token(default, SyntaxKind.UsingKeyword, new(SyntaxFactory.Space)));
+
     private protected override ValueTask<Edits?> PlanAsync(FixTarget target) => new(Plan(target));
 
     private static Edits? Plan(FixTarget target)
@@ -21,13 +24,14 @@ public sealed class AddUsingFix() : CheckedFix(Descriptors.NeverDisposed, "Dispo
             return null;
         }
 
-        SyntaxToken keyword = SyntaxFactory.Token(default, SyntaxKind.UsingKeyword, [SyntaxFactory.Space]);
-        return new Edits().Replace(statement, current => current.WithUsingKeyword(keyword));
+        return new Edits().Replace(statement, WithUsing);
     }
 
     // The compiler keeps spans and references on the stack. Any other view is safe only in a call that is awaited at once.
     private static bool IsBrief(IOperation mention) => mention.Parent switch
     {
+        _ when mention.Ancestors().Any(parent => parent is IAnonymousFunctionOperation or ILocalFunctionOperation
+            && !parent.Syntax.Span.Contains(mention.Variable()!.Locations[0].SourceSpan)) => false,
         IInvocationOperation view when view.Type is { IsRefLikeType: false, SpecialType: SpecialType.None }
             && view.TargetMethod.Name != "GetSnapshot" =>
             view.Ancestors().FirstOrDefault(parent => parent is not IConversionOperation)
@@ -50,7 +54,7 @@ public sealed class AddUsingFix() : CheckedFix(Descriptors.NeverDisposed, "Dispo
 
         // A ref struct of the user's may keep a span that one of its methods is given.
         IInvocationOperation { Instance: { } instance } =>
-            HoldsSpan(instance) && !Views.IsView(instance.Type) && !IsDeclaredIn(instance, block),
+            HoldsSpan(instance) && !Uses.IsView(instance.Type) && !IsDeclaredIn(instance, block),
         _ => false,
     };
 

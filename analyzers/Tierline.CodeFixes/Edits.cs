@@ -1,9 +1,21 @@
+using Microsoft.CodeAnalysis.Formatting;
+using Microsoft.CodeAnalysis.Text;
+
 namespace Tierline.CodeFixes;
 
 /// <summary>Replacements of nodes in any of a solution's files. One may lie inside another.</summary>
 internal sealed class Edits
 {
     private readonly Dictionary<SyntaxNode, Func<SyntaxNode, SyntaxNode>> _changes = [];
+
+    /// <summary>What the editor calls it, if not what it calls the fix.</summary>
+    public string? Title { get; init; }
+
+    /// <summary>
+    /// Whether a file is one of a project's own, as another target framework has it. It is edited with that one.
+    /// </summary>
+    public static bool IsAnotherTarget(Document document, Project project) =>
+        document.Project.Id != project.Id && document.GetLinkedDocumentIds().Any(id => id.ProjectId == project.Id);
 
     /// <summary>Replaces a node, and keeps the comments and white space around it.</summary>
     public Edits Replace<TNode>(TNode node, Func<TNode, SyntaxNode> change)
@@ -17,7 +29,7 @@ internal sealed class Edits
         return this;
     }
 
-    /// <summary>Null if a file cannot be edited, or if the result has an error that the original has not.</summary>
+    /// <summary>Null if a file cannot be edited, or if the result has a new error under any target framework.</summary>
     public async Task<Solution?> TryApplyAsync(Solution solution, CancellationToken cancellation)
     {
         Solution changed = solution;
@@ -35,9 +47,20 @@ internal sealed class Edits
             documents.Add(document.Id);
         }
 
+        Solution everywhere = changed;
+        foreach (Document document in documents.Select(id => changed.GetDocument(id)!).ToList())
+        {
+            foreach (DocumentId linked in document.GetLinkedDocumentIds())
+            {
+                everywhere =
+                    everywhere.WithDocumentText(linked, await FinalTextAsync(document, cancellation).ConfigureAwait(false));
+                documents.Add(linked);
+            }
+        }
+
         foreach (DocumentId id in documents)
         {
-            List<string> after = await ErrorsAsync(changed.GetDocument(id)!, cancellation).ConfigureAwait(false);
+            List<string> after = await ErrorsAsync(everywhere.GetDocument(id)!, cancellation).ConfigureAwait(false);
             List<string> before =
                 after.Count == 0 ? [] : await ErrorsAsync(solution.GetDocument(id)!, cancellation).ConfigureAwait(false);
             if (!after.TrueForAll(before.Remove))
@@ -48,6 +71,11 @@ internal sealed class Edits
 
         return changed;
     }
+
+    // Its nodes have only elastic white space between them so far.
+    private static async Task<SourceText> FinalTextAsync(Document document, CancellationToken cancellation) =>
+        await (await Formatter.FormatAsync(document, cancellationToken: cancellation).ConfigureAwait(false))
+            .GetTextAsync(cancellation).ConfigureAwait(false);
 
     private static async Task<List<string>> ErrorsAsync(Document document, CancellationToken cancellation)
     {

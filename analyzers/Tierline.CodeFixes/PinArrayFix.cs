@@ -7,20 +7,29 @@ public sealed class PinArrayFix()
 {
     private static readonly ArgumentSyntax Pinned = SyntaxFactory.ParseArgumentList("(pinned: true)").Arguments[0];
 
-    private protected override ValueTask<Edits?> PlanAsync(FixTarget target) => new(target.Operation switch
+    /// <summary>What turns the target's node into the allocation of a pinned array; null if nothing does.</summary>
+    internal static Func<SyntaxNode, ExpressionSyntax>? Pin(FixTarget target) => target.Operation switch
     {
         IArrayCreationOperation { Initializer: null, DimensionSizes.Length: 1, Syntax: ArrayCreationExpressionSyntax creation }
-            when creation.Type.RankSpecifiers.Count == 1 => new Edits().Replace(creation, current => target.Call(
-                "System.GC",
-                "AllocateArray",
-                current.Type.ElementType,
-                SyntaxFactory.Argument(current.Type.RankSpecifiers[0].Sizes[0]),
-                Pinned)),
-        IInvocationOperation { Syntax: InvocationExpressionSyntax syntax } call
-            when Api.KindOf(call.TargetMethod) == CallKind.Array =>
-            call.WrittenArgument("pinned")?.Value.Syntax is { } pinned
-                ? new Edits().Replace(pinned, _ => Pinned.Expression)
-                : new Edits().Replace(syntax, current => current.AddArgumentListArguments(Pinned)),
+            when creation.Type.RankSpecifiers.Count == 1 => current =>
+                Allocate(((ArrayCreationExpressionSyntax)current).Type, target),
+        IInvocationOperation { Syntax: InvocationExpressionSyntax syntax } call when Api.KindOf(
+            call.TargetMethod) == CallKind.Array =>
+            current => WithPin(
+                (InvocationExpressionSyntax)current,
+                call.WrittenArgument("pinned")?.Syntax is ArgumentSyntax written ? syntax.ArgumentList.Arguments.IndexOf(written)
+                    : -1),
         _ => null,
-    });
+    };
+
+    private protected override ValueTask<Edits?> PlanAsync(FixTarget target) =>
+        new(Pin(target) is { } pin ? new Edits().Replace(target.Node, pin) : null);
+
+    private static InvocationExpressionSyntax Allocate(ArrayTypeSyntax type, FixTarget target) =>
+        target.Call(
+            "System.GC", "AllocateArray", type.ElementType, SyntaxFactory.Argument(type.RankSpecifiers[0].Sizes[0]), Pinned);
+
+    private static InvocationExpressionSyntax WithPin(InvocationExpressionSyntax call, int index) => index < 0
+        ? call.AddArgumentListArguments(Pinned)
+        : call.ReplaceNode(call.ArgumentList.Arguments[index].Expression, Pinned.Expression);
 }

@@ -31,7 +31,8 @@ internal sealed class SequentialFixAll(CheckedFix fix, string title) : FixAllPro
         IEnumerable<SyntaxNode> nodes = (await FindAsync(context).ConfigureAwait(false))
             .Select(diagnostic => fix.NodeOf(diagnostic, cancellation))
             .OfType<SyntaxNode>()
-            .Distinct()
+            .GroupBy(node => (node.SyntaxTree.FilePath, node.Span))
+            .Select(targets => targets.First())
             .OrderBy(node => node.SyntaxTree.FilePath, StringComparer.Ordinal)
             .ThenBy(node => node.SpanStart);
         foreach (IGrouping<SyntaxTree, SyntaxNode> file in nodes.GroupBy(node => node.SyntaxTree))
@@ -52,7 +53,7 @@ internal sealed class SequentialFixAll(CheckedFix fix, string title) : FixAllPro
             SyntaxNode? root = await document.GetSyntaxRootAsync(cancellation).ConfigureAwait(false);
             if (root?.GetAnnotatedNodes(mark).FirstOrDefault() is { } node)
             {
-                solution = await fix.TryFixAsync(document, node, cancellation).ConfigureAwait(false) ?? solution;
+                solution = (await fix.TryFixAsync(document, node, cancellation).ConfigureAwait(false))?.Changed ?? solution;
             }
         }
 

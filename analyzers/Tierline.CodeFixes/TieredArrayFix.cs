@@ -1,13 +1,26 @@
 using Microsoft.CodeAnalysis.FindSymbols;
 using Tierline.Analyzers.Sites;
+using Tierline.Analyzers.Sizing;
 using Tierline.CodeFixes.Arrays;
 
 namespace Tierline.CodeFixes;
 
-/// <summary>TL0001: turns a field or property that is set once, and every use of it, into a <c>TieredBuffer</c>.</summary>
+/// <summary>
+/// TL0001: turns a field or property that is set once, and every use of it, into a <c>TieredBuffer</c>. Where that is not proven
+/// safe, it pins and tracks the array, which changes no type.
+/// </summary>
 [ExportCodeFixProvider(LanguageNames.CSharp)]
 public sealed class TieredArrayFix() : CheckedFix(Descriptors.LargeArray, "Use a TieredBuffer, disposed with its owner")
 {
+    private protected override Edits? PlanOtherwise(FixTarget target) =>
+        Allocation.Of(target.Operation) is { Kind: CallKind.Array, IsPinned: false } array
+            && Storage.CanBeElement(array.ElementType)
+        && !target.Operation!.Ancestors().Any(parent => parent is IAnonymousFunctionOperation { Parent.Type.Name: "Expression" })
+        && PinArrayFix.Pin(target) is { } pin
+            ? new Edits { Title = "Pin the array, and track it" }.Replace(
+                target.Node, current => target.Call("Tierline.Tiered", "Tracked", null, SyntaxFactory.Argument(pin(current))))
+            : null;
+
     private protected override async ValueTask<Edits?> PlanAsync(FixTarget target)
     {
         if (ArrayMember.Of(target) is not { } member)
@@ -24,9 +37,7 @@ public sealed class TieredArrayFix() : CheckedFix(Descriptors.LargeArray, "Use a
         {
             if (reference.Document.Project != project)
             {
-                // The same file, in the project's other target framework, is edited with this one.
-                if (project.Solution.GetDocumentIdsWithFilePath(reference.Document.FilePath)
-                    .Any(id => id.ProjectId == project.Id))
+                if (Edits.IsAnotherTarget(reference.Document, project))
                 {
                     continue;
                 }

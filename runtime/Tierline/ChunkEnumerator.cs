@@ -7,12 +7,10 @@ public ref struct ChunkEnumerator<T>
 {
     private readonly TieredBuffer<T> _buffer;
     private readonly int _chunkLength;
+    private readonly long _length;
 
-    internal ChunkEnumerator(TieredBuffer<T> buffer, int chunkLength)
-    {
-        _buffer = buffer;
-        _chunkLength = chunkLength;
-    }
+    internal ChunkEnumerator(TieredBuffer<T> buffer, int chunkLength, long length) =>
+        (_buffer, _chunkLength, _length) = (buffer, chunkLength, length);
 
     /// <summary>The present chunk.</summary>
     public Span<T> Current { readonly get; private set; }
@@ -28,7 +26,7 @@ public ref struct ChunkEnumerator<T>
     public bool MoveNext()
     {
         Start += Current.Length;
-        Current = _buffer.AsSpan(Start, (int)Math.Min(_chunkLength, _buffer.Length - Start));
+        Current = _buffer.AsSpan(Start, (int)Math.Min(_chunkLength, _length - Start));
         return !Current.IsEmpty;
     }
 }

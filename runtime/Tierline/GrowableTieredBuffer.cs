@@ -11,7 +11,7 @@ namespace Tierline;
 /// </remarks>
 /// <typeparam name="T">The type of the elements.</typeparam>
 [DebuggerDisplay("{Name}, Length = {Length}")]
-public sealed class GrowableTieredBuffer<T> : IBufferWriter<T>, IDisposable
+public sealed partial class GrowableTieredBuffer<T> : IBufferWriter<T>, IDisposable
     where T : unmanaged
 {
     private const long MaxGrowthBytes = 256 << 20;

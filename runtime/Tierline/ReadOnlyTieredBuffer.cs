@@ -10,7 +10,7 @@ namespace Tierline;
 /// </remarks>
 /// <typeparam name="T">The type of the elements.</typeparam>
 [DebuggerDisplay("{Name}, Length = {Length}")]
-public sealed class ReadOnlyTieredBuffer<T> : IDisposable
+public sealed partial class ReadOnlyTieredBuffer<T> : IDisposable
     where T : unmanaged
 {
     private readonly TieredBuffer<T> _buffer;

@@ -57,7 +57,7 @@ public static partial class Tiered
         [CallerLineNumber] int callerLine = 0)
         where T : unmanaged => DefaultHeap.CreateMemoryPool<T>(name, hint, callerMember, callerFile, callerLine);
 
-    /// <inheritdoc cref="TieredHeap.MapFile"/>
+    /// <inheritdoc cref="TieredHeap.MapFile{T}(string, string?, TierHint, string, string, int)"/>
     public static ReadOnlyTieredBuffer<T> MapFile<T>(
         string path,
         string? name = null,
@@ -66,6 +66,18 @@ public static partial class Tiered
         [CallerFilePath] string callerFile = "",
         [CallerLineNumber] int callerLine = 0)
         where T : unmanaged => DefaultHeap.MapFile<T>(path, name, hint, callerMember, callerFile, callerLine);
+
+    /// <inheritdoc cref="TieredHeap.MapFile{T}(string, long, long?, string?, TierHint, string, string, int)"/>
+    public static ReadOnlyTieredBuffer<T> MapFile<T>(
+        string path,
+        long offset,
+        long? length = null,
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0)
+        where T : unmanaged => DefaultHeap.MapFile<T>(path, offset, length, name, hint, callerMember, callerFile, callerLine);
 
     /// <inheritdoc cref="TieredHeap.LoadFile"/>
     public static TieredBuffer<T> LoadFile<T>(
@@ -85,6 +97,20 @@ public static partial class Tiered
         [CallerMemberName] string callerMember = "",
         [CallerFilePath] string callerFile = "",
         [CallerLineNumber] int callerLine = 0) => DefaultHeap.Track(array, name, hint, callerMember, callerFile, callerLine);
+
+    /// <summary>Tracks a pinned array for as long as it lives, and returns it, so that an initializer can do that.</summary>
+    /// <inheritdoc cref="TieredHeap.Track{T}"/>
+    public static T[] Tracked<T>(
+        T[] array,
+        string? name = null,
+        TierHint hint = TierHint.None,
+        [CallerMemberName] string callerMember = "",
+        [CallerFilePath] string callerFile = "",
+        [CallerLineNumber] int callerLine = 0)
+    {
+        DefaultHeap.Track(array, name, hint, callerMember, callerFile, callerLine);
+        return array;
+    }
 
     /// <inheritdoc cref="TieredHeap.Track(nint, long, string?, TierHint, string, string, int)"/>
     public static TrackedMemory Track(

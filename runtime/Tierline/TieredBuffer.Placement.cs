@@ -47,8 +47,8 @@ public sealed unsafe partial class TieredBuffer<T>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
     public void Discard(Range range)
     {
-        long start = range.Start.IsFromEnd ? Length - range.Start.Value : range.Start.Value;
-        Discard(start, (range.End.IsFromEnd ? Length - range.End.Value : range.End.Value) - start);
+        long start = Ranges.Offset(range.Start, Length);
+        Discard(start, Ranges.Offset(range.End, Length) - start);
     }
 
     private long WhilePinned(long start, long length, Func<Allocation, AddressRange, long> action)

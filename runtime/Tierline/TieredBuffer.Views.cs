@@ -1,12 +1,13 @@
 using System.Buffers;
+using System.Runtime.CompilerServices;
 using Tierline.Buffers;
 
 namespace Tierline;
 
-public sealed unsafe partial class TieredBuffer<T>
+public sealed partial class TieredBuffer<T>
 {
     // 1 GiB, so that a chunk can be viewed as bytes whatever its element type.
-    private static int DefaultChunkLength => Math.Max(1, (1 << 30) / sizeof(T));
+    internal static int DefaultChunkLength => Math.Max(1, (1 << 30) / Unsafe.SizeOf<T>());
 
     /// <summary>A range of elements as memory, for use across <c>await</c>. Pinning it keeps it valid through disposal.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The range is not inside the buffer.</exception>
@@ -20,7 +21,7 @@ public sealed unsafe partial class TieredBuffer<T>
     /// <summary>The whole buffer as memory.</summary>
     /// <exception cref="InvalidOperationException">The buffer is longer than a <see cref="Memory{T}"/> can be.</exception>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
-    public Memory<T> AsMemory() => AsMemory(0, WholeLength());
+    public Memory<T> AsMemory() => AsMemory(0L);
 
     /// <summary>The buffer as consecutive spans of up to 1 GiB, for <c>foreach</c>.</summary>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
@@ -29,12 +30,11 @@ public sealed unsafe partial class TieredBuffer<T>
     /// <summary>The buffer as consecutive spans of <paramref name="chunkLength"/> elements, the last perhaps shorter.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The chunk length is not positive.</exception>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
-    public ChunkEnumerator<T> GetChunks(int chunkLength)
-    {
-        ThrowIfDisposed();
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(chunkLength);
-        return new ChunkEnumerator<T>(this, chunkLength);
-    }
+    public ChunkEnumerator<T> GetChunks(int chunkLength) => GetChunks(chunkLength, Length);
+
+    /// <summary>The same as memory, for <c>Parallel.ForEach</c>, LINQ and <c>await</c>.</summary>
+    /// <inheritdoc cref="GetChunks(int)"/>
+    public IEnumerable<Memory<T>> GetMemoryChunks(int chunkLength) => GetMemoryChunks(chunkLength, Length);
 
     /// <summary>The whole buffer as a sequence, with no copy.</summary>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
@@ -52,6 +52,28 @@ public sealed unsafe partial class TieredBuffer<T>
     /// <summary>A seekable stream of fixed length over the buffer's bytes. Disposing it leaves the buffer alone.</summary>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
     public Stream AsStream() => AsStream(writable: true);
+
+    internal ChunkEnumerator<T> GetChunks(int chunkLength, long length)
+    {
+        ThrowIfDisposed();
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(chunkLength);
+        return new ChunkEnumerator<T>(this, chunkLength, length);
+    }
+
+    internal IEnumerable<Memory<T>> GetMemoryChunks(int chunkLength, long length)
+    {
+        ThrowIfDisposed();
+        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(chunkLength);
+        return Chunks();
+
+        IEnumerable<Memory<T>> Chunks()
+        {
+            for (long start = 0; start < length; start += chunkLength)
+            {
+                yield return AsMemory(start, (int)Math.Min(chunkLength, length - start));
+            }
+        }
+    }
 
     internal Stream AsStream(bool writable)
     {

@@ -92,7 +92,7 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
     /// <summary>A span over the whole buffer.</summary>
     /// <exception cref="InvalidOperationException">The buffer is longer than a span can be.</exception>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
-    public Span<T> AsSpan() => AsSpan(0, WholeLength());
+    public Span<T> AsSpan() => AsSpan(0L);
 
     /// <summary>Keeps the memory valid until the handle is disposed, even if the buffer is disposed first.</summary>
     /// <exception cref="ObjectDisposedException">The buffer has been disposed.</exception>
@@ -130,6 +130,14 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
 
     /// <summary>A pin that allocates nothing, for a copy that must not see the memory freed.</summary>
     internal Lifetime.Use Hold() => _allocation.TryUse() is { IsPinned: true } use ? use : throw Disposed();
+
+    /// <summary>Throws, rather than give a zero that a disposal has just put there.</summary>
+    internal T ReadChecked(long index)
+    {
+        T value = this[index];
+        ThrowIfDisposed();
+        return value;
+    }
 
     [DoesNotReturn]
     internal void ThrowBadIndex(long index, long elements)
@@ -188,13 +196,6 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
     }
 
     private void CheckRange(long start, long length) => CheckRange(start, length, Length);
-
-    private int WholeLength()
-    {
-        ThrowIfDisposed();
-        return Length <= int.MaxValue ? (int)Length : throw new InvalidOperationException(
-            $"The buffer '{Name}' has {Length} elements, more than one span can hold. Take a range, or use GetChunks.");
-    }
 
     private void ThrowIfDisposed()
     {

@@ -11,21 +11,21 @@ internal static class SiteReader
     {
         if (!Api.IsReferenced(compilation))
         {
-            return [];
+            return ImmutableArray<Interception>.Empty;
         }
 
         SemanticModel model = compilation.GetSemanticModel(candidates.Tree);
-        string hash = Convert.ToBase64String([.. candidates.Tree.GetText(cancellation).GetContentHash()]);
         ImmutableArray<Interception>.Builder found = ImmutableArray.CreateBuilder<Interception>();
         foreach (InvocationExpressionSyntax call in candidates.Calls)
         {
             if (Allocation.Of(model.GetOperation(call, cancellation)) is { } allocation
                 && !IsInExpressionTree(allocation.Operation)
                 && Choose(allocation, profile, candidates.AdoptBytes ?? 0, cancellation) is { } interceptor
-                && model.GetInterceptableLocation(call, cancellation) is { } location)
+                && NewerRoslyn.InterceptsLocation(model, call, cancellation) is { } attribute)
             {
-                string place = $"{hash}{call.ArgumentList.SpanStart}";
-                found.Add(new Interception(location.GetInterceptsLocationAttributeSyntax(), place, interceptor));
+                // The attribute's data begins with 16 bytes of hash and 4 of position, and ends with the file's name.
+                string place = Convert.ToBase64String(Convert.FromBase64String(attribute.Split('"')[1]), 0, 20);
+                found.Add(new Interception(attribute, place, interceptor));
             }
         }
 

@@ -34,28 +34,45 @@ internal sealed class Profile(IReadOnlyList<ProfileSite> sites)
     /// <summary>
     /// The sum of the entries under the site's name, or else under its method's. Null if that would be a guess.
     /// </summary>
-    public ProfileSite? Find(Site site, CancellationToken cancellation)
+    public ProfileSite? Find(Site site, CancellationToken cancellation) => Sum(EntriesOf(site, cancellation));
+
+    public IEnumerable<ProfileSite> Named(string name) => _byName[name];
+
+    public List<ProfileSite> EntriesOf(Site site, CancellationToken cancellation)
     {
         if (sites.Count == 0)
         {
-            return null;
+            return [];
         }
 
         string method = site.Method;
-        if (site.Name != method && Sum(Entries(site.Name, site)) is { } named)
+        List<ProfileSite> named = site.Name == method ? [] : [.. Entries(site.Name, site)], entries = [.. Entries(method, site)];
+        if (named.Count > 0 || entries.Count == 0)
         {
             return named;
         }
 
-        List<ProfileSite> entries = [.. Entries(method, site)];
-        if (entries.Count == 0)
-        {
-            return null;
-        }
-
         List<Allocation> rivals = [.. Members.Beside(site, cancellation).Where(other => IsRival(site, other, cancellation))];
-        return Sum(entries.Where(entry => IsAt(entry, site) || !rivals.Exists(rival => HasType(entry, rival))));
+        return entries.FindAll(entry => rivals.FindAll(rival => HasType(entry, rival)) is var alike
+            && IsAt(entry, site.Allocation)
+                ? alike.FindAll(rival => IsAt(entry, rival)) is var beside
+                    && (entry.Count > beside.Count || beside.TrueForAll(rival => IsFraction(rival, site.Allocation)))
+                    && !beside.Exists(rival => IsFraction(site.Allocation, rival))
+                : alike.Count == 0 && !IsOnAnotherCall(entry, site, cancellation));
     }
+
+    // A length such as n / 1000 beside n is not the one that made a site large.
+    private static bool IsFraction(Allocation smaller, Allocation larger) =>
+        smaller.Factors().FirstOrDefault()?.Unconverted()
+            is IBinaryOperation { OperatorKind: BinaryOperatorKind.Divide or BinaryOperatorKind.RightShift } part
+        && larger.Factors().Any(length => SyntaxFactory.AreEquivalent(length.Syntax, part.LeftOperand.Syntax));
+
+    // A call on the entry's own line, such as a list's Add, is the likelier source. Otherwise an edit has moved the line.
+    private static bool IsOnAnotherCall(ProfileSite entry, Site site, CancellationToken cancellation) =>
+        entry is { Line: not null, IsOfMethod: true } && !site.Allocation.Kind.IsTierline()
+        && Members.CodeOf([site.Member], cancellation).Any(node => node is InvocationExpressionSyntax
+            && node.GetLocation().GetMappedLineSpan().StartLinePosition.Line + 1 == entry.Line
+            && Members.CalledName(node) is "Add" or "AddRange" or "Resize" or "ToArray" or "ToList" or "ReadAllBytes" or "Rent");
 
     private static ProfileSite? Sum(IEnumerable<ProfileSite> entries) =>
         entries.Aggregate((ProfileSite?)null, (sum, entry) => sum?.Plus(entry) ?? entry);
@@ -67,13 +84,13 @@ internal sealed class Profile(IReadOnlyList<ProfileSite> sites)
             && (site.Name == site.Method || Site.Of(other, cancellation)?.Name == site.Name));
 
     // Debug information gives the first line of the statement, and caller information that of the call.
-    private static bool IsAt(ProfileSite entry, Site site)
+    private static bool IsAt(ProfileSite entry, Allocation allocation)
     {
-        SyntaxNode syntax = site.Allocation.Operation.Syntax;
+        SyntaxNode syntax = allocation.Operation.Syntax;
         SyntaxNode statement = syntax.Ancestors()
             .FirstOrDefault(node => node is StatementSyntax or VariableDeclaratorSyntax or EqualsValueClauseSyntax) ?? syntax;
         return entry.Line - 1 >= statement.GetLocation().GetMappedLineSpan().StartLinePosition.Line
-            && entry.Line - 1 <= site.Position.EndLinePosition.Line;
+            && entry.Line - 1 <= syntax.GetLocation().GetMappedLineSpan().EndLinePosition.Line;
     }
 
     // The runtime's allocation events give a nested type its own name alone.

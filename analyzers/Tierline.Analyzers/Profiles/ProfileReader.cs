@@ -8,7 +8,8 @@ internal static class ProfileReader
 {
     public const int FormatVersion = 1, MaxSites = 100_000, MaxNameLength = 4096;
 
-    private static readonly string[] SiteKeys = ["name", "bytes", "coldBytes", "writeHeavyBytes", "count", "elementType", "line"];
+    private static readonly string[] SiteKeys =
+        ["name", "bytes", "coldBytes", "writeHeavyBytes", "count", "elementType", "line", "kind", "holdsReferences"];
 
     /// <exception cref="ProfileException">It is not a profile of this format.</exception>
     public static Profile Read(string text)
@@ -63,6 +64,8 @@ internal static class ProfileReader
             "coldBytes" => site with { ColdBytes = ReadCount(json, key) },
             "writeHeavyBytes" => site with { WriteHeavyBytes = ReadCount(json, key) },
             "count" => site with { Count = ReadCount(json, key) },
+            "kind" => site with { IsOfMethod = ReadLabel(json).EndsWith("ARRAY", StringComparison.Ordinal) },
+            "holdsReferences" => site with { HoldsReferences = ReadLabel(json) == "TRUE" },
             _ => site with { Line = ReadCount(json, key) },
         });
         string? problem = SiteKeys.Take(3).FirstOrDefault(key => !keys.Contains(key)) is { } missing ? $"has no '{missing}'"
@@ -104,6 +107,18 @@ internal static class ProfileReader
         return name?.Length <= MaxNameLength
             ? FrameNames.Normalize(name)
             : throw new ProfileException($"'{key}' must be a text of at most {MaxNameLength} characters", position);
+    }
+
+    // These keys only narrow a warning, so a value that is not understood is no error.
+    private static string ReadLabel(JsonReader json)
+    {
+        if (json.Next is '{' or '[')
+        {
+            json.Skip();
+            return "";
+        }
+
+        return (json.Next == '"' ? json.ReadString() : json.ReadWord()).Trim().ToUpperInvariant();
     }
 
     private static long ReadCount(JsonReader json, string key)

@@ -12,6 +12,13 @@ internal sealed record ProfileSite(string Name, long Bytes, long ColdBytes)
 
     public long? Line { get; init; }
 
+    public bool HoldsReferences { get; init; }
+
+    /// <summary>Whether it is the arrays of one method, and not a buffer, a region or a type.</summary>
+    public bool IsOfMethod { get; init; } = true;
+
+    public bool IsColdArray => IsCold && !HoldsReferences;
+
     public bool IsWriteHeavy => Share(WriteHeavyBytes) >= 0.5;
 
     public bool IsCold => Share(ColdBytes) >= 0.75 && !IsWriteHeavy;
@@ -30,6 +37,7 @@ internal sealed record ProfileSite(string Name, long Bytes, long ColdBytes)
     {
         WriteHeavyBytes = Add(WriteHeavyBytes, other.WriteHeavyBytes),
         Count = Add(Count, other.Count),
+        HoldsReferences = HoldsReferences && other.HoldsReferences,
     };
 
     private static long Add(long left, long right) => left + Math.Min(right, long.MaxValue - left);

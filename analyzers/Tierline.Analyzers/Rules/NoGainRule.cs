@@ -27,18 +27,18 @@ internal static class NoGainRule
         IOperation call = allocation.Operation;
         if (allocation.Call!.TargetMethod.Name != "Allocate" || !(allocation.Bytes is null or <= int.MaxValue)
             || Receiver.Of(call) is not { IsElement: false, Variable: ILocalSymbol { IsUsing: true } local }
-            || call.Ancestors().SelectMany(Disposal.Of).FirstOrDefault(disposal => disposal.Buffer.Is(local))
-                is not { Scope: { } scope })
+            || call.Ancestors().FirstOrDefault(parent => parent is IUsingOperation or IBlockOperation) is not { } owner)
         {
             return false;
         }
 
+        IOperation scope = (owner as IUsingOperation)?.Body ?? owner;
         return !scope.Descendants().Any(operation => operation.Syntax.SpanStart >= call.Syntax.Span.End && MayTakeLong(operation))
-            && scope.Mentions(local).TrueForAll(NeverDisposedRule.IsOnlyUsed);
+            && scope.Mentions(local).TrueForAll(Uses.IsOnlyUsed);
     }
 
     private static bool MayTakeLong(IOperation operation) =>
         operation is ILoopOperation or ILockOperation or IBranchOperation { BranchKind: BranchKind.GoTo }
             or IInvocationOperation { TargetMethod.Name: "Demote" or "Prefetch" or "GetSnapshot" }
-        || Escapes.RunsOtherCode(operation);
+        || Uses.RunsOtherCode(operation) || operation is IInvocationOperation { TargetMethod.Name: "Dispose" };
 }

@@ -27,7 +27,7 @@ internal static class NotPinnedRule
     {
         IConversionOperation { OperatorMethod: null } conversion => IsMovable(conversion.Operand),
         IConditionalOperation choice => IsMovable(choice.WhenTrue) && IsMovable(choice.WhenFalse),
-        ICollectionExpressionOperation collection => !collection.Elements.IsEmpty,
+        { Syntax: CollectionExpressionSyntax collection } => collection.Elements.Count > 0,
         IInvocationOperation { TargetMethod: { Name: "ToArray" or "ReadAllBytes" } method } => method.IsInSystem(),
         _ => Allocation.Of(source) is { Kind: CallKind.Array, IsPinned: false },
     };
@@ -48,15 +48,12 @@ internal static class NotPinnedRule
         }
 
         IEnumerable<IOperation> mentions = isOwnedByType
-            ? Members.Find(variable.ContainingType, use.SemanticModel, IsNamed, cancellation)
-                .Where(found => variable.Is(found.Variable()))
+            ? Members.Mentions(variable, use.SemanticModel, cancellation)
             : use.Root().Mentions(variable);
         IEnumerable<IOperation?> initial = Members
             .Bind(declaration.ChildNodes().OfType<EqualsValueClauseSyntax>(), use.SemanticModel, cancellation)
             .Select(initializer => (initializer as ISymbolInitializerOperation)?.Value);
         return initial.Concat(
             mentions.Where(mention => mention.IsWrite()).Select(write => (write.Parent as IAssignmentOperation)?.Value));
-
-        bool IsNamed(SyntaxNode node) => node is IdentifierNameSyntax name && name.Identifier.ValueText == variable.Name;
     }
 }

@@ -8,6 +8,8 @@ namespace Tierline.Analyzers.Rules;
 internal sealed class RuleContext(
     ISymbol member, AnalyzerOptions options, Profile profile, Action<Diagnostic> report, CancellationToken cancellation)
 {
+    public ISymbol Member => member;
+
     public Profile Profile => profile;
 
     public CancellationToken Cancellation => cancellation;
@@ -20,6 +22,8 @@ internal sealed class RuleContext(
         && (profile.MayMention(member) || profile.MayMention(Receiver.Of(allocation.Operation)?.Variable))
         && (member is not IMethodSymbol || profile.MayName(member)
             || (Receiver.Final(allocation.Operation) is { IsMember: true } receiver && profile.MayName(receiver.Variable)));
+
+    public void Report(Diagnostic diagnostic) => report(diagnostic);
 
     public void Report(DiagnosticDescriptor rule, SyntaxNode at, params object[] arguments) =>
         ReportFixable(rule, at, toFix: null, arguments);

@@ -6,7 +6,7 @@ namespace Tierline.Analyzers.Sites;
 /// <param name="ElementType">The type of the elements; <c>byte</c> for native memory.</param>
 internal sealed record Allocation(IOperation Operation, CallKind Kind, ITypeSymbol ElementType)
 {
-    public static readonly ImmutableArray<string> NativeSizeParameters = ["byteCount", "elementCount", "elementSize", "cb"];
+    public static readonly string[] NativeSizeParameters = ["byteCount", "elementCount", "elementSize", "cb"];
 
     public IInvocationOperation? Call => Operation as IInvocationOperation;
 
@@ -56,10 +56,11 @@ internal sealed record Allocation(IOperation Operation, CallKind Kind, ITypeSymb
         return element.TypeKind == TypeKind.Error ? null : new Allocation(operation, kind, element);
     }
 
-    private IEnumerable<IOperation> Factors() => Operation is IArrayCreationOperation creation
+    /// <summary>The expressions whose product is its length.</summary>
+    public IEnumerable<IOperation> Factors() => Operation is IArrayCreationOperation creation
         ? creation.DimensionSizes
         : Call!.Arguments
-            .Where(argument => argument.Parameter?.Name is { } name
+            .Where(argument => argument.Parameter?.Name is { } name && Call.TargetMethod.Name != "MapFile"
                 && (name is "length" or "maxLength" || NativeSizeParameters.Contains(name)))
             .Select(argument => argument.Value);
 }

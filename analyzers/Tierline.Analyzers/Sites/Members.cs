@@ -11,24 +11,37 @@ internal static class Members
             near,
             cancellation);
 
+    /// <summary>Where a member is named in its own type.</summary>
+    public static IEnumerable<IOperation> Mentions(ISymbol member, SemanticModel near, CancellationToken cancellation) =>
+        Find(member.ContainingType, near, node => node is SimpleNameSyntax name
+            && name.Identifier.ValueText == member.Name, cancellation)
+            .Where(found => member.OriginalDefinition.Is(found.Variable()) && !found.IsInNameOf());
+
     /// <summary>
     /// The other allocations that a stack frame cannot tell from a site: those of the same method and its overloads.
     /// </summary>
     public static IEnumerable<Allocation> Beside(Site site, CancellationToken cancellation)
     {
         string method = SymbolNames.MethodName(site.Member);
-        IEnumerable<SyntaxNode> nodes = site.Member.ContainingType.GetMembers()
-            .Where(member => member is not ITypeSymbol && SymbolNames.MethodName(member) == method)
-            .Select(member => (member as IMethodSymbol)?.PartialImplementationPart ?? member)
-            .SelectMany(member => member.DeclaringSyntaxReferences)
-            .Select(declaration => declaration.GetSyntax(cancellation))
-            .Select(code => code is BasePropertyDeclarationSyntax ? (code as PropertyDeclarationSyntax)?.Initializer : code)
-            .SelectMany(code => code?.DescendantNodes(node =>
-                node == code || node is not MemberDeclarationSyntax || node is GlobalStatementSyntax) ?? [])
-            .Where(node => node != site.Allocation.Operation.Syntax
-                && (node is ArrayCreationExpressionSyntax || Api.KindOf(CalledName(node)) != CallKind.None));
+        IEnumerable<ISymbol> members =
+            site.Member.ContainingType.GetMembers()
+                .Where(member => member is not ITypeSymbol && SymbolNames.MethodName(member) == method);
+        IEnumerable<SyntaxNode> nodes =
+            CodeOf(members, cancellation).Where(node => node != site.Allocation.Operation.Syntax && MayAllocate(node));
         return Bind(nodes, site.Allocation.Operation.SemanticModel!, cancellation).Select(Allocation.Of).OfType<Allocation>();
     }
+
+    /// <summary>All nodes of the bodies and initializers of some members.</summary>
+    public static IEnumerable<SyntaxNode> CodeOf(IEnumerable<ISymbol> members, CancellationToken cancellation) => members
+        .Select(member => (member as IMethodSymbol)?.PartialImplementationPart ?? member)
+        .SelectMany(member => member.DeclaringSyntaxReferences)
+        .Select(declaration => declaration.GetSyntax(cancellation))
+        .Select(code => code is BasePropertyDeclarationSyntax ? (code as PropertyDeclarationSyntax)?.Initializer : code)
+        .SelectMany(code => code?.DescendantNodes(node =>
+            node == code || node is not MemberDeclarationSyntax || node is GlobalStatementSyntax) ?? []);
+
+    public static bool MayAllocate(SyntaxNode node) =>
+        node is ArrayCreationExpressionSyntax || Api.KindOf(CalledName(node)) != CallKind.None;
 
     /// <summary>The name of the method that a node calls; empty if it is no such call.</summary>
     public static string CalledName(SyntaxNode node) => (node as InvocationExpressionSyntax)?.Expression switch

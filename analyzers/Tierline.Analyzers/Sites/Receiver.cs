@@ -32,7 +32,7 @@ internal sealed record Receiver(ISymbol Variable, bool IsElement)
         IVariableInitializerOperation { Parent: IVariableDeclaratorOperation declarator } => Named(declarator.Symbol),
         IAssignmentOperation assignment when assignment.Value == outer => Target(assignment.Target),
         IArrayInitializerOperation { Parent: { } array } => AsElement(Of(array)),
-        ICollectionExpressionOperation => AsElement(Of(parent)),
+        { Syntax: CollectionExpressionSyntax } => AsElement(Of(parent)),
         ITupleOperation tuple => Deconstructed(tuple, tuple.Elements.IndexOf(outer)),
         _ => null,
     } : null;

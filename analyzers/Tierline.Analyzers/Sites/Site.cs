@@ -14,7 +14,7 @@ internal sealed class Site
 
         Member = (member as IFieldSymbol)?.AssociatedSymbol ?? member;
         ISymbol? tracked = allocation.Kind == CallKind.Track ? allocation.Call!.Tracked()?.Unconverted().Variable() : null;
-        Variables = [.. new[] { tracked, Receiver?.Variable }.OfType<ISymbol>()];
+        Variables = new[] { tracked, Receiver?.Variable }.OfType<ISymbol>().ToImmutableArray();
         ISymbol? holder = Variables.FirstOrDefault(variable => new Receiver(variable, IsElement: false).IsMember);
         Name = holder is not null ? SymbolNames.OfMember(holder)
             : Variables.IsEmpty ? SymbolNames.OfMember(Member)

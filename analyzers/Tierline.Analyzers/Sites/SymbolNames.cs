@@ -6,7 +6,7 @@ internal static class SymbolNames
     public static string OfType(ITypeSymbol type) => type switch
     {
         IArrayTypeSymbol array => OfType(array.ElementType),
-        INamedTypeSymbol { IsExtension: true, ContainingType: { } holder } => OfType(holder),
+        INamedTypeSymbol { ContainingType: { } holder } block when NewerRoslyn.IsExtensionBlock(block) => OfType(holder),
         { ContainingType: { } outer } => $"{OfType(outer)}.{type.Name}",
         _ => Api.NamespaceOf(type) is { Length: > 0 } space ? $"{space}.{type.Name}" : type.Name,
     };

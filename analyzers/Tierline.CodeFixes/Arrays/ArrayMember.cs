@@ -27,7 +27,7 @@ internal sealed record ArrayMember(ISymbol Symbol, ArrayTypeSyntax Type, ITypeSy
         };
         return ((type as NullableTypeSyntax)?.ElementType ?? type) is ArrayTypeSyntax array
             && (isInitializer || IsSetInConstructor(allocation.Operation, symbol, target))
-            && IsHiddenFromOthers(symbol, target.Model.Compilation)
+            && IsHiddenFromOthers(symbol, target.Model.Compilation) && IsHiddenFromSerializers(symbol)
             && !ImplementsInterface(symbol)
             ? new ArrayMember(symbol, array, allocation.ElementType, !isInitializer)
             : null;
@@ -47,20 +47,28 @@ internal sealed record ArrayMember(ISymbol Symbol, ArrayTypeSyntax Type, ITypeSy
         && !member.DeclaringSyntaxReferences[0].GetSyntax(target.Cancellation)
             .ChildNodes().OfType<EqualsValueClauseSyntax>().Any();
 
-    // Other assemblies compile against a library's public members, and serializers read those that have attributes.
-    private static bool IsHiddenFromOthers(ISymbol member, Compilation compilation)
+    /// <summary>Whether no other assembly can compile against a symbol.</summary>
+    public static bool IsHiddenFromOthers(ISymbol member, Compilation compilation)
     {
-        bool isHidden = compilation.Options.OutputKind is OutputKind.ConsoleApplication or OutputKind.WindowsApplication;
+        bool hasFriends =
+            compilation.Assembly.GetAttributes().Any(each => each.AttributeClass?.Name == "InternalsVisibleToAttribute");
+        bool isHidden =
+            compilation.Options.OutputKind is OutputKind.ConsoleApplication or OutputKind.WindowsApplication && !hasFriends;
         for (ISymbol? symbol = member; symbol is not null; symbol = symbol.ContainingType)
         {
-            isHidden |= symbol.DeclaredAccessibility is Accessibility.Private or Accessibility.Internal
-                or Accessibility.ProtectedAndInternal;
+            isHidden |= symbol.DeclaredAccessibility == Accessibility.Private
+                || (symbol.DeclaredAccessibility is Accessibility.Internal or Accessibility.ProtectedAndInternal && !hasFriends);
         }
 
-        return isHidden && member.ContainingType is { IsSerializable: false } or { IsStatic: true }
-            && (member.IsStatic || member.ContainingType is { TypeKind: TypeKind.Class, IsRecord: false })
-            && member.GetAttributes().All(attribute => attribute.AttributeClass.Is("Tierline", "TierAttribute"));
+        return isHidden;
     }
+
+    // Serializers, binders and mappers read public members of objects, and those that have attributes.
+    private static bool IsHiddenFromSerializers(ISymbol member) =>
+        member.ContainingType is { IsSerializable: false } or { IsStatic: true }
+        && (member.IsStatic || (member.DeclaredAccessibility != Accessibility.Public
+            && member.ContainingType is { TypeKind: TypeKind.Class, IsRecord: false }))
+        && member.GetAttributes().All(attribute => attribute.AttributeClass.Is("Tierline", "TierAttribute"));
 
     private static bool ImplementsInterface(ISymbol member) => member.ContainingType.AllInterfaces
         .SelectMany(contract => contract.GetMembers())

@@ -1,4 +1,3 @@
-using Microsoft.CodeAnalysis.FindSymbols;
 using Microsoft.CodeAnalysis.Formatting;
 using static Microsoft.CodeAnalysis.CSharp.SyntaxFactory;
 
@@ -13,7 +12,7 @@ internal static class OwnerDisposal
         INamedTypeSymbol owner = member.Symbol.ContainingType;
         INamedTypeSymbol disposable = target.Model.Compilation.GetSpecialType(SpecialType.System_IDisposable);
         bool mayBeCloned = owner.DeclaringSyntaxReferences.Any(part => part.GetSyntax().ToString().Contains("MemberwiseClone"));
-        if (mayBeCloned || owner.AllInterfaces.Any(contract => contract.Is("System", "IAsyncDisposable")))
+        if (mayBeCloned || !await Ownership.TryProveAsync(owner, target, edits).ConfigureAwait(false))
         {
             return false;
         }
@@ -32,7 +31,7 @@ internal static class OwnerDisposal
                 && TryAppend(existing, dispose, edits);
         }
 
-        if (!await CanBecomeDisposableAsync(owner, target.Document.Project.Solution, target.Cancellation).ConfigureAwait(false))
+        if (!owner.GetMembers("Dispose").IsEmpty)
         {
             return false;
         }
@@ -60,7 +59,8 @@ internal static class OwnerDisposal
         owner = owner.ReplaceToken(last, last.WithTrailingTrivia());
         BaseTypeSyntax added = SimpleBaseType(contract.WithLeadingTrivia(Space).WithTrailingTrivia(last.TrailingTrivia));
         return owner.WithBaseList(
-            owner.BaseList?.AddTypes(added) ?? BaseList(Token([Space], SyntaxKind.ColonToken, default), [added]));
+            owner.BaseList?.AddTypes(added)
+                ?? BaseList(Token(new(Space), SyntaxKind.ColonToken, default), SingletonSeparatedList(added)));
     }
 
     private static bool TryAppend(MethodDeclarationSyntax method, StatementSyntax dispose, Edits edits)
@@ -79,34 +79,4 @@ internal static class OwnerDisposal
 
         return reachesEnd;
     }
-
-    // Nobody disposes the owner yet, so each one that a loop or a callback makes would keep its memory for good.
-    private static async Task<bool> CanBecomeDisposableAsync(
-        INamedTypeSymbol owner, Solution solution, CancellationToken cancellation)
-    {
-        IEnumerable<INamedTypeSymbol> derived =
-            await SymbolFinder.FindDerivedClassesAsync(owner, solution, cancellationToken: cancellation).ConfigureAwait(false);
-        List<INamedTypeSymbol> family = [owner, .. derived];
-        foreach (IMethodSymbol constructor in family.SelectMany(type => type.InstanceConstructors))
-        {
-            IEnumerable<ReferencedSymbol> found =
-                await SymbolFinder.FindReferencesAsync(constructor, solution, cancellation).ConfigureAwait(false);
-            if (found.SelectMany(symbol => symbol.Locations).Any(reference => IsRepeated(reference.Location, cancellation)))
-            {
-                return false;
-            }
-        }
-
-        for (INamedTypeSymbol? type = owner.BaseType; type is not null; type = type.BaseType)
-        {
-            family.Add(type);
-        }
-
-        return family.TrueForAll(type => type.GetMembers("Dispose").IsEmpty);
-    }
-
-    private static bool IsRepeated(Location creation, CancellationToken cancellation) =>
-        creation.SourceTree!.GetRoot(cancellation).FindNode(creation.SourceSpan).Ancestors().Any(node =>
-            node is ForStatementSyntax or CommonForEachStatementSyntax or WhileStatementSyntax or DoStatementSyntax
-                or AnonymousFunctionExpressionSyntax or QueryExpressionSyntax);
 }

@@ -10,7 +10,7 @@ internal static class DataFile
 
     /// <exception cref="IOException">It cannot be opened, or is not a regular file.</exception>
     /// <exception cref="InvalidDataException">Its size is not a whole number of elements.</exception>
-    public static unsafe SafeFileHandle Open<T>(string path, out long bytes)
+    public static unsafe SafeFileHandle Open<T>(string path, long offset, long? length, out long bytes)
         where T : unmanaged
     {
         if (Directory.Exists(path))
@@ -21,12 +21,17 @@ internal static class DataFile
         SafeFileHandle file = File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.Read | FileShare.Delete);
         try
         {
-            bytes = RandomAccess.GetLength(file);
-            return bytes == 0 && RandomAccess.Read(file, stackalloc byte[1], 0) > 0 ? throw NotRegular()
+            long size = RandomAccess.GetLength(file), rest = size - offset;
+            bytes = length * sizeof(T) ?? rest;
+            return size == 0 && RandomAccess.Read(file, stackalloc byte[1], 0) > 0 ? throw NotRegular()
+                : offset < 0 || rest < 0 ? throw new ArgumentOutOfRangeException(
+                    nameof(offset), offset, $"That is not inside the file '{path}', which has {size} bytes.")
+                : length < 0 || length > rest / sizeof(T) ? throw new ArgumentOutOfRangeException(
+                    nameof(length), length, $"The file '{path}' has {rest / sizeof(T)} elements after byte {offset}.")
                 : bytes % sizeof(T) == 0 ? file
                 : throw new InvalidDataException(
-                    $"The file '{path}' has {bytes} bytes, which is not a whole number of {typeof(T).Name} "
-                        + $"elements of {sizeof(T)} bytes.");
+                    $"The file '{path}' has {bytes} bytes{(offset > 0 ? $" after byte {offset}" : "")}, which is not a whole "
+                        + $"number of {typeof(T).Name} elements of {sizeof(T)} bytes.");
         }
         catch (Exception error)
         {

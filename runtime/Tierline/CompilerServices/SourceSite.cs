@@ -24,9 +24,14 @@ public readonly struct SourceSite(string siteName, string file, int line, bool i
     public MemoryPool<T> CreateMemoryPool<T>(TieredHeap heap, string? name, TierHint hint)
         where T : unmanaged => new Buffers.TieredMemoryPool<T>(heap, Describe<T>(heap, name, hint));
 
-    /// <summary>Stands in for <see cref="TieredHeap.MapFile"/>.</summary>
+    /// <summary>Stands in for <c>MapFile</c>.</summary>
     public ReadOnlyTieredBuffer<T> MapFile<T>(TieredHeap heap, string path, string? name, TierHint hint)
-        where T : unmanaged => heap.MapFileAt<T>(path, Describe<T>(heap, name ?? Path.GetFileName(path), hint));
+        where T : unmanaged => MapFile<T>(heap, path, offset: 0, length: null, name, hint);
+
+    /// <summary>Stands in for <c>MapFile</c> with an offset.</summary>
+    public ReadOnlyTieredBuffer<T> MapFile<T>(
+        TieredHeap heap, string path, long offset, long? length, string? name, TierHint hint)
+        where T : unmanaged => heap.MapFileAt<T>(path, offset, length, Describe<T>(heap, name ?? Path.GetFileName(path), hint));
 
     /// <summary>Stands in for <see cref="TieredHeap.LoadFile"/>.</summary>
     public TieredBuffer<T> LoadFile<T>(TieredHeap heap, string path, string? name, TierHint hint)

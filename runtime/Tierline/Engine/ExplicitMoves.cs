@@ -15,6 +15,10 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
             return 0;
         }
 
+        // What precedes the first element in its granule, as a file's header does, goes with it.
+        range = range.Start == allocation.Contents.Start && !range.IsEmpty
+            ? AddressRange.Between(Math.Min(range.Start, buffer.Region.Range.Start), range.End)
+            : range;
         Run run = buffer.Region.Within(WithTail(allocation, range).Intersect(buffer.Region.Range));
         return run == buffer.Region.All || MappingBudget.Spare >= 2 ? MoveAll(buffer, run, demote: true) : 0;
     }

@@ -129,7 +129,7 @@ internal sealed class HeapCore
             throw;
         }
 
-        Allocation allocation = Admit(placement, bytes, site);
+        Allocation allocation = Admit(new Allocation(this, site, placement, placement.Backing.Range with { Length = bytes }));
         if (wantsFile)
         {
             Faults.NotePlacement(allocation);
@@ -138,8 +138,13 @@ internal sealed class HeapCore
         return allocation;
     }
 
-    public Allocation MapFile(SafeFileHandle file, string path, long bytes, BufferSite site) =>
-        Admit(Provisioner.MapFile(file, path, bytes, site.Hint == TierHint.AlwaysFast), bytes, site);
+    /// <summary>The mapping begins on a border of the file's huge pages, which may lie before the contents.</summary>
+    public Allocation MapFile(SafeFileHandle file, string path, long offset, long bytes, BufferSite site)
+    {
+        long lead = offset % Granule.LiveBytes;
+        Placement placement = Provisioner.MapFile(file, path, offset - lead, lead + bytes, site.Hint == TierHint.AlwaysFast);
+        return Admit(new Allocation(this, site, placement, new AddressRange(placement.Backing.Range.Start + lead, bytes)));
+    }
 
     public Allocation Track(
         AddressRange range, BufferSite site, bool holdsReferences, Func<bool>? isOwnerPresent, Provenance? provenance = null)
@@ -278,9 +283,6 @@ internal sealed class HeapCore
             SharedResources.Release();
         }
     }
-
-    private Allocation Admit(Placement placement, long bytes, BufferSite site) =>
-        Admit(new Allocation(this, site, placement, placement.Backing.Range with { Length = bytes }));
 
     private Allocation Admit(Allocation allocation)
     {

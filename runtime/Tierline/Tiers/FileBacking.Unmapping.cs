@@ -27,11 +27,11 @@ internal sealed partial class FileBacking
     /// <summary>Ends this process's hold on the pages of a range that it has unmapped.</summary>
     public void LetGo(AddressRange range) => _ = _keeper.IsEmpty ? default : _kernel.DiscardPages(InKeeper(range));
 
-    private AddressRange InKeeper(AddressRange range) => range with { Start = _keeper.Start + OffsetOf(range) };
+    private AddressRange InKeeper(AddressRange range) => range with { Start = _keeper.Start + range.Start - Range.Start };
 
     private bool TryMapKeeper()
     {
-        if (_keeper.IsEmpty && AddressSpace.MapSpare(_kernel, Range, Kind, _file) is { } keeper)
+        if (_keeper.IsEmpty && AddressSpace.MapSpare(_kernel, Range, Kind, _file, Origin) is { } keeper)
         {
             _kernel.Advise(_keeper = keeper, Advice.Random);
         }

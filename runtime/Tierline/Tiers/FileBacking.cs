@@ -6,7 +6,7 @@ using Tierline.Platform;
 namespace Tierline.Tiers;
 
 /// <summary>
-/// A file mapped from its first byte. Granules may be <em>detached</em>: mapped privately, so that writes stay in memory.
+/// A mapped file. Granules may be <em>detached</em>: mapped privately, so that writes stay in memory.
 /// A detached granule holds the only copy of what was written to it, so only a discard or a pause replaces its mapping.
 /// Once a write to the file has failed it is trusted with nothing new: what is discarded or added is anonymous, and detached.
 /// </summary>
@@ -57,6 +57,9 @@ internal sealed partial class FileBacking : Backing
 
     public override bool ShowsResidency => _showsResidency;
 
+    // The place in the file of the first byte.
+    private long Origin { get; init; }
+
     private bool IsCapped => _cappedAt < long.MaxValue;
 
     private MapKind Kind => IsWritable ? MapKind.SharedFile : MapKind.ReadOnlyFile;
@@ -67,7 +70,8 @@ internal sealed partial class FileBacking : Backing
     /// Maps a file, for writing if it is one of a storage directory's own. It takes over the handle, and closes it on failure.
     /// </summary>
     public static Errno Map(
-        Kernel kernel, SafeFileHandle file, long bytes, long maxBytes, StorageDirectory? directory, out FileBacking? backing)
+        Kernel kernel, SafeFileHandle file, long bytes, long maxBytes, StorageDirectory? directory, out FileBacking? backing,
+        long offset = 0)
     {
         backing = null;
         Errno error = AddressSpace.Reserve(kernel, maxBytes, out AddressRange reserved);
@@ -77,7 +81,7 @@ internal sealed partial class FileBacking : Backing
             return error;
         }
 
-        var mapped = new FileBacking(kernel, file, reserved, directory);
+        var mapped = new FileBacking(kernel, file, reserved, directory) { Origin = offset };
         if ((error = mapped.Extend(bytes)) != Errno.None)
         {
             mapped.Release();
@@ -189,7 +193,7 @@ internal sealed partial class FileBacking : Backing
     // To a process that may not write a file, mincore calls every page resident, even one far past the end.
     private bool ProbeResidency()
     {
-        long pastEnd = AddressRange.AlignUp(Range.Length, 1L << 30);
+        long pastEnd = AddressRange.AlignUp(RandomAccess.GetLength(_file), 1L << 30);
         if (_kernel.Map(new AddressRange(0, Kernel.PageBytes), Kind, out AddressRange page, _file, pastEnd) != Errno.None)
         {
             return false;
@@ -204,7 +208,7 @@ internal sealed partial class FileBacking : Backing
         return isHonest;
     }
 
-    private long OffsetOf(AddressRange range) => range.Start - Range.Start;
+    private long OffsetOf(AddressRange range) => Origin + range.Start - Range.Start;
 
     private int IndexOf(long address) => (int)((address - Range.Start) / Granule.LiveBytes);
 }

@@ -7,11 +7,11 @@ namespace Tierline.Tiers;
 internal sealed class PortableFileBacking(MemoryMappedViewAccessor view, long bytes)
     : Backing(new AddressRange(view.SafeMemoryMappedViewHandle.DangerousGetHandle(), bytes))
 {
-    public static PortableFileBacking Map(SafeFileHandle file, long bytes)
+    public static PortableFileBacking Map(SafeFileHandle file, long offset, long bytes)
     {
         using var mapping = MemoryMappedFile.CreateFromFile(
             file, null, 0, MemoryMappedFileAccess.Read, HandleInheritability.None, leaveOpen: false);
-        MemoryMappedViewAccessor view = mapping.CreateViewAccessor(0, bytes, MemoryMappedFileAccess.Read);
+        MemoryMappedViewAccessor view = mapping.CreateViewAccessor(offset, bytes, MemoryMappedFileAccess.Read);
 
         // The reference keeps the handle's finalizer from unmapping it under a live span.
         bool added = false;

@@ -85,11 +85,11 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
 
     /// <summary>Takes over the handle of a file that is not empty.</summary>
     /// <exception cref="IOException">The file cannot be mapped.</exception>
-    public Placement MapFile(SafeFileHandle handle, string path, long bytes, bool alwaysFast)
+    public Placement MapFile(SafeFileHandle handle, string path, long offset, long bytes, bool alwaysFast)
     {
         if (kernel is null)
         {
-            return new Placement(PortableFileBacking.Map(handle, bytes), null, TierSet.NoKernel);
+            return new Placement(PortableFileBacking.Map(handle, offset, bytes), null, TierSet.NoKernel);
         }
 
         if ((MappingBudget.HasRoomForBuffer ? FileBacking.DescriptorProblem : MappingBudget.Shortage) is { } limit)
@@ -98,7 +98,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             throw new IOException($"The file '{path}' cannot be mapped: {limit}.");
         }
 
-        Errno error = FileBacking.Map(kernel, handle, bytes, bytes, directory: null, out FileBacking? file);
+        Errno error = FileBacking.Map(kernel, handle, bytes, bytes, directory: null, out FileBacking? file, offset);
         if (file is null)
         {
             throw new IOException($"The file '{path}' cannot be mapped ({error.Describe()}).");

@@ -26,6 +26,7 @@ internal sealed record NextStep(Effort Effort, string Sentence)
     // The analyzers' thresholds: TL0001 must really appear where it is promised.
     private const long SmallestTiered = 4 << 20, Large = 64 << 20;
     private const double ColdShare = 0.75, HotShare = 0.25, WriteHeavyShare = 0.5;
+    private const string Warning = "Save the profile in the project as tierline.profile.json, and TL0001 points at its line.";
 
     public static string For(Site site, Profile profile) => Of(site, profile).Sentence;
 
@@ -61,7 +62,8 @@ internal sealed record NextStep(Effort Effort, string Sentence)
         if (CanRun(site, profile))
         {
             string tier = HasNode(profile) ? "a slow node" : profile.ArrayTiers is ["storage"] ? "storage" : "swap";
-            return new(Effort.Command, $"Start the process with tierline run, which moves the cold part to {tier}.");
+            return new(Effort.Command, $"Start the process with tierline run, which moves the cold part to {tier}."
+                + (GetsWarning(site) ? $" Or: {Warning}" : ""));
         }
 
         return site switch
@@ -74,11 +76,14 @@ internal sealed record NextStep(Effort Effort, string Sentence)
                 new(Effort.AnotherTier, "It is rewritten constantly, so it needs swap or a slow NUMA node."),
             _ when site.Bytes / Math.Max(1, site.Count) < SmallestTiered =>
                 new(Effort.CodeChange, "Its arrays are too small to tier apart; keep them in one buffer from Tiered.Allocate."),
-            { Kind: SiteKind.Array, Bytes: >= Large } when site.ColdBytes >= ColdShare * site.Bytes =>
-                new(Effort.CodeChange, "Save the profile in the project as tierline.profile.json and apply the TL0001 fix."),
+            _ when GetsWarning(site) => new(Effort.CodeChange, Warning),
             _ => new(Effort.CodeChange, "Replace the array with a buffer from Tiered.Allocate, which can go to storage."),
         };
     }
+
+    private static bool GetsWarning(Site site) => site is { Kind: SiteKind.Array, Bytes: >= Large, HoldsReferences: false }
+        && site.ColdBytes >= ColdShare * site.Bytes && site.WriteHeavyBytes < WriteHeavyShare * site.Bytes
+        && site.Bytes / Math.Max(1, site.Count) >= SmallestTiered;
 
     private static bool HasNode(Profile profile) =>
         profile.ArrayTiers.Any(tier => tier.StartsWith("numa", StringComparison.Ordinal));

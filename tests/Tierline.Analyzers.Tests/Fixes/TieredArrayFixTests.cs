@@ -12,7 +12,7 @@ public sealed class TieredArrayFixTests
 
             namespace Shop;
 
-            public class Catalog
+            internal sealed class Catalog
             {
                 // One for each article.
                 private readonly double[] _prices = new double[Big]; // in cents
@@ -31,7 +31,7 @@ public sealed class TieredArrayFixTests
 
             namespace Shop;
 
-            public class Catalog : IDisposable
+            internal sealed class Catalog : IDisposable
             {
                 // One for each article.
                 private readonly TieredBuffer<double> _prices = Tiered.Allocate<double>(Big); // in cents
@@ -152,8 +152,35 @@ public sealed class TieredArrayFixTests
     [InlineData("class Shop { static ARRAY, _b = []; }")]
     [InlineData("class Shop { int[]? _a; void Load() => _a = new int[Big]; }")]
     [InlineData("class Shop { static int[]? _a; Shop() { _a = new int[Big]; } }")]
-    [InlineData("class Shop { int[,] _a = new int[Big, 2]; }")]
+    [InlineData("public class Shop { private ARRAY; }")]
+    [InlineData("class Shop { public ARRAY; }")]
+    [InlineData("class Shop { ARRAY; static Shop Make() => new(); }")]
+    [InlineData("class Shop { ARRAY; static List<Shop> All = []; }")]
+    [InlineData("class Shop { ARRAY; Span<int> All => _a; static Span<int> M() { var shop = new Shop(); return shop.All; } }")]
     [InlineData("interface IShop { int[] A { get; } } class Shop : IShop { public int[] A { get; } = new int[Big]; }")]
-    public async Task No_fix_is_offered_where_the_result_would_not_compile_or_would_behave_otherwise(string source) =>
-        Assert.Null(await new Code(source.Replace("ARRAY", "int[] _a = new int[Big]")).Fix(new TieredArrayFix()));
+    public async Task Where_a_buffer_would_not_compile_or_would_behave_otherwise_the_array_is_pinned_and_tracked(string source)
+    {
+        var code = new Code(source.Replace("ARRAY", "int[] _a = new int[Big]"));
+
+        Assert.Equal(
+            code.Text.Replace("new int[Big]", "Tiered.Tracked(GC.AllocateArray<int>(Big, pinned: true))"),
+            (await code.Fix(new TieredArrayFix()))?.Text);
+    }
+
+    [Theory]
+    [InlineData("class Shop { int[,] _a = new int[Big, 2]; }")]
+    [InlineData("class Shop { List<int> _a = new(Big); }")]
+    public async Task No_fix_is_offered_for_what_cannot_be_pinned(string source) =>
+        Assert.Null(await new Code(source).Fix(new TieredArrayFix()));
+
+    [Fact]
+    public async Task An_owner_that_is_a_local_gets_a_using()
+    {
+        var code = new Code("""
+            class Shop { int[] _a = new int[Big]; public int At(int i) => _a[i]; }
+            static class Request { static int Handle() { var shop = new Shop(); return shop.At(1); } }
+            """);
+
+        Assert.Contains("{ using var shop = new Shop(); return", (await code.Fix(new TieredArrayFix()))?.Text);
+    }
 }

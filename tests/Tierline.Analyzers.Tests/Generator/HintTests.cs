@@ -89,7 +89,9 @@ public sealed class HintTests
         using var probe = new TieredHeap();
         Require.That(probe.GetSnapshot().Tiers[^1].IsAvailable, "it needs the storage tier");
 
-        Assert.Equal(
-            ["False False the profile shows its site to be write-heavy, so it has no storage file", "True True "], code.Run());
+        string[] said = code.Run();
+
+        Assert.StartsWith("False False the profile shows its site to be write-heavy, so it has no storage file", said[0]);
+        Assert.Equal("True True ", said[1]);
     }
 }

@@ -11,6 +11,18 @@ public sealed class DisposalTests
     [InlineData("float M() { var b = [|Tiered.MapFile<float>(\"w\")|]; return b[0]; }")]
     [InlineData("unsafe void M() { var b = [|NEW|]; fixed (int* p = b) *p = 1; }")]
     [InlineData("Action M() => () => { var b = [|NEW|]; b[0] = 1; };")]
+    [InlineData("void M(bool quit) { var b = [|NEW|]; if (quit) return; b.Dispose(); }")]
+    [InlineData("void M(int n) { var b = [|NEW|]; if (n < 0) throw new IOException(); b.Dispose(); }")]
+    [InlineData("void M(Action a) { var b = [|NEW|]; try { a(); b.Dispose(); } catch (IOException) { } }")]
+    [InlineData("void M() { var b = [|NEW|]; b = NEW; b.Dispose(); }")]
+    [InlineData("void M() { TieredBuffer<int>? b = null; for (int i = 0; i < 9; i++) b = [|NEW|]; b?.Dispose(); }")]
+    [InlineData("void M(int[] all) { foreach (int i in all) { var b = [|NEW|]; if (i == 0) continue; b.Dispose(); } }")]
+    [InlineData("async Task M() { var b = [|NEW|]; await Task.Yield(); b[0] = 1; }")]
+    [InlineData("void M() { var b = [|NEW|]; Parallel.For(0, 9, i => b[i] = 1); }")]
+    [InlineData("long M() { var b = [|NEW|]; long sum = 0; foreach (int x in b) sum += x; return sum + b.Count(x => x > 0); }")]
+    [InlineData("void M() { Run(); static void Run() { var b = [|NEW|]; b.Fill(1); } }")]
+    [InlineData("class A : IDisposable { TieredBuffer<int> _a = NEW, _b = [|NEW|]; public void Dispose() => _a.Dispose(); }")]
+    [InlineData("TieredBuffer<int> B { get; } public Shop() => B = [|NEW|];")]
     public Task A_buffer_that_is_only_used_is_reported(string members) => Shop(members).Expect("TL0003");
 
     [Theory]
@@ -27,8 +39,16 @@ public sealed class DisposalTests
     [InlineData("Action M() { var a = NEW; var b = NEW; Action end = a.Dispose; return () => { end(); b[0] = 1; }; }")]
     [InlineData("IEnumerable<IDisposable> M() { var b = NEW; yield return b; }")]
     [InlineData("void M() { var a = NEW; var b = a; b.Dispose(); var c = NEW; if (c is { } d) d.Dispose(); }")]
-    [InlineData("IDisposable M(IDisposable? given, int kind) { var b = given ?? NEW; return kind switch { 0 => b, _ => NEW }; }")]
+    [InlineData("IDisposable M(IDisposable? given, int kind) { return kind switch { 0 => given ?? NEW, _ => NEW }; }")]
     [InlineData("void M(int[] pinned) { Tiered.Track(pinned); }")]
+    [InlineData("static readonly TieredBuffer<int> Table = NEW; int M() => Table[0];")]
+    [InlineData("TieredBuffer<int> _b = NEW; void Grow() { var old = _b; _b = NEW; old.CopyTo(_b); old.Dispose(); }")]
+    [InlineData("TieredBuffer<int>? _b; void M() { _b?.Dispose(); _b = NEW; } int N() => (_b ??= NEW)[0];")]
+    [InlineData("IDisposable M(Action a) { var b = NEW; try { a(); return b; } catch { b.Dispose(); throw; } }")]
+    [InlineData("void M(bool big) { var b = big ? NEW : null; if (big) b!.Dispose(); }")]
+    [InlineData("Task M() { var b = NEW; return Task.Run(() => { using (b) b[0] = 1; }); }")]
+    [InlineData(
+        "bool M(int n, out TieredBuffer<int>? b) { b = NEW; if (n > 0) return true; b.Dispose(); b = null; return false; }")]
     public Task A_buffer_that_is_disposed_or_handed_on_is_not(string members) => Shop(members).Expect("TL0003");
 
     [Theory]
@@ -51,6 +71,16 @@ public sealed class DisposalTests
     [InlineData("Span<int> M() { var b = NEW; try { return [|b.AsSpan()|]; } finally { b.Dispose(); } }")]
     [InlineData("Memory<int> _m; void M(out Span<int> s) { using var b = NEW; s = [|b.AsSpan()|]; _m = [|b.AsMemory()|]; }")]
     [InlineData("Span<int> M() { using var b = NEW; var s = b.AsSpan(); b.Dispose(); return [|s|]; }")]
+    [InlineData("void M(int n) { var b = NEW; var s = b.AsSpan(); for (int i = 0; i < n; i++) { [|s|][0] = 1; b.Dispose(); } }")]
+    [InlineData("void M(Action a) { var b = NEW; Span<int> s = b; try { a(); } catch { b.Dispose(); } [|s|][0] = 1; }")]
+    [InlineData("Func<int> M() { using var b = NEW; return [|() => b[0]|]; }")]
+    [InlineData("Task M() { using var b = NEW; return [|Task.Run(() => b.Fill(1))|]; }")]
+    [InlineData("void M(Stream s) { using var b = Tiered.Allocate<byte>(Big); _ = [|s.WriteAsync(b.AsMemory())|]; }")]
+    [InlineData("IEnumerable<int> M() { using var b = NEW; return [|b.Where(x => x > 0)|]; }")]
+    [InlineData("record View(Memory<int> Data); View M() { using var b = NEW; return [|new View(b.AsMemory())|]; }")]
+    [InlineData("TextReader M() { using var b = NEW; return [|new StreamReader(b.AsStream())|]; }")]
+    [InlineData("Span<int> M() { using var b = NEW; return [|b[1..3]|]; }")]
+    [InlineData("int M() { var b = NEW; b.Dispose(); return [|b|][0]; }")]
     public Task A_view_that_outlives_its_buffer_is_reported_once(string members) => Shop(members).Expect("TL0004");
 
     [Theory]
@@ -80,6 +110,13 @@ public sealed class DisposalTests
     [InlineData(
         "void M(Shop a, Shop b) { var s = a._b.AsSpan(); b._b.Dispose(); s[0] = 1; } readonly TieredBuffer<int> _b = NEW;")]
     [InlineData("void M() { var b = NEW; var s = b.AsSpan(); goto use; end: b.Dispose(); return; use: s[0] = 1; goto end; }")]
+    [InlineData("async Task M() { using var b = NEW; Task[] all = [Task.Run(() => b[0]), Task.Run(() => b[1])]; await "
+        + "Task.WhenAll(all); }")]
+    [InlineData("int M() { using var b = NEW; var t = Task.Run(() => b[0]); t.Wait(); return Task.Run(() => b[1]).Result; }")]
+    [InlineData("async Task M(Stream s) { using var b = NEW; await b.AsStream().CopyToAsync(s).ConfigureAwait(false); }")]
+    [InlineData("List<int> M() { using var b = NEW; return b.Where(x => x > 0).ToList(); }")]
+    [InlineData("string M() { using var b = NEW; return new StreamReader(b.AsStream()).ReadToEnd(); }")]
+    [InlineData("Task<int> M() { using var b = NEW; return Task.FromResult(b[0]); }")]
     public Task A_view_that_ends_in_time_or_is_copied_is_not(string members) => Shop(members).Expect("TL0004");
 
     private static Code Shop(string members) => new($"class Shop {{ {members.Replace("NEW", "Tiered.Allocate<int>(Big)")} }}");

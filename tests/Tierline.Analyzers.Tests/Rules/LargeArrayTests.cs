@@ -23,6 +23,26 @@ public sealed class LargeArrayTests
     public Task An_array_of_constant_size_is_reported_if_it_is_large_unmanaged_and_kept(string members) =>
         new Code($"class Shop {{ {members} }}").Expect("TL0001");
 
+    [Theory]
+    [InlineData("const int K = 1 << 10; static int N => K * K * 64; readonly byte[] _a = [|new byte[N]|];")]
+    [InlineData("readonly int _n = Big; readonly byte[] _a; Shop() => _a = [|new byte[Math.Max(_n, 1)]|];")]
+    [InlineData("readonly byte[] _a; Shop(int n = Big) => _a = [|new byte[n]|];")]
+    [InlineData("readonly byte[] _a; Shop(int n) => _a = new byte[n]; Shop() [|: this(Big)|] { } static Shop Small = new(300);")]
+    [InlineData("class Grid(int w, int h) { readonly float[] _a = new float[w * h]; } Grid _g = [|new(8192, 8192)|], _s = "
+        + "new(800, 600);")]
+    [InlineData("static int[] Make(int n) => new int[n]; int[] _a = [|Make(Big)|]; int M() => Make(Big).Length;")]
+    [InlineData("HashSet<long> _a = [|new(Big)|]; Queue<int> _b = [|new(Big)|]; List<string> _c = new(Big);")]
+    [InlineData("List<int> _a = []; void M() { [|_a.Capacity = Big|]; [|_a.EnsureCapacity(Big)|]; }")]
+    [InlineData("List<byte[]> _a = []; void M() { for (int i = 0; i < 16; i++) _a.Add([|new byte[8 << 20]|]); }")]
+    [InlineData("byte[]? _a; void M() { int n = Big; n = 1; _a = new byte[n]; }")]
+    [InlineData("int _n = Big; byte[]? _a; void M(int n) { _n = n; _a = new byte[_n]; }")]
+    [InlineData("byte[]? _a; void M(int n) => _a = new byte[Math.Min(n, Big)];")]
+    [InlineData("int M(Stream s) { var a = new byte[Big]; using var m = new MemoryStream(a); s.CopyTo(m); return a[0]; }")]
+    [InlineData("void M() { byte[] a = System.Buffers.ArrayPool<byte>.Shared.Rent(Big); "
+        + "System.Buffers.ArrayPool<byte>.Shared.Return(a); }")]
+    public Task Sizes_are_followed_through_variables_calls_and_collections(string members) =>
+        new Code($"class Shop {{ {members} }}").Expect("TL0001");
+
     [Fact]
     public async Task The_size_is_a_setting()
     {
@@ -31,9 +51,9 @@ public sealed class LargeArrayTests
             Settings = [("tierline.large_allocation_size", "8MiB")],
         };
 
-        Assert.Equal(
-            ["The array 'Shop._a' takes 8 MiB; in a TieredBuffer<byte> its cold parts could leave DRAM"],
-            await code.Expect("TL0001"));
+        Assert.StartsWith(
+            "The array 'Shop._a' takes 8 MiB; in a TieredBuffer<byte> its cold parts could leave DRAM.",
+            Assert.Single(await code.Expect("TL0001")));
     }
 
     [Theory]
@@ -93,7 +113,7 @@ public sealed class LargeArrayTests
         """).Profiled(Entry.Cold("Shop.Load", $", \"elementType\": \"{name}\"")).Expect("TL0001");
 
     [Fact]
-    public async Task Two_arrays_of_one_method_are_told_apart_by_line_or_not_at_all()
+    public async Task Two_arrays_of_one_method_are_told_apart_by_line_or_else_the_method_is_named()
     {
         var code = new Code("""
             partial class Shop
@@ -107,6 +127,7 @@ public sealed class LargeArrayTests
 
         await code.Profiled(Entry.Hot("Shop..ctor", """, "line": 1"""), Entry.Cold("Shop..ctor", """, "line": 4"""))
             .Expect("TL0001");
-        await (code with { Marked = code.Text }).Profiled(Entry.Cold("Shop..ctor", Doubles)).Expect("TL0001");
+        await (code with { Marked = code.Text.Replace("Shop(", "[|Shop|](") }).Profiled(Entry.Cold("Shop..ctor", Doubles))
+            .Expect("TL0001");
     }
 }

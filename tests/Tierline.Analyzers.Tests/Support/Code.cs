@@ -17,6 +17,7 @@ internal sealed record Code(string Marked)
         global using System.IO;
         global using System.Linq;
         global using System.Runtime.InteropServices;
+        global using System.Threading;
         global using System.Threading.Tasks;
         global using static Probe;
 
@@ -55,6 +56,8 @@ internal sealed record Code(string Marked)
 
     public SourceReferenceResolver? Resolver { get; init; }
 
+    public MetadataReference[] OtherReferences { get; init; } = [];
+
     public string Text => Marked.Replace("[|", "").Replace("|]", "");
 
     public Code Adopting => this with { Settings = [.. Settings, ("build_property.TierlineAdopt", "true")] };
@@ -79,7 +82,7 @@ internal sealed record Code(string Marked)
             [.. Files.Select(file =>
                 CSharpSyntaxTree.ParseText(SourceText.From(file.Text, Encoding.UTF8), ParseOptions, file.Path))];
         bool isProgram = trees[0].GetCompilationUnitRoot().Members.Any(SyntaxKind.GlobalStatement);
-        return CSharpCompilation.Create("Shop", trees, References, new CSharpCompilationOptions(
+        return CSharpCompilation.Create("Shop", trees, [.. References, .. OtherReferences], new CSharpCompilationOptions(
             isProgram ? OutputKind.ConsoleApplication : OutputKind.DynamicallyLinkedLibrary,
             allowUnsafe: true,
             checkOverflow: true,

@@ -7,10 +7,20 @@ namespace Tierline.Analyzers.Tests.Support;
 internal static class Fixer
 {
     /// <summary>Fixes the one diagnostic that the code has. Null if no fix is offered.</summary>
-    public static async Task<Code?> Fix(this Code code, CodeFixProvider provider)
+    public static async Task<Code?> Fix(this Code code, CodeFixProvider provider, MetadataReference[]? secondTarget = null)
     {
         using var workspace = new AdhocWorkspace();
         (Project project, Diagnostic[] diagnostics) = await Open(workspace, code, provider);
+        if (secondTarget is not null)
+        {
+            // Projects that have the same files are the targets of one project file.
+            Project other = project.Solution.AddProject("Shop(other)", "Shop", LanguageNames.CSharp)
+                .WithParseOptions(code.ParseOptions)
+                .WithCompilationOptions(project.CompilationOptions!)
+                .WithMetadataReferences(secondTarget);
+            project = WithFiles(other, code).Solution.GetProject(project.Id)!;
+        }
+
         Diagnostic diagnostic = Assert.Single(diagnostics);
         List<CodeAction> actions = [];
         await provider.RegisterCodeFixesAsync(new CodeFixContext(
@@ -34,12 +44,14 @@ internal static class Fixer
             .WithParseOptions(code.ParseOptions)
             .WithCompilationOptions(code.Compile().Options)
             .WithMetadataReferences(Code.References);
-        project =
-            code.Files.Aggregate(project, (all, file) => all.AddDocument(file.Path, file.Text, filePath: file.Path).Project);
+        project = WithFiles(project, code);
         Compilation compilation = (await project.GetCompilationAsync())!;
         Assert.Empty(compilation.GetDiagnostics().Where(diagnostic => diagnostic.Severity == DiagnosticSeverity.Error));
         return (project, [.. (await code.Analyze(compilation)).Where(found => provider.FixableDiagnosticIds.Contains(found.Id))]);
     }
+
+    private static Project WithFiles(Project project, Code code) =>
+        code.Files.Aggregate(project, (all, file) => all.AddDocument(file.Path, file.Text, filePath: file.Path).Project);
 
     private static async Task<Code> Apply(Code code, Project project, CodeAction action)
     {
