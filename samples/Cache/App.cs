@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using Cache.Serving;
-using Cache.Storage;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
@@ -9,26 +8,24 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
-using Tierline;
+using Tierline.Caching;
 
 namespace Cache;
 
-/// <summary>Puts the heap, the store and Kestrel together, and serves until the process is told to stop.</summary>
+/// <summary>Puts the store and Kestrel together, and serves until the process is told to stop.</summary>
 internal static class App
 {
     private const int MaxClients = 10_000;
 
     public static async Task RunAsync(Arguments arguments)
     {
-        using TieredHeap heap = CreateHeap(arguments.IsPlain, out TieringOptions options);
-        using var store = new Store(heap, arguments.CapacityBytes);
-        using var janitor = new Janitor(store, options);
+        using TieredCache store = CreateStore(arguments);
         ListenOptions? listener = null;
 
         WebApplicationBuilder builder = WebApplication.CreateEmptyBuilder(new WebApplicationOptions());
         builder.Logging.AddSimpleConsole().SetMinimumLevel(LogLevel.Warning)
             .AddFilter("Microsoft.Extensions.Hosting", LogLevel.Critical); // A failure to start is reported below, in one line.
-        builder.Services.AddSingleton(new Commands(store, new Info(store, heap)));
+        builder.Services.AddSingleton(new Commands(store, new Info(store, arguments.IsPlain ? "none" : "adaptive")));
         builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
         {
             kestrel.Limits.MaxConcurrentConnections = MaxClients;
@@ -43,16 +40,17 @@ internal static class App
         Console.WriteLine($"Listening on {listener!.IPEndPoint}");
         Console.WriteLine(
             arguments.IsPlain ? "Values are in plain memory."
-            : store.Log.GetSnapshot().Note is { } note ? $"Values cannot leave DRAM: {note}"
+            : store.GetStatistics().Problem is { } note ? $"Values cannot leave DRAM: {note}"
             : "Cold values will leave DRAM; INFO tiering shows where they are.");
         await app.WaitForShutdownAsync();
     }
 
-    private static TieredHeap CreateHeap(bool isPlain, out TieringOptions options)
+    private static TieredCache CreateStore(Arguments arguments)
     {
         try
         {
-            return new TieredHeap(options = Tiering.Options(isPlain));
+            return new TieredCache(
+                new() { SizeLimit = arguments.CapacityBytes, Evicts = false, Tiering = Tiering.Options(arguments.IsPlain) });
         }
         catch (ArgumentException e)
         {

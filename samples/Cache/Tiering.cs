@@ -2,7 +2,7 @@ using Tierline;
 
 namespace Cache;
 
-/// <summary>The heap's settings.</summary>
+/// <summary>The store's settings.</summary>
 internal static class Tiering
 {
     public static TieringOptions Options(bool isPlain)
@@ -22,7 +22,7 @@ internal static class Tiering
 
         if (isPlain)
         {
-            (options.Tiers, options.Policy) = ("none", "none");
+            (options.Tiers, options.Policy, options.FastBudget) = ("none", "none", null);
         }
 
         return options;

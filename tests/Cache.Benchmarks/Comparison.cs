@@ -31,10 +31,10 @@ internal sealed class Comparison(Plan plan) : IDisposable
 
     public void Dispose() => _contenders.ForEach(contender => contender.Dispose());
 
-    private static double Median(IEnumerable<double> values) => values.Order().ElementAt(values.Count() / 2);
-
-    private static string Spread(IEnumerable<double> values, string format) =>
+    public static string Spread(IEnumerable<double> values, string format) =>
         string.Format(null, $"{{0:{format}}} ({{1:{format}}} to {{2:{format}}})", Median(values), values.Min(), values.Max());
+
+    private static double Median(IEnumerable<double> values) => values.Order().ElementAt(values.Count() / 2);
 
     private void PrintRows(string workload)
     {
@@ -79,8 +79,7 @@ internal sealed class Comparison(Plan plan) : IDisposable
             Take();
         }
 
-        // Demotion follows a round in which values are regrouped and a whole one in which their old segments are quiet.
-        // YCSB's tail keeps segments busy, so there is less to wait for.
+        // Values leave in the second round in which they are not read. YCSB's tail leaves few idle, so there is less to wait for.
         (int learning, double minTurns) = (turns.Count, (workload == "target" ? 3.5 : 1.5) * round);
         do
         {

@@ -16,7 +16,7 @@ internal sealed class FasterStore : IDisposable
         _store = new FasterKV<SpanByte, SpanByte>(new FasterKVSettings<SpanByte, SpanByte>
         {
             LogDevice = _device,
-            IndexSize = plan.Keys * 32L,
+            IndexSize = (long)System.Numerics.BitOperations.RoundUpToPowerOf2((ulong)plan.Keys * 32),
             PageSize = pageBytes,
             MemorySize = hasReadCache ? plan.BudgetBytes / 16 : plan.BudgetBytes,
             ReadCacheEnabled = hasReadCache,

@@ -9,12 +9,14 @@ internal sealed class Load(Plan plan, Func<IClient> connect) : IDisposable
 {
     public const int Clients = 2;
 
-    private const int MaxBatchesInATurn = 1_000_000, FillBatch = 64;
+    private const int TimedBatches = 8192, FillBatch = 64;
 
     private static readonly TimeSpan MaxFillTime = TimeSpan.FromMinutes(10);
 
     private readonly (IClient Client, Random Random)[] _clients =
         [.. Enumerable.Range(1, Clients).Select(seed => (connect(), new Random(seed)))];
+
+    private readonly float[][] _waits = [.. Enumerable.Range(0, Clients).Select(_ => new float[TimedBatches])];
 
     public void Fill()
     {
@@ -24,7 +26,7 @@ internal sealed class Load(Plan plan, Func<IClient> connect) : IDisposable
             for (int first = client * FillBatch; first < plan.Keys; first += Clients * FillBatch)
             {
                 _clients[client].Client.Execute(clock.Elapsed < MaxFillTime
-                    ? [.. Enumerable.Range(first, FillBatch).Select(key => new Operation(key, IsWrite: true))]
+                    ? [.. Enumerable.Range(first, Math.Min(FillBatch, plan.Keys - first)).Select(key => new Operation(key, IsWrite: true))]
                     : throw new TimeoutException($"Loading takes more than {MaxFillTime}; pass a smaller --size."));
             }
 
@@ -36,9 +38,11 @@ internal sealed class Load(Plan plan, Func<IClient> connect) : IDisposable
     {
         var workload = new Workload(workloadName, plan.Keys);
         var clock = Stopwatch.StartNew();
-        List<float>[] waits = OnEach(client =>
+        int[] counts = OnEach(client =>
         {
-            List<float> microseconds = [];
+            // Only the last batches are kept, since the list is in the DRAM that is measured.
+            float[] microseconds = _waits[client];
+            int batches = 0;
             var batch = new Operation[plan.Pipeline];
             do
             {
@@ -49,14 +53,14 @@ internal sealed class Load(Plan plan, Func<IClient> connect) : IDisposable
 
                 long start = Stopwatch.GetTimestamp();
                 _clients[client].Client.Execute(batch);
-                microseconds.Add((float)Stopwatch.GetElapsedTime(start).TotalMicroseconds);
+                microseconds[batches++ % microseconds.Length] = (float)Stopwatch.GetElapsedTime(start).TotalMicroseconds;
             }
-            while (clock.Elapsed < time && microseconds.Count < MaxBatchesInATurn);
-            return microseconds;
+            while (clock.Elapsed < time);
+            return batches;
         });
         double seconds = clock.Elapsed.TotalSeconds;
-        float[] all = [.. waits.SelectMany(list => list).Order()];
-        return new Turn(all.Length * plan.Pipeline / seconds, all[(int)(all.Length * 0.99)]);
+        float[] all = [.. counts.Zip(_waits, (count, waits) => waits.Take(count)).SelectMany(list => list).Order()];
+        return new Turn((double)counts.Sum() * plan.Pipeline / seconds, all[(int)(all.Length * 0.99)]);
     }
 
     public void Dispose() => Array.ForEach(_clients, each => each.Client.Dispose());

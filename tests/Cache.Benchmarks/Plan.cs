@@ -5,17 +5,23 @@ namespace Cache.Benchmarks;
 /// <summary>What to run, and how large.</summary>
 internal sealed record Plan(long Bytes, int Pipeline, bool IsQuick)
 {
-    private static readonly string[] AllTables = ["servers", "stores"];
+    public const int MaxPipeline = 256;
+
+    private static readonly string[] AllTables = ["large", "small", "servers", "stores"];
 
     public string[] Tables { get; private init; } = [];
 
     public string[] Workloads { get; private init; } = [];
 
-    public int Keys => (int)(Bytes / Records.ValueBytes);
+    public int Keys { get; init; } = (int)(Bytes / Records.PageBytes);
+
+    public int LeastBytes { get; init; } = Records.PageBytes;
+
+    public int MostBytes { get; init; } = Records.PageBytes;
 
     public long CapacityBytes => 2 * Bytes;
 
-    public long BudgetBytes => Bytes / 4;
+    public long BudgetBytes { get; init; } = Bytes / 4;
 
     public TimeSpan TurnTime => TimeSpan.FromSeconds(IsQuick ? 0.02 : 1);
 
@@ -30,7 +36,7 @@ internal sealed record Plan(long Bytes, int Pipeline, bool IsQuick)
         bool isQuick = words.Remove("--quick");
         string size = Take("--size") ?? (isQuick ? "16MiB" : "4GiB"), depth = Take("--pipeline") ?? "16";
         return MemoryBudget.TryParse(size, out MemoryBudget parsed) && parsed.Bytes is >= 16 << 20 and <= 64L << 30
-            && long.IsPow2(parsed.Bytes.Value) && int.TryParse(depth, out int pipeline) && pipeline is >= 1 and <= 256
+            && long.IsPow2(parsed.Bytes.Value) && int.TryParse(depth, out int pipeline) && pipeline is >= 1 and <= MaxPipeline
             && !words.Except(AllTables).Except(Workload.Names).Any()
                 ? new Plan(parsed.Bytes.Value, pipeline, isQuick) { Tables = Named(AllTables), Workloads = Named(Workload.Names) }
                 : null;

@@ -1,8 +1,8 @@
 using Cache.Benchmarks;
 
-if (args is ["worker", string engine, string bytes, string pipeline, string folder])
+if (args is ["worker", string engine, string json, string folder])
 {
-    Worker.Serve(engine, new Plan(long.Parse(bytes, null), int.Parse(pipeline, null), IsQuick: false), folder);
+    Worker.Serve(engine, System.Text.Json.JsonSerializer.Deserialize<Plan>(json), folder);
     return 0;
 }
 
@@ -10,11 +10,21 @@ if (!OperatingSystem.IsLinux() || Plan.Parse(args) is not { } plan)
 {
     Console.Error.WriteLine(
         """
-        Usage, on Linux: [servers] [stores] [target] [ycsb-c] [ycsb-b] [--size 4GiB] [--pipeline 16] [--quick]
+        Usage, on Linux: [large] [small] [servers] [stores] [target] [ycsb-c] [ycsb-b] [--size 4GiB] [--pipeline 16] [--quick]
         Name the tables and workloads to run, or none for all. The size is a power of two from 16MiB to 64GiB, and the
         pipeline from 1 to 256. --quick only shows that the benchmarks run; its figures mean nothing.
         """);
     return 2;
+}
+
+if (plan.Tables.Contains("large"))
+{
+    Footprint.Print(plan, keys: 260_000, leastBytes: 200, mostBytes: 8000);
+}
+
+if (plan.Tables.Contains("small"))
+{
+    Footprint.Print(plan, keys: 10_000_000, leastBytes: 100, mostBytes: 100);
 }
 
 Console.WriteLine(
@@ -32,7 +42,7 @@ if (plan.Tables.Contains("servers"))
 if (plan.Tables.Contains("stores"))
 {
     using var stores = new Comparison(plan);
-    Array.ForEach(Worker.Engines, engine => stores.Add(new Worker(engine, plan)));
+    Array.ForEach(Worker.Stores, engine => stores.Add(new Worker(engine, plan)));
     stores.Print($"Stores, in process, each given {plan.BudgetBytes >> 20:N0} MiB for values");
 }
 

@@ -52,7 +52,7 @@ internal sealed class RespClient : IClient
 
             if (!operation.IsWrite)
             {
-                Records.Check(operation.Key, replies.Slice(ValueStart.Length, Records.ValueBytes));
+                Records.Check(operation.Key, replies.Slice(ValueStart.Length, Records.PageBytes));
             }
 
             replies = replies[ReplyBytes(operation)..];
@@ -62,7 +62,7 @@ internal sealed class RespClient : IClient
     public void Dispose() => _socket.Dispose();
 
     private static int ReplyBytes(Operation operation) =>
-        operation.IsWrite ? Ok.Length : ValueStart.Length + Records.ValueBytes + 2;
+        operation.IsWrite ? Ok.Length : ValueStart.Length + Records.PageBytes + 2;
 
     private Span<byte> Receive(int bytes)
     {

@@ -1,19 +1,25 @@
-using Cache.Storage;
+using Tierline.Caching;
 
 namespace Cache.Benchmarks;
 
-internal sealed class StoreClient(Store store) : IClient
+/// <summary>The reads of a batch that go to disk overlap, as FASTER's do.</summary>
+internal sealed class StoreClient(TieredCache store) : IClient
 {
-    private readonly byte[] _key = new byte[Records.KeyBytes], _value = Records.NewValue(), _read = Records.NewValue();
+    private readonly byte[] _keys = new byte[Plan.MaxPipeline * Records.KeyBytes], _value = Records.NewValue(), _read = Records.NewValue();
 
     public void Execute(Operation[] batch)
     {
-        foreach ((int number, bool isWrite) in batch)
+        for (int index = 0; index < batch.Length; index++)
         {
-            Span<byte> key = Records.Key(number, _key);
+            store.Prefetch(Records.Key(batch[index].Key, KeyAt(index)));
+        }
+
+        for (int index = 0; index < batch.Length; index++)
+        {
+            (int number, bool isWrite) = batch[index];
             bool isDone = isWrite
-                ? store.TrySet(key, Records.Stamp(number, _value))
-                : store.TryRead(key, _read, static (value, copy) => value.CopyTo(copy));
+                ? store.TrySet(KeyAt(index), Records.Stamp(number, _value))
+                : store.TryRead(KeyAt(index), _read, static (value, copy) => value.CopyTo(copy));
             Records.Check(number, !isDone ? [] : isWrite ? _value : _read);
         }
     }
@@ -21,4 +27,6 @@ internal sealed class StoreClient(Store store) : IClient
     public void Dispose()
     {
     }
+
+    private Span<byte> KeyAt(int index) => _keys.AsSpan(index * Records.KeyBytes, Records.KeyBytes);
 }

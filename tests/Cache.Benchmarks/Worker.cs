@@ -1,36 +1,43 @@
-using Cache.Storage;
-using Tierline;
+using System.Diagnostics;
+using System.Text.Json;
+using Microsoft.Extensions.Caching.Distributed;
+using Microsoft.Extensions.Caching.Memory;
+using Microsoft.Extensions.Options;
+using NeoSmart.Caching.Sqlite;
+using Tierline.Caching;
 
 namespace Cache.Benchmarks;
 
 /// <summary>A store and its clients in a process of their own, so that the kernel can say what DRAM is that store's.</summary>
 internal sealed class Worker : Contender
 {
-    public static readonly string[] Engines = [FasterLog, FasterReadCache, Sample];
+    public static readonly string[] Stores = [FasterLog, FasterReadCache, Store], Caches = [InMemory, Sqlite, FasterReadCache, Distributed];
 
     private const string FasterLog = "FASTER, reads copied to the tail", FasterReadCache = "FASTER, read cache";
-    private const string Sample = "Cache's store";
+    private const string InMemory = "`MemoryDistributedCache`", Sqlite = "NeoSmart.Caching.Sqlite";
+    private const string Store = "`TieredCache`", Distributed = "`TieredCache` as `IDistributedCache`";
 
     public Worker(string engine, Plan plan)
-        : base(engine, isTiered: engine == Sample) =>
-        Start(Dotnet, typeof(Worker).Assembly.Location, "worker", engine, $"{plan.Bytes}", $"{plan.Pipeline}", Folder);
+        : base(engine, isTiered: engine == Store) =>
+        Start(Dotnet, typeof(Worker).Assembly.Location, "worker", engine, JsonSerializer.Serialize(plan), Folder);
 
     /// <summary>The child's side: does what each line of its input says, and answers with a line.</summary>
     public static void Serve(string engine, Plan plan, string folder)
     {
-        if (engine != Sample)
+        Records.Lengths = (plan.LeastBytes, plan.MostBytes);
+        object store = engine switch
         {
-            using var faster = new FasterStore(plan, folder, engine == FasterReadCache);
-            Obey(plan, faster.Connect);
-            return;
-        }
-
-        TieringOptions options = Tiering.Options(isPlain: false);
-        options.FastBudget = plan.BudgetBytes;
-        using var heap = new TieredHeap(options);
-        using var store = new Store(heap, plan.CapacityBytes);
-        using var janitor = new Janitor(store, options);
-        Obey(plan, () => new StoreClient(store));
+            InMemory => new MemoryDistributedCache(Options.Create(new MemoryDistributedCacheOptions { SizeLimit = null })),
+            Sqlite => OpenSqlite(folder),
+            Distributed => new TieredCache(new() { Tiering = { ColdAfter = Footprint.ColdAfter } }),
+            Store => new TieredCache(
+                new() { SizeLimit = plan.CapacityBytes, DramLimit = plan.BudgetBytes, Tiering = Tiering.Options(isPlain: false) }),
+            _ => new FasterStore(plan, folder, engine == FasterReadCache),
+        };
+        using var owner = store as IDisposable;
+        Obey(plan, () => engine == Store ? new StoreClient((TieredCache)store)
+            : store is FasterStore faster ? faster.Connect()
+            : new DistributedClient((IDistributedCache)store));
     }
 
     public override void Fill() => Ask("fill");
@@ -41,22 +48,32 @@ internal sealed class Worker : Contender
         return new Turn(double.Parse(figures[0], null), double.Parse(figures[1], null));
     }
 
+    /// <summary>The pause of a full collection.</summary>
+    public double CollectMilliseconds() => double.Parse(Ask("collect"), null);
+
+    private static SqliteCache OpenSqlite(string folder)
+    {
+        SQLitePCL.Batteries_V2.Init();
+        return new SqliteCache(new SqliteCacheOptions { CachePath = Path.Combine(folder, "cache.db") });
+    }
+
     private static void Obey(Plan plan, Func<IClient> connect)
     {
         using var load = new Load(plan, connect);
         while (Console.ReadLine() is { } line)
         {
-            Turn turn = default;
+            long start = Stopwatch.GetTimestamp();
             if (line.Split(' ') is [string workload, string time])
             {
-                turn = load.Run(workload, TimeSpan.Parse(time, null));
+                DistributedClient.TakesArrays = workload == Footprint.Arrays;
+                Turn turn = load.Run(workload, TimeSpan.Parse(time, null));
+                Console.WriteLine($"{turn.RequestsPerSecond} {turn.P99Microseconds}");
             }
             else
             {
-                load.Fill();
+                (line == "fill" ? load.Fill : (Action)GC.Collect)();
+                Console.WriteLine(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
             }
-
-            Console.WriteLine($"{turn.RequestsPerSecond} {turn.P99Microseconds}");
         }
     }
 

@@ -1,6 +1,6 @@
 namespace Cache.Benchmarks;
 
-/// <summary>Draws requests for a number of keys that is a power of two.</summary>
+/// <summary>Draws requests. For <c>target</c>, the number of keys is a power of two.</summary>
 internal sealed class Workload(string name, int keys)
 {
     public static readonly string[] Names = ["target", "ycsb-c", "ycsb-b"];
@@ -11,11 +11,12 @@ internal sealed class Workload(string name, int keys)
     private static readonly double ZetaOfTwo = 1 + Math.Pow(0.5, Theta);
     private static readonly double Eta = (1 - Math.Pow(2 / Ranks, 1 - Theta)) / (1 - (ZetaOfTwo / Zeta));
 
-    private readonly bool _isZipfian = name != "target";
+    private readonly bool _isZipfian = name != "target", _isTwentieth = name is Footprint.Buffers or Footprint.Arrays;
     private readonly double _writeShare = name == "ycsb-b" ? 0.05 : 0;
 
-    public Operation Next(Random random) =>
-        new(_isZipfian ? Zipfian(random) : HotTenth(random), random.NextDouble() < _writeShare);
+    public Operation Next(Random random) => _isTwentieth
+        ? new(random.Next(keys / 20) * 20, IsWrite: false)
+        : new(_isZipfian ? Zipfian(random) : HotTenth(random), random.NextDouble() < _writeShare);
 
     // An odd multiplier permutes the keys, and scatters the hot tenth evenly over the order of loading.
     private int HotTenth(Random random) =>

@@ -12,7 +12,7 @@ public sealed class ProgramTests
     [SkippableFact]
     public void Under_load_cold_values_leave_DRAM_by_themselves_and_INFO_says_so()
     {
-        Rig.OnStorage().Dispose();
+        Require.Storage();
         using var server = new Server([], ("TIERLINE_COLD_AFTER", "1s"), ("TIERLINE_TIERS", "storage"));
         using Wire wire = server.Connect();
         var random = new Random(1);

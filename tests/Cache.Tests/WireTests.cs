@@ -1,5 +1,6 @@
 using System.Net.Sockets;
-using Cache.Storage;
+using Cache.Resp;
+using Tierline.Caching;
 
 namespace Cache.Tests;
 
@@ -34,10 +35,10 @@ public sealed class WireTests(Server server) : IClassFixture<Server>
     public void The_largest_value_is_kept_and_one_byte_more_is_refused_with_the_limit()
     {
         using Wire other = server.Connect(), wire = server.Connect();
-        string value = new('v', Store.MaxValueBytes);
+        string value = new('v', RequestParser.MaxWordBytes);
 
         Assert.Equal("+OK", wire.Ask("SET", "large", value));
-        Assert.EndsWith($"the limit is {Store.MaxValueBytes}", wire.Ask("SET", "large", value + "v"));
+        Assert.EndsWith($"the limit is {RequestParser.MaxWordBytes}", wire.Ask("SET", "large", value + "v"));
         Assert.Null(wire.Read());
         Assert.Equal(value, other.Ask("GET", "large"));
     }
@@ -64,8 +65,8 @@ public sealed class WireTests(Server server) : IClassFixture<Server>
 
         Assert.Equal("+OK", wire.Ask("SET", "", ""));
         Assert.Equal("", wire.Ask("GET", ""));
-        Assert.Equal("+OK", wire.Ask("SET", new string('k', Store.MaxKeyBytes), "v"));
-        Assert.StartsWith("-ERR too many bytes in a key", wire.Ask("SET", new string('k', Store.MaxKeyBytes + 1), "v"));
+        Assert.Equal("+OK", wire.Ask("SET", new string('k', TieredCache.MaxKeyBytes), "v"));
+        Assert.StartsWith("-ERR too many bytes in a key", wire.Ask("SET", new string('k', TieredCache.MaxKeyBytes + 1), "v"));
         Assert.Equal("+OK", wire.Ask("QUIT"));
         Assert.Null(wire.Read());
     }

@@ -82,6 +82,8 @@ internal sealed class Ladder(Kernel kernel, Backing? backing, params IMover[] mo
         return Math.Max(0, above);
     }
 
+    public void ReadAhead(AddressRange range) => StorageMover.ReadAhead(kernel, range.Outward(Kernel.PageBytes));
+
     public bool IsUntouched(AddressRange range)
     {
         Span<long> bytes = stackalloc long[Tiers.Length];

@@ -1,6 +1,5 @@
 using System.Buffers;
 using System.Globalization;
-using Cache.Storage;
 
 namespace Cache.Resp;
 
@@ -8,7 +7,7 @@ namespace Cache.Resp;
 /// <remarks>It looks at each byte once, and takes memory only for bytes that have arrived, whatever a length promises.</remarks>
 internal sealed class RequestParser
 {
-    public const int MaxWords = 1 << 20, MaxWordBytes = Store.MaxValueBytes, MaxRequestBytes = 16 << 20, MaxLineBytes = 64 << 10;
+    public const int MaxWords = 1 << 20, MaxWordBytes = 2 << 20, MaxRequestBytes = 16 << 20, MaxLineBytes = 64 << 10;
 
     private readonly ArrayBufferWriter<byte> _partLine = new();
     private State _state;

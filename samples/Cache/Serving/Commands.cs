@@ -2,14 +2,14 @@ using System.Buffers;
 using System.IO.Pipelines;
 using System.Text;
 using Cache.Resp;
-using Cache.Storage;
+using Tierline.Caching;
 
 namespace Cache.Serving;
 
 /// <summary>Carries out requests.</summary>
-internal sealed class Commands(Store store, Info info)
+internal sealed class Commands(TieredCache store, Info info)
 {
-    private const int MaxNameBytes = 32;
+    private const int MaxNameBytes = 32, PrefetchedKeys = 32;
 
     /// <summary>Writes the reply to a request. False if the connection is to be closed after it.</summary>
     public ValueTask<bool> ExecuteAsync(Request request, PipeWriter output)
@@ -35,7 +35,7 @@ internal sealed class Commands(Store store, Info info)
                 output.WriteInteger(CountKeys(request, store.Contains));
                 break;
             case "DBSIZE" when arguments == 0:
-                output.WriteInteger(store.Count);
+                output.WriteInteger(store.GetStatistics().Count);
                 break;
             case "INFO":
                 output.WriteBulk(Encoding.UTF8.GetBytes(info.Describe(request)));
@@ -82,6 +82,12 @@ internal sealed class Commands(Store store, Info info)
         bool isOpen = true;
         for (int index = 1; index < request.Count && isOpen; index++)
         {
+            // The values that are on disk are read together, some keys at a time.
+            for (int ahead = index; index % PrefetchedKeys == 1 && ahead < Math.Min(request.Count, index + PrefetchedKeys); ahead++)
+            {
+                store.Prefetch(request[ahead]);
+            }
+
             Get(request[index], output);
             isOpen = await output.FlushIfFullAsync();
         }
@@ -95,9 +101,9 @@ internal sealed class Commands(Store store, Info info)
         {
             output.WriteError("ERR syntax error: SET takes a key and a value, and no options such as EX or NX");
         }
-        else if (request[1].Length > Store.MaxKeyBytes)
+        else if (request[1].Length > TieredCache.MaxKeyBytes)
         {
-            output.WriteError($"ERR too many bytes in a key; the limit is {Store.MaxKeyBytes}");
+            output.WriteError($"ERR too many bytes in a key; the limit is {TieredCache.MaxKeyBytes}");
         }
         else if (store.TrySet(request[1], request[2]))
         {
@@ -105,8 +111,9 @@ internal sealed class Commands(Store store, Info info)
         }
         else
         {
+            TieredCacheStatistics held = store.GetStatistics();
             output.WriteError(
-                $"OOM no room for the value, with {store.HeldBytes} of {store.CapacityBytes} bytes held; " +
+                $"OOM no room for the value, with {held.SizeBytes} of {held.SizeLimit} bytes held; " +
                 "delete keys, raise --capacity, or check the space left on the slow tier");
         }
     }

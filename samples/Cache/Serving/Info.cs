@@ -1,21 +1,23 @@
 using System.Text;
 using Cache.Resp;
-using Cache.Storage;
 using Tierline;
+using Tierline.Caching;
 
 namespace Cache.Serving;
 
 /// <summary>The text of INFO. A section is worked out only if it is asked for, since a snapshot walks the page tables.</summary>
-internal sealed class Info(Store store, TieredHeap heap)
+internal sealed class Info(TieredCache store, string policy)
 {
     private readonly long _startedAtMs = Environment.TickCount64;
 
     public string Describe(Request request)
     {
+        TieredCacheStatistics counts = store.GetStatistics();
         (string Name, Func<string[]> Lines)[] sections =
         [
-            ("Server", Server), ("Replication", () => ["role:master", "connected_slaves:0"]), ("Memory", Memory),
-            ("Tiering", Tiers), ("Stats", Stats), ("Keyspace", () => [$"db0:keys={store.Count},expires=0,avg_ttl=0"]),
+            ("Server", Server), ("Replication", () => ["role:master", "connected_slaves:0"]), ("Memory", () => Memory(counts)),
+            ("Tiering", () => Tiers(counts)), ("Stats", () => [$"keyspace_hits:{counts.Hits}", $"keyspace_misses:{counts.Misses}"]),
+            ("Keyspace", () => [$"db0:keys={counts.Count},expires=0,avg_ttl=0"]),
         ];
         bool all = request.Count == 1 || Names("all") || Names("default") || Names("everything");
         return string.Join("\r\n", sections
@@ -34,33 +36,31 @@ internal sealed class Info(Store store, TieredHeap heap)
         $"uptime_in_seconds:{(Environment.TickCount64 - _startedAtMs) / 1000}",
     ];
 
-    private string[] Memory() =>
+    private static string[] Memory(TieredCacheStatistics counts) =>
     [
-        $"used_memory:{store.HeldBytes}",
+        $"used_memory:{counts.SizeBytes}",
         $"used_memory_rss:{Environment.WorkingSet}",
-        $"maxmemory:{store.CapacityBytes}",
+        $"maxmemory:{counts.SizeLimit}",
         "maxmemory_policy:noeviction",
-        $"live_bytes:{store.Log.LiveBytes}",
-        $"dead_bytes:{store.Log.DeadBytes}",
-        $"hot_bytes:{store.Log.Segments.Where(segment => segment.Group == Group.Hot).Sum(segment => (long)segment.LiveBytes)}",
-        $"reclaimed_bytes:{store.Compactor.ReclaimedBytes}",
+        $"live_bytes:{counts.HotBytes + counts.ColdBytes}",
+        $"dead_bytes:{counts.DeadBytes}",
+        $"hot_bytes:{counts.HotBytes}",
+        $"reclaimed_bytes:{counts.ReclaimedBytes}",
     ];
 
-    private string[] Tiers()
+    private string[] Tiers(TieredCacheStatistics counts)
     {
-        TieringSnapshot snapshot = heap.GetSnapshot();
-        string? note = snapshot.EngineProblem ?? snapshot.Buffers.Select(buffer => buffer.Note).FirstOrDefault();
+        TieringSnapshot snapshot = store.GetSnapshot();
+        string? note = snapshot.EngineProblem ?? counts.Problem;
         return
         [
             $"fast_bytes:{snapshot.FastBytes}",
             $"slow_bytes:{snapshot.SlowBytes}",
-            $"slow_accesses:{snapshot.SlowAccesses}",
+            $"slow_accesses:{counts.ColdHits}",
             $"demoted_bytes:{snapshot.DemotedBytes}",
             $"promoted_bytes:{snapshot.PromotedBytes}",
-            $"tiering_policy:{snapshot.Policy}",
+            $"tiering_policy:{policy}",
             $"tiering_note:{note?.ReplaceLineEndings(" ")}",
         ];
     }
-
-    private string[] Stats() => [$"keyspace_hits:{store.Hits}", $"keyspace_misses:{store.Misses}"];
 }

@@ -1,0 +1,70 @@
+namespace Tierline.Caching.Logs;
+
+/// <summary>Values that are expected to be used alike. Each group is appended to segments of its own.</summary>
+internal enum Group
+{
+    /// <summary>Just written, so not yet known to be hot or cold.</summary>
+    Fresh,
+
+    /// <summary>Found to belong in their log.</summary>
+    Settled,
+}
+
+/// <summary>One filling of a part of a log: appended to, sealed, and freed once nothing in it is live.</summary>
+/// <param name="first">Its first granule.</param>
+/// <param name="granules">One, unless it is for a record that is larger.</param>
+/// <param name="group">What it is for.</param>
+internal sealed class Segment(int first, int granules, Group group)
+{
+    /// <summary>The unit in which Tierline moves and frees memory.</summary>
+    public const int GranuleBytes = 2 << 20;
+
+    private int _liveBytes, _writers, _strayBytes;
+    private volatile bool _isSealed;
+
+    public int First => first;
+
+    public int Granules => granules;
+
+    public long Offset => (long)first * GranuleBytes;
+
+    public int Bytes => granules * GranuleBytes;
+
+    public Group Group => group;
+
+    /// <summary>Rises with each segment that its log opens.</summary>
+    public long Number { get; init; }
+
+    public int UsedBytes { get; private set; }
+
+    public int LiveBytes => Volatile.Read(ref _liveBytes);
+
+    /// <summary>Whether it takes no more records, and those that it has are whole.</summary>
+    public bool IsComplete => _isSealed && Volatile.Read(ref _writers) == 0;
+
+    /// <summary>When its records were last judged, or it was first seen to be complete.</summary>
+    public TimeSpan? JudgedAt { get; set; }
+
+    public bool IsDemoted { get; set; }
+
+    /// <summary>What reads have brought back into DRAM since it was demoted.</summary>
+    public int StrayBytes => Volatile.Read(ref _strayBytes);
+
+    /// <summary>Takes room at the end, under the log's lock. <see cref="EndWrite"/> must follow.</summary>
+    public long BeginWrite(int bytes)
+    {
+        Interlocked.Increment(ref _writers);
+        Interlocked.Add(ref _liveBytes, bytes);
+        return Offset + (UsedBytes += bytes) - bytes;
+    }
+
+    public void EndWrite() => Interlocked.Decrement(ref _writers);
+
+    public void Release(int bytes) => Interlocked.Add(ref _liveBytes, -bytes);
+
+    public void Seal() => _isSealed = true;
+
+    public void AddStrays(int bytes) => Interlocked.Add(ref _strayBytes, bytes);
+
+    public int TakeStrays() => Interlocked.Exchange(ref _strayBytes, 0);
+}

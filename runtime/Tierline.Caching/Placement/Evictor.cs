@@ -1,0 +1,125 @@
+using Tierline.Caching.Indexing;
+using Tierline.Caching.Threading;
+
+namespace Tierline.Caching.Placement;
+
+/// <summary>Removes entries: those that have expired, and past a limit the one of a sample that is worth least.</summary>
+/// <remarks>
+/// An entry's worth is its reads over its age, much as in hyperbolic caching (Blankstein, Sen and Freedman, 2017). Sampling needs no
+/// list, so a read changes nothing but its own entry. The counts fade, and outlive an eviction, as TinyLFU's do.
+/// </remarks>
+internal sealed class Evictor(Store store, Heat heat, TimeProvider clock)
+{
+    private const int SampleSize = 64;
+
+    public static double P1 = 1, P2 = 4, P3 = 1;
+
+    private readonly Random _random = new(1);
+    private readonly Lock _gate = new();
+    private readonly (int Shard, Entry Entry)[] _sample = new (int, Entry)[SampleSize];
+    private ReadCounts _fadedAtReads;
+    private long _evictions, _fadedAtEvictions;
+    private int _nextShard;
+
+    public long Evictions => Volatile.Read(ref _evictions);
+
+    /// <summary>False if there is nothing to evict. The caller has entered the epoch, and holds no shard's lock.</summary>
+    public bool TryEvict()
+    {
+        (int Shard, Entry Entry) victim = default;
+        lock (_gate)
+        {
+            (long now, double least) = (clock.GetUtcNow().UtcTicks, double.MaxValue);
+            foreach ((int Shard, Entry Entry) each in _sample.AsSpan(0, store.Index.Sample(_random, _sample)))
+            {
+                double worth = each.Entry.ExpiresAt <= now ? 0 : Worth(each.Entry.Usage);
+                (victim, least) = worth < least ? (each, worth) : (victim, least);
+            }
+
+            if (_evictions - _fadedAtEvictions > P2 * store.Count)
+            {
+                Fade();
+            }
+        }
+
+        Shard shard = store.Index.Shards[victim.Shard];
+        lock (shard.Gate)
+        {
+            if (shard.SlotOf(victim.Entry.Hash, victim.Entry.Place) is >= 0 and int slot)
+            {
+                Evict(shard, slot);
+            }
+        }
+
+        return !victim.Entry.Place.IsNowhere;
+    }
+
+    /// <summary>Under the shard's lock.</summary>
+    public void Evict(Shard shard, int slot)
+    {
+        shard.AddGhost(shard.Table[slot]);
+        store.RemoveAt(shard, slot);
+        Interlocked.Increment(ref _evictions);
+    }
+
+    /// <summary>Halves all counts of reads once each key has had many, and sooner if reads go to the slow tier.</summary>
+    public void FadeIfDue(ReadCounts reads)
+    {
+        long count = Math.Max(store.Count, 1024);
+        lock (_gate)
+        {
+            if (reads.Hits - _fadedAtReads.Hits > 16 * count || reads.ColdHits - _fadedAtReads.ColdHits > count)
+            {
+                _fadedAtReads = reads;
+                Fade();
+            }
+        }
+    }
+
+    /// <summary>Goes on through the shards in which something has expired, for about so many slots. It reads no log.</summary>
+    public void RemoveExpired(long slots)
+    {
+        long now = clock.GetUtcNow().UtcTicks;
+        Shard[] shards = store.Index.Shards;
+        for (int left = shards.Length; left > 0 && slots > 0; left--)
+        {
+            Shard shard = shards[_nextShard = (_nextShard + 1) % shards.Length];
+            lock (shard.Gate)
+            {
+                slots -= shard.NextExpiry <= now ? RemoveExpired(shard, now) : 0;
+                shard.Trim();
+            }
+        }
+    }
+
+    private double Worth(Usage usage) => Math.Pow(usage.Reads + P3, P1) / (Math.Max(0, usage.AgeAt(heat.Time)) + 1);
+
+    private int RemoveExpired(Shard shard, long now)
+    {
+        (Table table, long next) = (shard.Table, Expiry.Never);
+        for (int slot = 0; slot < table.Capacity; slot++)
+        {
+            while (!table[slot].Place.IsNowhere && table[slot].ExpiresAt <= now)
+            {
+                store.RemoveAt(shard, slot);
+            }
+
+            next = table[slot].Place.IsNowhere ? next : Math.Min(next, table[slot].ExpiresAt);
+        }
+
+        shard.NextExpiry = next;
+        return table.Capacity;
+    }
+
+    private void Fade()
+    {
+        _fadedAtEvictions = _evictions;
+        foreach (Table table in store.Index.Shards.Select(shard => shard.Table))
+        {
+            for (int slot = 0; slot < table.Capacity; slot++)
+            {
+                table[slot].Usage = table[slot].Usage.Halved;
+            }
+        }
+    }
+}

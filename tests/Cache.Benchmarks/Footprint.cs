@@ -1,0 +1,62 @@
+using System.Diagnostics;
+
+namespace Cache.Benchmarks;
+
+/// <summary>The DRAM, speed and pauses of caches of which one value in twenty is in use. The first is the baseline.</summary>
+internal static class Footprint
+{
+    public const string Buffers = "twentieth", Arrays = "twentieth-arrays";
+
+    public static readonly TimeSpan ColdAfter = TimeSpan.FromSeconds(5);
+
+    public static void Print(Plan plan, int keys, int leastBytes, int mostBytes)
+    {
+        // FASTER's sizes are powers of two, and this is the least that holds the values in use.
+        plan = plan with { Keys = plan.IsQuick ? 2560 : keys, LeastBytes = leastBytes, MostBytes = mostBytes, BudgetBytes = 128 << 20 };
+        Worker[] workers = [.. Worker.Caches.Select(engine => new Worker(engine, plan))];
+        try
+        {
+            Array.ForEach(workers, worker => worker.Fill());
+            Console.WriteLine(
+                $"""
+                ### {plan.Keys:N0} values of {leastBytes:N0} to {mostBytes:N0} B, one in twenty in use
+
+                | Cache | DRAM, MiB | Of the first's | 1,000 reads/s | Into a buffer, to the first | By `Get`, to the first | Full collection, ms |
+                |---|---|---|---|---|---|---|
+                """);
+            PrintRows(plan, workers);
+        }
+        finally
+        {
+            Array.ForEach(workers, worker => worker.Dispose());
+        }
+    }
+
+    private static void PrintRows(Plan plan, Worker[] workers)
+    {
+        List<double[]> buffers = [], arrays = [];
+        for (var clock = Stopwatch.StartNew(); buffers.Count == 0 || (!plan.IsQuick && clock.Elapsed < TimeSpan.FromMinutes(2));)
+        {
+            buffers.Add([.. workers.Select(worker => worker.Run(Buffers, plan.TurnTime / 4).RequestsPerSecond)]);
+            arrays.Add([.. workers.Select(worker => worker.Run(Arrays, plan.TurnTime / 4).RequestsPerSecond)]);
+        }
+
+        double[] dram = [.. workers.Select(worker => (double)worker.DramBytes)];
+        foreach ((int index, Worker worker) in workers.Index())
+        {
+            string[] cells =
+            [
+                worker.Name,
+                $"{dram[index] / (1 << 20):N0}",
+                $"{dram[index] / dram[0]:0%}",
+                Comparison.Spread([.. buffers.TakeLast(21).Select(turn => turn[index] / 1000)], "N0"),
+                Comparison.Spread([.. buffers.TakeLast(21).Select(turn => turn[index] / turn[0])], "N2"),
+                Comparison.Spread([.. arrays.TakeLast(21).Select(turn => turn[index] / turn[0])], "N2"),
+                Comparison.Spread([.. Enumerable.Range(0, 3).Select(_ => worker.CollectMilliseconds())], "N1"),
+            ];
+            Console.WriteLine($"| {string.Join(" | ", cells)} |");
+        }
+
+        Console.WriteLine();
+    }
+}
