@@ -15,6 +15,16 @@ internal static class Require
 
     public static void Linux() => That(OperatingSystem.IsLinux(), "it needs Linux");
 
+    /// <summary>Cold memory needs a disk under a temporary folder or the user's own.</summary>
+    public static void Storage()
+    {
+        Linux();
+        string[] folders = ["/var/tmp", Path.GetTempPath(), Environment.GetFolderPath(Environment.SpecialFolder.UserProfile)];
+        That(
+            folders.Any(folder => Directory.Exists(folder) && new DriveInfo(folder).DriveType == DriveType.Fixed),
+            "it needs a local disk");
+    }
+
     /// <summary>The path of a file of public test data, which is not part of the repository.</summary>
     public static string Data(string relativePath)
     {

@@ -149,7 +149,8 @@ public sealed class PlacementTests
             copy.ResetWrittenCount();
             cache.TryGet(key, copy);
             copy.ResetWrittenCount();
-            Assert.True(cache.TryGetAsync(key, copy) is { IsCompletedSuccessfully: true });
+            ValueTask<bool> read = cache.TryGetAsync(key, copy);
+            Assert.True(read.IsCompletedSuccessfully && read.Result);
         }
 
         long Allocated(Action<string> action)

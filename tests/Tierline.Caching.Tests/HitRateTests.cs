@@ -1,0 +1,79 @@
+using System.Runtime.InteropServices;
+using BitFaster.Caching.Lfu;
+using BitFaster.Caching.Scheduler;
+using Tierline.Simulation;
+using Tierline.Simulation.Traces;
+using Xunit.Abstractions;
+
+namespace Tierline.Caching.Tests;
+
+public sealed class HitRateTests(ITestOutputHelper output)
+{
+    private const int MaxAccesses = 1_000_000;
+
+    [SkippableTheory]
+    [InlineData("sprite")]
+    [InlineData("cloudphysics")]
+    [InlineData("web12")]
+    [InlineData("orm-busy")]
+    public void Past_its_limit_it_hits_about_as_often_as_BitFasters_TinyLFU(string name)
+    {
+        (int[] keys, int distinct) = Load(name);
+        foreach (int percent in (int[])[2, 5, 10, 25])
+        {
+            int entries = distinct * percent / 100;
+            (double ours, double theirs) = (HitRate(keys, entries), TinyLfuHitRate(keys, entries));
+            output.WriteLine($"{name}, {entries} entries: {ours:P1} against {theirs:P1}");
+            Assert.True(ours >= theirs - 0.02, $"{entries} entries: {ours:P1} against {theirs:P1}");
+        }
+    }
+
+    [Fact]
+    public void Tune()
+    {
+        var all = new[] { "sprite", "cloudphysics", "web12", "orm-busy" }.Select(Load).SelectMany(t => new[] { 2, 5, 10, 25 }.Select(p => (Keys: t.Keys[..Math.Min(t.Keys.Length, 300000)], N: t.Distinct * p / 100))).ToArray();
+        double[] theirs = [.. all.Select(c => TinyLfuHitRate(c.Keys, c.N))];
+        List<string> lines = [string.Join(" ", theirs.Select(x => $"{x * 100,5:F1}"))];
+        foreach (var p in new[] { (1, 4, 1), (1.5, 4, 1), (2, 4, 1), (1, 4, .3), (1, 1, 1), (1, 16, 1), (2.0, 16.0, 1.0), (1.5, 1, .5) })
+        {
+            (Placement.Evictor.P1, Placement.Evictor.P2, Placement.Evictor.P3) = p;
+            lines.Add(string.Join(" ", all.AsParallel().AsOrdered().Select((c, i) => $"{(HitRate(c.Keys, c.N) - theirs[i]) * 100,5:F1}")) + p);
+        }
+
+        File.WriteAllLines("/tmp/tune", lines);
+    }
+
+    private static (int[] Keys, int Distinct) Load(string name)
+    {
+        (string path, TraceOptions options) = PublicTraces.All[name];
+        using ITrace trace = TraceFile.Read(Testing.Require.Data(path), options);
+        List<int> keys = [];
+        Simulator.ForEachChunk(trace, (pages, _) => keys.AddRange(keys.Count < MaxAccesses ? pages : []), default);
+        return ([.. keys], keys.Distinct().Count());
+    }
+
+    private static double HitRate(int[] keys, int entries)
+    {
+        using var rig = new Rig(options => options.SizeLimit = entries * (2L * sizeof(int) + TieredCache.EntryOverheadBytes));
+        for (int index = 0; index < keys.Length; index++)
+        {
+            ReadOnlySpan<byte> key = MemoryMarshal.AsBytes(keys.AsSpan(index, 1));
+            Assert.True(rig.Cache.TryRead(key, 0, static (_, _) => { }) || rig.Cache.TrySet(key, key));
+            if (index % 1000 == 0)
+            {
+                rig.Tend();
+            }
+        }
+
+        Assert.Equal(entries, rig.Counts.Count);
+        return (double)rig.Counts.Hits / keys.Length;
+    }
+
+    private static double TinyLfuHitRate(int[] keys, int entries)
+    {
+        var cache = new ConcurrentLfu<int, int>(1, entries, new ForegroundScheduler(), EqualityComparer<int>.Default);
+        int misses = 0;
+        Array.ForEach(keys, key => cache.GetOrAdd(key, _ => misses++));
+        return 1 - ((double)misses / keys.Length);
+    }
+}
