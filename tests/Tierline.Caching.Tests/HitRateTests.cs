@@ -28,21 +28,6 @@ public sealed class HitRateTests(ITestOutputHelper output)
         }
     }
 
-    [Fact]
-    public void Tune()
-    {
-        var all = new[] { "sprite", "cloudphysics", "web12", "orm-busy" }.Select(Load).SelectMany(t => new[] { 2, 5, 10, 25 }.Select(p => (Keys: t.Keys[..Math.Min(t.Keys.Length, 300000)], N: t.Distinct * p / 100))).ToArray();
-        double[] theirs = [.. all.Select(c => TinyLfuHitRate(c.Keys, c.N))];
-        List<string> lines = [string.Join(" ", theirs.Select(x => $"{x * 100,5:F1}"))];
-        foreach (var p in new[] { (1, 4, 1), (1.5, 4, 1), (2, 4, 1), (1, 4, .3), (1, 1, 1), (1, 16, 1), (2.0, 16.0, 1.0), (1.5, 1, .5) })
-        {
-            (Placement.Evictor.P1, Placement.Evictor.P2, Placement.Evictor.P3) = p;
-            lines.Add(string.Join(" ", all.AsParallel().AsOrdered().Select((c, i) => $"{(HitRate(c.Keys, c.N) - theirs[i]) * 100,5:F1}")) + p);
-        }
-
-        File.WriteAllLines("/tmp/tune", lines);
-    }
-
     private static (int[] Keys, int Distinct) Load(string name)
     {
         (string path, TraceOptions options) = PublicTraces.All[name];

@@ -21,8 +21,8 @@ public sealed class PlacementTests
 
         rig.Pass(3, () => rig.Read(hot, length));
 
-        // Beside the hot values there are three open segments and two spare ones.
-        Assert.InRange(rig.Cache.GetSnapshot().FastBytes, hot.Length * length, (hot.Length * length * 5 / 4) + (10 * MiB));
+        // A segment may be a quarter idle. Beside the hot values there are three open segments and two spare ones.
+        Assert.InRange(rig.Cache.GetSnapshot().FastBytes, hot.Length * length, (hot.Length * (length + 24) * 4 / 3) + (10 * MiB));
         Assert.InRange(rig.Cache.GetSnapshot().SlowBytes, 0.85 * keys * length, 1.2 * keys * length);
         Assert.InRange(rig.Counts.IndexBytes, 24 * keys, 40 * keys);
         Assert.Equal(0, rig.Counts.ColdHits);

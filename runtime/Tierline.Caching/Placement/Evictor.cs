@@ -5,14 +5,12 @@ namespace Tierline.Caching.Placement;
 
 /// <summary>Removes entries: those that have expired, and past a limit the one of a sample that is worth least.</summary>
 /// <remarks>
-/// An entry's worth is its reads over its age, much as in hyperbolic caching (Blankstein, Sen and Freedman, 2017). Sampling needs no
+/// An entry's worth is its reads, squared, over its age, much as in hyperbolic caching (Blankstein, Sen and Freedman, 2017). Sampling needs no
 /// list, so a read changes nothing but its own entry. The counts fade, and outlive an eviction, as TinyLFU's do.
 /// </remarks>
 internal sealed class Evictor(Store store, Heat heat, TimeProvider clock)
 {
-    private const int SampleSize = 64;
-
-    public static double P1 = 1, P2 = 4, P3 = 1;
+    private const int SampleSize = 64, TurnoversPerFade = 16;
 
     private readonly Random _random = new(1);
     private readonly Lock _gate = new();
@@ -36,7 +34,7 @@ internal sealed class Evictor(Store store, Heat heat, TimeProvider clock)
                 (victim, least) = worth < least ? (each, worth) : (victim, least);
             }
 
-            if (_evictions - _fadedAtEvictions > P2 * store.Count)
+            if (_evictions - _fadedAtEvictions > TurnoversPerFade * store.Count)
             {
                 Fade();
             }
@@ -92,7 +90,7 @@ internal sealed class Evictor(Store store, Heat heat, TimeProvider clock)
         }
     }
 
-    private double Worth(Usage usage) => Math.Pow(usage.Reads + P3, P1) / (Math.Max(0, usage.AgeAt(heat.Time)) + 1);
+    private double Worth(Usage usage) => (usage.Reads + 1.0) * (usage.Reads + 1) / (Math.Max(0, usage.AgeAt(heat.Time)) + 1);
 
     private int RemoveExpired(Shard shard, long now)
     {
