@@ -8,9 +8,6 @@ internal sealed class Machine
     /// <summary>What crossing to the other socket adds to an access.</summary>
     public const double RemoteNs = 60;
 
-    /// <summary>What an access to a base page loses where memory starts in huge pages.</summary>
-    public const double PageWalkNs = 25;
-
     // Load is the traffic of about this many of the latest accesses.
     private const double LoadWindow = 2000;
 
@@ -122,7 +119,7 @@ internal sealed class Machine
         }
 
         _fastPageAccesses += (double)count * (_settings.FastPages - Free[0] - (_settings.FourNodes ? Free[1] : 0));
-        (_accesses, _accessNs, PageWalks) = (_accesses + count, _accessNs + (PageWalks * PageWalkNs), 0);
+        (_accesses, _accessNs, PageWalks) = (_accesses + count, _accessNs + (PageWalks * _settings.PageWalkNs), 0);
         Array.Clear(Accesses);
     }
 

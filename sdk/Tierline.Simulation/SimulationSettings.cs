@@ -26,6 +26,11 @@ internal sealed record SimulationSettings
     /// <summary>What moving one page costs, in either direction.</summary>
     public double MigrationNs { get; init; } = 4000;
 
+    /// <summary>What an access to a base page loses where memory starts in huge pages.</summary>
+    public double PageWalkNs { get; init; } = 25;
+
+    public double TolerableSlowdown { get; init; } = 0.01;
+
     /// <summary>
     /// The time that a trace without times is spread over; null for ten minutes, or 25,000 accesses a second if that is longer.
     /// </summary>

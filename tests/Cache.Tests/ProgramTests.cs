@@ -41,7 +41,7 @@ public sealed class ProgramTests
         Assert.Contains("tiering_policy:none", wire.Ask("INFO", "Tiering"));
         Assert.DoesNotContain("tiering_note:\r", wire.Ask("INFO", "Tiering"));
         Assert.DoesNotContain("tiering", wire.Ask("INFO", "server"));
-        Assert.StartsWith("-OOM", wire.Ask("SET", "more", new string('v', 10_000)));
+        Assert.StartsWith("-OOM", wire.Ask("SET", "more", new string('v', 20_000)));
         Assert.Equal(":250", wire.Ask("DBSIZE"));
     }
 

@@ -51,24 +51,37 @@ internal static unsafe class DiskBenchmark
     /// </summary>
     public static void Latency(Size size)
     {
-        (double Off, double On)[] rounds = [.. Enumerable.Range(0, size.Rounds).Select(_ =>
+        (Tail Off, Tail On)[] rounds = [.. Enumerable.Range(0, size.Rounds).Select(_ =>
         {
             using var engine = new Rig(new TieringOptions { ColdAfter = size.ColdAfter / 5 });
             using TieredBuffer<byte> buffer = engine.Heap.Allocate<byte>(size.Bytes).Filled();
             Engine.Counters moved = engine.Heap.Core.Model.Counters;
             var clock = Stopwatch.StartNew();
-            double off = TailMicroseconds(buffer, size, () => clock.Elapsed < size.ColdAfter / 4);
+            Tail off = Measure(buffer, size, () => clock.Elapsed < size.ColdAfter / 4);
             engine.Start();
-            TailMicroseconds(buffer, size, () => moved.DemotedBytes == 0 && InTime());
-            return (off, TailMicroseconds(buffer, size, () => moved.DemotedBytes < size.Bytes * 0.8 && InTime()));
+            Measure(buffer, size, () => moved.DemotedBytes == 0 && InTime());
+            return (off, Measure(buffer, size, () => moved.DemotedBytes < size.Bytes * 0.8 && InTime()));
 
             bool InTime() => clock.Elapsed.TotalSeconds < 120 ? true : throw new TimeoutException("The buffer was not demoted.");
         })];
-        Markdown.Head("p99.9 without demotion, µs", "During demotion, µs", "Ratio");
-        Markdown.Row(
-            Size.Spread(rounds.Select(round => round.Off), "0.0"),
-            Size.Spread(rounds.Select(round => round.On), "0.0"),
-            Size.Spread(rounds.Select(round => round.On / round.Off), "0.00"));
+        Markdown.Head("", "p99.9, µs", "Requests/s", "Preempted/s", "TLB flushes/s", "Disk interrupts/s", "Stolen by the host, %");
+        Print("Without demotion", [.. rounds.Select(round => round.Off)]);
+        Print("During it", [.. rounds.Select(round => round.On)]);
+        Console.WriteLine($"\nThe ratio is {Size.Spread(rounds.Select(round => round.On.P999 / round.Off.P999), "0.00")}.");
+
+        static void Print(string name, Tail[] tails) => Markdown.Row(
+        [
+            name,
+            Size.Spread(tails.Select(tail => tail.P999), "0.0"),
+            .. Enumerable.Range(0, tails[0].Rates.Length).Select(at => Size.Spread(tails.Select(tail => tail.Rates[at]), "0")),
+        ]);
+    }
+
+    private static Tail Measure(TieredBuffer<byte> buffer, Size size, Func<bool> goesOn)
+    {
+        (long[] before, var clock) = (Interruptions.Read(), Stopwatch.StartNew());
+        double p999 = TailMicroseconds(buffer, size, goesOn, out long requests), seconds = clock.Elapsed.TotalSeconds;
+        return new Tail(p999, [requests / seconds, .. Interruptions.Read().Zip(before, (now, then) => (now - then) / seconds)]);
     }
 
     private static double ScanDemoted(Size size)
@@ -91,7 +104,7 @@ internal static unsafe class DiskBenchmark
         });
     }
 
-    private static double TailMicroseconds(TieredBuffer<byte> buffer, Size size, Func<bool> goesOn)
+    private static double TailMicroseconds(TieredBuffer<byte> buffer, Size size, Func<bool> goesOn, out long served)
     {
         // A histogram in tenths of a microsecond, so that measuring allocates nothing.
         int[] counts = new int[1_000_000];
@@ -111,8 +124,11 @@ internal static unsafe class DiskBenchmark
         while (goesOn());
 
         long below = 0;
+        served = requests;
         return Array.FindIndex(counts, count => (below += count) >= requests * 0.999) / 10.0;
     }
+
+    private sealed record Tail(double P999, double[] Rates);
 }
 
 internal static partial class Direct

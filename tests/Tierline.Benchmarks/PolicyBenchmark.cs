@@ -15,7 +15,8 @@ internal static class PolicyBenchmark
     private static readonly string[] Papers = ["pet", "memtis", "autotiering", "colloid", "hotbox"];
     private static readonly string[] Columns = ["adaptive", .. Papers, "none", "lru", "optimal"];
 
-    public static void Run(bool quick)
+    /// <summary>With <paramref name="files"/>, which have a page number a line, it judges those alone.</summary>
+    public static void Run(bool quick, string[] files)
     {
         List<(string Policy, double PerSecond)> speeds = [];
         foreach (AccessModel model in Enum.GetValues<AccessModel>())
@@ -24,7 +25,8 @@ internal static class PolicyBenchmark
                 $"| `{model.ToString().ToLowerInvariant()}` | Slow, ns | {string.Join(" | ", Columns)} | "
                     + "adaptive / best paper |");
             Console.WriteLine($"|{string.Concat(Enumerable.Repeat("---|", Columns.Length + 3))}");
-            double[] ratios = [.. Traces(quick).SelectMany(trace => Compare(trace.Name, trace.Trace, model, speeds))];
+            double[] ratios = [.. (files.Length > 0 ? Traces(files) : Traces(quick))
+                .SelectMany(trace => Compare(trace.Name, trace.Trace, model, speeds))];
             Console.WriteLine($"\nGeometric mean {Math.Exp(ratios.Average(Math.Log)):0.000}, worst {ratios.Max():0.000}.\n");
         }
 
@@ -35,6 +37,15 @@ internal static class PolicyBenchmark
         }
 
         Console.WriteLine();
+    }
+
+    private static IEnumerable<(string Name, ITrace Trace)> Traces(string[] files)
+    {
+        foreach (string file in files)
+        {
+            using ITrace trace = TraceFile.Read(file, new());
+            yield return (Path.GetFileName(file).Split('.')[0], trace);
+        }
     }
 
     private static IEnumerable<(string Name, ITrace Trace)> Traces(bool quick)

@@ -5,7 +5,8 @@ using Tierline.Benchmarks.Workloads;
 // --quick only shows that the benchmarks run; its figures mean nothing.
 bool quick = args.Contains("--quick"), isSandboxed = false;
 string? plotPath = args.SkipWhile(arg => arg != "--plot").ElementAtOrDefault(1);
-string[] named = [.. args.Except(["--quick", "--plot", plotPath])!];
+string[] traces = [.. args.Where(arg => arg != plotPath && File.Exists(arg))];
+string[] named = [.. args.Except(["--quick", "--plot", plotPath, .. traces])!];
 var size = quick
     ? new Size(64 * MiB, TimeSpan.FromMilliseconds(250), Rounds: 1)
     : new Size(2 * GiB, TimeSpan.FromSeconds(5), Rounds: 5);
@@ -25,7 +26,8 @@ using var plot = new MemoryStream();
     ("scale", () => ScaleBenchmark.Run(quick)),
     ("oversize", () => ScaleBenchmark.Oversize(quick)),
     ("policy-cost", () => PolicyCostBenchmark.Run(quick)),
-    ("policies", () => PolicyBenchmark.Run(quick)),
+    ("policies", () => PolicyBenchmark.Run(quick, traces)),
+    ("papers", () => PaperBenchmark.Run(quick)),
     ("profiler", () => ProfilerBenchmark.Run(quick)),
     ("stores", () => StoresBenchmark.Run(quick, named)),
     ("cache", () => RunDriver("tests/Cache.Benchmarks")),
@@ -42,6 +44,7 @@ if (named.Except(parts.Select(part => part.Name)).Except(narrowing).Any() || (ar
     Console.Error.WriteLine(
         $"Name any of {string.Join(", ", parts.Select(part => part.Name))}, or none for all.\n"
         + $"These narrow 'workloads' or 'stores': {string.Join(", ", narrowing)}.\n"
+        + "Trace files, with a page number a line, take the place of those of 'policies'.\n"
         + "--plot FILE.svg draws 'workloads' or 'scattered', whichever is last, and --quick makes a short run.");
     return 2;
 }

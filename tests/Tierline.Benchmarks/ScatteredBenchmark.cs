@@ -46,7 +46,7 @@ internal sealed unsafe class ScatteredBenchmark
             double best = Oracle(pages, Math.Max(faults, 0.01 / secondsPerFault));
             outcomes.Add(outcome);
             outcomes.AddRange(((double[])[0.0003, 0.001, 0.003, 0.01, 0.03, 0.1]).Select(slowdown =>
-                new Outcome(load.Name, WorkloadBenchmark.Oracle, Oracle(pages, slowdown / secondsPerFault), [slowdown], 0)));
+                new Outcome(load.Name, WorkloadBenchmark.Oracle, Oracle(pages, slowdown / secondsPerFault), new(1 + slowdown, 0), 0)));
             Markdown.Row(
                 load.Name, $"{outcome.Saved * 100:0.0}", $"{faults:0}", $"{outcome.Slowdown * 100:0.00}", $"{best * 100:0.0}",
                 best > 0.005
@@ -102,7 +102,7 @@ internal sealed unsafe class ScatteredBenchmark
 
         double saved = 1 - ((double)_table.Resident() / _table.Length), rate = (DirtiedBytes() - written) / window.TotalSeconds;
         return ((MajorFaults() - faults) / window.TotalSeconds,
-            new Outcome(_load.Name, "adaptive", saved, [_stalled / window], rate));
+            new Outcome(_load.Name, "adaptive", saved, new(1 + (_stalled / window), 0), rate));
     }
 
     // Requests come by the engine's clock, so they keep pace while that is hurried.

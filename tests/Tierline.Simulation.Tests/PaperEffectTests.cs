@@ -1,5 +1,6 @@
 using Tierline.Policies.AutoTiering;
 using Tierline.Policies.Memtis;
+using Tierline.Simulation.Experiments;
 
 namespace Tierline.Simulation.Tests;
 
@@ -7,14 +8,40 @@ namespace Tierline.Simulation.Tests;
 public sealed class PaperEffectTests
 {
     [Fact]
-    public void Memtis_raises_the_hit_ratio_by_splitting_skewed_huge_pages()
+    public void Memtis_is_faster_and_hits_more_by_splitting_skewed_huge_pages()
     {
-        using ITrace trace = Runs.Open("skew");
+        (double speedup, double hitRatioGain) = PaperExperiments.Memtis();
 
-        SimulationResult whole = Simulator.Run(trace, "", new MemtisPolicy(splits: false), trace.Eighth());
+        Assert.True(speedup > 1.1 && hitRatioGain > 0.5, $"{speedup}, {hitRatioGain}");
+    }
 
-        Assert.InRange(whole.HitRatio(), 0, 0.15);
-        Assert.InRange(Simulator.Run(trace, "memtis", trace.Eighth()).HitRatio(), 0.7, 1);
+    [Fact]
+    public void Pet_saves_two_fifths_within_its_tolerable_slowdown()
+    {
+        (double saved, double slowdown) = PaperExperiments.Pet(coldShare: 0.45);
+
+        Assert.InRange(saved, 0.35, 0.45);
+        Assert.InRange(slowdown, 0, 0.03);
+    }
+
+    [Fact]
+    public void Huge_pages_beat_hotbox_on_a_near_tier_and_lose_on_a_far_one()
+    {
+        Assert.InRange(PaperExperiments.HotBox(slowNs: 300), 0.5, 0.9);
+        Assert.InRange(PaperExperiments.HotBox(slowNs: 1000), 1.2, 2);
+    }
+
+    [SkippableTheory]
+    [InlineData("sprite")]
+    [InlineData("cloudphysics")]
+    [InlineData("web12")]
+    [InlineData("h264ref")]
+    public void No_policy_spends_much_more_on_moves_than_they_could_save(string name)
+    {
+        using ITrace trace = Runs.Open(name);
+        double none = Simulator.Run(trace, "none", trace.Eighth()).MeanAccessNs;
+
+        Assert.All(Runs.Papers, paper => Assert.InRange(Simulator.Run(trace, paper, trace.Eighth()).MeanAccessNs, 0, none * 2.3));
     }
 
     [Fact]
@@ -25,7 +52,7 @@ public sealed class PaperEffectTests
         var trace = new ListTrace(
             Enumerable.Range(0, 400_000).Select(index => random.Next(10) < 7 ? index % 3000 : 3000 + random.Next(13_000)));
 
-        SimulationResult with = Simulator.Run(trace, "memtis", trace.Eighth()), without =
+        SimulationResult with = Simulator.Run(trace, "", new MemtisPolicy(), trace.Eighth()), without =
             Simulator.Run(trace, "", new MemtisPolicy(hasWarmSet: false), trace.Eighth());
 
         Assert.InRange(with.MigratedBytes, 1, without.MigratedBytes * 0.97);

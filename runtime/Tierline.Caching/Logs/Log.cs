@@ -119,6 +119,18 @@ internal sealed unsafe class Log : IDisposable
         });
     }
 
+    public void DiscardSpares()
+    {
+        int[] spares;
+        lock (_gate)
+        {
+            spares = [.. _spares];
+            _spares.Clear();
+        }
+
+        Array.ForEach(spares, first => Discard(first, granules: 1));
+    }
+
     public void Dispose() => Buffer.Dispose();
 
     private void Discard(int first, int granules)

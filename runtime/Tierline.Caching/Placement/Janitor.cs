@@ -89,6 +89,7 @@ internal sealed class Janitor(Store store, Heat heat, Evictor evictor, DramBudge
         {
             _nextSweep = now + Times.Min(settings.ColdAfter, TimeSpan.FromSeconds(30));
             EvictStrays(budget.HasRoom ? 0 : budget.StrayBytes);
+            store.Hot.DiscardSpares();
         }
 
         lock (_compacting)

@@ -37,8 +37,11 @@ internal struct Block(Run run)
     /// <summary>Readings in the present scan interval.</summary>
     public int Readings;
 
-    /// <summary>Whether any of them showed an access.</summary>
-    public bool WasAccessed;
+    /// <summary>Those of them that showed an access.</summary>
+    public int Hits;
+
+    /// <summary>The faults that PET's canary pages would have taken in the present scan interval.</summary>
+    public float CanaryFaults;
 
     public readonly bool IsWatched => !Watch.IsEmpty;
 

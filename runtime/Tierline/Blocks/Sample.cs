@@ -15,7 +15,7 @@ internal readonly record struct SamplingPlan(double Period, int MaxBurst)
     public static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(50);
 
     /// <summary>What one sample costs the application and the engine together.</summary>
-    public static readonly TimeSpan SampleCost = new(ticks: 1);
+    public static readonly TimeSpan SampleCost = new(ticks: 2);
 
     public bool IsActive => Period > 0;
 

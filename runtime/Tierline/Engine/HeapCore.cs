@@ -300,7 +300,8 @@ internal sealed class HeapCore
                 IsInherited = backing is BorrowedBacking { IsInherited: true },
             };
             allocation.Enrolment = new Enrolment(allocation, region, ladder);
-            ladder.UsesBasePages = Engine?.Traits.HasFlag(PolicyTraits.BasePages) == true;
+            ladder.UsesBasePages =
+                Engine?.Traits.HasFlag(PolicyTraits.BasePages) == true && ladder.Tiers is [_, { IsPaged: false }, ..];
             ladder.ApplyPageSize(backing.Range);
         }
 

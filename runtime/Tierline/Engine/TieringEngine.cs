@@ -209,6 +209,8 @@ internal sealed class TieringEngine : IDisposable
             _moves.TryMoveOne(_buffers, promotion: false);
         }
 
+        // A promotion may mean that the hot set has moved.
+        _nextScan = Min(_nextScan, _model.Now + (_checkInterval / 2));
         _busyUntil = _promotingUntil = _model.Now + BusyFor;
         return true;
     }

@@ -15,12 +15,12 @@ internal static class Placer
         Granule[] granules = region.Granules;
         bool joinsRun = index == 0 || granules[index - 1].Target == level || index + 1 == granules.Length
             || granules[index + 1].Target == level;
-        if (!joinsRun && !context.TryTakeMappings(2))
+        int from = granules[index].Target, pages = region.PagesOf(index);
+        if (!context.TryTakeMoves(region, from, level, pages) || (!joinsRun && !context.TryTakeMappings(2)))
         {
             return false;
         }
 
-        int from = granules[index].Target, pages = region.PagesOf(index);
         context.FreePages[0] += region.FastPages(index);
         context.FreePages[from] += from > 0 ? pages : 0;
         region.SetTarget(new Run(index, 1), level);
@@ -37,7 +37,8 @@ internal static class Placer
             return TryMove(context, region, index, fast ? 0 : 1);
         }
 
-        if (region.Granules[index].Mask is null && !context.TryTakeMappings(2))
+        if (!context.TryTakeMoves(region, 0, Math.Max(1, (int)region.Granules[index].Target), pages: 1)
+            || (region.Granules[index].Mask is null && !context.TryTakeMappings(2)))
         {
             return false;
         }

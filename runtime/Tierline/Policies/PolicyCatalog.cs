@@ -15,11 +15,11 @@ internal static class PolicyCatalog
     private static readonly (string Name, Func<IPolicy?> Create)[] Entries =
     [
         (Default, () => new AdaptivePolicy()),
-        ("pet", () => new PetPolicy()),
-        ("memtis", () => new MemtisPolicy()),
-        ("autotiering", () => new AutoTieringPolicy()),
-        ("colloid", () => new ColloidPolicy()),
-        ("hotbox", () => new HotBoxPolicy()),
+        ("pet", () => new GuardedPolicy(new PetPolicy())),
+        ("memtis", () => new GuardedPolicy(new MemtisPolicy())),
+        ("autotiering", () => new GuardedPolicy(new AutoTieringPolicy())),
+        ("colloid", () => new GuardedPolicy(new ColloidPolicy())),
+        ("hotbox", () => new GuardedPolicy(new HotBoxPolicy())),
         ("none", () => null),
     ];
 

@@ -84,13 +84,40 @@ internal sealed class PolicyContext
     /// <summary>Mappings that splits, samples and partial moves may still take.</summary>
     public int SpareMappings { get; set; }
 
+    /// <summary>The pages that may still be moved between nodes. The last move may overdraw it.</summary>
+    public long SpareMoves { get; set; } = Unlimited;
+
     /// <summary>Accesses to demoted memory that the policy saw in accessed bits; whoever runs it collects them.</summary>
     public long SlowAccesses { get; set; }
+
+    public long CountPages()
+    {
+        long pages = 0;
+        foreach (Region region in Regions)
+        {
+            pages += region.Range.Length / region.PageBytes;
+        }
+
+        return pages;
+    }
 
     public double LatencyNs(Region region, int level) =>
         LoadedLatencyNs.GetValueOrDefault(region.Tiers[level], region.Tiers[level].LatencyNs);
 
     public TimeSpan PenaltyOf(Tier tier) => tier.IsPaged ? FaultCost ?? tier.PagePenalty : tier.PagePenalty;
+
+    /// <summary>Whether pages may go from one level to another. Moves to and from swap or storage are paced by the device.</summary>
+    public bool TryTakeMoves(Region region, int from, int to, long pages)
+    {
+        bool isCounted = from != to && !region.IsPaged(Math.Max(from, to)) && SpareMoves < Unlimited;
+        if (isCounted && SpareMoves <= 0)
+        {
+            return false;
+        }
+
+        SpareMoves -= isCounted ? pages : 0;
+        return true;
+    }
 
     public bool TryTakeMappings(int count)
     {

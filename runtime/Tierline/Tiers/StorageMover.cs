@@ -81,13 +81,18 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
     /// </summary>
     public void Promote(AddressRange range, AddressRange next)
     {
-        if (range != _opened && !TryOpen(range))
+        bool isOpen = range == _opened || TryOpen(range);
+        _opened = !next.IsEmpty && TryOpen(next) ? next : default;
+        if (isOpen)
+        {
+            ParallelReads.Populate(kernel, range, Granule.LiveBytes);
+        }
+        else
         {
             ReadAhead(kernel, range);
+            kernel.Advise(range, Advice.PopulateRead);
         }
 
-        _opened = !next.IsEmpty && TryOpen(next) ? next : default;
-        kernel.Advise(range, Advice.PopulateRead);
         Reset(range);
     }
 

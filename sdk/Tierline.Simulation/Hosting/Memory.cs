@@ -91,6 +91,9 @@ internal sealed class Memory
         int level = _reclaimer is null ? _machine.Allocate(_layout.PagesPerGranule) : 1;
         _levels.AsSpan(granule << _layout.Shift, _layout.PagesPerGranule).Fill((byte)level);
         Settle(granule, level, now);
+
+        // A first touch is no move.
+        _region.Granules[granule].MovedAt = _reclaimer is null ? default : now;
         return level;
     }
 

@@ -39,12 +39,12 @@ internal sealed class PolicyHost : IPlacement
         _context = new PolicyContext
         {
             ColdAfter = settings.ColdAfter,
-            TolerableSlowdown = 0.01,
+            TolerableSlowdown = settings.TolerableSlowdown,
             TouchCost = TimeSpan.Zero,
             HasBudget = true,
             FastPages = machine.FastPages,
             MigrationNs = settings.MigrationNs,
-            PageWalkNs = Machine.PageWalkNs,
+            PageWalkNs = settings.PageWalkNs,
         };
         _context.Regions.Add(_region);
         Scan();

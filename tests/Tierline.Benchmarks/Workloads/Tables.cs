@@ -7,12 +7,11 @@ internal sealed class Gups : Workload
 
     private readonly TieredBuffer<long> _table;
     private readonly long _hot;
-    private readonly bool _writes;
     private long _start, _steps;
 
     public Gups(TieredHeap heap, long bytes, double hotShare, bool writes)
     {
-        (_table, _writes) = (Load(heap, bytes), writes);
+        (_table, Writes) = (Load(heap, bytes), writes);
         _hot = (long)(_table.Length * hotShare);
         _start = (_table.Length - _hot) * 3 / 10;
     }
@@ -25,7 +24,7 @@ internal sealed class Gups : Workload
         for (int count = 0; count < Operations; count++)
         {
             ref long cell = ref table[start + Next(hot)];
-            sum += _writes ? cell++ : cell;
+            sum += Writes ? cell++ : cell;
         }
 
         Sink += sum + (++_steps % StepsPerStray == 0 ? table[Next(table.Length)] : 0);
@@ -79,7 +78,8 @@ internal sealed class Ycsb : Workload
     private readonly TieredBuffer<long> _records;
     private readonly int _writePercent;
 
-    public Ycsb(TieredHeap heap, long bytes, int writePercent) => (_records, _writePercent) = (Load(heap, bytes), writePercent);
+    public Ycsb(TieredHeap heap, long bytes, int writePercent) =>
+        (_records, _writePercent, Writes) = (Load(heap, bytes), writePercent, writePercent > 0);
 
     public override void Step()
     {

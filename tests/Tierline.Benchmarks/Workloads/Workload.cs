@@ -29,6 +29,9 @@ internal abstract class Workload : IDisposable
     /// <summary>Keeps the work from being optimised away.</summary>
     public long Sink { get; protected set; }
 
+    /// <summary>Whether it rewrites its data, so that pauses matter.</summary>
+    public bool Writes { get; protected init; }
+
     public abstract void Step();
 
     /// <summary>What a programmer who knows the workload would do: demote all that it will not use (PET §3.2).</summary>

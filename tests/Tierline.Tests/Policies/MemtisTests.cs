@@ -59,10 +59,10 @@ public sealed class MemtisTests
     }
 
     [Theory]
-    [InlineData(1e6, 3.3, 5)]
-    [InlineData(1e9, 2800, 4000)]
+    [InlineData(1e6, 22, 27)]
+    [InlineData(1e9, 22_000, 27_000)]
     [InlineData(1e3, 1, 1)]
-    public void The_sampling_period_settles_where_samples_cost_three_percent_of_a_core(
+    public void The_sampling_period_settles_where_samples_cost_the_papers_slowdown(
         double accessesPerSecond, double least, double most)
     {
         var controller = new SamplingController();
@@ -84,11 +84,11 @@ public sealed class MemtisTests
         world.Run(1);
         Assert.Equal(31_250, PaperScale.Count(world.Context, 2_000_000));
 
-        policy.OnSamples(world.Context, world.Region, new Sample[30_000], 1);
+        policy.OnSamples(world.Context, world.Region, new Sample[30_000], 200);
         world.Run(1);
         Assert.InRange(world.Region.Granules[0].Hotness, 30_000u, 30_010u);
 
-        policy.OnSamples(world.Context, world.Region, new Sample[2000], 1);
+        policy.OnSamples(world.Context, world.Region, new Sample[2000], 200);
         world.Run(1);
         Assert.InRange(world.Region.Granules[0].Hotness, 16_000u, 16_010u);
     }

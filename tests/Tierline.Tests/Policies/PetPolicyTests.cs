@@ -24,12 +24,12 @@ public sealed class PetPolicyTests
 
     [Fact]
     public void An_allocation_is_split_at_one_gibibyte() =>
-        Assert.Equal([512, 512, 256], new World(new PetPolicy(), 1280).Blocks.Select(block => block.Run.Count));
+        Assert.Equal([512, 512, 256], new World(new PetPolicy(scalesBlocks: false), 1280).Blocks.Select(block => block.Run.Count));
 
     [Fact]
     public void An_idle_block_passes_through_each_phase_in_one_scan_interval()
     {
-        var world = new World(new PetPolicy(), 512);
+        var world = new World(new PetPolicy(scalesBlocks: false), 512);
 
         world.Run(9);
         Assert.Equal(BlockState.Normal, Assert.Single(world.Blocks).State);
@@ -50,7 +50,7 @@ public sealed class PetPolicyTests
     [Fact]
     public void A_hot_block_stays_normal_and_only_one_granule_of_it_is_watched()
     {
-        var world = new World(new PetPolicy(), 512);
+        var world = new World(new PetPolicy(scalesBlocks: false), 512);
 
         world.Run(100, () => world.Touch(0, 512));
 
@@ -61,7 +61,7 @@ public sealed class PetPolicyTests
     [Fact]
     public void Phase1_ends_in_one_normal_block_unless_more_is_cold_than_accessed()
     {
-        var world = new World(new PetPolicy(), 512);
+        var world = new World(new PetPolicy(scalesBlocks: false), 512);
         world.Run(11);
 
         world.Run(10, () => world.Touch(0, 256));
@@ -73,7 +73,7 @@ public sealed class PetPolicyTests
     [Fact]
     public void Phase2_splits_by_heat_merges_like_neighbours_and_returns_the_hot_canaries()
     {
-        var world = new World(new PetPolicy(), 512);
+        var world = new World(new PetPolicy(scalesBlocks: false), 512);
         world.Run(11);
 
         world.Run(20, () => world.Touch(128, 128));
@@ -90,7 +90,7 @@ public sealed class PetPolicyTests
     [InlineData(TierKind.Numa)]
     public void One_touch_of_a_canary_keeps_its_temporary_block_in_dram(TierKind kind)
     {
-        var world = new World(new PetPolicy(), 512, [kind == TierKind.Numa ? World.Node : Tier.Storage]);
+        var world = new World(new PetPolicy(scalesBlocks: false), 512, [kind == TierKind.Numa ? World.Node : Tier.Storage]);
         world.Run(22);
 
         world.Touch(world.At(1)[0], pages: 1);
@@ -99,15 +99,15 @@ public sealed class PetPolicyTests
         Assert.Equal(Enumerable.Range(0, 64), world.At(0));
     }
 
-    // At 1%, 100 µs a fault and 500 ms, th_total is 50, and th_block is 12.5 for each of four blocks.
+    // At 1%, th_total is the 602.4 faults that the paper would allow in 500 ms, and th_block 150.6 for each of four blocks.
     [Theory]
-    [InlineData(12, 0, 0)]
-    [InlineData(13, 1, 512)]
-    [InlineData(48, 1, 512)]
-    [InlineData(49, 1, 1024)]
+    [InlineData(150, 0, 0)]
+    [InlineData(151, 1, 512)]
+    [InlineData(512, 90, 512)]
+    [InlineData(512, 91, 1024)]
     public void A_block_is_promoted_past_th_block_and_any_accessed_block_at_th_total(int first, int second, int promoted)
     {
-        var world = new World(new PetPolicy(), 2048);
+        var world = new World(new PetPolicy(scalesBlocks: false), 2048);
         world.Run(35);
 
         world.Touch(0, pages: first);
@@ -118,9 +118,9 @@ public sealed class PetPolicyTests
     }
 
     [Fact]
-    public void Fault_counts_start_again_in_each_sampling_interval()
+    public void Fault_counts_start_again_in_each_counting_interval()
     {
-        var world = new World(new PetPolicy(), 2048);
+        var world = new World(new PetPolicy(scalesBlocks: false), 2048);
         world.Run(35);
 
         world.Run(20, () => world.Touch(0, pages: 2));
@@ -128,10 +128,27 @@ public sealed class PetPolicyTests
         Assert.Equal(0, world.Promoted);
     }
 
+    [Theory]
+    [InlineData(TierKind.Storage)]
+    [InlineData(TierKind.Numa)]
+    public void Blocks_are_scaled_to_the_memory_so_a_hot_eighth_keeps_only_itself_and_stray_reads_bring_nothing_back(TierKind kind)
+    {
+        var world = new World(new PetPolicy(), 256, [kind == TierKind.Numa ? World.Node : Tier.Storage]);
+        world.Run(35, () => world.Touch(64, 32));
+        Assert.Equal(Enumerable.Range(64, 32), world.At(0));
+
+        Enumerable.Range(0, 100).ToList().ForEach(stray => world.Touch(100 + stray, pages: 1));
+        world.Run(5, () => world.Touch(64, 32));
+        Assert.Equal(0, world.Promoted);
+
+        world.Run(35, () => world.Touch(200, 32));
+        Assert.Equal(Enumerable.Range(200, 32), world.At(0));
+    }
+
     [Fact]
     public void A_block_on_a_node_is_promoted_by_the_accessed_bits_of_its_canaries()
     {
-        var world = new World(new PetPolicy(), 1024, [World.Node]);
+        var world = new World(new PetPolicy(scalesBlocks: false), 1024, [World.Node]);
         world.Run(35);
 
         world.Run(2, () => world.Touch(512, 512));

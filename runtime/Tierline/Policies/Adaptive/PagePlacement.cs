@@ -16,9 +16,6 @@ namespace Tierline.Policies.Adaptive;
 /// </remarks>
 internal sealed class PagePlacement(ThrashDetector thrash)
 {
-    /// <summary>The rest of the tolerable slowdown is for looks and pauses, and keeps chance from causing promotions.</summary>
-    public const double SlowdownShare = 0.85;
-
     private const int DenseEighths = 7, LongestWatchInColdTimes = 32, MaxRefusalDoublings = 4;
 
     // A page that is expected back within this many cold times is not cold.
@@ -236,7 +233,8 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             ref PageWatch watch = ref granule.Pages;
 
             // A granule that is wholly idle is cold by any measure.
-            bool isAffordable = watch.Used == 0 || cost == 0 || _spent + cost <= context.TolerableSlowdown * SlowdownShare;
+            bool isAffordable =
+                watch.Used == 0 || cost == 0 || _spent + cost <= context.TolerableSlowdown * FaultPromotion.SlowdownShare;
             if (!isAffordable || (granule.Level > 0 ? _cpuCredit <= 0 && watch.Used > 0 : thrash.IsSuspended))
             {
                 continue;

@@ -10,6 +10,7 @@ namespace Tierline.Policies.Adaptive;
 /// <item>Granules that have been idle for the cold time go down a tier, unless <see cref="ThrashDetector"/> objects.</item>
 /// <item>Neighbours that were found alike are merged, and hot blocks rest as <see cref="Backoff"/> says.</item>
 /// <item>Granules come back from a NUMA node when three looks in a row find them used: a stray access does not repeat.</item>
+/// <item>What a new hot set has replaced leaves without waiting for the cold time; see <see cref="HotSetShift"/>.</item>
 /// </list>
 /// </remarks>
 internal sealed class ProactivePlacement(ThrashDetector thrash)
@@ -17,12 +18,14 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
     private const int LooksToPromote = 3;
 
     private readonly Backoff _backoff = new();
+    private readonly HotSetShift _shift = new(thrash);
     private bool _isConfirming;
 
     public TimeSpan Scan(PolicyContext context)
     {
         _isConfirming = false;
         _backoff.Update(context);
+        _shift.Observe(context);
         bool brisk = false;
         foreach (Region region in context.Regions)
         {
@@ -39,10 +42,11 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
             foreach (ref Block block in region.Blocks.All)
             {
                 _backoff.Plan(context, region, ref block);
+                _shift.Plan(context, region, ref block);
             }
         }
 
-        TimeSpan interval = context.ColdAfter / (_isConfirming ? 20 : 5);
+        TimeSpan interval = _shift.Interval(context) ?? context.ColdAfter / (_isConfirming ? 20 : 5);
         return brisk ? Times.Min(interval, AdaptivePolicy.BriskInterval) : interval;
     }
 
@@ -79,7 +83,8 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
             return;
         }
 
-        if (block.Reading is not { } reading)
+        // What is about to leave is judged where it arrives.
+        if (block.Reading is not { } reading || region.Granules[block.Run.First].Level < level)
         {
             return;
         }

@@ -76,7 +76,8 @@ internal sealed class ColloidPolicy : IPolicy
         foreach (Unit unit in candidates)
         {
             long bytes = (long)unit.Pages * unit.Region.PageBytes;
-            if (unit.Hotness <= hotnessLeft && bytes <= limitBytes && (!promote || _lists.MakeRoom(context, unit.Pages))
+            if (unit.Hotness <= hotnessLeft && bytes <= limitBytes
+                && (!promote || (unit.IsWorthPromoting(context, _counts.Weight) && _lists.MakeRoom(context, unit.Pages)))
                 && unit.TryMove(context, promote))
             {
                 (hotnessLeft, limitBytes) = (hotnessLeft - unit.Hotness, limitBytes - bytes);

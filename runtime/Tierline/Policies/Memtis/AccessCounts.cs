@@ -9,12 +9,16 @@ namespace Tierline.Policies.Memtis;
 /// </summary>
 internal sealed class AccessCounts(bool countsSubpages)
 {
-    private const double AdaptationSamples = 100_000, CoolingSamples = 2_000_000;
+    /// <summary>The least that one of the paper's samples stands for. Cooling waits for samples of that weight.</summary>
+    public const double PaperPeriod = 200;
+
+    private const double AdaptationSamples = 100_000, CoolingAccesses = 2_000_000 * PaperPeriod;
 
     private readonly Survey _survey = new();
     private readonly SamplingController _sampling = new();
     private readonly HeatHistogram _histogram = new(), _baseHistogram = new();
-    private long _samples, _sinceAdaptation, _sinceCooling;
+    private long _samples;
+    private double _sinceAdaptation, _sinceCooling;
     private TimeSpan _lastScan;
 
     public Thresholds Thresholds { get; private set; } = Thresholds.Initial;
@@ -26,6 +30,9 @@ internal sealed class AccessCounts(bool countsSubpages)
     /// Estimated accesses since the last scan that were to DRAM, and that were not. Whoever reads them resets them.
     /// </summary>
     public (double Fast, double Slow) Traffic { get; set; }
+
+    /// <summary>The accesses that the latest samples each stood for.</summary>
+    public double Weight { get; private set; } = double.PositiveInfinity;
 
     /// <summary>Equation 1: a huge page is that many times likelier to be sampled than one of its base pages.</summary>
     public static ulong BaseHotness(Region region, uint count) => (ulong)count * (ulong)region.PagesPerGranule;
@@ -50,7 +57,8 @@ internal sealed class AccessCounts(bool countsSubpages)
         }
 
         Traffic = (Traffic.Fast + (fast * weight), Traffic.Slow + (slow * weight));
-        _samples += samples.Length;
+        Weight = samples.IsEmpty ? Weight : weight;
+        Count(samples.Length, weight);
     }
 
     public void Scan(PolicyContext context)
@@ -63,8 +71,8 @@ internal sealed class AccessCounts(bool countsSubpages)
             CountUnsampled(region);
         }
 
-        (_sinceAdaptation, _sinceCooling, _samples) = (_sinceAdaptation + _samples, _sinceCooling + _samples, 0);
-        bool cools = _sinceCooling >= PaperScale.Count(context, CoolingSamples);
+        _samples = 0;
+        bool cools = _sinceCooling >= PaperScale.Accesses(context, CoolingAccesses);
         for (int index = 0; index < context.Regions.Count && cools; index++)
         {
             Cool(context.Regions[index]);
@@ -90,6 +98,12 @@ internal sealed class AccessCounts(bool countsSubpages)
         }
     }
 
+    private void Count(int samples, double weight)
+    {
+        double accesses = samples * Math.Min(weight, PaperPeriod);
+        (_samples, _sinceAdaptation, _sinceCooling) = (_samples + samples, _sinceAdaptation + samples, _sinceCooling + accesses);
+    }
+
     private void CountUnsampled(Region region)
     {
         Entry[] entries = Of(region);
@@ -100,16 +114,18 @@ internal sealed class AccessCounts(bool countsSubpages)
             if (granule.WasTouched && !entry.WasSampled && _survey.IsFresh)
             {
                 granule.Hotness++;
-                _samples++;
                 double lines = region.PagesPerGranule == 1 ? 1 : region.GranuleBytes / 64.0;
+                Count(1, lines);
                 Traffic = granule.Level == 0 ? (Traffic.Fast + lines, Traffic.Slow) : (Traffic.Fast, Traffic.Slow + lines);
             }
 
-            // New memory in DRAM starts at the hot threshold, so that it is not the first to be demoted.
-            if (!entry.IsKnown && (granule.ResidentPages > 0 || granule.Level > 0))
+            // What is new in DRAM, or was faulted in, starts at the hot threshold, so that it is not the first to be demoted.
+            bool wasFaultedIn = entry.WasPaged && granule.Target == 0 && region.PagesPerGranule > 1;
+            entry.WasPaged = region.IsPaged(granule.Target);
+            if (wasFaultedIn || (!entry.IsKnown && (granule.ResidentPages > 0 || granule.Level > 0)))
             {
                 entry.IsKnown = true;
-                granule.Hotness = granule.Level == 0 ? Math.Max(granule.Hotness, 1u << Thresholds.Hot) : granule.Hotness;
+                granule.Hotness = granule.Target == 0 ? Math.Max(granule.Hotness, 1u << Thresholds.Hot) : granule.Hotness;
             }
 
             (entry.WasSampled, granule.Heat) = (false, granule.Hotness);
@@ -160,5 +176,8 @@ internal sealed class AccessCounts(bool countsSubpages)
         public bool IsKnown;
 
         public bool WasSampled;
+
+        /// <summary>Whether it was on swap or storage at the last scan.</summary>
+        public bool WasPaged;
     }
 }

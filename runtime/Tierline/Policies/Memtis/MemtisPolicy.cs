@@ -37,7 +37,7 @@ internal sealed class MemtisPolicy(bool splits = true, bool hasWarmSet = true) :
         _lists.Build(context, hasWarmSet ? thresholds : new Thresholds(thresholds.Hot, thresholds.Hot, thresholds.Hot - 1));
         foreach (Unit unit in _lists.SlowHot)
         {
-            if (_lists.MakeRoom(context, unit.Pages))
+            if (unit.IsWorthPromoting(context, _counts.Weight) && _lists.MakeRoom(context, unit.Pages))
             {
                 unit.TryMove(context, fast: true);
             }

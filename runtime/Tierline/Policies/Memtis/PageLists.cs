@@ -9,6 +9,18 @@ internal readonly record struct Unit(Region Region, int Granule, int Subpage, ul
 
     public int Pages => Subpage == Whole ? Region.PagesOf(Granule) : 1;
 
+    /// <summary>
+    /// The paper's least sample stands for 200 accesses, which repay a move; finer ones must add up to a quarter of an exchange.
+    /// From swap or storage, where a stray access would do, it takes a few faults.
+    /// </summary>
+    public bool IsWorthPromoting(PolicyContext context, double weight)
+    {
+        Tier slow = Region.Tiers[Math.Max(1, (int)Region.Granules[Granule].Target)];
+        double samples = Subpage == Whole ? Hotness : (double)Hotness / Region.PagesPerGranule;
+        return slow.IsPaged ? Pages == 1 || Region.Granules[Granule].ReturnedPages >= Pages / 16
+            : samples * weight * (slow.LatencyNs - Region.Tiers[0].LatencyNs) >= Pages * context.MigrationNs / 2;
+    }
+
     public bool TryMove(PolicyContext context, bool fast) => Subpage == Whole
         ? Placer.TryMove(context, Region, Granule, fast ? 0 : 1)
         : Placer.TryMovePage(context, Region, (Granule * Region.PagesPerGranule) + Subpage, fast);

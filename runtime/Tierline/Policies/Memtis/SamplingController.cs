@@ -2,15 +2,20 @@ using Tierline.Blocks;
 
 namespace Tierline.Policies.Memtis;
 
-/// <summary>Steers the sampling period to the most samples that 3% of a core pays for (MEMTIS §4.1.1).</summary>
+/// <summary>Steers the sampling period to the most samples that its cap pays for (MEMTIS §4.1.1).</summary>
+/// <remarks>
+/// The paper spends 3% of a spare core, which slows the application by 0.9%. Here the application's own thread takes the samples, so
+/// the cap is that 0.9%. No burst passes it, or a sudden load would while the period caught up.
+/// </remarks>
 internal sealed class SamplingController
 {
-    private const double CpuCap = 0.03, Hysteresis = 0.005, Step = 1.25, MaxPeriod = 100_000;
-    private const int MaxBurst = 1 << 15;
+    private const double CpuCap = 0.009, Hysteresis = CpuCap / 6, Step = 1.25, MaxPeriod = 100_000;
+
+    private static readonly int MaxBurst = (int)(SamplingPlan.Tick * (CpuCap + (2 * Hysteresis)) / SamplingPlan.SampleCost);
 
     private double _cpuShare;
 
-    public double Period { get; private set; } = 200;
+    public double Period { get; private set; } = AccessCounts.PaperPeriod;
 
     public SamplingPlan Plan => new(Period, MaxBurst);
 

@@ -51,13 +51,7 @@ internal sealed class SplitPlanner(AccessCounts counts)
 
     public void Plan(PolicyContext context)
     {
-        long pages = 0;
-        foreach (Region region in context.Regions)
-        {
-            pages += region.Range.Length / region.PageBytes;
-        }
-
-        if (_samples <= pages / 4)
+        if (_samples <= context.CountPages() / 4)
         {
             return;
         }

@@ -9,14 +9,27 @@ internal static class PetParameters
 
     public const int SamplesPerScan = 20;
 
+    private static readonly TimeSpan PaperPenalty = TimeSpan.FromMicroseconds(8.3);
+
     /// <summary>A block is demoted after three cold scan intervals: NORMAL, PHASE1 and PHASE2.</summary>
     public static TimeSpan ScanInterval(TimeSpan coldAfter) => coldAfter / 3;
 
     public static TimeSpan SamplingInterval(TimeSpan coldAfter) => ScanInterval(coldAfter) / SamplesPerScan;
 
-    /// <summary>128 MiB of a 1 GiB P-block, and the same share of a buffer that is smaller than that.</summary>
-    public static int TemporaryBlockGranules(Region region) =>
-        Math.Max(1, Math.Min(region.Granules.Length, BlockList.MaxBlockGranules) / 8);
+    /// <summary>1 GiB of 64, and no less than eight temporary blocks of a granule each.</summary>
+    public static int BlockGranules(PolicyContext context) =>
+        (int)Math.Clamp(PaperScale.Count(context, BlockList.MaxBlockGranules), 8, BlockList.MaxBlockGranules);
+
+    /// <summary>128 MiB of a 1 GiB P-block, and the same share of a smaller one.</summary>
+    public static int TemporaryBlockGranules(Region region, int blockGranules) =>
+        Math.Max(1, Math.Min(region.Granules.Length, blockGranules) / 8);
+
+    /// <summary>
+    /// The time over which faults are counted: a sampling interval, and as much longer as the tier is slower than the paper's. The
+    /// thresholds are then as many faults as the paper's, and as safe from chance.
+    /// </summary>
+    public static TimeSpan CountingInterval(TimeSpan coldAfter, TimeSpan penalty) =>
+        SamplingInterval(coldAfter) * Math.Max(1, penalty / PaperPenalty);
 
     public static int CanaryGranules(int blockGranules) => Math.Max(1, (int)Math.Round(blockGranules * CanaryRatio));
 

@@ -5,20 +5,19 @@ namespace Tierline.Policies.Pet;
 /// <summary>Proactive demotion after PET (§4.1 to §4.3).</summary>
 /// <remarks>
 /// <list type="number">
-/// <item>Each allocation is a P-block, split at 1 GiB.</item>
+/// <item>Each allocation is a P-block, split at 1 GiB, or at that share of less memory than the paper had.</item>
 /// <item>In each sampling interval one random granule of each block is watched. A block with no access seen for a whole
-/// scan interval is cold.</item>
+/// scan interval is cold; <see cref="PetSamples"/> says what counts as one.</item>
 /// <item><see cref="PetPhases"/> takes cold blocks through PHASE1 and PHASE2 to DEMOTED.</item>
 /// <item><see cref="PetPromotion"/> brings back blocks whose slow accesses pass their share of the tolerable slowdown.</item>
 /// </list>
 /// </remarks>
-internal sealed class PetPolicy : IPolicy
+/// <param name="scalesBlocks">False for the paper's sizes of blocks, however little memory there is.</param>
+internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
 {
     private readonly Random _random = new(Seed: 1);
-    private readonly PetPhases _phases;
-    private TimeSpan _samplingStart;
-
-    public PetPolicy() => _phases = new PetPhases(_random);
+    private readonly PetPhases _phases = new(new Random(Seed: 2));
+    private TimeSpan _samplingStart, _countingStart;
 
     public TimeSpan Scan(PolicyContext context)
     {
@@ -31,16 +30,20 @@ internal sealed class PetPolicy : IPolicy
             }
         }
 
-        PetPromotion.Apply(context, context.Now - _samplingStart);
-        _samplingStart = context.Now;
+        OnPagedTouches(context, pages: 0);
+        bool countsAnew = context.Now - _countingStart >= CountingInterval(context);
+        (_samplingStart, _countingStart) = (context.Now, countsAnew ? context.Now : _countingStart);
+        int blockGranules = scalesBlocks ? PetParameters.BlockGranules(context) : BlockList.MaxBlockGranules;
+        bool fits = context.CountPages() <= context.FastPages;
+        context.NextPageReading = context.Now;
         foreach (Region region in context.Regions)
         {
             foreach (ref Granule granule in region.Granules.AsSpan())
             {
-                granule.Touches = 0;
+                (granule.Touches, granule.Pages.IsFresh) = (countsAnew || granule.IsCanary ? default : granule.Touches, false);
             }
 
-            _phases.Advance(context, region);
+            _phases.Advance(context, region, blockGranules, fits);
             foreach (ref Block block in region.Blocks.All)
             {
                 DrawSample(context, region, ref block);
@@ -50,7 +53,13 @@ internal sealed class PetPolicy : IPolicy
         return PetParameters.SamplingInterval(context.ColdAfter);
     }
 
-    public void OnPagedTouches(PolicyContext context, int pages) => PetPromotion.Apply(context, context.Now - _samplingStart);
+    public void OnPagedTouches(PolicyContext context, int pages) => PetPromotion.Apply(
+        context,
+        Times.Max(context.Now - _samplingStart, PetParameters.SamplingInterval(context.ColdAfter)),
+        Times.Max(context.Now - _countingStart, CountingInterval(context)));
+
+    private static TimeSpan CountingInterval(PolicyContext context) => PetParameters.CountingInterval(
+        context.ColdAfter, context.Regions is [{ Tiers: [.., { IsPaged: true } tier] }, ..] ? context.PenaltyOf(tier) : default);
 
     private static void Observe(PolicyContext context, Region region, ref Block block)
     {
@@ -61,9 +70,12 @@ internal sealed class PetPolicy : IPolicy
             PetPhases.Enter(ref block, demoted ? BlockState.Demoted : BlockState.Normal, context.Now);
         }
 
-        bool accessed = block.Reading is { IsIdle: false } || PetPromotion.PagedTouches(region, block.Run) > 0;
-        block.Readings += block.Reading is null ? 0 : 1;
-        block.WasAccessed |= accessed;
+        if (block.State != BlockState.Phase2 && region.IsWatchedByPages(block.Run.First))
+        {
+            PetSamples.EndWatch(context, region, block.Run, demoted);
+        }
+
+        bool accessed = PetSamples.Observe(region, ref block);
         if (demoted && block.Reading is { } reading)
         {
             context.SlowAccesses += reading.ReferencedBytes / region.PageBytes;
@@ -77,7 +89,7 @@ internal sealed class PetPolicy : IPolicy
 
     private void DrawSample(PolicyContext context, Region region, ref Block block)
     {
-        if (region.IsPaged(region.LevelOf(block)))
+        if (region.IsPaged(region.LevelOf(block)) || region.IsWatchedByPages(block.Run.First))
         {
             block.StopWatch(context.Now);
             return;

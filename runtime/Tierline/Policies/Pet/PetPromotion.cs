@@ -4,10 +4,13 @@ namespace Tierline.Policies.Pet;
 
 /// <summary>
 /// PET's Figure 9: a demoted block is promoted when its faults in one sampling interval pass th_block, and every
-/// accessed block once all faults together reach th_total.
+/// newly accessed block once all faults together reach th_total.
 /// </summary>
 internal static class PetPromotion
 {
+    // A small block's share of th_total may be less than one fault, and reading it from a disk costs as much as many.
+    private const int FewestPagedFaults = 8;
+
     public static int PagedTouches(Region region, Run run)
     {
         int touches = 0;
@@ -19,9 +22,10 @@ internal static class PetPromotion
         return touches;
     }
 
-    public static void Apply(PolicyContext context, TimeSpan elapsed)
+    /// <summary>Faults on nodes are those of a sampling interval, and faults on paged tiers those of a counting interval.</summary>
+    public static void Apply(PolicyContext context, TimeSpan sampling, TimeSpan counting)
     {
-        TimeSpan nominal = PetParameters.SamplingInterval(context.ColdAfter), interval = elapsed > nominal ? elapsed : nominal;
+        (TimeSpan, TimeSpan) interval = (sampling, counting);
         long demotedGranules = 0;
 
         // Tiers differ in penalty and so in th_total: each block's faults count as a share of its own tier's.
@@ -45,8 +49,16 @@ internal static class PetPromotion
             foreach (ref Block block in region.Blocks.All)
             {
                 long faults = IsDemoted(region, block) ? Faults(region, block) : 0;
-                if (faults > 0 && (shareOfTotal >= 1 || faults > PetParameters.BlockThreshold(
-                    TotalThreshold(context, region, block, interval), block.Run.Count, demotedGranules)))
+                if (faults == 0)
+                {
+                    continue;
+                }
+
+                double threshold = Math.Max(
+                    PetParameters.BlockThreshold(TotalThreshold(context, region, block, interval), block.Run.Count, demotedGranules),
+                    region.IsPaged(region.LevelOf(block)) ? FewestPagedFaults : 0);
+                if ((faults > threshold || (shareOfTotal >= 1 && IsNewlyAccessed(context, region, block)))
+                    && TryTakeRoom(context, region, block))
                 {
                     region.SetTarget(block.Run, 0);
                     block.StopWatch(context.Now);
@@ -59,17 +71,42 @@ internal static class PetPromotion
     private static bool IsDemoted(Region region, in Block block) =>
         block.State == BlockState.Demoted && region.LevelOf(block) > 0;
 
+    private static bool IsNewlyAccessed(PolicyContext context, Region region, in Block block)
+    {
+        foreach (ref readonly Granule granule in region[block.Run])
+        {
+            if (granule.LastUsed >= context.Now)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    // As in the paper, a promotion from a node fails while DRAM is full. What is faulted in gets room from the budget.
+    private static bool TryTakeRoom(PolicyContext context, Region region, in Block block)
+    {
+        long pages = region.IsPaged(region.LevelOf(block)) ? 0 : (long)block.Run.Count * region.PagesPerGranule;
+        bool takes = (pages == 0 || context.FreePages[0] >= pages) && context.TryTakeMoves(region, region.LevelOf(block), 0, pages);
+        context.FreePages[0] -= takes ? pages : 0;
+        return takes;
+    }
+
+    // One stray access marks all of a huge page, so that counts only in a second interval in a row.
     private static long Faults(Region region, in Block block) =>
-        region.IsPaged(region.LevelOf(block))
-            ? PagedTouches(region, block.Run)
-            : (block.Reading?.ReferencedBytes ?? 0) / region.PageBytes;
+        region.IsPaged(region.LevelOf(block)) ? PagedTouches(region, block.Run)
+        : block.Reading is not { } reading || (block.Hits < 2 && region.PagesPerGranule > 1 && !reading.IsMostlySmallPages) ? 0
+        : reading.ReferencedBytes / region.PageBytes;
 
     // Every page of a paged tier faults, so there all of them are canaries.
-    private static double TotalThreshold(PolicyContext context, Region region, in Block block, TimeSpan interval)
+    private static double TotalThreshold(
+        PolicyContext context, Region region, in Block block, (TimeSpan Sampling, TimeSpan Counting) interval)
     {
         Tier tier = region.Tiers[region.LevelOf(block)];
         double ratio = tier.IsPaged || block.IsWatchedWhole ? 1 : PetParameters.CanaryRatio;
         return PetParameters.TotalThreshold(
-            PetParameters.PromotionRate(context.TolerableSlowdown, ratio, tier.PagePenalty), interval);
+            PetParameters.PromotionRate(context.TolerableSlowdown, ratio, context.PenaltyOf(tier)),
+            tier.IsPaged ? interval.Counting : interval.Sampling);
     }
 }

@@ -1,6 +1,6 @@
 using Tierline.Blocks;
 
-namespace Tierline.Policies.Adaptive;
+namespace Tierline.Policies;
 
 /// <summary>
 /// Suspends demotion while it does more harm than good, as PET §6.2 proposes. Memory that comes back soon after a

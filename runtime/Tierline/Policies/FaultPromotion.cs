@@ -1,6 +1,6 @@
 using Tierline.Blocks;
 
-namespace Tierline.Policies.Adaptive;
+namespace Tierline.Policies;
 
 /// <summary>Decides what to bring back from swap or storage, where each touch is a page fault.</summary>
 /// <remarks>
@@ -15,6 +15,9 @@ namespace Tierline.Policies.Adaptive;
 /// </remarks>
 internal sealed class FaultPromotion(ThrashDetector thrash)
 {
+    /// <summary>The rest of the tolerable slowdown is for looks and pauses, and keeps chance from causing promotions.</summary>
+    public const double SlowdownShare = 0.85;
+
     private const int Reach = 4;
     private const int DenseTouches = 2;
     private const int SweepingTouches = 32;
@@ -63,7 +66,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         _debtSeconds = allowance;
         _overdrawnSince ??= context.Now;
         double overdrawn = (context.Now - _overdrawnSince.Value).TotalSeconds;
-        double affordable = context.TolerableSlowdown * PagePlacement.SlowdownShare * overdrawn;
+        double affordable = context.TolerableSlowdown * SlowdownShare * overdrawn;
         double excess = allowance == 0 ? 1 : overdrawn < Grace.TotalSeconds ? 0 : 1 - (affordable / _overdrawnSeconds);
         foreach (Region region in context.Regions)
         {

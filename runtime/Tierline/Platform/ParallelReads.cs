@@ -1,0 +1,48 @@
+namespace Tierline.Platform;
+
+/// <summary>Faults a file's huge pages in from several threads, to keep several reads in flight.</summary>
+/// <remarks>
+/// A fault reads one huge page and waits for it, and the calls that do not wait make only base pages. The threads are not the pool's,
+/// which the faults of the application may have used up.
+/// </remarks>
+internal static class ParallelReads
+{
+    private const int MaxInFlight = 4, StackBytes = 256 << 10;
+
+    public static void Populate(Kernel kernel, AddressRange range, long hugePageBytes)
+    {
+        (AddressRange all, long taken, long cpuTicks) = (range.Outward(hugePageBytes), 0, 0);
+        List<Thread> helpers = [];
+        try
+        {
+            while (helpers.Count + 1 < Math.Min(MaxInFlight, all.Length / hugePageBytes / 2))
+            {
+                var helper = new Thread(Help, StackBytes) { Name = "Tierline read", IsBackground = true };
+                helper.UnsafeStart();
+                helpers.Add(helper);
+            }
+        }
+        catch (Exception error) when (error is OutOfMemoryException or ThreadStartException)
+        {
+            // The threads that there are do it all.
+        }
+
+        ReadAll();
+        helpers.ForEach(static helper => helper.Join());
+        Kernel.AddThreadCpuTime(new TimeSpan(cpuTicks));
+
+        void Help()
+        {
+            ReadAll();
+            Interlocked.Add(ref cpuTicks, Kernel.ThreadCpuTime().Ticks);
+        }
+
+        void ReadAll()
+        {
+            for (long end; (end = Interlocked.Add(ref taken, hugePageBytes)) <= all.Length;)
+            {
+                kernel.Advise(new AddressRange(all.Start + end - hugePageBytes, hugePageBytes).Intersect(range), Advice.PopulateRead);
+            }
+        }
+    }
+}

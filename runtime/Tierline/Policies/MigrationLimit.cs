@@ -1,0 +1,70 @@
+using Tierline.Blocks;
+
+namespace Tierline.Policies;
+
+/// <summary>Holds the time that moves between nodes take to the time that they can save.</summary>
+/// <remarks>
+/// An access to memory that is slow, or has been promoted, earns the difference in latency, and any access a quarter of DRAM's.
+/// A minute's earnings may be spent in advance, so moves that soon pay for themselves never wait.
+/// </remarks>
+internal sealed class MigrationLimit
+{
+    private const double ShareOfAnyAccess = 0.25, AdvanceSeconds = 60, RateSeconds = 3, LineBytes = 64;
+
+    private double _balanceNs, _earnedNs, _nsPerSecond;
+    private TimeSpan _refilledAt;
+
+    public void Earn(Region region, ReadOnlySpan<Sample> samples, double weight)
+    {
+        foreach (Sample sample in HasNode(region) ? samples : default)
+        {
+            _earnedNs += weight * sample.Lines * NsPerAccess(region, region.Granules[sample.Page / region.PagesPerGranule]);
+        }
+    }
+
+    /// <summary>Ends an interval. A huge page that was used without a sample counts as read through once.</summary>
+    public void Refill(PolicyContext context)
+    {
+        foreach (Region region in context.Regions)
+        {
+            foreach (ref readonly Granule granule in HasNode(region) && region.PagesPerGranule > 1 ? region.Granules.AsSpan() : [])
+            {
+                bool wasUsed = granule.LastUsed >= _refilledAt && granule.Samples == 0;
+                _earnedNs += wasUsed ? region.GranuleBytes / LineBytes * NsPerAccess(region, granule) : 0;
+            }
+        }
+
+        double seconds = Math.Max((context.Now - _refilledAt).TotalSeconds, 1e-3);
+        _nsPerSecond += ((_earnedNs / seconds) - _nsPerSecond) * (1 - Math.Exp(-seconds / RateSeconds));
+
+        // What is saved up is enough to exchange all of DRAM once.
+        _balanceNs = Math.Min(_balanceNs + _earnedNs, 2 * context.MigrationNs * context.FastPages);
+        (_earnedNs, _refilledAt) = (0, context.Now);
+    }
+
+    /// <summary>Limits the moves that are decided until the result is disposed, and then charges them.</summary>
+    public Scope Apply(PolicyContext context)
+    {
+        double pages = (_balanceNs + (_nsPerSecond * AdvanceSeconds)) / context.MigrationNs;
+        context.SpareMoves = pages < PolicyContext.Unlimited ? (long)pages : PolicyContext.Unlimited;
+        return new Scope(this, context, context.SpareMoves);
+    }
+
+    private static bool HasNode(Region region) => region.LowestLevel > 0 && !region.IsPaged(1);
+
+    private static double NsPerAccess(Region region, in Granule granule)
+    {
+        double fast = region.Tiers[0].LatencyNs;
+        return (fast * ShareOfAnyAccess)
+            + (granule.Level > 0 || granule.MovedAt > region.CreatedAt ? Math.Max(0, region.Tiers[1].LatencyNs - fast) : 0);
+    }
+
+    internal readonly struct Scope(MigrationLimit limit, PolicyContext context, long granted) : IDisposable
+    {
+        public void Dispose()
+        {
+            limit._balanceNs -= (granted - context.SpareMoves) * context.MigrationNs;
+            context.SpareMoves = PolicyContext.Unlimited;
+        }
+    }
+}
