@@ -10,7 +10,7 @@ internal static class Plot
 
     private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
     private static readonly string[] Colours =
-        ["#24292f", "#d55e00", "#882255", "#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#e69f00"];
+        ["#24292f", "#d55e00", "#882255", "#999999", "#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#e69f00"];
     private static readonly double[] Ticks = [0, 0.01, 0.1, 1, 10];
 
     public static void Draw(List<Outcome> outcomes, Stream output)

@@ -36,11 +36,11 @@ public sealed class PolicyPropertyTests
     });
 
     [Fact]
-    public void Adaptive_never_demotes_a_granule_that_was_used_within_the_cold_time() => Seeded.Check(Phases, 30, phases =>
+    public void Adaptive_demotes_within_the_cold_time_only_in_exchange_for_a_promotion() => Seeded.Check(Phases, 30, phases =>
     {
         var world = new World(PolicyCatalog.Create("adaptive")!, Granules);
         var lastUsed = new TimeSpan[Granules];
-        byte[] levels = new byte[Granules];
+        (byte[] levels, int early) = (new byte[Granules], 0);
         foreach ((int first, int count, int seconds) in phases)
         {
             world.Run(seconds, () =>
@@ -48,7 +48,9 @@ public sealed class PolicyPropertyTests
                 for (int index = 0; index < Granules; index++)
                 {
                     byte level = world.Region.Granules[index].Level;
-                    Assert.True(level <= levels[index] || world.Context.Now - lastUsed[index] >= World.ColdAfter);
+                    TimeSpan idle = world.Context.Now - lastUsed[index];
+                    early += level > levels[index] && idle < World.ColdAfter ? 1 : 0;
+                    Assert.True(early <= world.Promoted);
                     levels[index] = level;
                 }
 

@@ -11,7 +11,10 @@ namespace Tierline.Policies.Adaptive;
 /// </remarks>
 internal sealed class Exchange
 {
-    private const float MaxCoreShareOfPages = 0.25f;
+    private const float MaxCoreShareOfPages = 0.25f, Deviations = 1.5f;
+
+    // Memory that is used in bursts looks worthless between them, so what DRAM holds is credited with this much of its record.
+    private const float TenureEpochs = 24;
 
     // A moving average is as steady as a plain mean of this many epochs.
     private const float ShortSpan = (2 * HeatView.ShortEpochs) - 1;
@@ -97,7 +100,7 @@ internal sealed class Exchange
 
     private static bool IsWorthIt(PolicyContext context, in Lot wanted, in Lot held, float horizonEpochs, float sampleWeight)
     {
-        float gain = wanted.Gain - held.Gain;
+        float gain = wanted.Gain - held.Gain - (held.Part == Part.Whole ? TenureEpochs * held.View.Long * held.Penalty : 0);
         if (gain > 2 * context.MigrationNs && wanted.Part == Part.Whole && held.Part == Part.Whole)
         {
             // Two granules on either side of a state's border differ in value by more than they differ in fact.
@@ -113,7 +116,7 @@ internal sealed class Exchange
 
     /// <summary>By how much one mean rate is above another, or 0 if chance could explain that.</summary>
     private static float Lead(float a, float b, float epochsOfA, float epochsOfB, float noise) =>
-        a - b > 2 * MathF.Sqrt(noise * ((a / epochsOfA) + (b / epochsOfB))) ? a - b : 0;
+        a - b > Deviations * MathF.Sqrt(noise * ((a / epochsOfA) + (b / epochsOfB))) ? a - b : 0;
 
     private static void Move(PolicyContext context, in Lot lot, bool fast)
     {

@@ -36,7 +36,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
     // The share of a thread's time that faults take, and will take once the trims that have been decided show in them.
     private double _spent;
     private int _watched;
-    private bool _isSearching, _wantsRoom;
+    private bool _isSearching, _wantsRoom, _isDiskBusy;
 
     public void OnTouches(PolicyContext context, int pages)
     {
@@ -51,6 +51,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         (_watched, _isSearching) = (0, false);
         _wantsRoom = !context.HasBudget || context.IsShortOfMemory
             || context.FreePages[0] + BudgetEnforcer.StreamedPages(context) < context.FastPages / 16;
+        _isDiskBusy = context.Regions.Exists(IsBeingDemoted);
         foreach (Region region in context.Regions)
         {
             Review(context, region);
@@ -62,7 +63,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             Trim(context);
         }
 
-        int started = thrash.IsSuspended ? 0 : _search.Extend(context, _isSearched ??= IsSearched);
+        int started = thrash.IsSuspended || _isDiskBusy ? 0 : _search.Extend(context, _isSearched ??= IsSearched);
         _lastReading = isReading || _watched == 0 ? context.Now : _lastReading;
         double share = _isSearching || started > 0 ? SearchCpuShare : CpuShare;
         context.NextPageReading = _watched + started == 0 ? TimeSpan.MaxValue
@@ -72,6 +73,10 @@ internal sealed class PagePlacement(ThrashDetector thrash)
     // With a budget, what is on nodes is split by its samples, and nothing is given up while there is room.
     private static bool IsServed(PolicyContext context, Region region) =>
         region.PagesPerGranule > 1 && !region.IsReadByGc && (!context.HasBudget || (region.LowestLevel > 0 && region.IsPaged(1)));
+
+    // A file's huge page is unmapped to be split, and read again to be joined. The application would wait behind these writes.
+    private static bool IsBeingDemoted(Region region) =>
+        region.TryGetMove(promotion: false, maxGranules: 2, out Move move) && move.Run.Count > 1 && region.IsPaged(move.To);
 
     private bool IsSearched(PolicyContext context, Region region) => IsServed(context, region) && _wantsRoom;
 
@@ -187,7 +192,10 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         }
         else if (granule.Level == 0 && (IsDense(region, index) || (isOld && region.LowestLevel > 0) || watch.Mapped == 0))
         {
-            End(context, ref watch);
+            if (!_isDiskBusy)
+            {
+                End(context, ref watch);
+            }
         }
         else if (isOnNode)
         {

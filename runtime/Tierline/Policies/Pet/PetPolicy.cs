@@ -15,6 +15,8 @@ namespace Tierline.Policies.Pet;
 /// <param name="scalesBlocks">False for the paper's sizes of blocks, however little memory there is.</param>
 internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
 {
+    private const int MappingsForSmallBlocks = 1000;
+
     private readonly Random _random = new(Seed: 1);
     private readonly PetPhases _phases = new(new Random(Seed: 2));
     private TimeSpan _samplingStart, _countingStart;
@@ -33,7 +35,9 @@ internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
         OnPagedTouches(context, pages: 0);
         bool countsAnew = context.Now - _countingStart >= CountingInterval(context);
         (_samplingStart, _countingStart) = (context.Now, countsAnew ? context.Now : _countingStart);
-        int blockGranules = scalesBlocks ? PetParameters.BlockGranules(context) : BlockList.MaxBlockGranules;
+        int blockGranules = scalesBlocks && context.SpareMappings >= MappingsForSmallBlocks
+            ? PetParameters.BlockGranules(context)
+            : BlockList.MaxBlockGranules;
         bool fits = context.CountPages() <= context.FastPages;
         context.NextPageReading = context.Now;
         foreach (Region region in context.Regions)
