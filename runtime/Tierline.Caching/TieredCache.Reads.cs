@@ -32,7 +32,7 @@ public sealed partial class TieredCache
     {
         using Participant visit = _epochs.Enter();
         bool found = _store.Find(_store.Index.ShardOf(key, out uint hash), hash, key, _settings.Clock, out _, out _) >= 0;
-        Janitor.CheckLimits();
+        Maintenance.CheckLimits();
         return found;
     }
 
@@ -50,7 +50,7 @@ public sealed partial class TieredCache
             if (entry.Hash == hash && entry.Place.IsCold)
             {
                 _store.SlowTier.ReadAhead(entry.Place);
-                Janitor.CheckLimits();
+                Maintenance.CheckLimits();
             }
         }
     }
@@ -117,6 +117,6 @@ public sealed partial class TieredCache
             }
         }
 
-        Janitor.CheckLimits();
+        Maintenance.CheckLimits();
     }
 }

@@ -36,7 +36,7 @@ public sealed partial class TieredCache
             _store.RemoveAt(shard, slot);
         }
 
-        Janitor.CheckLimits();
+        Maintenance.CheckLimits();
         return entry.ExpiresAt == Expiry.Never || entry.ExpiresAt > _settings.Clock.GetUtcNow().UtcTicks;
     }
 
@@ -54,7 +54,7 @@ public sealed partial class TieredCache
         var expiry = Expiry.Of(options, _settings.Clock);
         long bytes = SizeOf(key, value.Length + more.Length, expiry.Slides);
         using Participant visit = _epochs.Enter();
-        if (bytes > _budget.SizeLimit || !(Janitor.MakeRoom(visit) || _settings.Evicts))
+        if (bytes > _budget.SizeLimit || !(Maintenance.MakeRoom(visit) || _settings.Evicts))
         {
             return false;
         }
@@ -64,7 +64,7 @@ public sealed partial class TieredCache
         {
             if (TryPut(shard, hash, key, value, more, expiry, bytes) is { } isPut)
             {
-                Janitor.CheckLimits();
+                Maintenance.CheckLimits();
                 return isPut;
             }
 

@@ -42,9 +42,9 @@ public sealed partial class TieredCache : IDisposable
     /// <exception cref="ArgumentException">An option or a <c>TIERLINE_</c> variable has a wrong value.</exception>
     /// <exception cref="TierUnavailableException">A tier that was asked for by name cannot be had.</exception>
     public TieredCache(TieredCacheOptions options)
-        : this(options, seed: null) => Janitor.Start();
+        : this(options, seed: null) => Maintenance.Start();
 
-    /// <summary>Makes one whose janitor has no thread.</summary>
+    /// <summary>Makes one whose maintenance has no thread.</summary>
     internal TieredCache(TieredCacheOptions options, long? seed)
     {
         _settings = CacheSettings.From(options);
@@ -61,10 +61,10 @@ public sealed partial class TieredCache : IDisposable
 
         (_heat, _budget) = (new Heat(_settings), new DramBudget(_store, _settings));
         _evictor = new Evictor(_store, _heat, _settings.Clock);
-        Janitor = new Janitor(_store, _heat, _evictor, _budget, _epochs, _settings);
+        Maintenance = new CacheMaintenance(_store, _heat, _evictor, _budget, _epochs, _settings);
     }
 
-    internal Janitor Janitor { get; }
+    internal CacheMaintenance Maintenance { get; }
 
     /// <summary>The cache's own counts. They are cheap to take.</summary>
     public TieredCacheStatistics GetStatistics()
@@ -85,7 +85,7 @@ public sealed partial class TieredCache : IDisposable
             ColdHits = reads.ColdHits,
             Misses = reads.Misses,
             Evictions = _evictor.Evictions,
-            Problem = _store.SlowTier.Problem ?? Janitor.Problem,
+            Problem = _store.SlowTier.Problem ?? Maintenance.Problem,
         };
     }
 
@@ -105,7 +105,7 @@ public sealed partial class TieredCache : IDisposable
             return;
         }
 
-        Janitor.Stop();
+        Maintenance.Stop();
         if (_epochs.TryDrain(MaxDisposalWait))
         {
             _store.Dispose();

@@ -1,9 +1,9 @@
 using System.Globalization;
-using Tierline.Settings;
 
 namespace Tierline;
 
 /// <summary>Sizes as people write them.</summary>
+/// <remarks>The analyzers compile this file too, for .NET Standard 2.0.</remarks>
 internal static class ByteSize
 {
     private const string Prefixes = "KMGTP";
@@ -14,13 +14,13 @@ internal static class ByteSize
     public static bool TryParse(string? text, out long bytes)
     {
         bytes = 0;
-        if (!Quantity.TrySplit(text, out decimal number, out string unit))
+        if (!NumberAndUnit.TrySplit(text, out decimal number, out string unit))
         {
             return false;
         }
 
-        int power = unit is "" or "B" ? 0 : Prefixes.IndexOf(unit[0], StringComparison.Ordinal) + 1;
-        string suffix = power == 0 ? unit : unit[1..];
+        int power = unit is "" or "B" ? 0 : Prefixes.IndexOf(unit[0]) + 1;
+        string suffix = power == 0 ? unit : unit.Substring(1);
         if (!(suffix is "" or "B" || (power > 0 && suffix is "I" or "IB")) || (power == 0 && number != decimal.Truncate(number)))
         {
             return false;
@@ -44,6 +44,6 @@ internal static class ByteSize
             value /= 1024;
         }
 
-        return string.Create(CultureInfo.InvariantCulture, $"{value:0.##} {(power == 0 ? "" : Prefixes[power - 1] + "i")}B");
+        return $"{value.ToString("0.##", CultureInfo.InvariantCulture)} {(power == 0 ? "" : Prefixes[power - 1] + "i")}B";
     }
 }

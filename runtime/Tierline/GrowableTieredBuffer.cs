@@ -131,11 +131,11 @@ public sealed partial class GrowableTieredBuffer<T> : IBufferWriter<T>, IDisposa
     internal bool TryDemote(long start, long length)
     {
         Demote(start, length);
-        return _allocation.Placement.Ladder?.BytesAbove(1, RangeOf(start, length)) <= RangeOf(start, length).Length / 2;
+        return _allocation.Placement.Hierarchy?.BytesAbove(1, RangeOf(start, length)) <= RangeOf(start, length).Length / 2;
     }
 
     /// <summary>Starts to read in the pages of a range that are on swap or storage, and does not wait for them.</summary>
-    internal void ReadAhead(long start, long length) => _allocation.Placement.Ladder?.ReadAhead(RangeOf(start, length));
+    internal void ReadAhead(long start, long length) => _allocation.Placement.Hierarchy?.ReadAhead(RangeOf(start, length));
 
     private AddressRange RangeOf(long start, long length) =>
         new(_allocation.Contents.Start + (start * Unsafe.SizeOf<T>()), length * Unsafe.SizeOf<T>());

@@ -32,7 +32,7 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
         _allocation = allocation;
         _elements = (T*)allocation.Contents.Start;
         Length = _limit = length;
-        allocation.Enrolment?.Samples.Attach(this);
+        allocation.Tracked?.Samples.Attach(this);
     }
 
     /// <summary>Reports the leak. The memory is not freed, because a span over it may still be in use.</summary>
@@ -189,7 +189,7 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
 
     private void Sample(long index, int bytes)
     {
-        if (_allocation.Enrolment?.Samples.Record((long)(_elements + index), bytes) ?? true)
+        if (_allocation.Tracked?.Samples.Record((long)(_elements + index), bytes) ?? true)
         {
             SetLimit(Length);
         }

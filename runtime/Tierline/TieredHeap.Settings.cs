@@ -17,7 +17,7 @@ public sealed partial class TieredHeap
     public MemoryBudget? FastBudget
     {
         get => Core.Settings.FastBudget;
-        set => Core.Change(settings => settings with { FastBudget = value });
+        set => Core.Model.Change(settings => settings with { FastBudget = value });
     }
 
     /// <summary>
@@ -28,6 +28,6 @@ public sealed partial class TieredHeap
     public double TolerableSlowdown
     {
         get => Core.Settings.TolerableSlowdown;
-        set => Core.Change(settings => settings with { TolerableSlowdown = HeapSettings.CheckSlowdown(value) });
+        set => Core.Model.Change(settings => settings with { TolerableSlowdown = HeapSettings.CheckSlowdown(value) });
     }
 }

@@ -67,8 +67,8 @@ public sealed partial class TieredHeap
                 nameof(array));
         }
 
-        var loan = Loan.Of(array, site);
-        Allocation allocation = Core.Track(loan.Range, site, loan.HoldsReferences, loan.IsArrayPresent, Provenance.Array);
+        var external = ExternalMemory.Of(array, site);
+        Allocation allocation = Core.Track(external.Range, site, external.HoldsReferences, external.IsArrayPresent, Provenance.Array);
         GC.KeepAlive(array);
         return new TrackedMemory(allocation);
     }

@@ -1,13 +1,13 @@
 using System.Globalization;
 using System.Text;
-using System.Text.RegularExpressions;
 using Columns.Display;
 using Columns.Reading;
+using Tierline;
 
 namespace Columns;
 
 /// <summary>Parses the values of flags. A wrong one is refused with the flag's name and what it accepts.</summary>
-internal static partial class FlagValues
+internal static class FlagValues
 {
     public static long SizeBytes(string value)
     {
@@ -16,16 +16,14 @@ internal static partial class FlagValues
             return 0;
         }
 
-        Match match = Size().Match(value.Trim().ToLowerInvariant());
-        if (!match.Success)
+        // A bare number is more likely meant as rows or gigabytes than as bytes.
+        if (!value.AsSpan().ContainsAny("kmgtKMGT") || !MemoryBudget.TryParse(value, out MemoryBudget size) || size.Bytes is not { } bytes)
         {
             throw Wrong("--size", value, "a size such as 512MiB or 4GB, or 'once'");
         }
 
-        double unit = Math.Pow(match.Groups[3].Value == "b" ? 1000 : 1024, "kmgt".IndexOf(match.Groups[2].Value[0]) + 1);
-        double bytes = double.Parse(match.Groups[1].Value, CultureInfo.InvariantCulture) * unit;
         return bytes <= Limits.MemoryBytes
-            ? (long)bytes
+            ? bytes
             : throw Wrong("--size", value, $"at most the {Format.Bytes(Limits.MemoryBytes)} of memory there is");
     }
 
@@ -63,7 +61,4 @@ internal static partial class FlagValues
 
     private static InputException Wrong(string flag, string value, string accepted) =>
         new($"{flag} takes {accepted}, not {InputException.Quote(value)}.");
-
-    [GeneratedRegex(@"^([0-9]+(?:\.[0-9]+)?) ?([kmgt])(ib|b)?$")]
-    private static partial Regex Size();
 }

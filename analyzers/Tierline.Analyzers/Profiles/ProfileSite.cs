@@ -30,8 +30,8 @@ internal sealed record ProfileSite(string Name, long Bytes, long ColdBytes)
         Bytes >= largeBytes && Bytes / Math.Max(1, Count) >= Math.Min(largeBytes, Sizes.MinTieredBytes);
 
     public string Describe() => IsWriteHeavy
-        ? $"{Sizes.Format(WriteHeavyBytes)} of {Sizes.Format(Bytes)} rewritten constantly"
-        : $"{Sizes.Format(ColdBytes)} of {Sizes.Format(Bytes)} cold";
+        ? $"{ByteSize.Format(WriteHeavyBytes)} of {ByteSize.Format(Bytes)} rewritten constantly"
+        : $"{ByteSize.Format(ColdBytes)} of {ByteSize.Format(Bytes)} cold";
 
     public ProfileSite Plus(ProfileSite other) => new(Name, Add(Bytes, other.Bytes), Add(ColdBytes, other.ColdBytes))
     {

@@ -24,7 +24,7 @@ internal static class LargeArrayRule
         long bytes = one < Sizes.MinTieredBytes ? one : Sizes.Multiply(one, storage.Repeats(values));
         if (bytes >= largeBytes && Retention.IsKept(storage.Holder, context.Cancellation))
         {
-            string size = bytes == one ? Sizes.Format(one) : $"{bytes / one} × {Sizes.Format(one)}";
+            string size = bytes == one ? ByteSize.Format(one) : $"{bytes / one} × {ByteSize.Format(one)}";
             Report(storage.Operation, storage.Holder, $"takes {size}", storage.Element, context);
         }
     }
@@ -34,7 +34,7 @@ internal static class LargeArrayRule
     {
         if (callees.Find(call, () => context.LargeBytes(call.Syntax.SyntaxTree), context.Cancellation) is var (bytes, element))
         {
-            Report(call, call, $"takes {Sizes.Format(bytes)} with these arguments", element, context);
+            Report(call, call, $"takes {ByteSize.Format(bytes)} with these arguments", element, context);
         }
     }
 

@@ -9,7 +9,7 @@ internal static class NoGainRule
     public static void Check(Allocation allocation, RuleContext context)
     {
         string? reason = allocation.IsUnder(Sizes.MinTieredBytes)
-            ? $"has {Sizes.Format(allocation.Bytes!.Value)}, and one under {Sizes.Format(Sizes.MinTieredBytes)} is never tiered"
+            ? $"has {ByteSize.Format(allocation.Bytes!.Value)}, and one under {ByteSize.Format(Sizes.MinTieredBytes)} is never tiered"
             : IsShortLived(allocation) ? "is disposed before any of it can go cold"
             : null;
 

@@ -26,7 +26,7 @@ internal static class UntrackedRule
         if (bytes is { } size && !(size >= context.AdoptBytes) && !MayBeTracked(site, context.Cancellation))
         {
             string what = allocation.Kind == CallKind.Array ? "pinned array" : "native allocation";
-            context.Report(Descriptors.Untracked, allocation.Operation.Syntax, what, Sizes.Format(size));
+            context.Report(Descriptors.Untracked, allocation.Operation.Syntax, what, ByteSize.Format(size));
             _ = allocation.Kind == CallKind.Array && LargeArrayRule.CheckProfiled(allocation, context);
         }
     }

@@ -6,7 +6,7 @@ namespace Tierline.Caching.Placement;
 /// <summary>Shares the DRAM limit among the index, the pages that cold reads bring back, and the hot log.</summary>
 internal sealed class DramBudget
 {
-    // The cold log's open segment, the hot log's spare ones, and the two by which writers may be ahead of the janitor.
+    // The cold log's open segment, the hot log's spare ones, and the two by which writers may be ahead of maintenance.
     private const long ReserveBytes = 5 * Segment.GranuleBytes, LeadBytes = 2 * Segment.GranuleBytes;
 
     private readonly Store _store;
@@ -33,7 +33,7 @@ internal sealed class DramBudget
 
     public bool IsExceeded => _store.Hot.SegmentBytes > HotBytes;
 
-    /// <summary>Whether the janitor has fallen so far behind that writers must help.</summary>
+    /// <summary>Whether maintenance has fallen so far behind that writers must help.</summary>
     public bool IsOverrun => _store.Hot.SegmentBytes - LeadBytes > HotBytes;
 
     public void Update() => HotBytes = Math.Max(

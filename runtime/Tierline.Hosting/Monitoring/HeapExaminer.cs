@@ -72,7 +72,7 @@ internal sealed class HeapExaminer(TieredHeap heap)
             }
 
             (TimeSpan since, TieringSnapshot first) = _firstOver ??= (_core.Model.Now, snapshot);
-            return snapshot == first || _core.Model.Now - since < _core.Settings.UpkeepInterval
+            return snapshot == first || _core.Model.Now - since < _core.Settings.MaintenanceInterval
                 ? null
                 : $"The heap is over budget: {ByteSize.Format(snapshot.FastBytes)} is in DRAM, and FastBudget allows "
                     + $"{ByteSize.Format(bytes)}. Raise it, or see in a snapshot which buffers cannot move.";

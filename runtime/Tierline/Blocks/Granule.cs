@@ -1,114 +1,80 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace Tierline.Blocks;
 
 /// <summary>
 /// The unit of placement and of heat: one huge page's worth of a buffer. A level is an index into
 /// <see cref="Region.Tiers"/>, where 0 is DRAM.
 /// </summary>
-internal struct Granule
+/// <remarks>
+/// It is four records, each with one writer: trackers observe, the policy judges heat and asks the region for a target, and movers
+/// place. <c>Edit</c> gives a caller the record of its role and no other. The few events that cross records are the methods here.
+/// </remarks>
+internal partial struct Granule
 {
     /// <summary>The unit on a live heap.</summary>
     public const long LiveBytes = 2 << 20;
 
-    /// <summary>The latest time at which it was used, or could have been without a tracker seeing it.</summary>
-    public TimeSpan LastUsed;
-
-    /// <summary>When it last changed tier.</summary>
-    public TimeSpan MovedAt;
-
-    /// <summary>No move is tried before this time, because the last one had no effect.</summary>
-    public TimeSpan RetryAt;
-
-    /// <summary>If it is split, the pages that stay in DRAM while the others are at <see cref="Target"/>.</summary>
-    public PageMask? Mask;
-
+    /// <summary>A request of the policy's, with the tracker's answer, as <see cref="Block.Watch"/> is.</summary>
     public PageWatch Pages;
 
-    /// <summary>The policy's order for giving up DRAM: lowest first.</summary>
-    public float Heat;
+    private GranuleObservation _observation;
+    private GranuleHeat _heat;
+    private GranuleTarget _target;
+    private GranulePlacement _placement;
 
-    /// <summary>Its samples, halved now and then: its place in the histogram.</summary>
-    public uint Hotness;
-
-    /// <summary>Where the kernel last confirmed it.</summary>
-    public byte Level;
-
-    /// <summary>Where the policy wants it. Set through <see cref="Region.SetTarget"/>.</summary>
-    public byte Target;
-
-    /// <summary>Moves in a row that had no effect.</summary>
-    public byte Failures;
-
-    /// <summary>Times in a row that it was needed again soon after a demotion.</summary>
-    public byte Bounces;
-
-    /// <summary>Looks in a row, each within the cold time of the last, that found it used.</summary>
-    public byte Streak;
-
-    /// <summary>In DRAM, its pages that are there. Measured only when there is a budget.</summary>
-    public ushort ResidentPages;
-
-    /// <summary>On a paged tier, the pages that touches have brought back.</summary>
-    public ushort ReturnedPages;
-
-    /// <summary>On a paged tier, pages brought back since the policy last reset this count.</summary>
-    public ushort Touches;
-
-    /// <summary>Accessor samples that fell here, halved at each scan.</summary>
-    public ushort Samples;
-
-    /// <summary>In a block that is watched whole, whether the last reading found its accessed bits set.</summary>
-    public bool WasTouched;
-
-    /// <summary>Its watch began by unmapping it, so any page that is mapped has been used.</summary>
-    public bool WasUnmapped;
-
-    /// <summary>A collection may have set its accessed bits since they were cleared.</summary>
-    public bool IsBlind;
-
-    /// <summary>Where collections read, whether the last look that none of them spoilt found it idle.</summary>
-    public bool WasIdle;
-
-    /// <summary>Its pages that have been written since they were last written back; null if that could not be read.</summary>
-    public ushort? DirtyPages;
-
-    /// <summary>In DRAM, but still a private mapping of a file, which a pause is to exchange for a huge page.</summary>
-    public bool AwaitsRestore;
-
-    /// <summary>Its mask has changed, or gone, since its pages were last placed.</summary>
-    public bool IsMaskPending;
-
-    /// <summary>The kernel has been made to break up its huge page.</summary>
-    public bool IsShattered;
-
-    /// <summary>The policy's verdict, whether or not a tier can take it.</summary>
-    public bool IsCold;
-
-    /// <summary>A full collection has brought a few of its pages back, and the next will want them again.</summary>
-    public bool HoldsHeaders;
-
-    /// <summary>Expected to be cold, until use shows otherwise.</summary>
-    public bool StartsCold;
-
-    /// <summary>Demoted ahead of its block, as a test of whether the block is used.</summary>
-    public bool IsCanary;
-
-    /// <summary>The first beyond what was read ahead of a scan: a touch here says that the scan goes on.</summary>
-    public bool AwaitsScan;
-
-    /// <summary>Cut off from its file because it is rewritten constantly.</summary>
-    public bool IsDetached;
-
-    /// <summary>A move has changed its mapping and its accessed bits since the tracker last set them.</summary>
-    public bool IsDisturbed;
-
-    /// <summary>The flag that the tracker last gave its mapping; null if unknown.</summary>
-    public bool? IsMarked;
-
-    /// <summary>The level of the block around it: a canary does not count as demoted.</summary>
-    public readonly int BlockLevel => IsCanary ? 0 : Target;
-
-    /// <summary>Notes that its mapping was changed or replaced behind the tracker's back.</summary>
-    public void Disturb() => (IsDisturbed, IsMarked) = (true, null);
+    /// <summary>Fresh memory in DRAM.</summary>
+    public Granule(TimeSpan now, bool startsCold) => (_heat.LastUsed, _heat.StartsCold, _observation.IsMarked) = (now, startsCold, false);
 
     public static ushort Add(ushort count, int more) => (ushort)Math.Min(count + more, ushort.MaxValue);
+
+    [UnscopedRef]
+    public ref GranuleObservation Edit(IObservationWriter _) => ref _observation;
+
+    [UnscopedRef]
+    public ref GranuleHeat Edit(IHeatWriter _) => ref _heat;
+
+    [UnscopedRef]
+    public ref GranuleTarget Edit(ITargetWriter _) => ref _target;
+
+    [UnscopedRef]
+    public ref GranulePlacement Edit(IPlacementWriter _) => ref _placement;
+
+    /// <summary>A move has ended. What was known of its use on another tier no longer holds.</summary>
+    public void Arrive(IPlacementWriter _, int level, TimeSpan now, long pagesInDram)
+    {
+        if (level != Level)
+        {
+            (_placement.Level, _placement.MovedAt, _observation.Touches) = ((byte)level, now, 0);
+            (_heat.Streak, _heat.AwaitsScan) = (0, false);
+            Pages = level == 0 || Mask is null ? new PageWatch { Since = now } : Pages;
+        }
+
+        if (level == 0)
+        {
+            Want(now);
+            (_observation.ResidentPages, _heat.HoldsHeaders) = ((ushort)pagesInDram, false);
+        }
+
+        _observation.ReturnedPages = (ushort)(level == 0 ? 0 : pagesInDram);
+        (_placement.Failures, _placement.RetryAt) = (0, default);
+    }
+
+    /// <summary>Its mapping was changed or replaced behind the tracker's back.</summary>
+    public void Disturb() => (_observation.IsDisturbed, _observation.IsMarked) = (true, null);
+
+    /// <summary>It is needed in DRAM, whatever was expected of it.</summary>
+    public void Want(TimeSpan now) => (_heat.LastUsed, _heat.IsCold, _heat.StartsCold) = (now, false, false);
+
+    /// <summary>Faults have brought pages back, which is use beyond doubt.</summary>
+    public void Touch(IObservationWriter _, int pages, TimeSpan now) => (_observation.Touches, _heat.LastUsed) = (Add(Touches, pages), now);
+
+    /// <summary>The policy has dealt with the touches so far.</summary>
+    public void TakeTouches(IHeatWriter _) => _observation.Touches = 0;
+
+    /// <summary>The policy finds no reading that covers it, so an earlier one does not stand.</summary>
+    public void DropReading(IHeatWriter _) => _observation.WasTouched = false;
+
+    /// <summary>The policy has seen it used. If a move passed it over for being empty, it no longer is.</summary>
+    public void AllowRetry(IHeatWriter _) => _placement.RetryAt = Failures == 0 ? default : RetryAt;
 }

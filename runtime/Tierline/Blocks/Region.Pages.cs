@@ -33,8 +33,8 @@ internal sealed partial class Region
     /// <summary>Aims a granule at a slow level, but for the pages of a mask.</summary>
     public void Split(int index, PageMask mask)
     {
-        ref Granule granule = ref Granules[index];
-        (granule.Mask, granule.Target, granule.IsMaskPending) = (mask, Math.Max(granule.Level, (byte)1), true);
+        ref GranuleTarget target = ref Granules[index].Edit(Role);
+        (target.Mask, target.Target, target.IsMaskPending) = (mask, Math.Max(Granules[index].Level, (byte)1), true);
         Enqueue(index);
     }
 
@@ -60,7 +60,7 @@ internal sealed partial class Region
             return;
         }
 
-        (granule.Mask, granule.Target, granule.IsCanary, granule.IsMaskPending) = (mask, (byte)level, false, true);
+        granule.Edit(Role) = new GranuleTarget { Mask = mask, Target = (byte)level, IsMaskPending = true };
         Enqueue(index);
     }
 }

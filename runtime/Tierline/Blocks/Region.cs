@@ -8,6 +8,8 @@ internal sealed partial class Region
 {
     private const int None = int.MaxValue;
 
+    private static readonly TargetWriter Role = new();
+
     private readonly long _origin;
     private int _firstToPromote = None, _firstToDemote = None;
 
@@ -110,40 +112,39 @@ internal sealed partial class Region
         AddressRange range = Range with { Length = bytes };
         var granules = new Granule[range.Outward(GranuleBytes).Length / GranuleBytes];
         Granules.CopyTo(granules, 0);
-        granules.AsSpan(Granules.Length).Fill(new Granule { LastUsed = now, StartsCold = StartsCold, IsMarked = false });
+        granules.AsSpan(Granules.Length).Fill(new Granule(now, StartsCold));
         (Granules, Range) = (granules, range);
     }
 
-    public void SetTarget(Run run, int level)
+    public void SetTarget(Run run, int level, bool isCanary = false)
     {
         for (int index = run.First; index < run.End; index++)
         {
-            ref Granule granule = ref Granules[index];
-            granule.IsMaskPending = level > 0 && (granule.IsMaskPending || granule.Mask is not null);
-            (granule.Target, granule.IsCanary, granule.Mask) = ((byte)level, false, null);
+            ref GranuleTarget target = ref Granules[index].Edit(Role);
+            target.IsMaskPending = level > 0 && (target.IsMaskPending || target.Mask is not null);
+            (target.Target, target.IsCanary, target.Mask) = ((byte)level, isCanary, null);
             Enqueue(index);
         }
     }
 
-    /// <summary>Records a move that the kernel has confirmed.</summary>
-    public void Arrive(int index, int level, TimeSpan now, long residentPages = 0)
+    /// <summary>Records that a granule's mask is being carried out, or has been given up.</summary>
+    public void TakeMask(IPlacementWriter _, int index) => Granules[index].Edit(Role).IsMaskPending = false;
+
+    /// <summary>Forgets a mask that was for one move.</summary>
+    public void DropMask(IPlacementWriter _, int index) => Granules[index].Edit(Role).Mask = null;
+
+    /// <summary>Records a move that the kernel has confirmed, and the pages that are in DRAM after it.</summary>
+    public void Arrive(IPlacementWriter mover, int index, int level, TimeSpan now, long pagesInDram)
     {
-        ref Granule granule = ref Granules[index];
-        if (level != granule.Level)
-        {
-            (granule.Level, granule.MovedAt, granule.Touches, granule.Streak) = ((byte)level, now, 0, 0);
-            granule.AwaitsScan = false;
-            granule.Pages = level == 0 || granule.Mask is null ? new PageWatch { Since = now } : granule.Pages;
-        }
-
-        if (level == 0)
-        {
-            (granule.LastUsed, granule.IsCold, granule.StartsCold, granule.ReturnedPages) = (now, false, false, 0);
-            (granule.ResidentPages, granule.HoldsHeaders) = ((ushort)residentPages, false);
-        }
-
-        (granule.Failures, granule.RetryAt) = (0, default);
+        Granules[index].Arrive(mover, level, now, pagesInDram);
         Enqueue(index);
+    }
+
+    /// <summary>Records that a granule has gone to a level other than its target, and is to stay there.</summary>
+    public void Redirect(IPlacementWriter _, int index, int level)
+    {
+        ref GranuleTarget target = ref Granules[index].Edit(Role);
+        (target.Target, target.IsCanary) = ((byte)level, target.IsCanary && level == target.Target);
     }
 
     /// <summary>
@@ -216,4 +217,6 @@ internal sealed partial class Region
             first = Math.Min(first, index);
         }
     }
+
+    private sealed class TargetWriter : ITargetWriter;
 }

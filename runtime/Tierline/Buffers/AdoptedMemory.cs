@@ -20,43 +20,43 @@ internal sealed class AdoptedMemory(Func<TieredHeap?> findHeap, Lock gate)
 
     public static AdoptedMemory OfProcess { get; } = new(Tiered.HeapForAdoption, Tiered.Gate);
 
-    public Loan? FindNative(long address) =>
-        _hasNativeBlocks && _records.TryGetValue(address, out Record? record) && record.Loan.IsArrayPresent is null
-            ? record.Loan
+    public ExternalMemory? FindNative(long address) =>
+        _hasNativeBlocks && _records.TryGetValue(address, out Record? record) && record.ExternalMemory.IsArrayPresent is null
+            ? record.ExternalMemory
             : null;
 
-    public void Adopt(Loan loan)
+    public void Adopt(ExternalMemory external)
     {
         lock (gate)
         {
             foreach (Record old in _records.Values)
             {
-                if (old.Allocation.IsClosed || !old.Loan.Range.Intersect(loan.Range).IsEmpty)
+                if (old.Allocation.IsClosed || !old.ExternalMemory.Range.Intersect(external.Range).IsEmpty)
                 {
-                    End(old.Loan, keepsContents: false);
+                    End(old.ExternalMemory, keepsContents: false);
                 }
             }
 
             if (findHeap()?.Core is { } heap)
             {
-                Func<bool> isPresent = loan.IsArrayPresent ?? IsMapped(heap, loan.Range);
-                Provenance? provenance = loan.IsArrayPresent is null ? null : Provenance.Array;
+                Func<bool> isPresent = external.IsArrayPresent ?? IsMapped(heap, external.Range);
+                Provenance? provenance = external.IsArrayPresent is null ? null : Provenance.Array;
                 Allocation allocation =
-                    heap.Track(loan.Range, loan.Site with { IsAdopted = true }, loan.HoldsReferences, isPresent, provenance);
-                _records[loan.Range.Start] = new Record(loan, allocation);
-                _hasNativeBlocks |= loan.IsArrayPresent is null;
+                    heap.Track(external.Range, external.Site with { IsAdopted = true }, external.HoldsReferences, isPresent, provenance);
+                _records[external.Range.Start] = new Record(external, allocation);
+                _hasNativeBlocks |= external.IsArrayPresent is null;
             }
         }
     }
 
-    /// <param name="loan">The memory.</param>
+    /// <param name="external">The memory.</param>
     /// <param name="keepsContents">False if it is being freed, so that bringing it back to DRAM would be wasted.</param>
-    public void End(Loan loan, bool keepsContents)
+    public void End(ExternalMemory external, bool keepsContents)
     {
         Record? record;
         lock (gate)
         {
-            if (!_records.TryRemove(loan.Range.Start, out record))
+            if (!_records.TryRemove(external.Range.Start, out record))
             {
                 return;
             }
@@ -77,8 +77,8 @@ internal sealed class AdoptedMemory(Func<TieredHeap?> findHeap, Lock gate)
                 record.Allocation.CloseIfOwnerIsGone();
                 if (!record.Allocation.IsClosed)
                 {
-                    End(record.Loan, keepsContents: true);
-                    Adopt(record.Loan);
+                    End(record.ExternalMemory, keepsContents: true);
+                    Adopt(record.ExternalMemory);
                 }
             }
         }
@@ -86,5 +86,5 @@ internal sealed class AdoptedMemory(Func<TieredHeap?> findHeap, Lock gate)
 
     private static Func<bool> IsMapped(HeapCore heap, AddressRange range) => () => heap.Services.Kernel?.IsMapped(range) != false;
 
-    private sealed record Record(Loan Loan, Allocation Allocation);
+    private sealed record Record(ExternalMemory ExternalMemory, Allocation Allocation);
 }

@@ -16,19 +16,19 @@ public static class Adoption
 
     /// <summary>Tracks an array that has just been allocated on the pinned heap, for as long as it lives.</summary>
     public static void Adopt<T>(T[] array, SourceSite site, TierHint hint) =>
-        Quietly((array, site, hint), static call => Memory.Adopt(Loan.Of(call.array, call.site.Describe<T>(null, call.hint))));
+        Quietly((array, site, hint), static call => Memory.Adopt(ExternalMemory.Of(call.array, call.site.Describe<T>(null, call.hint))));
 
     /// <summary>Tracks a native block that has just been allocated.</summary>
     public static void Adopt(nint address, long sizeBytes, SourceSite site, TierHint hint) => Quietly(
         (range: new AddressRange(address, sizeBytes), site, hint),
-        static call => Memory.Adopt(new Loan(call.range, call.site.Describe<byte>(null, call.hint))));
+        static call => Memory.Adopt(new ExternalMemory(call.range, call.site.Describe<byte>(null, call.hint))));
 
     /// <summary>Ends the tracking, if any, of a native block that is about to be freed.</summary>
     public static void Forget(nint address)
     {
-        if (Memory.FindNative(address) is { } loan)
+        if (Memory.FindNative(address) is { } external)
         {
-            Quietly(loan, static loan => Memory.End(loan, keepsContents: false));
+            Quietly(external, static external => Memory.End(external, keepsContents: false));
         }
     }
 
@@ -36,21 +36,21 @@ public static class Adoption
     /// <returns>What to give to <see cref="Resume"/> if the reallocation fails.</returns>
     public static object? Suspend(nint address)
     {
-        Loan? loan = Memory.FindNative(address);
-        if (loan is not null)
+        ExternalMemory? external = Memory.FindNative(address);
+        if (external is not null)
         {
-            Quietly(loan, static loan => Memory.End(loan, keepsContents: true));
+            Quietly(external, static external => Memory.End(external, keepsContents: true));
         }
 
-        return loan;
+        return external;
     }
 
     /// <summary>Tracks again a block that a failed reallocation has left as it was.</summary>
     public static void Resume(object? suspended)
     {
-        if (suspended is Loan loan)
+        if (suspended is ExternalMemory external)
         {
-            Quietly(loan, static loan => Memory.Adopt(loan));
+            Quietly(external, static external => Memory.Adopt(external));
         }
     }
 

@@ -54,7 +54,7 @@ internal sealed class HeapFaults(Model model)
             {
                 _leftInDram.Add(allocation);
             }
-            else if (allocation.Placement.Ladder?.Tiers[^1] == Tier.Storage)
+            else if (allocation.Placement.Hierarchy?.Tiers[^1] == Tier.Storage)
             {
                 _refusal = null;
             }
@@ -97,12 +97,12 @@ internal sealed class HeapFaults(Model model)
                 problems.TryAdd(Tier.Storage.Name, $"for '{allocation.Site.Name}', {note}");
             }
 
-            Ladder? ladder = allocation.Enrolment?.Ladder;
-            for (int level = 1; level < ladder?.Tiers.Length; level++)
+            TierHierarchy? hierarchy = allocation.Tracked?.Hierarchy;
+            for (int level = 1; level < hierarchy?.Tiers.Length; level++)
             {
-                if (ladder[level].Problem is { } problem && StillStands(ladder.Tiers[level]))
+                if (hierarchy[level].Problem is { } problem && StillStands(hierarchy.Tiers[level]))
                 {
-                    problems.TryAdd(ladder.Tiers[level].Name, $"for '{allocation.Site.Name}', {problem}");
+                    problems.TryAdd(hierarchy.Tiers[level].Name, $"for '{allocation.Site.Name}', {problem}");
                 }
             }
         }

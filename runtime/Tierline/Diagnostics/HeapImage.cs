@@ -48,7 +48,7 @@ internal static class HeapImage
 
         writer.Write(false);
         foreach (Region region in HeapRegistry.List().SelectMany(heap => heap.ListAllocations())
-            .Select(allocation => allocation.Enrolment?.Region).OfType<Region>())
+            .Select(allocation => allocation.Tracked?.Region).OfType<Region>())
         {
             WritePartlyCold(writer, region);
         }
@@ -65,22 +65,22 @@ internal static class HeapImage
         writer.Write(Path.GetFileName(site.File));
         writer.Write(allocation.Placement.Backing is BorrowedBacking);
 
-        Ladder? ladder = allocation.Placement.Ladder;
-        Tier[] tiers = ladder?.Tiers ?? [Tier.Dram];
+        TierHierarchy? hierarchy = allocation.Placement.Hierarchy;
+        Tier[] tiers = hierarchy?.Tiers ?? [Tier.Dram];
         Write(writer, site.Line, contents.Start, contents.Length, tiers.Length);
         Array.ForEach(tiers, tier => writer.Write(tier.Name));
 
         // The pieces cover the contents: the first and the last take in the pages that lie outside the region.
-        Region? region = allocation.Enrolment?.Region;
+        Region? region = allocation.Tracked?.Region;
         TimeSpan now = allocation.Heap.Engine?.LastScan ?? default;
-        Granule[] granules = region?.Granules ?? [new Granule { LastUsed = now }];
+        Granule[] granules = region?.Granules ?? [new Granule(now, startsCold: false)];
         Span<long> bytes = stackalloc long[tiers.Length];
         for (long index = 0, at = contents.Start; at < contents.End; index++)
         {
-            Granule granule = index < granules.Length ? granules[index] : new Granule { LastUsed = now };
+            Granule granule = index < granules.Length ? granules[index] : new Granule(now, startsCold: false);
             long end = index < granules.Length - 1 ? Math.Min(region!.RangeOf((int)index).End, contents.End) : contents.End;
             bytes[0] = end - at;
-            ladder?.Measure(AddressRange.Between(at, end), bytes);
+            hierarchy?.Measure(AddressRange.Between(at, end), bytes);
             Write(writer, end - at, Math.Max(0, (long)(now - granule.LastUsed).TotalMilliseconds));
             writer.Write(granule.IsCold);
             writer.Write(granule.Streak > 0);

@@ -64,11 +64,11 @@ internal static class SnapshotBuilder
             return null;
         }
 
-        Ladder? ladder = allocation.Placement.Ladder;
-        Tier[] tiers = ladder?.Tiers ?? [Tier.Dram];
+        TierHierarchy? hierarchy = allocation.Placement.Hierarchy;
+        Tier[] tiers = hierarchy?.Tiers ?? [Tier.Dram];
         long[] bytes = new long[tiers.Length];
         bytes[0] = allocation.Contents.Length;
-        ladder?.Measure(allocation.Contents, bytes);
+        hierarchy?.Measure(allocation.Contents, bytes);
         long detached = BytesWhere(allocation, granule => granule.IsDetached);
         return new BufferSnapshot
         {
@@ -83,9 +83,9 @@ internal static class SnapshotBuilder
             ColdBytes = BytesWhere(allocation, granule => granule.IsCold) + ColdBytesOfSplits(allocation),
             SplitBytes = BytesWhere(allocation, IsSplit),
             DetachedBytes = detached,
-            SampledAccesses = allocation.Enrolment?.Samples.Total ?? 0,
+            SampledAccesses = allocation.Tracked?.Samples.Total ?? 0,
             IsLeaked = allocation.IsLeaked,
-            Note = allocation.Placement.Note ?? allocation.Placement.Backing.Note ?? ladder?.Problem
+            Note = allocation.Placement.Note ?? allocation.Placement.Backing.Note ?? hierarchy?.Problem
                 ?? (detached == 0 ? null : Stuck(allocation.Heap, detached)),
         };
     }
@@ -99,14 +99,14 @@ internal static class SnapshotBuilder
     /// <summary>Whether some of its pages are kept in DRAM on purpose, while the others are on a slower tier.</summary>
     public static bool IsSplit(Granule granule) => granule.Level > 0 && (granule.Mask is not null || granule.Pages.IsActive);
 
-    private static long ColdBytesOfSplits(Allocation allocation) => allocation.Enrolment?.Region is { } region
+    private static long ColdBytesOfSplits(Allocation allocation) => allocation.Tracked?.Region is { } region
         ? region.Granules.Sum(granule => granule.IsCold ? 0L : granule.Pages.ColdPages) * region.PageBytes
         : 0;
 
     private static long[] Histogram(HeapCore heap)
     {
         var histogram = new HeatHistogram();
-        foreach (Region region in heap.ListAllocations().Select(allocation => allocation.Enrolment?.Region).OfType<Region>())
+        foreach (Region region in heap.ListAllocations().Select(allocation => allocation.Tracked?.Region).OfType<Region>())
         {
             histogram.Add(region);
         }
@@ -117,7 +117,7 @@ internal static class SnapshotBuilder
     private static long BytesWhere(Allocation allocation, Func<Granule, bool> matches)
     {
         long bytes = 0;
-        Region? region = allocation.Enrolment?.Region;
+        Region? region = allocation.Tracked?.Region;
         for (int index = 0; index < region?.Granules.Length; index++)
         {
             bytes += matches(region.Granules[index]) ? region.RangeOf(index).Intersect(allocation.Contents).Length : 0;

@@ -29,7 +29,7 @@ internal sealed class Allocation(HeapCore heap, BufferSite site, Placement place
     public AddressRange Contents { get; set; } = contents;
 
     /// <summary>Null if the engine has nothing to do for this memory.</summary>
-    public Enrolment? Enrolment { get; set; }
+    public TrackedBuffer? Tracked { get; set; }
 
     /// <summary>For a tracked array or an adopted block, says whether it is still alive and where it was.</summary>
     public Func<bool>? IsOwnerPresent { get; init; }

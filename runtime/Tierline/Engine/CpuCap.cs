@@ -26,7 +26,7 @@ internal sealed class CpuCap
     /// <summary>Charges a cap with the seconds that the calling thread has used since its last call.</summary>
     public void Charge(TokenBucket cap, TimeSpan now)
     {
-        TimeSpan time = Kernel.ThreadCpuTime();
+        TimeSpan time = Kernel.ThreadCpuTime() + ParallelReads.HelpersCpuTime;
         TimeSpan used = _thread == Environment.CurrentManagedThreadId && time > _threadTime ? time - _threadTime : TimeSpan.Zero;
         (_thread, _threadTime) = (Environment.CurrentManagedThreadId, time);
         cap.Charge(used.TotalSeconds, now);

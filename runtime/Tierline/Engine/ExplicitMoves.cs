@@ -10,7 +10,7 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
 {
     public long Demote(Allocation allocation, AddressRange range)
     {
-        if (allocation.Enrolment is not { Region.LowestLevel: > 0 } buffer)
+        if (allocation.Tracked is not { Region.LowestLevel: > 0 } buffer)
         {
             return 0;
         }
@@ -26,10 +26,10 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
     public long Prefetch(Allocation allocation, AddressRange range)
     {
         // Without mappings to spare, a range cannot have settings of its own: it is read in, and stays demoted.
-        return allocation.Enrolment is { } buffer && MappingBudget.Spare >= 2
+        return allocation.Tracked is { } buffer && MappingBudget.Spare >= 2
             ? MoveAll(buffer, buffer.Region.Touching(range.Intersect(buffer.Region.Range)), demote: false)
             : range.IsEmpty || allocation.Placement.Backing is NativeBacking ? 0
-            : allocation.Placement.Ladder?.Populate(range.Outward(Kernel.PageBytes)) ?? 0;
+            : allocation.Placement.Hierarchy?.Populate(range.Outward(Kernel.PageBytes)) ?? 0;
     }
 
     public void Discard(Allocation allocation, AddressRange range)
@@ -59,7 +59,7 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
 
     private bool TryDiscard(Allocation allocation, AddressRange granules)
     {
-        if (allocation.Enrolment is not { } buffer)
+        if (allocation.Tracked is not { } buffer)
         {
             return allocation.Placement.Backing.TryDiscard(granules);
         }
@@ -67,17 +67,19 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
         lock (buffer.MoveGate)
         {
             bool discarded = allocation.Placement.Backing.TryDiscard(granules);
-            buffer.Ladder.Reset(granules);
+            buffer.Hierarchy.Reset(granules);
             lock (model.Gate)
             {
                 Region region = buffer.Region;
                 Run run = region.Touching(granules.Intersect(region.Range));
-                region[run].Fill(new Granule { LastUsed = model.Now, StartsCold = region.StartsCold, IsDisturbed = true });
+                var fresh = new Granule(model.Now, region.StartsCold);
+                fresh.Disturb();
+                region[run].Fill(fresh);
 
                 // A discard that was refused leaves granules detached, and a failing disk makes them so.
                 for (int index = run.First; index < run.End && allocation.Placement.Backing is FileBacking file; index++)
                 {
-                    region.Granules[index].IsDetached = file.HasDetached(region.RangeOf(index));
+                    region.Granules[index].Edit(Mover.Role).IsDetached = file.HasDetached(region.RangeOf(index));
                 }
             }
 
@@ -85,7 +87,7 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
         }
     }
 
-    private long MoveAll(Enrolment buffer, Run run, bool demote)
+    private long MoveAll(TrackedBuffer buffer, Run run, bool demote)
     {
         long moved = 0;
         for (int first = run.First; first < run.End && !buffer.Allocation.IsClosed;)
@@ -114,20 +116,20 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
             region.SetTarget(slice, demote ? Math.Max((int)region.Granules[first].Level, 1) : 0);
             foreach (ref Granule granule in demote ? default : region[slice])
             {
-                (granule.LastUsed, granule.IsCold, granule.StartsCold) = (model.Now, false, false);
+                granule.Want(model.Now);
             }
 
             return slice;
         }
     }
 
-    private long MoveSlice(Enrolment buffer, Run slice, bool demote)
+    private long MoveSlice(TrackedBuffer buffer, Run slice, bool demote)
     {
         Region region = buffer.Region;
         int level = region.Granules[slice.First].Level;
         if (!demote && level == 0)
         {
-            return buffer.Ladder.Populate(region.RangeOf(slice));
+            return buffer.Hierarchy.Populate(region.RangeOf(slice));
         }
 
         long moved = migrator.Execute(buffer, new Move(slice, level, demote ? Math.Max(level, 1) : 0));

@@ -19,12 +19,12 @@ internal sealed class FaultGauge(Kernel kernel)
     public TimeSpan? Cost { get; private set; }
 
     /// <summary>Call it while no move keeps the disk busy. Callers hold a pin on each buffer.</summary>
-    public void Measure(List<Enrolment> buffers)
+    public void Measure(List<TrackedBuffer> buffers)
     {
         _batch.Clear();
         for (int tries = 0; tries < 16 * PagesAtOnce && _batch.Count < PagesAtOnce && buffers.Count > 0; tries++)
         {
-            Enrolment buffer = buffers[_random.Next(buffers.Count)];
+            TrackedBuffer buffer = buffers[_random.Next(buffers.Count)];
             lock (buffer.MoveGate)
             {
                 int index = _random.Next(buffer.Region.Granules.Length);
@@ -44,14 +44,14 @@ internal sealed class FaultGauge(Kernel kernel)
         }
     }
 
-    private void Time(Enrolment buffer, int index)
+    private void Time(TrackedBuffer buffer, int index)
     {
         long offset = (long)_random.Next(buffer.Region.PagesOf(index)) * Kernel.PageBytes;
         var page = new AddressRange(buffer.Region.RangeOf(index).Start + offset, Kernel.PageBytes);
 
         // A page of someone else's file could not be put out again, and one that was never written takes no read.
         if (buffer.Allocation.Placement.Backing is FileBacking { IsWritable: false }
-            || buffer.Ladder[buffer.Region.Granules[index].Level].BytesHeld(page, kernel.ResidentBytes(page)) == 0)
+            || buffer.Hierarchy[buffer.Region.Granules[index].Level].BytesHeld(page, kernel.ResidentBytes(page)) == 0)
         {
             return;
         }

@@ -10,14 +10,14 @@ namespace Tierline.Engine;
 /// </summary>
 internal sealed class FileUnmapper(Kernel kernel) : IUnmapper
 {
-    private Enrolment? _buffer;
+    private TrackedBuffer? _buffer;
 
     public bool IsAging { get; set; }
 
     public bool DistrustsBits => IsAging && kernel.SeesUnmappedPages();
 
     /// <summary>Null for memory that has no file. The result stands until the next call.</summary>
-    public IUnmapper? For(Enrolment buffer)
+    public IUnmapper? For(TrackedBuffer buffer)
     {
         _buffer = buffer.Allocation.Placement.Backing is FileBacking file && (IsAging || !file.IsWritable) ? buffer : null;
         return _buffer is null ? null : this;

@@ -14,17 +14,14 @@ internal sealed class HeapCore
 {
     private readonly HashSet<Allocation> _allocations = [];
     private readonly EngineThread? _thread;
-    private readonly Lock _settingsGate = new();
-    private volatile HeapSettings _settings;
     private volatile bool _isStopped, _isEngineStopped;
-    private long _untrackedBytes;
 
     // The heap itself until it is stopped, and each of its allocations.
     private int _users = 1, _stops;
 
     public HeapCore(HeapSettings settings, HeapServices services, string name)
     {
-        (_settings, Services, Model) = (settings, services, new Model(services.Clock));
+        (Services, Model) = (services, new Model(services.Clock, settings));
         SharedResources.Acquire();
         try
         {
@@ -43,12 +40,13 @@ internal sealed class HeapCore
         Provisioner = new Provisioner(services.Kernel, services.Root, Tiers, services.ReadLimit, Pauser);
         (Faults, Snapshots) = (new HeapFaults(Model), SharedSnapshot.Of(this));
         Restorer = new Restorer(
-            Model, Pauser, settings.Policy == PolicyCatalog.Default, settings.ColdAfter, settings.UpkeepInterval);
-        var migrator = new Migrator(Model, Restorer, settings.UpkeepInterval);
+            Model, Pauser, settings.Policy == PolicyCatalog.Default, settings.ColdAfter, settings.MaintenanceInterval);
+        var migrator = new Migrator(Model, Restorer, Faults, settings.MaintenanceInterval);
         Moves = new ExplicitMoves(Model, migrator);
         if (services.Kernel is { } kernel)
         {
-            Engine = new TieringEngine(kernel, this, migrator, services.CreatePolicy(settings.Policy));
+            Engine = new TieringEngine(
+                kernel, Model, services, Faults, new Movers(migrator, Restorer, Pauser, Provisioner, Tiers.Numa));
             _thread = services.HasThread ? new EngineThread(Engine) : null;
         }
 
@@ -60,7 +58,7 @@ internal sealed class HeapCore
     /// <summary>Given by <see cref="HeapRegistry"/>, which keeps it apart from the names of other heaps.</summary>
     public string Name { get; set; } = "";
 
-    public HeapSettings Settings => _settings;
+    public HeapSettings Settings => Model.Settings;
 
     public HeapServices Services { get; }
 
@@ -81,9 +79,6 @@ internal sealed class HeapCore
 
     public bool IsStopped => _isStopped;
 
-    /// <summary>The size of the buffers that the engine does not watch, which a budget takes to be all in DRAM.</summary>
-    public long UntrackedBytes => Volatile.Read(ref _untrackedBytes);
-
     public HeapFaults Faults { get; }
 
     public SharedSnapshot Snapshots { get; }
@@ -102,15 +97,6 @@ internal sealed class HeapCore
     public string? FindPauseProblem() => Pauser is not null ? Pauser.FindObstacle() ?? Pauser.Failure
         : Settings.MaxPause == TimeSpan.Zero ? Pauser.NotAskedFor
         : $"only storage needs one, and {Tiers.ProblemOf(TierKind.Storage)}";
-
-    /// <summary>The engine follows a change of the budget or the slowdown; the rest must stay as it is.</summary>
-    public void Change(Func<HeapSettings, HeapSettings> change)
-    {
-        lock (_settingsGate)
-        {
-            _settings = change(_settings);
-        }
-    }
 
     public Allocation Allocate(long bytes, long maxBytes, BufferSite site)
     {
@@ -175,16 +161,16 @@ internal sealed class HeapCore
         }
 
         // No move can concern the new granules until the region has them, so growth does not wait for one.
-        if (allocation.Enrolment is { } buffer)
+        if (allocation.Tracked is { } buffer)
         {
-            buffer.Ladder.ApplyPageSize(AddressRange.Between(end, backing.Range.End));
+            buffer.Hierarchy.ApplyPageSize(AddressRange.Between(end, backing.Range.End));
             lock (Model.Gate)
             {
                 buffer.Region.Grow(backing.TieredRange.Length, Model.Now);
             }
         }
 
-        Interlocked.Add(ref _untrackedBytes, allocation.Enrolment is null ? bytes - allocation.Contents.Length : 0);
+        Model.AddUntracked(allocation.Tracked is null ? bytes - allocation.Contents.Length : 0);
         allocation.Contents = allocation.Contents with { Length = bytes };
         return null;
     }
@@ -209,12 +195,12 @@ internal sealed class HeapCore
 
         Faults.Forget(allocation);
         TierlineEventSource.Log.Released(allocation);
-        if (allocation.Enrolment is { } enrolment)
+        if (allocation.Tracked is { } tracked)
         {
             lock (Model.Gate)
             {
-                enrolment.ChargeMappings();
-                Restorer.Forget(enrolment);
+                tracked.ChargeMappings();
+                Restorer.Forget(tracked);
             }
 
             BorrowedRanges.Remove(allocation);
@@ -223,7 +209,7 @@ internal sealed class HeapCore
         }
         else
         {
-            Interlocked.Add(ref _untrackedBytes, -allocation.Contents.Length);
+            Model.AddUntracked(-allocation.Contents.Length);
         }
 
         CountUsers(-1);
@@ -258,12 +244,11 @@ internal sealed class HeapCore
         foreach (Allocation allocation in ListAllocations())
         {
             using Lifetime.Use use = allocation.TryUse();
-            if (use.IsPinned && allocation.Enrolment is { } buffer)
+            if (use.IsPinned && allocation.Tracked is { } buffer)
             {
                 lock (buffer.MoveGate)
                 {
-                    buffer.Ladder.Storage?.Reset(buffer.Region.Range);
-                    buffer.Ladder.Remap?.Reset(buffer.Region.Range);
+                    buffer.Hierarchy.Storage?.Reset(buffer.Region.Range);
                 }
             }
         }
@@ -287,10 +272,10 @@ internal sealed class HeapCore
     private Allocation Admit(Allocation allocation)
     {
         CountUsers(+1);
-        if (allocation.Placement is { IsTracked: true, Ladder: { } ladder, Backing: var backing })
+        if (allocation.Placement is { IsTracked: true, Hierarchy: { } hierarchy, Backing: var backing })
         {
             var region = new Region(
-                backing.TieredRange, ladder.Tiers, Model.Now, allocation.Site.Hint == TierHint.StartCold,
+                backing.TieredRange, hierarchy.Tiers, Model.Now, allocation.Site.Hint == TierHint.StartCold,
                 pageBytes: Kernel.PageBytes)
             {
                 Fence = (backing as BorrowedBacking)?.Fence ?? default,
@@ -299,10 +284,10 @@ internal sealed class HeapCore
                 IsMappedFile = backing is FileBacking { IsWritable: false },
                 IsInherited = backing is BorrowedBacking { IsInherited: true },
             };
-            allocation.Enrolment = new Enrolment(allocation, region, ladder);
-            ladder.UsesBasePages =
-                Engine?.Traits.HasFlag(PolicyTraits.BasePages) == true && ladder.Tiers is [_, { IsPaged: false }, ..];
-            ladder.ApplyPageSize(backing.Range);
+            allocation.Tracked = new TrackedBuffer(allocation, region, hierarchy);
+            hierarchy.UsesBasePages =
+                Engine?.Traits.HasFlag(PolicyTraits.BasePages) == true && hierarchy.Tiers is [_, { IsPaged: false }, ..];
+            hierarchy.ApplyPageSize(backing.Range);
         }
 
         lock (_allocations)
@@ -311,13 +296,13 @@ internal sealed class HeapCore
         }
 
         TierlineEventSource.Log.Admitted(allocation);
-        if (allocation.Enrolment is not { } enrolment)
+        if (allocation.Tracked is not { } tracked)
         {
-            Interlocked.Add(ref _untrackedBytes, allocation.Contents.Length);
+            Model.AddUntracked(allocation.Contents.Length);
         }
         else if (!_isEngineStopped)
         {
-            Engine?.Enrol(enrolment);
+            Engine?.Add(tracked);
             Wake();
         }
 

@@ -7,7 +7,7 @@ namespace Tierline.Engine;
 /// In a heap of many buffers, holds those that have no page in DRAM, so that they cost the engine nothing. Any use maps a page,
 /// and one look at their page tables finds that: soon if faults go unexplained, and otherwise rarely.
 /// </summary>
-internal sealed class IdleBuffers(Kernel kernel, HeapCore heap)
+internal sealed class IdleBuffers(Kernel kernel, Model model)
 {
     public static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250);
 
@@ -16,17 +16,17 @@ internal sealed class IdleBuffers(Kernel kernel, HeapCore heap)
     // Looks are this many times their own length apart.
     private const int RestIfFaulting = 20, Rest = 2000;
 
-    private readonly List<Enrolment> _idle = [];
+    private readonly List<TrackedBuffer> _idle = [];
     private TimeSpan _nextPoll, _lastLook, _lookTook;
     private long _unexplainedAtLastLook, _writtenBytes;
 
     public int Count => _idle.Count;
 
     // Other policies, and a budget, rank all memory.
-    private bool IsAllowed => heap.Settings is { FastBudget: null, Policy: Policies.PolicyCatalog.Default };
+    private bool IsAllowed => model.Settings is { FastBudget: null, Policy: Policies.PolicyCatalog.Default };
 
     /// <summary>Takes the idle ones out of a list. It only asks the kernel, so it needs no pin.</summary>
-    public void TakeFrom(List<Enrolment> buffers)
+    public void TakeFrom(List<TrackedBuffer> buffers)
     {
         if (buffers.Count + Count > FewBuffers && IsAllowed)
         {
@@ -48,9 +48,9 @@ internal sealed class IdleBuffers(Kernel kernel, HeapCore heap)
     }
 
     /// <summary>If a look is due, puts those that have been used back in a list. Says whether there were any.</summary>
-    public bool ReturnTo(List<Enrolment> buffers)
+    public bool ReturnTo(List<TrackedBuffer> buffers)
     {
-        TimeSpan now = heap.Model.Now;
+        TimeSpan now = model.Now;
         if (Count == 0 || now < _nextPoll)
         {
             return false;
@@ -58,11 +58,11 @@ internal sealed class IdleBuffers(Kernel kernel, HeapCore heap)
 
         _nextPoll = now + Poll;
         long unexplained = kernel.Filter.Bars(CallFilter.Usage) ? 0
-            : Kernel.MajorFaultsOfOtherThreads() - heap.Model.Counters.SlowAccesses;
+            : Kernel.MajorFaultsOfOtherThreads() - model.Counters.SlowAccesses;
         _unexplainedAtLastLook = Math.Min(_unexplainedAtLastLook, unexplained);
         TimeSpan rest = unexplained - _unexplainedAtLastLook >= FaultsWorthALook
             ? _lookTook * RestIfFaulting
-            : Times.Max(_lookTook * Rest, heap.Settings.ColdAfter);
+            : Times.Max(_lookTook * Rest, model.Settings.ColdAfter);
         if (IsAllowed && now - _lastLook < rest)
         {
             return false;
@@ -82,7 +82,7 @@ internal sealed class IdleBuffers(Kernel kernel, HeapCore heap)
         }
 
         _idle.RemoveRange(kept, Count - kept);
-        (_lookTook, _lastLook, _unexplainedAtLastLook) = (heap.Model.Now - now, heap.Model.Now, unexplained);
+        (_lookTook, _lastLook, _unexplainedAtLastLook) = (model.Now - now, model.Now, unexplained);
         return buffers.Count > before;
     }
 
@@ -98,7 +98,7 @@ internal sealed class IdleBuffers(Kernel kernel, HeapCore heap)
 
     public void ForgetClosed() => _idle.RemoveAll(static buffer => buffer.Allocation.IsClosed);
 
-    private bool IsIdle(Enrolment buffer)
+    private bool IsIdle(TrackedBuffer buffer)
     {
         Region region = buffer.Region;
         bool hasUntouched = false;

@@ -6,7 +6,7 @@ using Tierline.Tiers;
 namespace Tierline.Engine;
 
 /// <summary>Makes one move, asks the kernel what came of it, and records that. Callers hold a pin and the move gate.</summary>
-internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAfter)
+internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults, TimeSpan retryAfter)
 {
     /// <summary>16 MiB: enough to keep a disk busy, and short enough for a promotion to wait behind.</summary>
     public const int SliceGranules = 8;
@@ -14,15 +14,15 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
     private const int MaxRetryDoublings = 5;
 
     /// <summary>Returns the bytes that the kernel says have moved.</summary>
-    public long Execute(Enrolment buffer, Move move)
+    public long Execute(TrackedBuffer buffer, Move move)
     {
         bool[]? mask;
         lock (model.Gate)
         {
             mask = buffer.Region.Granules[move.Run.First].Mask?.Pages.ToArray();
-            foreach (ref Granule granule in buffer.Region[move.Run])
+            for (int index = move.Run.First; index < move.Run.End; index++)
             {
-                granule.IsMaskPending = false;
+                buffer.Region.TakeMask(Mover.Role, index);
             }
         }
 
@@ -31,13 +31,13 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
             : Demote(buffer, move);
     }
 
-    private long Arrange(Enrolment buffer, Move move, bool[] mask)
+    private long Arrange(TrackedBuffer buffer, Move move, bool[] mask)
     {
-        (Region region, Ladder ladder, int index) = (buffer.Region, buffer.Ladder, move.Run.First);
+        (Region region, TierHierarchy hierarchy, int index) = (buffer.Region, buffer.Hierarchy, move.Run.First);
         AddressRange range = region.RangeOf(index);
         ReadOnlySpan<bool> isFast = mask.AsSpan(region.PageAt(range.Start) % region.PagesPerGranule, region.PagesOf(index));
-        long before = ladder.BytesAbove(1, range), wanted = (long)isFast.Count(true) * Kernel.PageBytes;
-        if (move.From == 0 && ladder.IsTooSparse(range, before))
+        long before = hierarchy.BytesAbove(1, range), wanted = (long)isFast.Count(true) * Kernel.PageBytes;
+        if (move.From == 0 && hierarchy.IsTooSparse(range, before))
         {
             lock (model.Gate)
             {
@@ -47,20 +47,20 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
             return 0;
         }
 
-        if (ladder.Remap is { } remap && move.To == region.LowestLevel && !remap.IsFiled(range))
+        if (!hierarchy[move.To].IsFiled(range))
         {
-            remap.PutInFile(region.RangeOf(SplitsFrom(region, index)));
+            hierarchy[move.To].PutInFile(region.RangeOf(SplitsFrom(region, index)));
         }
 
-        ladder.Shatter(range);
-        region.Granules[index].IsShattered = true;
-        ladder[move.To].Arrange(range, isFast);
+        hierarchy.Shatter(range);
+        region.Granules[index].Edit(Mover.Role).IsShattered = true;
+        hierarchy[move.To].Arrange(range, isFast);
 
-        long after = ladder.BytesAbove(1, range), moved = ladder.ConfirmsMoves ? Math.Abs(after - before) : 0;
+        long after = hierarchy.BytesAbove(1, range), moved = hierarchy.ConfirmsMoves ? Math.Abs(after - before) : 0;
         bool arrived = after - wanted <= (range.Length - wanted) / 2 || move.From == move.To;
         if (!arrived)
         {
-            ladder[move.To].Reset(range);
+            hierarchy[move.To].Reset(range);
         }
 
         Record(buffer, index, move.To, arrived, after);
@@ -81,20 +81,20 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
         return Run.Between(first, end);
     }
 
-    private long Promote(Enrolment buffer, Move move)
+    private long Promote(TrackedBuffer buffer, Move move)
     {
-        (Region region, Ladder ladder) = (buffer.Region, buffer.Ladder);
+        (Region region, TierHierarchy hierarchy) = (buffer.Region, buffer.Hierarchy);
         AddressRange range = region.RangeOf(move.Run);
-        long before = ladder.BytesAbove(1, range), after = 0;
+        long before = hierarchy.BytesAbove(1, range), after = 0;
         if (move.To == 0 || region.IsPaged(move.From))
         {
-            ladder.Promote(move.From, range, Following(region, move));
+            hierarchy.Promote(move.From, range, Following(region, move));
         }
 
         // A node that is only faster than where the memory was is reached like any other.
         if (move.To > 0)
         {
-            ladder[move.To].Demote(range);
+            hierarchy[move.To].Demote(range);
         }
 
         Span<int> levels = stackalloc int[move.Run.Count];
@@ -104,11 +104,11 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
             ref Granule granule = ref region.Granules[move.Run.First + offset];
             if (granule.IsShattered && move.To == 0)
             {
-                ladder.Collapse(region.RangeOf(move.Run.First + offset));
-                granule.IsShattered = false;
+                hierarchy.Collapse(region.RangeOf(move.Run.First + offset));
+                granule.Edit(Mover.Role).IsShattered = false;
             }
 
-            ladder.Measure(region.RangeOf(move.Run.First + offset), bytes);
+            hierarchy.Measure(region.RangeOf(move.Run.First + offset), bytes);
             after += bytes[0];
 
             // What a paged tier still holds is now faulted in like any other memory; what a node holds stays slow.
@@ -124,9 +124,10 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
             {
                 int index = move.Run.First + offset, failures = region.Granules[index].Failures;
                 region.Granules[index].Disturb();
-                region.Arrive(index, levels[offset], model.Now, region.RangeOf(index).Length / Kernel.PageBytes);
+                long pages = levels[offset] == 0 ? region.RangeOf(index).Length / Kernel.PageBytes : 0;
+                region.Arrive(Mover.Role, index, levels[offset], model.Now, pages);
                 if (levels[offset] == 0
-                    && (region.Granules[index].IsDetached || ladder.Remap?.IsFiled(region.RangeOf(index)) == true))
+                    && (region.Granules[index].IsDetached || hierarchy.Storage?.IsFiled(region.RangeOf(index)) == true))
                 {
                     restorer.Add(buffer, index);
                 }
@@ -138,7 +139,7 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
             }
         }
 
-        long moved = ladder.ConfirmsMoves ? Math.Max(0, after - before) : 0;
+        long moved = hierarchy.ConfirmsMoves ? Math.Max(0, after - before) : 0;
         Count(buffer, move, isPromotion: true, moved, failed: levels.ContainsAnyExcept(move.To));
         return moved;
     }
@@ -148,9 +149,9 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
             ? region.RangeOf(region.RunAt(move.Run.End, move.Run.End + SliceGranules))
             : default;
 
-    private long Demote(Enrolment buffer, Move move)
+    private long Demote(TrackedBuffer buffer, Move move)
     {
-        (Region region, Ladder ladder) = (buffer.Region, buffer.Ladder);
+        (Region region, TierHierarchy hierarchy) = (buffer.Region, buffer.Hierarchy);
         Span<long> before = stackalloc long[move.Run.Count];
         long moved = 0;
         for (int first = 0, offset = 0; offset <= before.Length; offset++)
@@ -158,10 +159,10 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
             int index = move.Run.First + offset;
             if (offset < before.Length)
             {
-                before[offset] = ladder.BytesAbove(move.To, region.RangeOf(index));
+                before[offset] = hierarchy.BytesAbove(move.To, region.RangeOf(index));
                 if (move.From > 0 || (before[offset] > 0
-                    ? !ladder.IsTooSparse(region.RangeOf(index), before[offset])
-                    : !ladder.IsUntouched(region.RangeOf(index))))
+                    ? !hierarchy.IsTooSparse(region.RangeOf(index), before[offset])
+                    : !hierarchy.IsUntouched(region.RangeOf(index))))
                 {
                     continue;
                 }
@@ -185,24 +186,24 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
         return moved;
     }
 
-    private long DemoteUsed(Enrolment buffer, Move move, ReadOnlySpan<long> before)
+    private long DemoteUsed(TrackedBuffer buffer, Move move, ReadOnlySpan<long> before)
     {
-        (Region region, Ladder ladder) = (buffer.Region, buffer.Ladder);
-        ladder[move.To].Demote(region.RangeOf(move.Run));
+        (Region region, TierHierarchy hierarchy) = (buffer.Region, buffer.Hierarchy);
+        hierarchy[move.To].Demote(region.RangeOf(move.Run));
         long moved = 0;
         bool failed = false;
         for (int offset = 0; offset < before.Length; offset++)
         {
             int index = move.Run.First + offset;
             AddressRange range = region.RangeOf(index);
-            long left = ladder.BytesAbove(move.To, range);
-            moved += ladder.ConfirmsMoves ? Math.Max(0, before[offset] - left) : 0;
+            long left = hierarchy.BytesAbove(move.To, range);
+            moved += hierarchy.ConfirmsMoves ? Math.Max(0, before[offset] - left) : 0;
 
             // A few pages are always lost to a racing touch. A granule counts as being where most of it is.
             bool arrived = left <= range.Length / 2 || move.From == move.To;
             if (!arrived)
             {
-                ladder[move.To].Reset(range);
+                hierarchy[move.To].Reset(range);
             }
 
             failed |= !arrived;
@@ -213,7 +214,7 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
         return moved;
     }
 
-    private void Count(Enrolment buffer, Move move, bool isPromotion, long bytes, bool failed)
+    private void Count(TrackedBuffer buffer, Move move, bool isPromotion, long bytes, bool failed)
     {
         lock (model.Gate)
         {
@@ -223,29 +224,31 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
         Tier[] tiers = buffer.Region.Tiers;
         if (!isPromotion && move.To > 0)
         {
-            buffer.Allocation.Heap.Faults.NoteDemotion(buffer.Allocation, tiers[move.To], bytes, failed);
+            faults.NoteDemotion(buffer.Allocation, tiers[move.To], bytes, failed);
         }
 
         TierlineEventSource.Log.Moved(buffer.Allocation, tiers[move.From], tiers[move.To], isPromotion, bytes, failed);
     }
 
-    private void Record(Enrolment buffer, int index, int level, bool arrived, long bytesLeft)
+    private void Record(TrackedBuffer buffer, int index, int level, bool arrived, long bytesLeft)
     {
         Region region = buffer.Region;
         lock (model.Gate)
         {
             ref Granule granule = ref region.Granules[index];
             granule.Disturb();
-            granule.IsDetached &=
+            granule.Edit(Mover.Role).IsDetached &=
                 buffer.Allocation.Placement.Backing is FileBacking file && file.HasDetached(region.RangeOf(index));
             if (arrived)
             {
-                region.Arrive(index, level, model.Now);
+                region.Arrive(Mover.Role, index, level, model.Now, region.IsPaged(level) ? bytesLeft / Kernel.PageBytes : 0);
                 model.HasPagedMemory |= region.IsPaged(level);
-                granule.ReturnedPages = (ushort)(region.IsPaged(level) ? bytesLeft / Kernel.PageBytes : 0);
 
                 // The mask of a trim is for that one move. What it has kept is in the kernel's page tables.
-                granule.Mask = granule.Pages.IsActive && !granule.IsMaskPending ? null : granule.Mask;
+                if (granule.Pages.IsActive && !granule.IsMaskPending)
+                {
+                    region.DropMask(Mover.Role, index);
+                }
             }
             else if (level < region.LowestLevel && granule.Target == level && granule is { IsCanary: false, Mask: null })
             {
@@ -254,7 +257,7 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
             else
             {
                 // What stands in the way of a pause is found at little cost, and may be gone at any time.
-                GiveUp(region, index, buffer.Ladder.Remap is { IsObstructed: true } ? 1 : granule.Failures + 1);
+                GiveUp(region, index, buffer.Hierarchy.Storage is { IsObstructed: true } ? 1 : granule.Failures + 1);
             }
         }
     }
@@ -262,9 +265,9 @@ internal sealed class Migrator(Model model, Restorer restorer, TimeSpan retryAft
     private void GiveUp(Region region, int index, int failures)
     {
         ref Granule granule = ref region.Granules[index];
-        granule.Failures = (byte)Math.Min(failures, MaxRetryDoublings + 1);
-        granule.RetryAt = model.Now + (retryAfter * (1 << Math.Max(0, granule.Failures - 1)));
+        granule.Edit(Mover.Role).Failures = (byte)Math.Min(failures, MaxRetryDoublings + 1);
+        granule.Edit(Mover.Role).RetryAt = model.Now + (retryAfter * (1 << Math.Max(0, granule.Failures - 1)));
         region.SetTarget(new Run(index, 1), granule.Level);
-        granule.IsMaskPending = false;
+        region.TakeMask(Mover.Role, index);
     }
 }

@@ -1,11 +1,20 @@
 using Tierline.Diagnostics;
+using Tierline.Settings;
 
 namespace Tierline.Engine;
 
 /// <summary>What the engine's thread and the application's explicit calls share.</summary>
-internal sealed class Model(TimeProvider clock)
+internal sealed class Model(TimeProvider clock, HeapSettings settings)
 {
     private readonly long _start = clock.GetTimestamp();
+    private readonly Lock _settingsGate = new();
+    private volatile HeapSettings _settings = settings;
+    private long _untrackedBytes;
+
+    public HeapSettings Settings => _settings;
+
+    /// <summary>The size of the buffers that the engine does not watch, which a budget takes to be all in DRAM.</summary>
+    public long UntrackedBytes => Volatile.Read(ref _untrackedBytes);
 
     /// <summary>Guards the targets and levels of all granules. It is never held across a system call that can block.</summary>
     public Lock Gate { get; } = new();
@@ -20,6 +29,17 @@ internal sealed class Model(TimeProvider clock)
 
     /// <summary>Monotonic time since the heap was made.</summary>
     public TimeSpan Now => clock.GetElapsedTime(_start);
+
+    public void AddUntracked(long bytes) => Interlocked.Add(ref _untrackedBytes, bytes);
+
+    /// <summary>The engine follows a change of the budget or the slowdown; the rest must stay as it is.</summary>
+    public void Change(Func<HeapSettings, HeapSettings> change)
+    {
+        lock (_settingsGate)
+        {
+            _settings = change(_settings);
+        }
+    }
 }
 
 /// <summary>A heap's running totals, written under <see cref="Model.Gate"/>.</summary>

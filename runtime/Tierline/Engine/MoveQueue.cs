@@ -25,7 +25,7 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
     /// <summary>Says that targets may have been set. Until then, a search that found no move is not made again.</summary>
     public void Recheck() => (_mayPromote, _mayDemote) = (true, true);
 
-    public bool TryMoveOne(List<Enrolment> buffers, bool promotion)
+    public bool TryMoveOne(List<TrackedBuffer> buffers, bool promotion)
     {
         ref bool mayMove = ref promotion ? ref _mayPromote : ref _mayDemote;
         if (!mayMove || Pause > TimeSpan.Zero)
@@ -57,12 +57,12 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
     }
 
     // A split granule may be in its file already, together with one before it.
-    private static bool NeedsPause(Enrolment buffer, Move move) =>
-        buffer.Ladder[move.To].NeedsPause(buffer.Region.RangeOf(move.Run))
+    private static bool NeedsPause(TrackedBuffer buffer, Move move) =>
+        buffer.Hierarchy[move.To].NeedsPause(buffer.Region.RangeOf(move.Run))
         && !(move.From == 0 && buffer.Region.Granules[move.Run.First].Mask is not null
-            && buffer.Ladder.Remap?.IsFiled(buffer.Region.RangeOf(move.Run)) == true);
+            && buffer.Hierarchy.Storage?.IsFiled(buffer.Region.RangeOf(move.Run)) == true);
 
-    private bool TryMoveSlice(Enrolment buffer, bool promotion)
+    private bool TryMoveSlice(TrackedBuffer buffer, bool promotion)
     {
         Region region = buffer.Region;
         lock (buffer.MoveGate)

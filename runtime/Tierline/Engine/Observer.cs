@@ -16,9 +16,10 @@ internal sealed class Observer : IDisposable
     private static readonly TimeSpan GaugeInterval = TimeSpan.FromSeconds(5);
 
     private readonly Model _model;
-    private readonly HeapCore _heap;
+    private readonly HeapServices _services;
+    private readonly Pauser? _pauser;
     private readonly IPolicy? _policy;
-    private readonly Scarcity _scarcity;
+    private readonly MemoryPressure _pressure;
     private readonly LatencyGauge? _latency;
     private readonly AccessedBitTracker _bits;
     private readonly GcWindows _windows;
@@ -34,14 +35,18 @@ internal sealed class Observer : IDisposable
     private GcState _gcAtLastLook;
     private bool _readsAhead;
 
-    public Observer(Kernel kernel, HeapCore heap, IPolicy? policy, Smaps smaps, Scarcity scarcity, LatencyGauge? latency)
+    public Observer(
+        Kernel kernel, Model model, HeapServices services, Movers movers, IPolicy? policy, Smaps smaps, MemoryPressure pressure)
     {
-        (_model, _heap, _policy, _scarcity, _latency) = (heap.Model, heap, policy, scarcity, latency);
+        (_model, _services, _pauser, _policy, _pressure) = (model, services, movers.Pauser, policy, pressure);
+        _latency = policy?.Traits.HasFlag(PolicyTraits.MeasuresLatency) == true && movers.Numa is { } numa
+            ? new LatencyGauge(kernel, numa)
+            : null;
         (_bits, _touches) = (new AccessedBitTracker(kernel, smaps), new PagedTouchTracker(kernel));
-        _windows = new GcWindows(_bits, heap.Services.ReadGc);
+        _windows = new GcWindows(_bits, services.ReadGc);
         (_pages, _faults) =
-            (new PageWatcher(kernel, smaps, _model), heap.Services.MeasuresFaults ? new FaultGauge(kernel) : null);
-        (_sampler, _aging, _unmapper) = (new Sampler(_model, policy, _context), new(heap.Services.Root), new(kernel));
+            (new PageWatcher(kernel, smaps, _model), services.MeasuresFaults ? new FaultGauge(kernel) : null);
+        (_sampler, _aging, _unmapper) = (new Sampler(_model, policy, _context), new(services.Root), new(kernel));
     }
 
     public BudgetEnforcer Budget { get; } = new();
@@ -65,7 +70,7 @@ internal sealed class Observer : IDisposable
     public string? Problem => _bits.Problem is { } problem ? $"{problem}, so no memory can be found cold" : null;
 
     /// <summary>Returns how long a scan that is due should wait for the GC's sake. Callers hold a pin on each buffer.</summary>
-    public TimeSpan OpenGcWindow(List<Enrolment> buffers)
+    public TimeSpan OpenGcWindow(List<TrackedBuffer> buffers)
     {
         Prepare(buffers);
         double pagesPerSecond = _context.TolerableSlowdown / 2 / _context.TouchCost.TotalSeconds;
@@ -73,13 +78,13 @@ internal sealed class Observer : IDisposable
     }
 
     /// <summary>Returns how long to wait before the next scan. Callers hold a pin on each buffer.</summary>
-    public TimeSpan Scan(List<Enrolment> buffers)
+    public TimeSpan Scan(List<TrackedBuffer> buffers)
     {
         Sample(buffers);
         _latency?.Measure(_context);
         _bits.Read(_context.Regions);
         TimeSpan now = _model.Now;
-        _unmapper.IsAging = _context.IsAging = _aging.IsActive(now, _heap.Settings.ColdAfter * 4);
+        _unmapper.IsAging = _context.IsAging = _aging.IsActive(now, _model.Settings.ColdAfter * 4);
         if (now >= _context.NextPageReading)
         {
             _pages.Read(_context.Regions);
@@ -93,7 +98,7 @@ internal sealed class Observer : IDisposable
         TimeSpan wait;
         lock (_model.Gate)
         {
-            GcState gc = _heap.Services.ReadGc();
+            GcState gc = _services.ReadGc();
             (_context.Now, _context.CollectionsEnded) = (now, gc.FullCollections - (gc.IsCollecting ? 1 : 0));
             foreach (Region region in _context.Regions)
             {
@@ -102,9 +107,9 @@ internal sealed class Observer : IDisposable
 
             CountRoom();
             _context.Sampling = default;
-            wait = _policy?.Scan(_context) ?? _heap.Settings.ColdAfter / 5;
+            wait = _policy?.Scan(_context) ?? _model.Settings.ColdAfter / 5;
             _context.Sampling = _model.Trace is { IsOpen: true } && !IsSampling ? WhileTracing : _context.Sampling;
-            if (_policy is not null && _scarcity.BudgetBytes is not null)
+            if (_policy is not null && _pressure.BudgetBytes is not null)
             {
                 Budget.Enforce(_context, afterScan: true);
             }
@@ -124,19 +129,23 @@ internal sealed class Observer : IDisposable
     }
 
     /// <summary>Closes its files until the next scan.</summary>
-    public void Dispose() => _aging.Dispose();
+    public void Dispose()
+    {
+        _aging.Dispose();
+        _latency?.Dispose();
+    }
 
-    public void Sample(List<Enrolment> buffers)
+    public void Sample(List<TrackedBuffer> buffers)
     {
         Prepare(buffers);
         _sampler.Collect(buffers);
     }
 
     /// <summary>Callers hold a pin on each buffer.</summary>
-    public void Arm(List<Enrolment> buffers)
+    public void Arm(List<TrackedBuffer> buffers)
     {
-        int collections = _heap.Services.ReadGc().FullCollections;
-        foreach (Enrolment buffer in buffers)
+        int collections = _services.ReadGc().FullCollections;
+        foreach (TrackedBuffer buffer in buffers)
         {
             _pages.Arm(buffer, collections);
             _bits.Arm(buffer.Region, _unmapper.For(buffer));
@@ -144,14 +153,14 @@ internal sealed class Observer : IDisposable
     }
 
     /// <summary>Callers hold a pin on each buffer.</summary>
-    public void Trim(List<Enrolment> buffers)
+    public void Trim(List<TrackedBuffer> buffers)
     {
         _pages.SplitSome(buffers);
         Arm(buffers);
     }
 
     /// <summary>Times a few faults. Callers hold a pin on each buffer.</summary>
-    public void GaugeFaults(List<Enrolment> buffers)
+    public void GaugeFaults(List<TrackedBuffer> buffers)
     {
         (_touchesAtLastGauge, _nextGauge) = (_model.Counters.SlowAccesses, _model.Now + GaugeInterval);
         _faults?.Measure(buffers);
@@ -159,9 +168,9 @@ internal sealed class Observer : IDisposable
     }
 
     /// <summary>Looks for touches of paged tiers, and says whether it found any.</summary>
-    public bool PollTouches(List<Enrolment> buffers, bool isPromoting)
+    public bool PollTouches(List<TrackedBuffer> buffers, bool isPromoting)
     {
-        HeapSettings settings = _heap.Settings;
+        HeapSettings settings = _model.Settings;
         TimeSpan cost = _context.PenaltyOf(Tier.Storage);
         double tolerable = settings.TolerableSlowdown / cost.TotalSeconds;
         if (_policy is null || !_touches.ShouldLook(_model.Now, settings.ColdAfter, tolerable, isPromoting, _readsAhead))
@@ -170,7 +179,7 @@ internal sealed class Observer : IDisposable
         }
 
         Prepare(buffers);
-        GcState gc = _heap.Services.ReadGc();
+        GcState gc = _services.ReadGc();
         (_context.WasCollecting, _gcAtLastLook) = (gc.HasReadSince(_gcAtLastLook), gc);
         int pages = 0;
         foreach (Region region in _context.Regions)
@@ -183,13 +192,13 @@ internal sealed class Observer : IDisposable
             return false;
         }
 
-        _heap.Pauser?.ChargeFaults(cost * Math.Min(pages, _touches.Faults));
+        _pauser?.ChargeFaults(cost * Math.Min(pages, _touches.Faults));
         (_context.Faults, _context.ToleratedTouches) = (_touches.Faults, _touches.ToleratedFaults);
         lock (_model.Gate)
         {
             _policy.OnPagedTouches(_context, pages);
             _model.Counters.SlowAccesses += pages;
-            if (_scarcity.BudgetBytes is not null
+            if (_pressure.BudgetBytes is not null
                 && _context.Regions.Exists(static region => region.ReadsAhead || region.MayHaveMove(promotion: true)))
             {
                 Budget.Enforce(_context, afterScan: false);
@@ -200,14 +209,14 @@ internal sealed class Observer : IDisposable
         return true;
     }
 
-    private void SetReadAhead(List<Enrolment> buffers)
+    private void SetReadAhead(List<TrackedBuffer> buffers)
     {
         _readsAhead = false;
-        foreach (Enrolment buffer in buffers)
+        foreach (TrackedBuffer buffer in buffers)
         {
             Region region = buffer.Region;
             _readsAhead |= region.ReadsAhead;
-            if (buffer.Ladder.Storage is not { } storage || storage.ReadsAhead == region.ReadsAhead)
+            if (buffer.Hierarchy.Storage is not { } storage || !region.IsMappedFile || storage.ReadsAhead == region.ReadsAhead)
             {
                 continue;
             }
@@ -215,12 +224,19 @@ internal sealed class Observer : IDisposable
             using Lifetime.Use use = buffer.Allocation.TryUse();
             lock (buffer.MoveGate)
             {
-                storage.ReadsAhead = region.ReadsAhead;
-                for (Run run = default; use.IsPinned && run.End < region.Granules.Length;)
-                {
-                    run = region.RunAt(run.End, int.MaxValue);
-                    storage.Advise(region.IsPaged(region.Granules[run.First].Level) ? region.RangeOf(run) : default);
-                }
+                storage.SetReadAhead(region.ReadsAhead, use.IsPinned ? PagedRanges(region) : []);
+            }
+        }
+    }
+
+    private static IEnumerable<AddressRange> PagedRanges(Region region)
+    {
+        for (Run run = default; run.End < region.Granules.Length;)
+        {
+            run = region.RunAt(run.End, int.MaxValue);
+            if (region.IsPaged(region.Granules[run.First].Level))
+            {
+                yield return region.RangeOf(run);
             }
         }
     }
@@ -229,25 +245,25 @@ internal sealed class Observer : IDisposable
     {
         // What the slow tiers can take is the movers' to find out.
         Array.Fill(_context.FreePages, PolicyContext.Unlimited);
-        if (_scarcity.BudgetBytes is not null)
+        if (_pressure.BudgetBytes is not null)
         {
             BudgetEnforcer.CountRoom(_context);
         }
     }
 
-    private void Prepare(List<Enrolment> buffers)
+    private void Prepare(List<TrackedBuffer> buffers)
     {
         _context.Regions.Clear();
-        foreach (Enrolment buffer in buffers)
+        foreach (TrackedBuffer buffer in buffers)
         {
             _context.Regions.Add(buffer.Region);
         }
 
-        HeapSettings settings = _heap.Settings;
+        HeapSettings settings = _model.Settings;
         (_context.TolerableSlowdown, _context.HasBudget) = (settings.TolerableSlowdown, settings.FastBudget is not null);
-        (_context.Now, _context.ColdAfter) = (_model.Now, settings.ColdAfter * _scarcity.Patience);
+        (_context.Now, _context.ColdAfter) = (_model.Now, settings.ColdAfter * _pressure.Patience);
         (_context.IsShortOfMemory, _context.FastPages) =
-            (_scarcity.Patience < 1, _scarcity.BudgetBytes / Kernel.PageBytes ?? PolicyContext.Unlimited);
+            (_pressure.Patience < 1, _pressure.BudgetBytes / Kernel.PageBytes ?? PolicyContext.Unlimited);
         (_context.SpareMappings, _context.SlowAccesses) = (MappingBudget.Spare, 0);
     }
 }

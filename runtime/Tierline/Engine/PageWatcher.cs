@@ -1,5 +1,6 @@
 using Tierline.Blocks;
 using Tierline.Platform;
+using Tierline.Tiers;
 using Tierline.Tracking;
 
 namespace Tierline.Engine;
@@ -22,7 +23,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
     public void Read(List<Region> regions) => _tracker.Read(regions);
 
     /// <summary>Callers hold a pin.</summary>
-    public void Arm(Enrolment buffer, int fullCollections)
+    public void Arm(TrackedBuffer buffer, int fullCollections)
     {
         Region region = buffer.Region;
         for (int index = 0; index < region.Granules.Length; index++)
@@ -41,7 +42,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
     }
 
     /// <summary>Turns a batch of trims into moves. Callers hold a pin on each buffer, and arm them again.</summary>
-    public void SplitSome(List<Enrolment> buffers)
+    public void SplitSome(List<TrackedBuffer> buffers)
     {
         _batch.Clear();
         foreach (Region region in buffers.Select(static buffer => buffer.Region))
@@ -101,7 +102,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
         }
     }
 
-    private void Turn(Enrolment buffer, int index)
+    private void Turn(TrackedBuffer buffer, int index)
     {
         Region region = buffer.Region;
         lock (buffer.MoveGate)
@@ -109,18 +110,18 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
             (PageWatchState state, int level) = (region.Granules[index].Pages.State, region.Granules[index].Level);
             if (level == 0 && state == PageWatchState.Starting)
             {
-                buffer.Ladder.MapByPages(region.RangeOf(index));
+                buffer.Hierarchy.MapByPages(region.RangeOf(index));
             }
             else if (level == 0 && state == PageWatchState.Ending)
             {
-                buffer.Ladder.MapWhole(region.RangeOf(index));
+                buffer.Hierarchy.MapWhole(region.RangeOf(index));
             }
 
             lock (model.Gate)
             {
                 ref Granule granule = ref region.Granules[index];
                 granule.Pages.State = state == PageWatchState.Starting ? PageWatchState.Running : PageWatchState.None;
-                granule.IsShattered = level == 0 ? state == PageWatchState.Starting : granule.IsShattered;
+                granule.Edit(Mover.Role).IsShattered = level == 0 ? state == PageWatchState.Starting : granule.IsShattered;
                 granule.Disturb();
             }
         }

@@ -10,28 +10,28 @@ namespace Tierline.Engine;
 internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeSpan coldAfter, TimeSpan retryAfter)
 {
     // Guarded by the model's lock.
-    private readonly Dictionary<Enrolment, TimeSpan> _dueAt = [];
+    private readonly Dictionary<TrackedBuffer, TimeSpan> _dueAt = [];
 
     /// <summary>How long a restore that is due has to wait for its pause; null if none is due.</summary>
     public TimeSpan? HeldFor { get; private set; }
 
     /// <summary>Call it under the model's lock.</summary>
-    public void Add(Enrolment buffer, int granule)
+    public void Add(TrackedBuffer buffer, int granule)
     {
         if (pauser is not null)
         {
-            buffer.Region.Granules[granule].AwaitsRestore = true;
+            buffer.Region.Granules[granule].Edit(Mover.Role).AwaitsRestore = true;
             _dueAt[buffer] = TimeSpan.Zero;
         }
     }
 
     /// <summary>Call it under the model's lock.</summary>
-    public void Forget(Enrolment buffer) => _dueAt.Remove(buffer);
+    public void Forget(TrackedBuffer buffer) => _dueAt.Remove(buffer);
 
     /// <summary>Restores one slice, if one is due and a pause can be afforded.</summary>
     public bool TryRestoreOne()
     {
-        Enrolment? buffer;
+        TrackedBuffer? buffer;
         lock (model.Gate)
         {
             buffer = _dueAt.Count == 0 ? null : _dueAt.FirstOrDefault(entry => entry.Value <= model.Now).Key;
@@ -55,7 +55,7 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
         return true;
     }
 
-    private Run Take(Enrolment buffer, bool isOpen)
+    private Run Take(TrackedBuffer buffer, bool isOpen)
     {
         lock (model.Gate)
         {
@@ -86,17 +86,17 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
                 && (!knowsUse || model.Now - granule.LastUsed < coldAfter / 2);
     }
 
-    private void Restore(Enrolment buffer, Run run)
+    private void Restore(TrackedBuffer buffer, Run run)
     {
         AddressRange range = buffer.Region.RangeOf(run);
-        bool isDone = buffer.Ladder[buffer.Region.LowestLevel].Restore(range);
-        buffer.Ladder.ApplyPageSize(range);
+        bool isDone = buffer.Hierarchy[buffer.Region.LowestLevel].Restore(range);
+        buffer.Hierarchy.ApplyPageSize(range);
         lock (model.Gate)
         {
             _dueAt[buffer] = isDone ? TimeSpan.Zero : model.Now + retryAfter;
             foreach (ref Granule granule in buffer.Region[run])
             {
-                granule.AwaitsRestore = !isDone;
+                granule.Edit(Mover.Role).AwaitsRestore = !isDone;
                 granule.Disturb();
             }
         }

@@ -17,76 +17,78 @@ namespace Tierline.Engine;
 /// the memory limit, where disk writes are the lesser harm. Where there are pauses, nothing is lost by detaching early.</item>
 /// </list>
 /// </remarks>
-internal sealed class RewriteGuard(HeapCore heap, DirtyTracker tracker, Scarcity scarcity)
+internal sealed class RewriteGuard(
+    Model model, Movers movers, DirtyTracker tracker, MemoryPressure pressure, long writeBytesPerSecond)
 {
     private const int RewritesToDetach = 2, RoundsToRetest = 2;
 
-    private readonly WriteAllowance _allowance = new(heap.Services.WriteBytesPerSecond);
+    private readonly WriteAllowance _allowance = new(writeBytesPerSecond);
     private long _detachedBytes;
 
     /// <summary>
     /// Finds what is dirty and queues the work. Callers hold a pin on each buffer, and arm them again afterwards.
     /// </summary>
-    public void Survey(List<Enrolment> buffers, Queue<Chore> chores)
+    public void Survey(List<TrackedBuffer> buffers, Queue<MaintenanceTask> tasks)
     {
-        List<Enrolment> guarded = buffers.FindAll(IsGuarded);
+        List<TrackedBuffer> guarded = buffers.FindAll(IsGuarded);
         List<WriteAllowance.Account> accounts = guarded.ConvertAll(static buffer => buffer.Writes);
         tracker.Read(guarded.ConvertAll(static buffer => buffer.Region));
-        _allowance.Repay(accounts, heap.Model.Now);
+        _allowance.Repay(accounts, model.Now);
         _detachedBytes = 0;
         guarded.ForEach(Count);
         _allowance.Settle(accounts);
-        bool canPause = accounts.Exists(static account => account.DebtBytes > 0) && heap.FindPauseProblem() is null;
-        foreach (Enrolment buffer in guarded)
+        bool canPause = accounts.Exists(static account => account.DebtBytes > 0)
+            && movers.Pauser is { } pauser && (pauser.FindObstacle() ?? pauser.Failure) is null;
+        foreach (TrackedBuffer buffer in guarded)
         {
-            Judge(buffer, chores, canPause);
+            Judge(buffer, tasks, canPause);
         }
     }
 
     /// <summary>Callers hold a pin and the move gate.</summary>
-    public void Detach(Enrolment buffer, Run run)
+    public void Detach(TrackedBuffer buffer, Run run)
     {
         AddressRange range = buffer.Region.RangeOf(run);
-        bool hasRoom = MappingBudget.Spare >= 2 && heap.Provisioner.FitsLimit(range.Length) && scarcity.Patience == 1
-            && !(_detachedBytes + range.Length > scarcity.BudgetBytes / 2);
+        bool hasRoom = MappingBudget.Spare >= 2 && movers.Provisioner.FitsLimit(range.Length) && pressure.Patience == 1
+            && !(_detachedBytes + range.Length > pressure.BudgetBytes / 2);
         if (hasRoom && ((FileBacking)buffer.Allocation.Placement.Backing).TryDetach(range))
         {
             _detachedBytes += range.Length;
             if (buffer.Region.Granules[run.First].Pages.IsActive)
             {
-                buffer.Ladder.Storage?.KeepSplit(range);
+                buffer.Hierarchy.Storage?.KeepSplit(range);
             }
 
             buffer.Writes.DebtBytes = Math.Max(0, buffer.Writes.DebtBytes - (RewritesToDetach * range.Length));
-            lock (heap.Model.Gate)
+            lock (model.Gate)
             {
                 for (int index = run.First; index < run.End; index++)
                 {
-                    buffer.Region.Granules[index].IsDetached = true;
+                    buffer.Region.Granules[index].Edit(Mover.Role).IsDetached = true;
                     buffer.Region.Granules[index].Disturb();
-                    heap.Restorer.Add(buffer, index);
+                    movers.Restorer.Add(buffer, index);
                 }
 
                 buffer.ChargeMappings();
             }
         }
 
-        buffer.Ladder.Storage?.TryWriteBack(range);
+        buffer.Hierarchy.Storage?.TryWriteBack(range);
     }
 
-    private static bool IsGuarded(Enrolment buffer) => buffer.Allocation.Placement.Backing is FileBacking { IsWritable: true };
+    private static bool IsGuarded(TrackedBuffer buffer) => buffer.Allocation.Placement.Backing is FileBacking { IsWritable: true };
 
     // A log that is appended to slowly keeps one granule dirty too, but its last byte that is not zero moves on.
     private static unsafe int FilledBytes(AddressRange range) =>
         new ReadOnlySpan<byte>((void*)range.Start, (int)range.Length).LastIndexOfAnyExcept((byte)0) + 1;
 
-    private void Count(Enrolment buffer)
+    private void Count(TrackedBuffer buffer)
     {
         Region region = buffer.Region;
         History[] histories = buffer.WriteHistory;
         Array.Resize(ref histories, (int)(region.Range.Outward(region.GranuleBytes).Length / region.GranuleBytes));
         buffer.WriteHistory = histories;
-        bool isSolvent = buffer.Writes.DebtBytes == 0 && heap.Pauser is null;
+        bool isSolvent = buffer.Writes.DebtBytes == 0 && movers.Pauser is null;
         for (int index = 0; index < histories.Length; index++)
         {
             ref History history = ref histories[index];
@@ -101,34 +103,34 @@ internal sealed class RewriteGuard(HeapCore heap, DirtyTracker tracker, Scarcity
                 int filled = Math.Max(history.FilledBytes, granule.Pages.IsActive ? 0 : FilledBytes(region.RangeOf(index)));
                 bool isLog = granule.Pages.IsActive ? granule.DirtyPages <= 2 : filled > history.FilledBytes;
                 history.Rewrites = (byte)(isLog ? 1 : Math.Min(history.Rewrites + 1, RewritesToDetach));
-                (history.FilledBytes, history.DirtySince) = (filled, heap.Model.Now);
+                (history.FilledBytes, history.DirtySince) = (filled, model.Now);
                 buffer.Writes.DebtBytes += (long)granule.DirtyPages * region.PageBytes;
             }
         }
     }
 
-    private void Judge(Enrolment buffer, Queue<Chore> chores, bool canPause)
+    private void Judge(TrackedBuffer buffer, Queue<MaintenanceTask> tasks, bool canPause)
     {
         bool isExcessive = canPause || _allowance.IsExceededBy(buffer.Writes);
-        var batch = new ChoreBatch(buffer, chores);
+        var batch = new MaintenanceBatch(buffer, tasks);
         for (int index = 0; index < buffer.WriteHistory.Length; index++)
         {
             ref History history = ref buffer.WriteHistory[index];
             ref readonly Granule granule = ref buffer.Region.Granules[index];
             if (granule.IsDetached && (granule.Level == 0 || granule.Pages.IsActive))
             {
-                batch.Add(index, ChoreKind.DropOriginals);
+                batch.Add(index, MaintenanceKind.DropOriginals);
             }
             else if (granule.DirtyPages > 0 && isExcessive && history.Rewrites == RewritesToDetach)
             {
-                batch.Add(index, ChoreKind.Detach);
+                batch.Add(index, MaintenanceKind.Detach);
                 history.DirtyRounds = 0;
             }
             else if (granule.DirtyPages > 0 && (!history.WasWritten || canPause
                 || (isExcessive && history.DirtyRounds > RoundsToRetest)
-                || heap.Model.Now - history.DirtySince >= WriteAllowance.KernelInterval))
+                || model.Now - history.DirtySince >= WriteAllowance.KernelInterval))
             {
-                batch.Add(index, ChoreKind.WriteBack);
+                batch.Add(index, MaintenanceKind.WriteBack);
                 (history.DirtyRounds, history.WasWritten) = (0, true);
             }
         }

@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Tierline.Blocks;
 using Tierline.Policies;
+using Tierline.Tracking;
 
 namespace Tierline.Engine;
 
@@ -14,10 +15,10 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
     private TimeSpan _lastScan, _lastCooling;
 
     /// <summary>Collects each buffer's burst and begins the next.</summary>
-    public void Collect(List<Enrolment> buffers)
+    public void Collect(List<TrackedBuffer> buffers)
     {
         double accesses = 0;
-        foreach (Enrolment buffer in buffers)
+        foreach (TrackedBuffer buffer in buffers)
         {
             Region region = buffer.Region;
             _samples.Clear();
@@ -33,8 +34,11 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
                 foreach (Sample sample in _samples)
                 {
                     ref Granule granule = ref region.Granules[sample.Page / region.PagesPerGranule];
-                    (granule.Samples, granule.Hotness) =
-                        (Granule.Add(granule.Samples, 1), granule.Hotness + (_keepsHotness ? 1u : 0));
+                    granule.Edit(Tracker.Role).Samples = Granule.Add(granule.Samples, 1);
+                    if (_keepsHotness)
+                    {
+                        DefaultHotness.AddSample(ref granule);
+                    }
                 }
 
                 policy?.OnSamples(context, region, CollectionsMarshal.AsSpan(_samples), weight);
@@ -43,7 +47,7 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
             model.Trace?.AddSamples(context.Now, region, _samples);
         }
 
-        foreach (Enrolment buffer in buffers)
+        foreach (TrackedBuffer buffer in buffers)
         {
             buffer.Samples.Begin(context.Sampling.BurstLength(buffer.Samples.Accesses, accesses));
         }
@@ -58,10 +62,10 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
             model.Trace?.AddTouches(context.Now, region, since: _lastScan);
             foreach (ref Granule granule in region.Granules.AsSpan())
             {
-                granule.Samples /= 2;
+                granule.Edit(Tracker.Role).Samples /= 2;
                 if (_keepsHotness)
                 {
-                    granule.Hotness = (cools ? granule.Hotness / 2 : granule.Hotness) + (granule.LastUsed > _lastScan ? 1u : 0);
+                    DefaultHotness.EndScan(ref granule, _lastScan, cools);
                 }
             }
         }

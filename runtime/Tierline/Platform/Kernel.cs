@@ -14,9 +14,6 @@ namespace Tierline.Platform;
 /// <param name="cutShort">Lets a test have a call do half of its range, and then give this result.</param>
 internal sealed unsafe partial class Kernel(Func<string, Errno>? refuse = null, Func<string, Errno?>? cutShort = null)
 {
-    [ThreadStatic]
-    private static TimeSpan _helpersCpuTime;
-
     /// <summary>The <see cref="AppContext"/> switch that makes Linux take the path of Windows and macOS.</summary>
     public const string PortableSwitch = "Tierline.Portable";
 
@@ -46,15 +43,12 @@ internal sealed unsafe partial class Kernel(Func<string, Errno>? refuse = null, 
         return Libc.Getrusage(Process, usage) == 0 ? usage[MajorFaultsField] - own : 0;
     }
 
-    /// <summary>Counts the time of threads that worked for the calling one as its own.</summary>
-    public static void AddThreadCpuTime(TimeSpan time) => _helpersCpuTime += time;
-
     public static TimeSpan ThreadCpuTime()
     {
         const int ThreadCpuClock = 3;
         long* time = stackalloc long[2];
         return Libc.ClockGettime(ThreadCpuClock, time) == 0
-            ? new TimeSpan((time[0] * TimeSpan.TicksPerSecond) + (time[1] / TimeSpan.NanosecondsPerTick)) + _helpersCpuTime
+            ? new TimeSpan((time[0] * TimeSpan.TicksPerSecond) + (time[1] / TimeSpan.NanosecondsPerTick))
             : TimeSpan.Zero;
     }
 

@@ -9,6 +9,12 @@ internal static class ParallelReads
 {
     private const int MaxInFlight = 4, StackBytes = 256 << 10;
 
+    [ThreadStatic]
+    private static TimeSpan _helpersCpuTime;
+
+    /// <summary>The time of the threads that have worked for the calling one.</summary>
+    public static TimeSpan HelpersCpuTime => _helpersCpuTime;
+
     public static void Populate(Kernel kernel, AddressRange range, long hugePageBytes)
     {
         (AddressRange all, long taken, long cpuTicks) = (range.Outward(hugePageBytes), 0, 0);
@@ -29,7 +35,7 @@ internal static class ParallelReads
 
         ReadAll();
         helpers.ForEach(static helper => helper.Join());
-        Kernel.AddThreadCpuTime(new TimeSpan(cpuTicks));
+        _helpersCpuTime += new TimeSpan(cpuTicks);
 
         void Help()
         {

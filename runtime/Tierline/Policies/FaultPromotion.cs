@@ -123,8 +123,12 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         {
             foreach (ref Granule granule in region.Granules.AsSpan())
             {
-                granule.Touches = granule.LastUsed == context.Now ? granule.Touches : (ushort)0;
-                granule.AwaitsScan &= granule.Touches > 0;
+                if (granule.LastUsed != context.Now)
+                {
+                    granule.TakeTouches(Policy.Role);
+                }
+
+                granule.Edit(Policy.Role).AwaitsScan &= granule.Touches > 0;
             }
         }
     }
@@ -185,7 +189,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
 
         if (index + ((count + 1) * direction) is >= 0 and int next && next < region.Granules.Length)
         {
-            region.Granules[next].AwaitsScan = region.IsPaged(region.Granules[next].Target);
+            region.Granules[next].Edit(Policy.Role).AwaitsScan = region.IsPaged(region.Granules[next].Target);
         }
     }
 

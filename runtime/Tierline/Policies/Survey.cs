@@ -58,21 +58,25 @@ internal sealed class Survey
         (TimeSpan now, TimeSpan coldBefore) = (context.Now, context.Now - context.ColdAfter);
         foreach (ref Granule granule in region[block.Run])
         {
-            granule.WasTouched &= isKnown;
+            if (!isKnown)
+            {
+                granule.DropReading(Policy.Role);
+            }
+
             if (granule.WasTouched)
             {
-                granule.Streak = (byte)Math.Min(granule.Streak + 1, byte.MaxValue);
-                granule.RetryAt = granule.Failures == 0 ? default : granule.RetryAt;
+                granule.Edit(Policy.Role).Streak = (byte)Math.Min(granule.Streak + 1, byte.MaxValue);
+                granule.AllowRetry(Policy.Role);
                 context.SlowAccesses += _wasCleared && granule.Level > 0 && !region.IsPaged(granule.Level) ? 1 : 0;
             }
             else if (isKnown)
             {
-                granule.Streak = 0;
+                granule.Edit(Policy.Role).Streak = 0;
             }
 
             // Memory that could not be read is never taken for idle.
-            granule.LastUsed = granule.WasTouched || !isKnown ? now : granule.LastUsed;
-            granule.IsCold = granule.LastUsed <= coldBefore;
+            granule.Edit(Policy.Role).LastUsed = granule.WasTouched || !isKnown ? now : granule.LastUsed;
+            granule.Edit(Policy.Role).IsCold = granule.LastUsed <= coldBefore;
         }
     }
 }

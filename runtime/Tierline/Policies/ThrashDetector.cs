@@ -27,7 +27,7 @@ internal sealed class ThrashDetector
     {
         ref Granule granule = ref region.Granules[index];
         bool bounced = context.Now - granule.MovedAt < context.ColdAfter * 2;
-        granule.Bounces = bounced ? (byte)Math.Min(granule.Bounces + 1, byte.MaxValue) : (byte)0;
+        granule.Edit(Policy.Role).Bounces = bounced ? (byte)Math.Min(granule.Bounces + 1, byte.MaxValue) : (byte)0;
         _bounced += granule.Bounces > 1 ? 1 : 0;
         region.SetTarget(new Run(index, 1), 0);
     }

@@ -39,7 +39,10 @@ internal sealed record HeapSettings(
     /// <summary>
     /// The pace of sweeps, write-backs and retries: the cold time, but no slower than the kernel's own write-back.
     /// </summary>
-    public TimeSpan UpkeepInterval => Times.Min(ColdAfter, TimeSpan.FromSeconds(30));
+    public TimeSpan MaintenanceInterval => Times.Min(ColdAfter, TimeSpan.FromSeconds(30));
+
+    /// <summary>How often memory pressure is read.</summary>
+    public TimeSpan CheckInterval => Times.Min(ColdAfter / 5, TimeSpan.FromSeconds(1));
 
     public static bool IsValidColdAfter(TimeSpan time) => time >= TimeSpan.FromMilliseconds(10) && time <= TimeSpan.FromDays(365);
 

@@ -21,8 +21,7 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
     /// <summary>
     /// The last whole page. It is marked unlike the granule before it, so that the kernel does not join that granule's
     /// mapping to whatever lies beyond. The first whole page does the same by never being marked. It also stays anonymous, so
-    /// that
-    /// <c>realloc</c> finds several mappings and copies, where it would have grown a file's mapping past the data.
+    /// that <c>realloc</c> finds several mappings and copies, where it would have grown a file's mapping past the data.
     /// </summary>
     public AddressRange Fence => new(Range.End, Kernel.PageBytes);
 
@@ -34,7 +33,7 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
     public bool IsInherited { get; init; }
 
     /// <summary>Set once the engine may have changed the range's settings.</summary>
-    public Ladder? Ladder { get; set; }
+    public TierHierarchy? Hierarchy { get; set; }
 
     /// <summary>Set if its owner is freeing it, so that nothing in it is worth bringing back.</summary>
     public bool IsGivenUp { get; set; }
@@ -51,24 +50,24 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
     public override void Release()
     {
         Interlocked.Add(ref _swapBoundBytes, _isSwapBound ? -Range.Length : 0);
-        if (Ladder is null)
+        if (Hierarchy is null)
         {
             return;
         }
 
         // Swapped pages come back by themselves; pages on a slow node would stay there under their next user.
-        Ladder.Promote(IsGivenUp ? 0 : Ladder.Tiers.Count(tier => tier.Kind == TierKind.Numa), Range);
+        Hierarchy.Promote(IsGivenUp ? 0 : Hierarchy.Tiers.Count(tier => tier.Kind == TierKind.Numa), Range);
 
         // What a survey of the process found stays in its file, and comes back as it is touched.
         foreach (AddressRange slice in (IsGivenUp || _isOwnerGone || Provenance?.Space is not null ? default : Range)
             .CutAt(RestoredAtOnceBytes))
         {
-            Ladder.Remap?.Promote(slice);
-            Ladder.Remap?.Restore(slice);
+            Hierarchy.Storage?.Promote(slice);
+            Hierarchy.Storage?.Restore(slice);
         }
 
-        Ladder.Reset(Range);
-        Ladder.Remap?.Dispose();
+        Hierarchy.Reset(Range);
+        (Hierarchy.Storage as IDisposable)?.Dispose();
         kernel?.Advise(AddressRange.Between(Range.Start, Fence.End), IsInherited ? Advice.Normal : Advice.DoFork);
     }
 

@@ -135,7 +135,12 @@ internal sealed partial class FileBacking : Backing
         return error;
     }
 
-    public void DropCache(AddressRange range) => _kernel.DropCache(_file, OffsetOf(range), range.Length);
+    // A huge page is dropped only whole, and the last one of a mapping of part of a file reaches past it.
+    public void DropCache(AddressRange range) => _kernel.DropCache(
+        _file,
+        OffsetOf(range),
+        (IsWritable || range.IsEmpty || range.End < TieredRange.End ? range.End : AddressRange.AlignUp(Range.End, Granule.LiveBytes))
+            - range.Start);
 
     /// <summary>0 if the kernel will not say.</summary>
     public long CachedBytes(AddressRange range) =>

@@ -6,10 +6,10 @@ namespace Tierline.Tiers;
 
 /// <summary>Memory for a buffer, its tiers (null where no kernel can be asked), and why it has none if so.</summary>
 /// <param name="Backing">The memory.</param>
-/// <param name="Ladder">The tiers.</param>
+/// <param name="Hierarchy">The tiers.</param>
 /// <param name="Note">Why it cannot leave DRAM.</param>
 /// <param name="IsTracked">Whether the engine is to watch it.</param>
-internal readonly record struct Placement(Backing Backing, Ladder? Ladder, string? Note, bool IsTracked = false);
+internal readonly record struct Placement(Backing Backing, TierHierarchy? Hierarchy, string? Note, bool IsTracked = false);
 
 /// <summary>Chooses the memory behind each new buffer, and the tiers that such memory can use.</summary>
 internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Func<MemoryReading> readLimit, Pauser? pauser)
@@ -21,7 +21,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
     private const string WriteHeavy = "the profile shows its site to be write-heavy, so it has no storage file. "
         + "Set MaxPause (TIERLINE_MAX_PAUSE) to let it leave";
 
-    private readonly Ladder? _dramOnly = kernel is null ? null : new Ladder(kernel, null);
+    private readonly TierHierarchy? _dramOnly = kernel is null ? null : new TierHierarchy(kernel, null);
 
     /// <summary>Whether the process can take on this much more memory that only swap could take off its limit.</summary>
     public bool FitsLimit(long bytes)
@@ -49,7 +49,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
             bool isSafe = SwapSpace.Read(root) is { TotalBytes: 0, IsUnknown: false } || memory.TryLock();
-            return new Placement(memory, new Ladder(kernel, memory), "its hint is AlwaysFast"
+            return new Placement(memory, new TierHierarchy(kernel, memory), "its hint is AlwaysFast"
                 + (isSafe ? "" : ", but it is too large to lock (ulimit -l), so the kernel itself may still swap it out"));
         }
 
@@ -61,7 +61,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
             memory.Remap = new RemapMover(kernel, pauser, tiers.Storage, memory, new Provenance(IsGcMemory: false));
             return new Placement(
-                memory, new Ladder(kernel, memory, [.. NumaMovers(memory), memory.Remap]), null, IsTracked: true);
+                memory, new TierHierarchy(kernel, memory, [.. NumaMovers(memory), memory.Remap]), null, IsTracked: true);
         }
 
         // Near the memory limit, disk writes are the lesser harm. It is measured even where no tier can take it.
@@ -75,7 +75,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             && storage.TryCreate(bytes, maxBytes, out FileBacking? file, out problem))
         {
             IMover[] movers = [.. NumaMovers(file), new StorageMover(kernel, file, storage.FaultsReadGranules, pauser)];
-            return new Placement(file, new Ladder(kernel, file, movers), null, IsTracked: true);
+            return new Placement(file, new TierHierarchy(kernel, file, movers), null, IsTracked: true);
         }
 
         return tiers.Selection.Names(TierKind.Storage) && problem != tiers.Storage?.LimitProblem
@@ -110,10 +110,10 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
                 ? fileSystem.Objection
             : tiers.Selection.Excludes(TierKind.Storage);
         return note is not null
-            ? new Placement(file, new Ladder(kernel, file), note, IsTracked: !alwaysFast && bytes >= MinTieredBytes)
+            ? new Placement(file, new TierHierarchy(kernel, file), note, IsTracked: !alwaysFast && bytes >= MinTieredBytes)
             : new Placement(
                 file,
-                new Ladder(kernel, file, new StorageMover(kernel, file, tiers.Storage?.FaultsReadGranules ?? false)),
+                new TierHierarchy(kernel, file, new StorageMover(kernel, file, tiers.Storage?.FaultsReadGranules ?? false)),
                 file.ShowsResidency ? null : "its cold parts are evicted, but the kernel confirms that only to the file's owner",
                 IsTracked: true);
     }
@@ -146,10 +146,10 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             memory.BindToSwap();
         }
 
-        memory.Ladder = new Ladder(kernel, memory, [.. movers]);
+        memory.Hierarchy = new TierHierarchy(kernel, memory, [.. movers]);
         string? note = movers.Count > 0 ? null : $"it is measured but not moved: {tiers.ProblemOf(TierKind.Numa)}, "
             + (holdsReferences ? $"and {noStorage}" : $"{tiers.ProblemOf(TierKind.Swap)}, and {noStorage}");
-        return new Placement(memory, memory.Ladder, note, IsTracked: true);
+        return new Placement(memory, memory.Hierarchy, note, IsTracked: true);
     }
 
     private static OutOfMemoryException Unavailable(string? problem) =>
@@ -167,7 +167,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
             IMover[] movers = [.. NumaMovers(memory), .. SwapMovers(kernel, hasHugePages: true)];
             return new Placement(
-                memory, new Ladder(kernel, memory, movers), movers.Length > 0 ? null : storageProblem, movers.Length > 0);
+                memory, new TierHierarchy(kernel, memory, movers), movers.Length > 0 ? null : storageProblem, movers.Length > 0);
         }
         catch (OutOfMemoryException error) when (storageProblem is not null)
         {

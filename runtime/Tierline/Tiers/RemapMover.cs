@@ -43,7 +43,7 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
     public void Demote(AddressRange range)
     {
         PutInFile(range);
-        Evict(range);
+        EvictClean(range);
     }
 
     /// <summary>Makes granules mappings of the file, with no page of their own but those that are being written.</summary>
@@ -62,7 +62,7 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
     }
 
     /// <summary>Frees the pages that are the file's own, which takes no pause.</summary>
-    public void Evict(AddressRange range)
+    public void EvictClean(AddressRange range)
     {
         foreach (AddressRange filed in FiledParts(range))
         {

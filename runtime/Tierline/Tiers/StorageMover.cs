@@ -20,8 +20,7 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
 
     public string? Problem { get; private set; }
 
-    /// <summary>Whether the kernel may read ahead of a fault on a demoted granule.</summary>
-    public bool ReadsAhead { get; set; }
+    public bool ReadsAhead { get; private set; }
 
     /// <summary>The advice for demoted granules.</summary>
     private Advice WhileDemoted => ReadsAhead ? Advice.Normal : Advice.Random;
@@ -34,8 +33,14 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         }
     }
 
-    /// <summary>Applies <see cref="ReadsAhead"/> to granules that are demoted already.</summary>
-    public void Advise(AddressRange demoted) => kernel.Advise(demoted, WhileDemoted);
+    public void SetReadAhead(bool readsAhead, IEnumerable<AddressRange> demoted)
+    {
+        ReadsAhead = readsAhead;
+        foreach (AddressRange range in demoted)
+        {
+            kernel.Advise(range, WhileDemoted);
+        }
+    }
 
     public bool NeedsPause(AddressRange range) => pauser is not null && Problem is null && file.HasDetached(range);
 
@@ -129,7 +134,6 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         }
     }
 
-    /// <summary>Gives granules that are partly in DRAM their settings and their pages again, after they were detached.</summary>
     public void KeepSplit(AddressRange range)
     {
         kernel.Advise(range, Advice.NoHugePage);

@@ -45,7 +45,7 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         _isolator.Read(static (region, index, mapping) =>
         {
             ref Granule granule = ref region.Granules[index];
-            granule.WasTouched = granule.IsDisturbed ? granule.Level == 0
+            granule.Edit(Tracker.Role).WasTouched = granule.IsDisturbed ? granule.Level == 0
                 : granule.WasUnmapped ? mapping is not { ResidentBytes: 0 }
                 : mapping is not { ReferencedBytes: 0 };
         });
@@ -96,7 +96,7 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
             for (end = first; end < run.End && !region.Granules[end].Pages.IsActive; end++)
             {
                 ref Granule granule = ref region.Granules[end];
-                (granule.IsDisturbed, granule.IsBlind, granule.WasUnmapped) = (false, false, false);
+                (granule.Edit(Tracker.Role).IsDisturbed, granule.Edit(Tracker.Role).IsBlind, granule.Edit(Tracker.Role).WasUnmapped) = (false, false, false);
             }
 
             error = end > first && error == Errno.None
@@ -114,7 +114,7 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         for (int index = run.First; index < run.End; index++)
         {
             ref Granule granule = ref region.Granules[index];
-            granule.WasUnmapped = granule.WasUnmapped
+            granule.Edit(Tracker.Role).WasUnmapped = granule.WasUnmapped
                 || (granule is { Level: 0, Pages.IsActive: false } && unmapper.TryUnmap(region.RangeOf(index)));
         }
     }
@@ -166,7 +166,7 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
 
         foreach (ref Granule granule in block.IsWatchedWhole ? region[block.Run] : default)
         {
-            granule.WasTouched = total.ReferencedBytes > 0;
+            granule.Edit(Tracker.Role).WasTouched = total.ReferencedBytes > 0;
         }
 
         return isDisturbed && !block.IsWatchedWhole

@@ -26,7 +26,7 @@ internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
             for (int first = 0, index = 0; index <= region.Granules.Length; index++)
             {
                 bool isKnown = index == region.Granules.Length
-                    || (region.Granules[index].DirtyPages = DirtyPages(region, index)) is not null;
+                    || (region.Granules[index].Edit(Tracker.Role).DirtyPages = DirtyPages(region, index)) is not null;
                 if (isKnown || index - first == BlockList.MaxBlockGranules)
                 {
                     if (index > first)
@@ -40,7 +40,7 @@ internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
         }
 
         _isolator.Read(static (region, index, mapping) =>
-            region.Granules[index].DirtyPages = (ushort?)(mapping?.DirtyBytes / region.PageBytes));
+            region.Granules[index].Edit(Tracker.Role).DirtyPages = (ushort?)(mapping?.DirtyBytes / region.PageBytes));
     }
 
     // Null if its mapping is partly dirty and reaches past it.

@@ -99,7 +99,7 @@ internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
                 for (int index = block.Watch.First; index < block.Watch.End; index++)
                 {
                     ref Granule granule = ref region.Granules[index];
-                    granule.IsBlind |= isSpoilt;
+                    granule.Edit(Tracker.Role).IsBlind |= isSpoilt;
                     if (granule.IsBlind && (!granule.WasIdle || (index + (uint)_turn) % stride == 0))
                     {
                         cleared |= bits.TryClear(region, new Run(index, 1));
@@ -116,13 +116,13 @@ internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
         bool isUsed = false, isUnknown = false;
         foreach (ref Granule granule in region[block.Run])
         {
-            granule.WasIdle &= block.IsWatchedWhole;
+            granule.Edit(Tracker.Role).WasIdle &= block.IsWatchedWhole;
             if (block is { IsWatchedWhole: true, Reading: not null } && granule.WasTouched)
             {
                 bool isCertain = !isSpoilt && !granule.IsBlind;
                 _doubtsVerdicts |= isCertain && granule.WasIdle;
                 (isUsed, isUnknown) = (isUsed || isCertain, isUnknown || (!isCertain && !granule.WasIdle));
-                granule.WasTouched = isCertain;
+                granule.Edit(Tracker.Role).WasTouched = isCertain;
             }
         }
 
@@ -136,8 +136,8 @@ internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
         foreach (ref Granule granule in region[block.Run])
         {
             // A short window sees only a part of a sweep, so the rest of the block is not known to be idle.
-            granule.WasTouched |= isUsed && _isShort;
-            granule.WasIdle = !granule.WasTouched;
+            granule.Edit(Tracker.Role).WasTouched |= isUsed && _isShort;
+            granule.Edit(Tracker.Role).WasIdle = !granule.WasTouched;
             usedBytes += granule.WasTouched ? region.GranuleBytes : 0;
         }
 

@@ -56,7 +56,7 @@ internal static class MappingMarker
         region.IsFenceMarked = null;
         for (int index = Math.Max(0, granule - 1); index < Math.Min(region.Granules.Length, granule + 2); index++)
         {
-            region.Granules[index].IsMarked = null;
+            region.Granules[index].Edit(Tracker.Role).IsMarked = null;
             if (IsLeftToMover(region, index))
             {
                 kernel.Advise(region.RangeOf(index), Advice.Random);
@@ -81,7 +81,7 @@ internal static class MappingMarker
     {
         foreach (ref Granule granule in region[run])
         {
-            granule.IsMarked = marked;
+            granule.Edit(Tracker.Role).IsMarked = marked;
         }
     }
 }

@@ -46,7 +46,7 @@ internal sealed class PageTracker(Kernel kernel, Smaps smaps)
         if ((granule.Pages.NeedsClear || granule.IsDisturbed) && granule.Level == granule.Target && !granule.IsMaskPending
             && kernel.Advise(region.RangeOf(index), Advice.Cold) == Errno.None)
         {
-            granule.IsDisturbed = false;
+            granule.Edit(Tracker.Role).IsDisturbed = false;
             granule.Pages = granule.Pages with { Since = now, NeedsClear = false, IdleBefore = null, Woken = 0, IdleSeconds = 0 };
             granule.Pages.CollectionsBegun = fullCollections;
         }

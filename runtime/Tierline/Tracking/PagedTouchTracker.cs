@@ -96,11 +96,11 @@ internal sealed class PagedTouchTracker(Kernel kernel)
                 // A granule with another target is being moved, and its pages are the mover's doing.
                 if (touches > 0 && granule.Target == granule.Level && !granule.IsMaskPending && region.IsPaged(granule.Level))
                 {
-                    (granule.Touches, granule.LastUsed) = (Granule.Add(granule.Touches, touches), now);
+                    granule.Touch(Tracker.Role, touches, now);
                     total += touches;
                 }
 
-                granule.ReturnedPages = (ushort)pages;
+                granule.Edit(Tracker.Role).ReturnedPages = (ushort)pages;
             }
         }
 

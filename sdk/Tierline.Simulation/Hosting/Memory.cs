@@ -1,4 +1,6 @@
 using Tierline.Blocks;
+using Tierline.Tiers;
+using Tierline.Tracking;
 
 namespace Tierline.Simulation.Hosting;
 
@@ -57,7 +59,7 @@ internal sealed class Memory
             Span<Granule> granules = block.IsWatchedWhole ? _region[block.Run] : default;
             for (int offset = 0; offset < granules.Length; offset++)
             {
-                granules[offset].WasTouched = bits[offset];
+                granules[offset].Edit(Tracker.Role).WasTouched = bits[offset];
             }
         }
     }
@@ -93,7 +95,7 @@ internal sealed class Memory
         Settle(granule, level, now);
 
         // A first touch is no move.
-        _region.Granules[granule].MovedAt = _reclaimer is null ? default : now;
+        _region.Granules[granule].Edit(Mover.Role).MovedAt = _reclaimer is null ? default : now;
         return level;
     }
 
@@ -108,15 +110,14 @@ internal sealed class Memory
 
         _machine.Move(1, _levels[granule] = 0);
         Settle(granule, 0, now);
-        _region.Granules[granule].Touches = 1;
+        _region.Granules[granule].Touch(Tracker.Role, pages: 1, now);
         reclaimer.OnLoad(granule);
     }
 
     private void Settle(int granule, int level, TimeSpan now)
     {
-        ref Granule state = ref _region.Granules[granule];
-        (state.Target, state.IsCanary) = ((byte)level, false);
-        _region.Arrive(granule, level, now, _layout.PagesPerGranule);
+        _region.Redirect(Mover.Role, granule, level);
+        _region.Arrive(Mover.Role, granule, level, now, level == 0 ? _layout.PagesPerGranule : 0);
     }
 
     private void Apply(int granule, Move move, TimeSpan now)
@@ -126,7 +127,7 @@ internal sealed class Memory
         if (levels[0] == Untouched)
         {
             _region.SetTarget(new Run(granule, 1), 0);
-            state.IsMaskPending = false;
+            _region.TakeMask(Mover.Role, granule);
             return;
         }
 
@@ -143,8 +144,9 @@ internal sealed class Memory
         }
 
         _isSplit[granule] = _usesBasePages || state.Mask is not null || (_isSplit[granule] && to > 0);
-        (state.Target, state.IsMaskPending) = ((byte)to, false);
-        _region.Arrive(granule, to, now, levels.Length);
+        _region.Redirect(Mover.Role, granule, to);
+        _region.TakeMask(Mover.Role, granule);
+        _region.Arrive(Mover.Role, granule, to, now, to == 0 ? levels.Length : 0);
         if (to == 0)
         {
             _reclaimer?.OnLoad(granule);

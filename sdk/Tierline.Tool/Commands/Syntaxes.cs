@@ -16,7 +16,7 @@ internal static class Syntaxes
     public static Syntax<double> Share { get; } = new(
         "share",
         "a share below 100%, such as 40% or 0.4",
-        text => !Quantity.TrySplit(text, out decimal number, out string unit) ? null
+        text => !NumberAndUnit.TrySplit(text, out decimal number, out string unit) ? null
             : unit == "%" && number < 100 ? (double)(number / 100)
             : unit == "" && number < 1 ? (double)number
             : null);
@@ -52,7 +52,7 @@ internal static class Syntaxes
 
     private static double? Nanoseconds(string text)
     {
-        decimal scale = !Quantity.TrySplit(text, out decimal number, out string unit) ? 0 : unit switch
+        decimal scale = !NumberAndUnit.TrySplit(text, out decimal number, out string unit) ? 0 : unit switch
         {
             "NS" => 1,
             "US" or "\u039CS" or "\u00B5S" => 1_000,

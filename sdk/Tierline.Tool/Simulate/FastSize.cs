@@ -16,7 +16,7 @@ internal readonly record struct FastSize(long Pages, decimal Percent)
 
     private static FastSize? Parse(string text)
     {
-        if (Quantity.TrySplit(text, out decimal number, out string unit) && unit == "%")
+        if (NumberAndUnit.TrySplit(text, out decimal number, out string unit) && unit == "%")
         {
             return number is > 0 and <= 100 ? new FastSize(0, number) : null;
         }

@@ -60,7 +60,7 @@ internal sealed class Backoff
         // Unwatched memory counts as used: it is never demoted on a guess.
         foreach (ref Granule granule in region[block.Run])
         {
-            granule.LastUsed = context.Now;
+            granule.Edit(Policy.Role).LastUsed = context.Now;
         }
 
         TimeSpan waited = context.Now - block.Since;

@@ -116,7 +116,7 @@ internal sealed class BudgetedPlacement
                 : !_survey.IsFresh && view.WasTouched ? view.Unsampled
                 : _weight <= 1 ? readThrough
                 : granule.Streak > 2 ? Math.Min(readThrough, _weight / 2) : 1;
-            granule.StartsCold &= granule.Streak < EstablishedScans;
+            granule.Edit(Policy.Role).StartsCold &= granule.Streak < EstablishedScans;
             if (granule.ResidentPages > 0 || granule.Level > 0)
             {
                 valuation.Observe(ref view, (view.Sampled + view.Unsampled) * perPage, _epochs, _weight * perPage);
@@ -136,7 +136,7 @@ internal sealed class BudgetedPlacement
         {
             ref Granule granule = ref region.Granules[index];
             ref HeatView view = ref views[index];
-            granule.Heat = valuation[view] * penalty;
+            granule.Edit(Policy.Role).Heat = valuation[view] * penalty;
             if (valuation == _paged || !Placer.IsMovable(context, region, granule))
             {
                 continue;

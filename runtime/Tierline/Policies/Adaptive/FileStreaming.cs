@@ -56,7 +56,7 @@ internal sealed class FileStreaming
             _lastRandom = touches > 0 && !region.ReadsAhead ? context.Now : _lastRandom;
             foreach (ref Granule granule in region.ReadsAhead ? region.Granules.AsSpan() : default)
             {
-                granule.Touches = 0;
+                granule.TakeTouches(Policy.Role);
             }
 
             served += region.ReadsAhead ? touches : 0;

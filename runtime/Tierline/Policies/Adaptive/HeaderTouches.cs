@@ -21,7 +21,8 @@ internal static class HeaderTouches
             {
                 if (granule.LastUsed == context.Now && granule.Touches is > 0 and <= MostPerGranule)
                 {
-                    (taken, granule.Touches, granule.HoldsHeaders) = (taken + granule.Touches, 0, true);
+                    (taken, granule.Edit(Policy.Role).HoldsHeaders) = (taken + granule.Touches, true);
+                    granule.TakeTouches(Policy.Role);
                 }
             }
         }

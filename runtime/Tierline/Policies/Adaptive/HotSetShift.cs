@@ -62,7 +62,7 @@ internal sealed class HotSetShift(ThrashDetector thrash)
     }
 
     private bool IsNew(Region region, in Granule granule) =>
-        granule.Level == 0 && granule.MovedAt > _promotedAfter && granule.MovedAt > region.CreatedAt;
+        granule.Level == 0 && granule.MovedAt >= _promotedAfter && granule.MovedAt > region.CreatedAt;
 
     private int CountPromoted(PolicyContext context, int leastLooks)
     {

@@ -171,7 +171,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         }
 
         bool hasWoken = watch.Idle < (watch.IdleBefore ?? watch.Mapped);
-        (granule.LastUsed, granule.IsCold) = hasWoken ? (context.Now, false) : (granule.LastUsed, granule.IsCold);
+        (granule.Edit(Policy.Role).LastUsed, granule.Edit(Policy.Role).IsCold) = hasWoken ? (context.Now, false) : (granule.LastUsed, granule.IsCold);
         watch.ColdPages = granule.Level == 0 ? Math.Min(watch.ColdPages, watch.Idle) : watch.ColdPages;
         watch.IdleBefore = watch.Idle;
     }
@@ -257,7 +257,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             _spent += watch.Used == 0 ? 0 : cost;
             _cpuCredit -= granule.Level > 0 ? TrimSeconds + (TrimSecondsPerPage * Math.Min(watch.Mapped, MostPagesToldApart)) : 0;
             thrash.CountDemoted(granule.Level == 0 ? 1 : 0);
-            (watch.WantsTrim, granule.IsCold) = (true, watch.Used == 0);
+            (watch.WantsTrim, granule.Edit(Policy.Role).IsCold) = (true, watch.Used == 0);
         }
 
         _due.Clear();

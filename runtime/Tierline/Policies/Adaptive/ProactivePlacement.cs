@@ -99,7 +99,7 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
             block.HotSince = null;
             foreach (ref Granule granule in region[block.Run])
             {
-                granule.IsCold |= context.Now - granule.LastUsed >= context.ColdAfter;
+                granule.Edit(Policy.Role).IsCold |= context.Now - granule.LastUsed >= context.ColdAfter;
             }
 
             if (!thrash.IsSuspended)
@@ -117,13 +117,12 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
         {
             ref Granule granule = ref region.Granules[index];
             bool again = context.Now - granule.LastUsed < context.ColdAfter;
-            granule.Streak = again ? (byte)Math.Min(granule.Streak + 1, byte.MaxValue) : (byte)1;
-            (granule.LastUsed, granule.IsCold) = (context.Now, false);
-            granule.StartsCold &= !Backoff.IsEstablished(context, block);
+            granule.Edit(Policy.Role).Streak = again ? (byte)Math.Min(granule.Streak + 1, byte.MaxValue) : (byte)1;
+            (granule.Edit(Policy.Role).LastUsed, granule.Edit(Policy.Role).IsCold) = (context.Now, false);
+            granule.Edit(Policy.Role).StartsCold &= !Backoff.IsEstablished(context, block);
             if (level == 0)
             {
-                // It may have been passed over for being empty, and no longer is.
-                granule.RetryAt = granule.Failures == 0 ? default : granule.RetryAt;
+                granule.AllowRetry(Policy.Role);
                 continue;
             }
 

@@ -90,7 +90,7 @@ internal sealed class AutoTieringPolicy(bool isOpportunistic = true) : IPolicy
         {
             ref Granule granule = ref region.Granules[index];
             histories[index] = (byte)((histories[index] << 1) | (granule.WasTouched ? 1 : 0));
-            granule.Heat = BitOperations.PopCount(histories[index]);
+            granule.Edit(Policy.Role).Heat = BitOperations.PopCount(histories[index]);
             if (granule.Target < region.LowestLevel && Placer.IsMovable(context, region, granule))
             {
                 _leastAccessed[granule.Target][(int)granule.Heat].Enqueue((region, index));

@@ -121,7 +121,7 @@ internal sealed class HotBoxPolicy : IPolicy
             }
         }
 
-        region.Granules[index].Heat = -youngest;
+        region.Granules[index].Edit(Policy.Role).Heat = -youngest;
         if (accessed > 0 && pages.Length > 1)
         {
             _accessedPerGranule.Add(accessed);

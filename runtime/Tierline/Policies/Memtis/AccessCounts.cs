@@ -47,7 +47,7 @@ internal sealed class AccessCounts(bool countsSubpages)
         {
             int index = sample.Page / region.PagesPerGranule;
             ref Granule granule = ref region.Granules[index];
-            granule.Hotness += granule.Hotness < uint.MaxValue ? 1u : 0;
+            granule.Edit(Policy.Role).Hotness += granule.Hotness < uint.MaxValue ? 1u : 0;
             entries[index].WasSampled = true;
             (fast, slow) = granule.Level == 0 ? (fast + sample.Lines, slow) : (fast, slow + sample.Lines);
             if (countsSubpages && region.PagesPerGranule > 1)
@@ -90,7 +90,7 @@ internal sealed class AccessCounts(bool countsSubpages)
         Entry[] entries = Of(region);
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            region.Granules[index].Hotness /= 2;
+            region.Granules[index].Edit(Policy.Role).Hotness /= 2;
             foreach (ref uint count in entries[index].Subpages.AsSpan())
             {
                 count /= 2;
@@ -113,7 +113,7 @@ internal sealed class AccessCounts(bool countsSubpages)
             ref Entry entry = ref entries[index];
             if (granule.WasTouched && !entry.WasSampled && _survey.IsFresh)
             {
-                granule.Hotness++;
+                granule.Edit(Policy.Role).Hotness++;
                 double lines = region.PagesPerGranule == 1 ? 1 : region.GranuleBytes / 64.0;
                 Count(1, lines);
                 Traffic = granule.Level == 0 ? (Traffic.Fast + lines, Traffic.Slow) : (Traffic.Fast, Traffic.Slow + lines);
@@ -125,10 +125,10 @@ internal sealed class AccessCounts(bool countsSubpages)
             if (wasFaultedIn || (!entry.IsKnown && (granule.ResidentPages > 0 || granule.Level > 0)))
             {
                 entry.IsKnown = true;
-                granule.Hotness = granule.Target == 0 ? Math.Max(granule.Hotness, 1u << Thresholds.Hot) : granule.Hotness;
+                granule.Edit(Policy.Role).Hotness = granule.Target == 0 ? Math.Max(granule.Hotness, 1u << Thresholds.Hot) : granule.Hotness;
             }
 
-            (entry.WasSampled, granule.Heat) = (false, granule.Hotness);
+            (entry.WasSampled, granule.Edit(Policy.Role).Heat) = (false, granule.Hotness);
         }
     }
 

@@ -153,11 +153,7 @@ internal sealed class PetPhases(Random random)
             if (hasCanaries)
             {
                 var canaries = new Run(block.Run.First + random.Next(block.Run.Count - count + 1), count);
-                region.SetTarget(canaries, 1);
-                foreach (ref Granule granule in region[canaries])
-                {
-                    granule.IsCanary = true;
-                }
+                region.SetTarget(canaries, 1, isCanary: true);
             }
         }
     }
@@ -174,7 +170,7 @@ internal sealed class PetPhases(Random random)
             Enter(ref block, demote ? BlockState.Demoted : BlockState.Normal, context.Now);
             foreach (ref Granule granule in region[block.Run])
             {
-                (granule.IsCold, granule.StartsCold) = (cold, false);
+                (granule.Edit(Policy.Role).IsCold, granule.Edit(Policy.Role).StartsCold) = (cold, false);
             }
         }
     }

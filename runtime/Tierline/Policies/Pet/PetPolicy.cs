@@ -44,7 +44,11 @@ internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
         {
             foreach (ref Granule granule in region.Granules.AsSpan())
             {
-                (granule.Touches, granule.Pages.IsFresh) = (countsAnew || granule.IsCanary ? default : granule.Touches, false);
+                granule.Pages.IsFresh = false;
+                if (countsAnew || granule.IsCanary)
+                {
+                    granule.TakeTouches(Policy.Role);
+                }
             }
 
             _phases.Advance(context, region, blockGranules, fits);
@@ -87,7 +91,7 @@ internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
 
         foreach (ref Granule granule in accessed ? region[block.Run] : default)
         {
-            (granule.LastUsed, granule.IsCold) = (context.Now, false);
+            (granule.Edit(Policy.Role).LastUsed, granule.Edit(Policy.Role).IsCold) = (context.Now, false);
         }
     }
 

@@ -1,0 +1,125 @@
+using System.Diagnostics;
+using System.Text.RegularExpressions;
+using Microsoft.Diagnostics.NETCore.Client;
+using Tierline.Benchmarks.Harness;
+
+namespace Tierline.Benchmarks;
+
+/// <summary>What <c>tierline run</c> saves in programs that know nothing of it, and what that costs their hot paths.</summary>
+/// <remarks>
+/// Two processes of one program differ in speed by more than the effect. So the cost is measured on two plain ones that work in
+/// turns, before and after one of them is given the same tiering through the library's startup hook.
+/// </remarks>
+internal static partial class StoresBenchmark
+{
+    private const int Batches = 10;
+    private const string Project = "tests/programs/Stores";
+
+    public static (string Name, int Mebibytes, bool IsBusy)[] All { get; } =
+    [
+        ("garnet", 687, true), ("frame", 512, true), ("arrow", 640, true), ("sqlite", 572, true),
+        ("churning-blocks", 256, false), ("collected-blocks", 256, false), ("allocating", 512, true),
+    ];
+
+    public static void Run(bool isQuick, string[] named)
+    {
+        Markdown.Head(
+            "Store", "Cold, MiB", "DRAM run plainly, MiB", "After 45 s under run, MiB", "Freed, % of cold", "Pauses",
+            "Longest, ms", "Slowdown, %", "Two plain runs differ, %");
+        (string, int, bool)[] chosen = [.. All.Where(store => named.Contains(store.Name))];
+        foreach ((string name, int mebibytes, bool isBusy) in isQuick ? [("arrow", 20, true)] : chosen is [] ? All : chosen)
+        {
+            string[] arguments = [name, $"{mebibytes}"];
+            TimeSpan unit = TimeSpan.FromSeconds(isQuick ? 0.02 : 1);
+            using var tiered = new Store(Sibling.Describe(
+                "sdk/Tierline.Tool", ["run", "--", Sibling.Host, Sibling.PathOf(Project), .. arguments]));
+            Thread.Sleep(45 * unit);
+            long left = OtherProcess.DramBytes(tiered.Id);
+            Match cost = Cost().Match(tiered.Finish());
+            using Store plain = new(Sibling.Describe(Project, arguments));
+
+            // Garbage that is never written takes long to fill its regions.
+            Thread.Sleep((isBusy ? 5 : 45) * unit);
+            long whole = OtherProcess.DramBytes(plain.Id);
+            (string control, string slowdown) = isBusy ? Compare(plain, arguments, unit) : ("", "");
+            Markdown.Row(
+                name, $"{plain.ColdBytes / MiB}", $"{whole / MiB}", $"{left / MiB}",
+                    $"{100.0 * (whole - left) / plain.ColdBytes:0}",
+                cost.Groups[1].Value, cost.Groups[2].Value, slowdown, control);
+        }
+    }
+
+    private static (string Control, string Slowdown) Compare(Store plain, string[] arguments, TimeSpan unit)
+    {
+        plain.Turn();
+        using var other = new Store(Sibling.Describe(Project, arguments));
+        Ratios(other, plain, 5 * unit);
+        double[] first = Ratios(other, plain, 15 * unit), second = Ratios(other, plain, 15 * unit);
+        new DiagnosticsClient(other.Id).ApplyStartupHook(typeof(Tiered).Assembly.Location);
+        Ratios(other, plain, 30 * unit);
+        return (Change(first, second), Change([.. first, .. second], Ratios(other, plain, 30 * unit)));
+    }
+
+    // Every stall counts, so each batch is a mean.
+    private static double[] Ratios(Store one, Store other, TimeSpan time) => [.. Enumerable.Range(0, Batches).Select(_ =>
+    {
+        ((long Steps, long Ticks) own, (long Steps, long Ticks) twin) = (one.Turn(), other.Turn());
+        ((long Steps, long Ticks) ownNow, (long Steps, long Ticks) twinNow) = (own, twin);
+        for (var clock = Stopwatch.StartNew(); clock.Elapsed < time / Batches;)
+        {
+            (ownNow, twinNow) = (one.Turn(), other.Turn());
+        }
+
+        return (double)(ownNow.Ticks - own.Ticks) / (ownNow.Steps - own.Steps)
+            / ((double)(twinNow.Ticks - twin.Ticks) / (twinNow.Steps - twin.Steps));
+    })];
+
+    // With two standard errors.
+    private static string Change(double[] before, double[] after)
+    {
+        static double Variance(double[] values) =>
+            values.Sum(value => Math.Pow((value / values.Average()) - 1, 2)) / (values.Length - 1) / values.Length;
+        double change = (after.Average() / before.Average()) - 1;
+        return $"{change * 100:0.0} ± {200 * Math.Sqrt(Variance(before) + Variance(after)):0.0}";
+    }
+
+    [GeneratedRegex(@"and ([\d,]+) pauses .* longest ([\d.,]+) ms")]
+    private static partial Regex Cost();
+
+    private sealed class Store : IDisposable
+    {
+        private readonly Process _process;
+
+        public Store(ProcessStartInfo start)
+        {
+            (start.Environment["TIERLINE_COLD_AFTER"], start.RedirectStandardError) = ("5s", true);
+            _process = Process.Start(start)!;
+            ColdBytes = long.Parse(_process.StandardOutput.ReadLine()!.Split(' ')[2], null);
+        }
+
+        public int Id => _process.Id;
+
+        public long ColdBytes { get; }
+
+        public (long Steps, long Ticks) Turn()
+        {
+            _process.StandardInput.WriteLine("turn");
+            string[] words = _process.StandardOutput.ReadLine()!.Split(' ');
+            return (long.Parse(words[0], null), long.Parse(words[1], null));
+        }
+
+        /// <summary>Has it check every value, and returns its standard error.</summary>
+        public string Finish()
+        {
+            _process.StandardInput.Close();
+            string errors = _process.StandardError.ReadToEnd();
+            return _process.StandardOutput.ReadToEnd() is "wrong 0\n" ? errors : throw new InvalidOperationException(errors);
+        }
+
+        public void Dispose()
+        {
+            _process.Kill();
+            _process.Dispose();
+        }
+    }
+}

@@ -1,0 +1,74 @@
+using System.Reflection;
+using NetArchTest.Rules;
+using Tierline.Blocks;
+
+namespace Tierline.Tests;
+
+/// <summary>The library's folders depend on each other only as docs/architecture.md says, judged by its compiled code.</summary>
+public sealed class LayeringTests
+{
+    private static readonly Assembly Library = typeof(Tiered).Assembly;
+
+    private static readonly Dictionary<string, string[]> MayUse = new()
+    {
+        ["Blocks"] = [],
+        ["Platform"] = [],
+        ["Policies"] = ["Blocks"],
+        ["Tracking"] = ["Blocks", "Platform"],
+        ["Settings"] = ["Platform", "Policies"],
+        ["Tiers"] = ["Blocks", "Platform", "Settings"],
+        ["Engine"] = ["Blocks", "Platform", "Policies", "Tracking", "Settings", "Tiers", "Diagnostics"],
+        ["Diagnostics"] = ["Blocks", "Platform", "Tracking", "Settings", "Tiers", "Engine"],
+        ["Buffers"] = ["Blocks", "Platform", "Settings", "Tiers", "Engine", "Management"],
+        ["Management"] = ["Blocks", "Platform", "Tracking", "Settings", "Tiers", "Engine", "Diagnostics"],
+        ["CompilerServices"] = ["Engine", "Buffers"],
+    };
+
+    public static TheoryData<string> Folders =>
+    [
+        .. Library.GetTypes().Select(type => type.Namespace?.Split('.'))
+            .Where(parts => parts is ["Tierline", _, ..]).Select(parts => parts[1]).Distinct(),
+    ];
+
+    [Theory]
+    [MemberData(nameof(Folders))]
+    public void A_folder_uses_only_those_beneath_it(string folder) =>
+        Assert.Empty(Users(folder, [.. MayUse.Keys.Except([folder, .. MayUse[folder]]).Select(other => $"Tierline.{other}")]));
+
+    [Fact]
+    public void The_check_sees_a_dependency_that_is_there() => Assert.NotEmpty(Users("Engine", "Tierline.Policies"));
+
+    [Fact]
+    public void A_policy_has_no_thread_no_clock_and_no_file() => Assert.Empty(Users(
+        "Policies", "System.Threading", "System.IO", "System.Diagnostics.Stopwatch", "System.DateTime", "System.TimeProvider"));
+
+    [Theory]
+    [InlineData(typeof(IObservationWriter), "Tierline.Tracking")]
+    [InlineData(typeof(IHeatWriter), "Tierline.Policies")]
+    [InlineData(typeof(IPlacementWriter), "Tierline.Tiers")]
+    [InlineData(typeof(ITargetWriter), "Tierline.Blocks")]
+    public void Each_record_of_a_granule_has_one_writer(Type role, string folder) =>
+        Assert.Equal(folder, Assert.Single(Library.GetTypes(), type => type.GetInterfaces().Contains(role)).Namespace);
+
+    [Fact]
+    public void The_engine_writes_no_heat_and_knows_no_mover_by_its_kind() => Assert.Empty(Users(
+        "Engine", "Tierline.Blocks.GranuleHeat", "Tierline.Tiers.RemapMover", "Tierline.Tiers.StorageMover", "Tierline.Tiers.SwapMover"));
+
+    [Fact]
+    public void No_job_reaches_through_the_heap() => Assert.Empty(Users("Engine.Jobs", "Tierline.Engine.HeapCore"));
+
+    [Fact]
+    public void Only_the_platform_calls_native_code() => Assert.Equal(
+        ["Tierline.Platform"],
+        Library.GetTypes()
+            .Where(type => type.GetMethods(BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic)
+                .Any(method => method.Attributes.HasFlag(MethodAttributes.PinvokeImpl)))
+            .Select(type => type.Namespace).Distinct());
+
+    [Fact]
+    public void The_library_needs_nothing_but_the_framework() =>
+        Assert.All(Library.GetReferencedAssemblies(), assembly => Assert.Matches(@"^(System|Microsoft\.Win32)\.", assembly.Name));
+
+    private static IEnumerable<string> Users(string folder, params string[] used) => Types.InAssembly(Library)
+        .That().ResideInNamespace($"Tierline.{folder}").And().HaveDependencyOnAny(used).GetTypes().Select(type => type.FullName);
+}

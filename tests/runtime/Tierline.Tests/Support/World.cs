@@ -1,0 +1,177 @@
+using Tierline.Blocks;
+using Tierline.Policies;
+using Tierline.Tiers;
+using Tierline.Tracking;
+
+namespace Tierline.Tests.Support;
+
+/// <summary>Stands in for the kernel and the engine, so that a policy can be run on any size at no cost.</summary>
+internal sealed class World
+{
+    public const int PagesPerGranule = 512;
+
+    public static readonly TimeSpan ColdAfter = TimeSpan.FromSeconds(30), Step = TimeSpan.FromMilliseconds(100);
+    public static readonly Tier Node = new("numa:2", TierKind.Numa, TimeSpan.FromMicroseconds(8.3));
+
+    private readonly IPolicy _policy;
+    private readonly bool[] _accessed, _cleared;
+    private readonly BudgetEnforcer _enforcer = new();
+    private TimeSpan _nextScan;
+    private int _pagedTouches;
+
+    public World(IPolicy policy, int granules, Tier[]? slowTiers = null, bool startsCold = false)
+    {
+        (_policy, _accessed, _cleared) = (policy, new bool[granules], new bool[granules]);
+        Array.Fill(_accessed, true);
+        Region = new Region(new AddressRange(GiB, granules * Granule.LiveBytes), [Tier.Dram, .. slowTiers ?? [Tier.Storage]],
+            default, startsCold);
+        Context.Regions.Add(Region);
+        foreach (ref Granule granule in Region.Granules.AsSpan())
+        {
+            granule.Edit(Tracker.Role).ResidentPages = PagesPerGranule;
+        }
+    }
+
+    public Region Region { get; }
+
+    public PolicyContext Context { get; } = new() { ColdAfter = ColdAfter, TolerableSlowdown = 0.01 };
+
+    public bool HasSmallPages { get; init; }
+
+    /// <summary>The granules that DRAM may hold.</summary>
+    public int? Budget { get; init; }
+
+    /// <summary>False to leave the budget to the policy alone.</summary>
+    public bool IsEnforced { get; init; } = true;
+
+    /// <summary>The granules that slow levels may hold.</summary>
+    public Dictionary<int, int> Room { get; } = [];
+
+    public int Mappings { get; init; } = 10_000;
+
+    public int MostMappings { get; private set; }
+
+    /// <summary>Granules that were touched after their bits had been cleared: what tracking costs the application.</summary>
+    public long TouchesAfterClear { get; private set; }
+
+    public long Demoted { get; private set; }
+
+    public long Promoted { get; private set; }
+
+    public Block[] Blocks => Region.Blocks.All.ToArray();
+
+    public int[] At(int level) =>
+        [.. Enumerable.Range(0, _accessed.Length).Where(index => Region.Granules[index].Level == level)];
+
+    public void Touch(int first, int count = 1, int pages = PagesPerGranule)
+    {
+        for (int index = first; index < first + count; index++)
+        {
+            ref Granule granule = ref Region.Granules[index];
+            int fresh = Math.Min(pages, PagesPerGranule - granule.ReturnedPages);
+            if (Region.IsPaged(granule.Level) && fresh > 0)
+            {
+                granule.Touch(Tracker.Role, fresh, Context.Now + Step);
+                granule.Edit(Tracker.Role).ReturnedPages += (ushort)fresh;
+                _pagedTouches += fresh;
+            }
+
+            TouchesAfterClear += _cleared[index] ? 1 : 0;
+            (_accessed[index], _cleared[index]) = (true, false);
+        }
+    }
+
+    public void Run(double seconds, Action? application = null)
+    {
+        for (int step = 0; step < Math.Round(seconds / Step.TotalSeconds); step++)
+        {
+            application?.Invoke();
+            Context.Now += Step;
+            if (_pagedTouches > 0)
+            {
+                Context.SpareMappings = Math.Max(0, Mappings - Region.CountMappings());
+                _policy.OnPagedTouches(Context, _pagedTouches);
+                _pagedTouches = 0;
+                if (Budget is not null && IsEnforced)
+                {
+                    _enforcer.Enforce(Context, afterScan: false);
+                }
+            }
+
+            while (Context.Now >= _nextScan)
+            {
+                Scan();
+            }
+
+            Move();
+        }
+    }
+
+    private void Scan()
+    {
+        foreach (ref Block block in Region.Blocks.All)
+        {
+            long bytes = block.Watch.Count * Granule.LiveBytes;
+            block.Reading = block.IsWatched
+                ? new Reading(bytes, _accessed.AsSpan(block.Watch.First, block.Watch.Count)
+                    .Count(true) * Granule.LiveBytes, HasSmallPages ? 0 : bytes)
+                : null;
+            for (int index = block.Watch.First; index < block.Watch.End; index++)
+            {
+                Region.Granules[index].Edit(Tracker.Role).WasTouched = _accessed[index];
+            }
+        }
+
+        Context.SpareMappings = Math.Max(0, Mappings - Region.CountMappings());
+        (Context.HasBudget, Context.FastPages) = (Budget is not null, Budget * PagesPerGranule ?? PolicyContext.Unlimited);
+        BudgetEnforcer.CountRoom(Context);
+        for (int level = 1; level <= Region.LowestLevel; level++)
+        {
+            Context.FreePages[level] = (Room.GetValueOrDefault(level, 1 << 20) - At(level).Length) * (long)PagesPerGranule;
+        }
+
+        _nextScan = Context.Now + _policy.Scan(Context);
+        if (Budget is not null && IsEnforced)
+        {
+            _enforcer.Enforce(Context, afterScan: true);
+            foreach (ref Granule granule in _enforcer.NeedsSweep ? Region.Granules.AsSpan() : default)
+            {
+                granule.Edit(Tracker.Role).ReturnedPages = 0;
+            }
+
+            _enforcer.NeedsSweep = false;
+        }
+
+        MostMappings = Math.Max(MostMappings, Region.CountMappings());
+        int next = 0;
+        foreach (ref Block block in Region.Blocks.All)
+        {
+            Assert.True(block.Run.First == next
+                && block.Run.Count is > 0 and <= 512, $"{block.Run} does not follow granule {next}");
+            Assert.True(!block.IsWatched || (block.Watch.First >= next && block.Watch.End <= block.Run.End));
+            next = block.Run.End;
+            if (block.NeedsClear)
+            {
+                _accessed.AsSpan(block.Watch.First, block.Watch.Count).Clear();
+                _cleared.AsSpan(block.Watch.First, block.Watch.Count).Fill(true);
+                block.NeedsClear = false;
+            }
+        }
+
+        Assert.Equal(_accessed.Length, next);
+    }
+
+    private void Move()
+    {
+        while (Region.TryGetMove(promotion: true, 8, out Move move) || Region.TryGetMove(promotion: false, 8, out move))
+        {
+            Promoted += move.IsPromotion ? move.Run.Count : 0;
+            Demoted += move.IsPromotion ? 0 : move.Run.Count;
+            for (int index = move.Run.First; index < move.Run.End; index++)
+            {
+                Region.TakeMask(Mover.Role, index);
+                Region.Arrive(Mover.Role, index, move.To, Context.Now, move.To == 0 ? PagesPerGranule : Region.Granules[index].ReturnedPages);
+            }
+        }
+    }
+}
