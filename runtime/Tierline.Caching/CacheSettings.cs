@@ -31,7 +31,8 @@ internal sealed record CacheSettings(long SizeLimit, long? DramLimit, bool Evict
         {
             throw options.DramLimit <= 0
                 ? new ArgumentOutOfRangeException(nameof(options), options.DramLimit, "DramLimit is a positive number of bytes.")
-                : new ArgumentOutOfRangeException(nameof(options), options.SizeLimit, "SizeLimit is in bytes, from 1 KiB to 1 TiB.");
+                : new ArgumentOutOfRangeException(
+                    nameof(options), options.SizeLimit, "SizeLimit is in bytes, from 1 KiB to 1 TiB.");
         }
 
         long memory = SharedResources.Limit.Read().LimitBytes;

@@ -40,7 +40,9 @@ public sealed partial class TieredCache : IBufferDistributedCache
     /// <exception cref="ArgumentException">
     /// The key is over <see cref="MaxKeyBytes"/>, or the value over <see cref="MaxValueBytes"/> or the cache's size limit.
     /// </exception>
-    /// <exception cref="InsufficientMemoryException">There is no room, and nothing may be evicted. The old value is kept.</exception>
+    /// <exception cref="InsufficientMemoryException">
+    /// There is no room, and nothing may be evicted. The old value is kept.
+    /// </exception>
     public void Set(string key, byte[] value, DistributedCacheEntryOptions options)
     {
         ArgumentNullException.ThrowIfNull(value);
@@ -55,9 +57,11 @@ public sealed partial class TieredCache : IBufferDistributedCache
         {
             string limit = ByteSize.Format(_budget.SizeLimit);
             throw SizeOf(BytesOf(key), value.Length, options.SlidingExpiration is not null) > _budget.SizeLimit
-                ? new ArgumentException($"The value has {value.Length} bytes, and the cache's SizeLimit is {limit}.", nameof(value))
+                ? new ArgumentException(
+                    $"The value has {value.Length} bytes, and the cache's SizeLimit is {limit}.", nameof(value))
                 : new InsufficientMemoryException($"The cache has no room for {value.Length} bytes: it holds "
-                    + $"{ByteSize.Format(_store.SizeBytes)} of {limit}. {_store.Hot.Problem ?? "Raise its limits, or let it evict."}");
+                    + $"{ByteSize.Format(_store.SizeBytes)} of {limit}. "
+                    + (_store.Hot.Problem ?? "Raise its limits, or let it evict."));
         }
     }
 
@@ -87,9 +91,11 @@ public sealed partial class TieredCache : IBufferDistributedCache
         string key, ReadOnlySequence<byte> value, DistributedCacheEntryOptions options, CancellationToken token) =>
         new(Run((key, value, options), static (cache, call) => cache.Set(call.key, call.value, call.options), token));
 
-    Task IDistributedCache.RefreshAsync(string key, CancellationToken token) => Run(key, static (cache, key) => cache.Refresh(key), token);
+    Task IDistributedCache.RefreshAsync(string key, CancellationToken token) =>
+        Run(key, static (cache, key) => cache.Refresh(key), token);
 
-    Task IDistributedCache.RemoveAsync(string key, CancellationToken token) => Run(key, static (cache, key) => cache.Remove(key), token);
+    Task IDistributedCache.RemoveAsync(string key, CancellationToken token) =>
+        Run(key, static (cache, key) => cache.Remove(key), token);
 
     private static ReadOnlySpan<byte> BytesOf(string key)
     {

@@ -13,10 +13,12 @@ public sealed partial class TieredCache
     /// <param name="value">Is copied.</param>
     /// <param name="options">When it expires; by default, never.</param>
     /// <returns>
-    /// False, with the old value kept, if it is larger than the size limit, or there is no room and nothing may be evicted, or the
-    /// memory cannot be had.
+    /// False, with the old value kept, if it is larger than the size limit, or there is no room and nothing may be evicted, or
+    /// the memory cannot be had.
     /// </returns>
-    /// <exception cref="ArgumentException">The key is over <see cref="MaxKeyBytes"/>, or the value over <see cref="MaxValueBytes"/>.</exception>
+    /// <exception cref="ArgumentException">
+    /// The key is over <see cref="MaxKeyBytes"/>, or the value over <see cref="MaxValueBytes"/>.
+    /// </exception>
     public bool TrySet(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, DistributedCacheEntryOptions? options = null) =>
         TrySet(key, value, default, options);
 
@@ -86,7 +88,8 @@ public sealed partial class TieredCache
 
     // Null if that would pass a limit.
     private bool? TryPut(
-        Shard shard, uint hash, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, in ReadOnlySequence<byte> more, Expiry expiry, long bytes)
+        Shard shard, uint hash, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, in ReadOnlySequence<byte> more, Expiry expiry,
+            long bytes)
     {
         lock (shard.Gate)
         {

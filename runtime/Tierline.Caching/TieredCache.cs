@@ -7,8 +7,8 @@ namespace Tierline.Caching;
 
 /// <summary>A cache of bytes that keeps its hot values packed together in DRAM, and the others on a slower tier.</summary>
 /// <remarks>
-/// It is thread-safe. It lives in one process and does not outlive it, and its keys, values and index are outside the GC's heap. A
-/// string is the same key as its UTF-16 bytes. Every member throws <see cref="ObjectDisposedException"/> once it is disposed.
+/// It is thread-safe. It lives in one process and does not outlive it, and its keys, values and index are outside the GC's heap.
+/// A string is the same key as its UTF-16 bytes. Every member throws <see cref="ObjectDisposedException"/> once it is disposed.
 /// </remarks>
 public sealed partial class TieredCache : IDisposable
 {
@@ -18,7 +18,9 @@ public sealed partial class TieredCache : IDisposable
     /// <summary>The longest value.</summary>
     public const int MaxValueBytes = 64 << 20;
 
-    /// <summary>What an entry counts for beside its key and value, which are rounded up to eight bytes. Sliding expiry adds 16.</summary>
+    /// <summary>
+    /// What an entry counts for beside its key and value, which are rounded up to eight bytes. Sliding expiry adds 16.
+    /// </summary>
     public const int EntryOverheadBytes = Record.HeaderBytes + Store.IndexBytesPerEntry;
 
     private static readonly TimeSpan MaxDisposalWait = TimeSpan.FromSeconds(10);

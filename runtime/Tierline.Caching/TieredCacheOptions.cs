@@ -20,8 +20,8 @@ public sealed class TieredCacheOptions
     public bool Evicts { get; set; } = true;
 
     /// <summary>
-    /// When a value is cold, what reads of cold values may cost, and where they go. The cache places its values itself and makes no
-    /// pause, so it ignores <see cref="TieringOptions.MaxPause"/>, and any policy but <c>none</c>, which keeps all in DRAM.
+    /// When a value is cold, what reads of cold values may cost, and where they go. The cache places its values itself and makes
+    /// no pause, so it ignores <see cref="TieringOptions.MaxPause"/>, and any policy but <c>none</c>, which keeps all in DRAM.
     /// </summary>
     public TieringOptions Tiering { get; set; } = new();
 

@@ -68,7 +68,8 @@ public sealed partial class TieredHeap
         }
 
         var external = ExternalMemory.Of(array, site);
-        Allocation allocation = Core.Track(external.Range, site, external.HoldsReferences, external.IsArrayPresent, Provenance.Array);
+        Allocation allocation =
+            Core.Track(external.Range, site, external.HoldsReferences, external.IsArrayPresent, Provenance.Array);
         GC.KeepAlive(array);
         return new TrackedMemory(allocation);
     }

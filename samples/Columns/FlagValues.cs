@@ -17,7 +17,8 @@ internal static class FlagValues
         }
 
         // A bare number is more likely meant as rows or gigabytes than as bytes.
-        if (!value.AsSpan().ContainsAny("kmgtKMGT") || !MemoryBudget.TryParse(value, out MemoryBudget size) || size.Bytes is not { } bytes)
+        if (!value.Any("kmgtKMGT".Contains) || !MemoryBudget.TryParse(value, out MemoryBudget size)
+            || size.Bytes is not { } bytes)
         {
             throw Wrong("--size", value, "a size such as 512MiB or 4GB, or 'once'");
         }

@@ -9,7 +9,8 @@ internal static class NoGainRule
     public static void Check(Allocation allocation, RuleContext context)
     {
         string? reason = allocation.IsUnder(Sizes.MinTieredBytes)
-            ? $"has {ByteSize.Format(allocation.Bytes!.Value)}, and one under {ByteSize.Format(Sizes.MinTieredBytes)} is never tiered"
+            ? $"has {ByteSize.Format(allocation.Bytes!.Value)}, "
+                + $"and one under {ByteSize.Format(Sizes.MinTieredBytes)} is never tiered"
             : IsShortLived(allocation) ? "is disposed before any of it can go cold"
             : null;
 

@@ -56,7 +56,8 @@ internal static class Ownership
                 or IPropertySymbol { IsStatic: true, SetMethod: null };
         }
 
-        if (receiver is not IVariableInitializerOperation { Parent: IVariableDeclaratorOperation { Symbol: var local } declarator }
+        if (receiver
+                is not IVariableInitializerOperation { Parent: IVariableDeclaratorOperation { Symbol: var local } declarator }
             || creation.Root().Mentions(local) is var mentions && mentions.Exists(mention => mention.IsWrite()))
         {
             return false;
@@ -101,7 +102,8 @@ internal static class Ownership
             AnonymousFunctionExpressionSyntax lambda => !lambda.Modifiers.Any(SyntaxKind.StaticKeyword),
             MethodDeclarationSyntax method =>
                 method.Modifiers.Any(SyntaxKind.AsyncKeyword) && method.ReturnType is PredefinedTypeSyntax,
-            ExpressionStatementSyntax { Expression: AssignmentExpressionSyntax { Left: IdentifierNameSyntax { Identifier.Text: "_" } } } => true,
+            ExpressionStatementSyntax { Expression: AssignmentExpressionSyntax { Left: IdentifierNameSyntax name } }
+                when name.Identifier.Text == "_" => true,
             IdentifierNameSyntax name => name.Identifier.Text.Contains("Memory")
                 || (methods.Contains(name.Identifier.Text)
                 && Analyzers.Sites.Members.Qualified(name).Parent is not InvocationExpressionSyntax),

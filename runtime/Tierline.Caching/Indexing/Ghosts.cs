@@ -9,7 +9,8 @@ internal sealed unsafe class Ghosts(int capacity)
 
     public int Capacity => capacity;
 
-    public void Add(in Entry entry) => SlotOf(entry.Hash) = (ushort)(TagOf(entry.Hash) | Math.Min(entry.Usage.Reads + 1, Usage.MaxReads));
+    public void Add(in Entry entry) =>
+        SlotOf(entry.Hash) = (ushort)(TagOf(entry.Hash) | Math.Min(entry.Usage.Reads + 1, Usage.MaxReads));
 
     /// <summary>Counts the miss that brings it back as one. Zero for a key that is not remembered.</summary>
     public int ReadsOf(uint hash) => (SlotOf(hash) ^ TagOf(hash)) is <= Usage.MaxReads and int reads ? reads : 0;

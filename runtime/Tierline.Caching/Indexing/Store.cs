@@ -6,7 +6,9 @@ using Tierline.Caching.Threading;
 
 namespace Tierline.Caching.Indexing;
 
-/// <summary>The index and the two logs, and the changes that keep them in step. Each change is made under its shard's lock.</summary>
+/// <summary>
+/// The index and the two logs, and the changes that keep them in step. Each change is made under its shard's lock.
+/// </summary>
 internal sealed class Store : IDisposable
 {
     /// <summary>What an entry counts for beside its record.</summary>
@@ -44,10 +46,13 @@ internal sealed class Store : IDisposable
 
     public Record this[Place place] => LogOf(place)[place];
 
-    /// <summary>Finds a key without a lock, and returns its slot in <paramref name="table"/>; negative if there is none.</summary>
+    /// <summary>
+    /// Finds a key without a lock, and returns its slot in <paramref name="table"/>; negative if there is none.
+    /// </summary>
     /// <remarks>An entry that expired by <paramref name="clock"/> is passed over, so that its record need not be read.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Find(Shard shard, uint hash, ReadOnlySpan<byte> key, TimeProvider? clock, out Table table, out Entry entry, Participant? timed = null)
+    public int Find(Shard shard, uint hash, ReadOnlySpan<byte> key, TimeProvider? clock, out Table table, out Entry entry,
+        Participant? timed = null)
     {
         for (SpinWait spin = default; ; spin.SpinOnce())
         {
@@ -92,7 +97,8 @@ internal sealed class Store : IDisposable
     }
 
     /// <summary>Writes a record to the hot log. Nowhere if that cannot grow.</summary>
-    public Place Append(ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, in ReadOnlySequence<byte> more, Expiry expiry, Group group)
+    public Place Append(
+        ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, in ReadOnlySequence<byte> more, Expiry expiry, Group group)
     {
         int bytes = Record.SizeOf(key.Length, value.Length + (int)more.Length, expiry.Slides);
         if (Hot.TryBeginWrite(bytes, group, out Place place) is { } segment)

@@ -26,7 +26,8 @@ internal sealed unsafe class Log : IDisposable
         // These are only addresses: for the live records, as many dead bytes, and segments that large records leave half empty.
         long maxBytes = Math.Min(((OperatingSystem.IsLinux() ? 5 : 2) * sizeLimit) + SlackBytes, Place.MaxOffset);
         Buffer = heap.AllocateGrowable<byte>(
-            maxBytes & -Segment.GranuleBytes, isCold ? "cold values" : "hot values", isCold ? TierHint.None : TierHint.AlwaysFast);
+            maxBytes & -Segment.GranuleBytes, isCold ? "cold values" : "hot values",
+            isCold ? TierHint.None : TierHint.AlwaysFast);
         using MemoryHandle pin = Buffer.Pin();
         _start = (byte*)pin.Pointer;
         (_epochs, _isCold) = (epochs, isCold);
@@ -67,7 +68,9 @@ internal sealed unsafe class Log : IDisposable
         }
     }
 
-    /// <summary>Takes room for a record, which is being written until the segment is told otherwise. Null if there is none.</summary>
+    /// <summary>
+    /// Takes room for a record, which is being written until the segment is told otherwise. Null if there is none.
+    /// </summary>
     public Segment? TryBeginWrite(int bytes, Group group, out Place place)
     {
         lock (_gate)
@@ -94,7 +97,9 @@ internal sealed unsafe class Log : IDisposable
         SegmentOf(place)!.Release(place.Bytes);
     }
 
-    /// <summary>Gives up a complete segment with nothing live in it. Its place is used again once no reader can be in it.</summary>
+    /// <summary>
+    /// Gives up a complete segment with nothing live in it. Its place is used again once no reader can be in it.
+    /// </summary>
     public void Free(Segment segment)
     {
         lock (_gate)
@@ -145,7 +150,8 @@ internal sealed unsafe class Log : IDisposable
     private Segment? TryOpen(int bytes, Group group)
     {
         int granules = (bytes + Segment.GranuleBytes - 1) / Segment.GranuleBytes;
-        if ((granules == 1 && _spares.TryPop(out int spare) ? spare : TakeFree(granules) ?? (MayGrow ? Grow(granules) : null)) is not { } first)
+        int? found = granules == 1 && _spares.TryPop(out int spare) ? spare : TakeFree(granules);
+        if ((found ?? (MayGrow ? Grow(granules) : null)) is not { } first)
         {
             return null;
         }

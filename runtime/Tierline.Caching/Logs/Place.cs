@@ -1,6 +1,8 @@
 namespace Tierline.Caching.Logs;
 
-/// <summary>Where a record is, in one word: its log, and its offset and length in units of eight bytes. Zero is nowhere.</summary>
+/// <summary>
+/// Where a record is, in one word: its log, and its offset and length in units of eight bytes. Zero is nowhere.
+/// </summary>
 internal readonly record struct Place(ulong Word)
 {
     public const long MaxOffset = 1L << 42;

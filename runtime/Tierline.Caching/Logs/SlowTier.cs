@@ -1,6 +1,8 @@
 namespace Tierline.Caching.Logs;
 
-/// <summary>Keeps the cold log out of DRAM: demotes its segments when they are complete, and again when reads have brought pages back.</summary>
+/// <summary>
+/// Keeps the cold log out of DRAM: demotes its segments when they are complete, and again when reads have brought pages back.
+/// </summary>
 internal sealed class SlowTier(Log log)
 {
     // A tier that has refused this much is full, or has failed.
@@ -37,7 +39,9 @@ internal sealed class SlowTier(Log log)
         }
     }
 
-    /// <summary>Demotes the segments that have become complete, and with <paramref name="retries"/> those that were refused.</summary>
+    /// <summary>
+    /// Demotes the segments that have become complete, and with <paramref name="retries"/> those that were refused.
+    /// </summary>
     public void DemoteNew(TimeSpan now, bool retries)
     {
         long refused = 0;
@@ -59,7 +63,8 @@ internal sealed class SlowTier(Log log)
     /// <summary>Evicts stray pages, from the segments that have most, until no more than some bytes are left.</summary>
     public void EvictStrays(long bytesLeft)
     {
-        Segment[] segments = [.. log.Complete.Where(segment => segment.StrayBytes > 0).OrderByDescending(each => each.StrayBytes)];
+        Segment[] segments =
+            [.. log.Complete.Where(segment => segment.StrayBytes > 0).OrderByDescending(each => each.StrayBytes)];
         long bytes = segments.Sum(segment => (long)segment.StrayBytes);
         Volatile.Write(ref _strayBytes, bytes);
         foreach (Segment segment in segments.TakeWhile(_ => bytes > bytesLeft))

@@ -5,8 +5,11 @@ using Tierline.Caching.Threading;
 
 namespace Tierline.Caching.Placement;
 
-/// <summary>Expires, compacts and demotes, on a thread of its own because that waits for the disk. Callers help when it is behind.</summary>
-internal sealed class CacheMaintenance(Store store, Heat heat, Evictor evictor, DramBudget budget, Epochs epochs, CacheSettings settings)
+/// <summary>
+/// Expires, compacts and demotes, on a thread of its own because that waits for the disk. Callers help when it is behind.
+/// </summary>
+internal sealed class CacheMaintenance(
+    Store store, Heat heat, Evictor evictor, DramBudget budget, Epochs epochs, CacheSettings settings)
 {
     private const int SampleSize = 2048, SlotsPerRound = 1 << 18;
 
@@ -72,7 +75,9 @@ internal sealed class CacheMaintenance(Store store, Heat heat, Evictor evictor, 
         }
     }
 
-    /// <summary>One round of all its work. It stops emptying segments when <paramref name="isLate"/>, and then returns false.</summary>
+    /// <summary>
+    /// One round of all its work. It stops emptying segments when <paramref name="isLate"/>, and then returns false.
+    /// </summary>
     public bool Tend(TimeSpan now, Func<bool> isLate)
     {
         using (epochs.Enter())

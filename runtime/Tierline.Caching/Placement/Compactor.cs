@@ -45,7 +45,8 @@ internal sealed class Compactor(Store store, Heat heat, Evictor evictor, DramBud
     public IEnumerable<(Log Log, Segment Segment)> Wasteful(TimeSpan now)
     {
         _now = now;
-        return store.Hot.Complete.Where(segment => IsMostlyDead(segment) || IsPartlyIdle(segment)).Select(each => (store.Hot, each))
+        return store.Hot.Complete.Where(segment => IsMostlyDead(segment) || IsPartlyIdle(segment))
+            .Select(each => (store.Hot, each))
             .Concat(store.Cold.Complete.Where(IsMostlyDead).Select(each => (store.Cold, each)));
     }
 

@@ -5,8 +5,9 @@ namespace Tierline.Caching.Placement;
 
 /// <summary>Removes entries: those that have expired, and past a limit the one of a sample that is worth least.</summary>
 /// <remarks>
-/// An entry's worth is its reads, squared, over its age, much as in hyperbolic caching (Blankstein, Sen and Freedman, 2017). Sampling needs no
-/// list, so a read changes nothing but its own entry. The counts fade, and outlive an eviction, as TinyLFU's do.
+/// An entry's worth is its reads, squared, over its age, much as in hyperbolic caching (Blankstein, Sen and Freedman, 2017).
+/// Sampling needs no list, so a read changes nothing but its own entry. The counts fade, and outlive an eviction, as TinyLFU's
+/// do.
 /// </remarks>
 internal sealed class Evictor(Store store, Heat heat, TimeProvider clock)
 {

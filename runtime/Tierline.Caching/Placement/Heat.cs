@@ -9,7 +9,8 @@ namespace Tierline.Caching.Placement;
 /// <list type="number">
 /// <item>A value is idle when it has not been used for the cold time. An idle value leaves the hot log.</item>
 /// <item>A cold value comes back when it is read again before it is idle. So a scan or a stray read moves nothing.</item>
-/// <item>While cold reads of values that were read before cost more than the tolerable slowdown, such values get twice as long.</item>
+/// <item>While cold reads of values that were read before cost more than the tolerable slowdown, such values get twice as
+/// long.</item>
 /// <item>Where DRAM is short, a value must have as many recent reads as the most read values that fill it.</item>
 /// </list>
 /// </remarks>
@@ -47,7 +48,8 @@ internal sealed class Heat(CacheSettings settings)
         if (now - _judged.At >= settings.ColdAfter)
         {
             double slowdown = Stopwatch.GetElapsedTime(_judged.RepeatTicks, counts.RepeatTicks) / (now - _judged.At);
-            double factor = slowdown > settings.TolerableSlowdown ? 2 : slowdown < settings.TolerableSlowdown / 4 ? Relaxation : 1;
+            double factor =
+                slowdown > settings.TolerableSlowdown ? 2 : slowdown < settings.TolerableSlowdown / 4 ? Relaxation : 1;
             (_patience, _judged) = (Math.Clamp(_patience * factor, 1, MaxPatience), (now, counts.RepeatTicks));
         }
 

@@ -37,7 +37,9 @@ internal sealed class Participant : IDisposable
     /// <summary>A caller's buffer writer may call the cache, so entries nest.</summary>
     public void Enter(long epoch) => Volatile.Write(ref _enteredAt, _depth++ == 0 ? epoch : _enteredAt);
 
-    /// <summary>Holds back nothing that is retired, for a while. It still counts as inside, and must keep no record meanwhile.</summary>
+    /// <summary>
+    /// Holds back nothing that is retired, for a while. It still counts as inside, and must keep no record meanwhile.
+    /// </summary>
     public Pass StepAside(Epochs epochs)
     {
         Volatile.Write(ref _enteredAt, _depth == 1 ? long.MaxValue : _enteredAt);

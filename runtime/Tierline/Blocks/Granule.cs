@@ -7,8 +7,9 @@ namespace Tierline.Blocks;
 /// <see cref="Region.Tiers"/>, where 0 is DRAM.
 /// </summary>
 /// <remarks>
-/// It is four records, each with one writer: trackers observe, the policy judges heat and asks the region for a target, and movers
-/// place. <c>Edit</c> gives a caller the record of its role and no other. The few events that cross records are the methods here.
+/// It is four records, each with one writer: trackers observe, the policy judges heat and asks the region for a target, and
+/// movers place. <c>Edit</c> gives a caller the record of its role and no other. The few events that cross records are the
+/// methods here.
 /// </remarks>
 internal partial struct Granule
 {
@@ -24,7 +25,8 @@ internal partial struct Granule
     private GranulePlacement _placement;
 
     /// <summary>Fresh memory in DRAM.</summary>
-    public Granule(TimeSpan now, bool startsCold) => (_heat.LastUsed, _heat.StartsCold, _observation.IsMarked) = (now, startsCold, false);
+    public Granule(TimeSpan now, bool startsCold) =>
+        (_heat.LastUsed, _heat.StartsCold, _observation.IsMarked) = (now, startsCold, false);
 
     public static ushort Add(ushort count, int more) => (ushort)Math.Min(count + more, ushort.MaxValue);
 
@@ -67,7 +69,8 @@ internal partial struct Granule
     public void Want(TimeSpan now) => (_heat.LastUsed, _heat.IsCold, _heat.StartsCold) = (now, false, false);
 
     /// <summary>Faults have brought pages back, which is use beyond doubt.</summary>
-    public void Touch(IObservationWriter _, int pages, TimeSpan now) => (_observation.Touches, _heat.LastUsed) = (Add(Touches, pages), now);
+    public void Touch(IObservationWriter _, int pages, TimeSpan now) =>
+        (_observation.Touches, _heat.LastUsed) = (Add(Touches, pages), now);
 
     /// <summary>The policy has dealt with the touches so far.</summary>
     public void TakeTouches(IHeatWriter _) => _observation.Touches = 0;

@@ -42,7 +42,8 @@ internal sealed class AdoptedMemory(Func<TieredHeap?> findHeap, Lock gate)
                 Func<bool> isPresent = external.IsArrayPresent ?? IsMapped(heap, external.Range);
                 Provenance? provenance = external.IsArrayPresent is null ? null : Provenance.Array;
                 Allocation allocation =
-                    heap.Track(external.Range, external.Site with { IsAdopted = true }, external.HoldsReferences, isPresent, provenance);
+                    heap.Track(
+                        external.Range, external.Site with { IsAdopted = true }, external.HoldsReferences, isPresent, provenance);
                 _records[external.Range.Start] = new Record(external, allocation);
                 _hasNativeBlocks |= external.IsArrayPresent is null;
             }

@@ -8,7 +8,8 @@ namespace Tierline.Buffers;
 /// <param name="Site">Where it comes from.</param>
 /// <param name="HoldsReferences">Whether collections read it.</param>
 /// <param name="IsArrayPresent">For an array, says whether it is still alive and where it was; null for native memory.</param>
-internal sealed record ExternalMemory(AddressRange Range, BufferSite Site, bool HoldsReferences = false, Func<bool>? IsArrayPresent = null)
+internal sealed record ExternalMemory(
+    AddressRange Range, BufferSite Site, bool HoldsReferences = false, Func<bool>? IsArrayPresent = null)
 {
     /// <summary>It does not keep the array alive.</summary>
     public static ExternalMemory Of<T>(T[] pinned, BufferSite site)

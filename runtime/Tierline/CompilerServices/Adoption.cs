@@ -16,7 +16,8 @@ public static class Adoption
 
     /// <summary>Tracks an array that has just been allocated on the pinned heap, for as long as it lives.</summary>
     public static void Adopt<T>(T[] array, SourceSite site, TierHint hint) =>
-        Quietly((array, site, hint), static call => Memory.Adopt(ExternalMemory.Of(call.array, call.site.Describe<T>(null, call.hint))));
+        Quietly((array, site, hint),
+            static call => Memory.Adopt(ExternalMemory.Of(call.array, call.site.Describe<T>(null, call.hint))));
 
     /// <summary>Tracks a native block that has just been allocated.</summary>
     public static void Adopt(nint address, long sizeBytes, SourceSite site, TierHint hint) => Quietly(

@@ -2,7 +2,9 @@ using System.Collections.Concurrent;
 
 namespace Tierline.Engine;
 
-/// <summary>The buffers that an engine looks after. Any thread may add one or report one closed; the rest is for the engine's.</summary>
+/// <summary>
+/// The buffers that an engine looks after. Any thread may add one or report one closed; the rest is for the engine's.
+/// </summary>
 internal sealed class BufferSet(IdleBuffers idle)
 {
     private readonly ConcurrentQueue<TrackedBuffer> _arrivals = new();
@@ -23,14 +25,17 @@ internal sealed class BufferSet(IdleBuffers idle)
 
     public void NoteDeparture() => Interlocked.Increment(ref _departures);
 
-    /// <summary>Takes in what has changed. Says whether buffers have been added, and whether idle ones are in use again.</summary>
+    /// <summary>
+    /// Takes in what has changed. Says whether buffers have been added, and whether idle ones are in use again.
+    /// </summary>
     public (bool HasNew, bool HasWoken) Update()
     {
         bool departed = Interlocked.Exchange(ref _departures, 0) > 0, hasNew = false;
         while (_arrivals.TryDequeue(out TrackedBuffer? buffer))
         {
             Active.Add(buffer);
-            (hasNew, departed, IsReadByGc) = (true, departed || buffer.Allocation.IsClosed, IsReadByGc || buffer.Region.IsReadByGc);
+            (hasNew, departed, IsReadByGc) =
+                (true, departed || buffer.Allocation.IsClosed, IsReadByGc || buffer.Region.IsReadByGc);
         }
 
         bool hasWoken = idle.ReturnTo(Active);

@@ -64,7 +64,8 @@ internal sealed class Maintenance(Migrator migrator, RewriteGuard guard, Pauser?
         AddressRange range = buffer.Region.RangeOf(run);
         switch (first.Level == first.Target ? kind : (MaintenanceKind?)null)
         {
-            case MaintenanceKind.Sweep when buffer.Region.IsPaged(first.Level) && buffer.Hierarchy.BytesAbove(first.Level, range) > 0:
+            case MaintenanceKind.Sweep when buffer.Region.IsPaged(first.Level)
+                && buffer.Hierarchy.BytesAbove(first.Level, range) > 0:
                 if (!buffer.Hierarchy[first.Level].NeedsPause(range) || pauser?.Wait() == TimeSpan.Zero)
                 {
                     migrator.Execute(buffer, new Move(run, first.Level, first.Level));

@@ -76,7 +76,8 @@ internal sealed class RewriteGuard(
         buffer.Hierarchy.Storage?.TryWriteBack(range);
     }
 
-    private static bool IsGuarded(TrackedBuffer buffer) => buffer.Allocation.Placement.Backing is FileBacking { IsWritable: true };
+    private static bool IsGuarded(TrackedBuffer buffer) =>
+        buffer.Allocation.Placement.Backing is FileBacking { IsWritable: true };
 
     // A log that is appended to slowly keeps one granule dirty too, but its last byte that is not zero moves on.
     private static unsafe int FilledBytes(AddressRange range) =>

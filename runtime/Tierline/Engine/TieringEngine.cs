@@ -8,8 +8,8 @@ using static Tierline.Times;
 namespace Tierline.Engine;
 
 /// <summary>
-/// The loop that observes, decides and moves. Each <see cref="Step"/> runs the first tracking job that is due and the first moving
-/// job, so a promotion never waits behind more than one slice of demotion. One thread at a time may step it.
+/// The loop that observes, decides and moves. Each <see cref="Step"/> runs the first tracking job that is due and the first
+/// moving job, so a promotion never waits behind more than one slice of demotion. One thread at a time may step it.
 /// </summary>
 internal sealed class TieringEngine : IDisposable
 {

@@ -2,8 +2,8 @@ namespace Tierline.Platform;
 
 /// <summary>Faults a file's huge pages in from several threads, to keep several reads in flight.</summary>
 /// <remarks>
-/// A fault reads one huge page and waits for it, and the calls that do not wait make only base pages. The threads are not the pool's,
-/// which the faults of the application may have used up.
+/// A fault reads one huge page and waits for it, and the calls that do not wait make only base pages. The threads are not the
+/// pool's, which the faults of the application may have used up.
 /// </remarks>
 internal static class ParallelReads
 {
@@ -47,7 +47,8 @@ internal static class ParallelReads
         {
             for (long end; (end = Interlocked.Add(ref taken, hugePageBytes)) <= all.Length;)
             {
-                kernel.Advise(new AddressRange(all.Start + end - hugePageBytes, hugePageBytes).Intersect(range), Advice.PopulateRead);
+                kernel.Advise(
+                    new AddressRange(all.Start + end - hugePageBytes, hugePageBytes).Intersect(range), Advice.PopulateRead);
             }
         }
     }

@@ -4,9 +4,9 @@ namespace Tierline.Policies;
 
 /// <summary>Runs a paper's policy, and keeps it from harm outside the range that its paper tried.</summary>
 /// <remarks>
-/// The papers' pages take thousands of accesses between two moves, so none weighs a move's cost; <see cref="MigrationLimit"/> does.
-/// Their slow tiers serve an access in place, so they can take seconds to notice one. On swap or storage each is a fault, and
-/// <see cref="FaultPromotion"/> answers at once for those that have no rule for faults.
+/// The papers' pages take thousands of accesses between two moves, so none weighs a move's cost; <see cref="MigrationLimit"/>
+/// does. Their slow tiers serve an access in place, so they can take seconds to notice one. On swap or storage each is a fault,
+/// and <see cref="FaultPromotion"/> answers at once for those that have no rule for faults.
 /// </remarks>
 internal sealed class GuardedPolicy(IPolicy paper) : IPolicy
 {

@@ -16,7 +16,9 @@ internal enum PolicyTraits
     /// <summary>It needs <see cref="PolicyContext.LoadedLatencyNs"/>.</summary>
     MeasuresLatency = 4,
 
-    /// <summary>Its memory is in base pages where there is a slow node. Elsewhere, a huge page is kept until it is split.</summary>
+    /// <summary>
+    /// Its memory is in base pages where there is a slow node. Elsewhere, a huge page is kept until it is split.
+    /// </summary>
     BasePages = 8,
 }
 

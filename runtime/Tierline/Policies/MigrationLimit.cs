@@ -27,7 +27,8 @@ internal sealed class MigrationLimit
     {
         foreach (Region region in context.Regions)
         {
-            foreach (ref readonly Granule granule in HasNode(region) && region.PagesPerGranule > 1 ? region.Granules.AsSpan() : [])
+            Span<Granule> hugePages = HasNode(region) && region.PagesPerGranule > 1 ? region.Granules : [];
+            foreach (ref readonly Granule granule in hugePages)
             {
                 bool wasUsed = granule.LastUsed >= _refilledAt && granule.Samples == 0;
                 _earnedNs += wasUsed ? region.GranuleBytes / LineBytes * NsPerAccess(region, granule) : 0;

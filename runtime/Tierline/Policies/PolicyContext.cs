@@ -106,7 +106,9 @@ internal sealed class PolicyContext
 
     public TimeSpan PenaltyOf(Tier tier) => tier.IsPaged ? FaultCost ?? tier.PagePenalty : tier.PagePenalty;
 
-    /// <summary>Whether pages may go from one level to another. Moves to and from swap or storage are paced by the device.</summary>
+    /// <summary>
+    /// Whether pages may go from one level to another. Moves to and from swap or storage are paced by the device.
+    /// </summary>
     public bool TryTakeMoves(Region region, int from, int to, long pages)
     {
         bool isCounted = from != to && !region.IsPaged(Math.Max(from, to)) && SpareMoves < Unlimited;

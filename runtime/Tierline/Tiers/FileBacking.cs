@@ -136,11 +136,12 @@ internal sealed partial class FileBacking : Backing
     }
 
     // A huge page is dropped only whole, and the last one of a mapping of part of a file reaches past it.
-    public void DropCache(AddressRange range) => _kernel.DropCache(
-        _file,
-        OffsetOf(range),
-        (IsWritable || range.IsEmpty || range.End < TieredRange.End ? range.End : AddressRange.AlignUp(Range.End, Granule.LiveBytes))
-            - range.Start);
+    public void DropCache(AddressRange range)
+    {
+        bool isLast = !IsWritable && !range.IsEmpty && range.End >= Range.End;
+        long end = isLast ? AddressRange.AlignUp(range.End, Granule.LiveBytes) : range.End;
+        _kernel.DropCache(_file, OffsetOf(range), end - range.Start);
+    }
 
     /// <summary>0 if the kernel will not say.</summary>
     public long CachedBytes(AddressRange range) =>

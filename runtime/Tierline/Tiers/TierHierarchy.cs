@@ -94,7 +94,8 @@ internal sealed class TierHierarchy(Kernel kernel, Backing? backing, params IMov
     /// Whether so little of someone else's granule was ever touched that it would come back from a file far larger.
     /// </summary>
     public bool IsTooSparse(AddressRange granule, long residentBytes) =>
-        residentBytes < granule.Length / 4 && backing is BorrowedBacking && Tiers.Length == 2 && Storage?.IsFiled(granule) == false;
+        residentBytes < granule.Length / 4 && backing is BorrowedBacking && Tiers.Length == 2
+            && Storage?.IsFiled(granule) == false;
 
     /// <summary>Brings a range to DRAM from a level, and from those above it that may still hold a part.</summary>
     /// <remarks><paramref name="next"/> is what will follow it from that level, or empty.</remarks>

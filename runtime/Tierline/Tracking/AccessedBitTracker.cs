@@ -96,7 +96,8 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
             for (end = first; end < run.End && !region.Granules[end].Pages.IsActive; end++)
             {
                 ref Granule granule = ref region.Granules[end];
-                (granule.Edit(Tracker.Role).IsDisturbed, granule.Edit(Tracker.Role).IsBlind, granule.Edit(Tracker.Role).WasUnmapped) = (false, false, false);
+                ref GranuleObservation seen = ref granule.Edit(Tracker.Role);
+                (seen.IsDisturbed, seen.IsBlind, seen.WasUnmapped) = (false, false, false);
             }
 
             error = end > first && error == Errno.None

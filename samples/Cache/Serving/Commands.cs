@@ -83,7 +83,8 @@ internal sealed class Commands(TieredCache store, Info info)
         for (int index = 1; index < request.Count && isOpen; index++)
         {
             // The values that are on disk are read together, some keys at a time.
-            for (int ahead = index; index % PrefetchedKeys == 1 && ahead < Math.Min(request.Count, index + PrefetchedKeys); ahead++)
+            for (int ahead = index; index % PrefetchedKeys == 1 && ahead < Math.Min(request.Count, index + PrefetchedKeys);
+                ahead++)
             {
                 store.Prefetch(request[ahead]);
             }

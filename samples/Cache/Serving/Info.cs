@@ -16,7 +16,8 @@ internal sealed class Info(TieredCache store, string policy)
         (string Name, Func<string[]> Lines)[] sections =
         [
             ("Server", Server), ("Replication", () => ["role:master", "connected_slaves:0"]), ("Memory", () => Memory(counts)),
-            ("Tiering", () => Tiers(counts)), ("Stats", () => [$"keyspace_hits:{counts.Hits}", $"keyspace_misses:{counts.Misses}"]),
+            ("Tiering", () => Tiers(counts)),
+            ("Stats", () => [$"keyspace_hits:{counts.Hits}", $"keyspace_misses:{counts.Misses}"]),
             ("Keyspace", () => [$"db0:keys={counts.Count},expires=0,avg_ttl=0"]),
         ];
         bool all = request.Count == 1 || Names("all") || Names("default") || Names("everything");

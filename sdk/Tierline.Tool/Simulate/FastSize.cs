@@ -1,4 +1,3 @@
-using Tierline.Settings;
 using Tierline.Simulation;
 using Tierline.Tool.Commands;
 

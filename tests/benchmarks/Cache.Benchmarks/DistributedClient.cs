@@ -3,7 +3,9 @@ using Microsoft.Extensions.Caching.Distributed;
 
 namespace Cache.Benchmarks;
 
-/// <summary>Reads into a buffer as <c>HybridCache</c> does, or if <see cref="TakesArrays"/> just takes what <c>Get</c> returns.</summary>
+/// <summary>
+/// Reads into a buffer as <c>HybridCache</c> does, or if <see cref="TakesArrays"/> just takes what <c>Get</c> returns.
+/// </summary>
 internal sealed class DistributedClient(IDistributedCache cache) : IClient
 {
     private readonly byte[] _value = Records.NewValue();

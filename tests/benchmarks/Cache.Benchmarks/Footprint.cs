@@ -12,7 +12,8 @@ internal static class Footprint
     public static void Print(Plan plan, int keys, int leastBytes, int mostBytes)
     {
         // FASTER's sizes are powers of two, and this is the least that holds the values in use.
-        plan = plan with { Keys = plan.IsQuick ? 2560 : keys, LeastBytes = leastBytes, MostBytes = mostBytes, BudgetBytes = 128 << 20 };
+        keys = plan.IsQuick ? 2560 : keys;
+        plan = plan with { Keys = keys, LeastBytes = leastBytes, MostBytes = mostBytes, BudgetBytes = 128 << 20 };
         Worker[] workers = [.. Worker.Caches.Select(engine => new Worker(engine, plan))];
         try
         {
@@ -21,7 +22,7 @@ internal static class Footprint
                 $"""
                 ### {plan.Keys:N0} values of {leastBytes:N0} to {mostBytes:N0} B, one in twenty in use
 
-                | Cache | DRAM, MiB | Of the first's | 1,000 reads/s | Into a buffer, to the first | By `Get`, to the first | Full collection, ms |
+                | Cache | DRAM, MiB | Of the first's | 1,000 reads/s | Ratio, into a buffer | Ratio, by `Get` | Gen 2, ms |
                 |---|---|---|---|---|---|---|
                 """);
             PrintRows(plan, workers);

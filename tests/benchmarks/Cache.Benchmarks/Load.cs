@@ -26,7 +26,8 @@ internal sealed class Load(Plan plan, Func<IClient> connect) : IDisposable
             for (int first = client * FillBatch; first < plan.Keys; first += Clients * FillBatch)
             {
                 _clients[client].Client.Execute(clock.Elapsed < MaxFillTime
-                    ? [.. Enumerable.Range(first, Math.Min(FillBatch, plan.Keys - first)).Select(key => new Operation(key, IsWrite: true))]
+                    ? [.. Enumerable.Range(first, Math.Min(FillBatch, plan.Keys - first))
+                        .Select(key => new Operation(key, IsWrite: true))]
                     : throw new TimeoutException($"Loading takes more than {MaxFillTime}; pass a smaller --size."));
             }
 

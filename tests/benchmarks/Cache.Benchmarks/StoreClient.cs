@@ -5,7 +5,8 @@ namespace Cache.Benchmarks;
 /// <summary>The reads of a batch that go to disk overlap, as FASTER's do.</summary>
 internal sealed class StoreClient(TieredCache store) : IClient
 {
-    private readonly byte[] _keys = new byte[Plan.MaxPipeline * Records.KeyBytes], _value = Records.NewValue(), _read = Records.NewValue();
+    private readonly byte[] _keys = new byte[Plan.MaxPipeline * Records.KeyBytes], _value = Records.NewValue(),
+        _read = Records.NewValue();
 
     public void Execute(Operation[] batch)
     {

@@ -11,7 +11,8 @@ namespace Cache.Benchmarks;
 /// <summary>A store and its clients in a process of their own, so that the kernel can say what DRAM is that store's.</summary>
 internal sealed class Worker : Contender
 {
-    public static readonly string[] Stores = [FasterLog, FasterReadCache, Store], Caches = [InMemory, Sqlite, FasterReadCache, Distributed];
+    public static readonly string[] Stores = [FasterLog, FasterReadCache, Store],
+        Caches = [InMemory, Sqlite, FasterReadCache, Distributed];
 
     private const string FasterLog = "FASTER, reads copied to the tail", FasterReadCache = "FASTER, read cache";
     private const string InMemory = "`MemoryDistributedCache`", Sqlite = "NeoSmart.Caching.Sqlite";
@@ -31,7 +32,7 @@ internal sealed class Worker : Contender
             Sqlite => OpenSqlite(folder),
             Distributed => new TieredCache(new() { Tiering = { ColdAfter = Footprint.ColdAfter } }),
             Store => new TieredCache(
-                new() { SizeLimit = plan.CapacityBytes, DramLimit = plan.BudgetBytes, Tiering = Tiering.Options(isPlain: false) }),
+                new() { SizeLimit = plan.CapacityBytes, DramLimit = plan.BudgetBytes, Tiering = Tiering.Options(false) }),
             _ => new FasterStore(plan, folder, engine == FasterReadCache),
         };
         using var owner = store as IDisposable;

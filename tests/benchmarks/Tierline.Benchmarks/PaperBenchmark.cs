@@ -25,10 +25,12 @@ internal static class PaperBenchmark
 
         foreach ((double hot, string paper) in new[] { (0.2, "2.3× on GraphMat, 6.9× on graph500"), (0.45, "2× on SPEC ACCEL") })
         {
-            Markdown.Row("AutoTiering", $"Speed over stock AutoNUMA, {hot:0%} hot", paper, $"{PaperExperiments.AutoTiering(hot):0.00}×");
+            Markdown.Row(
+                "AutoTiering", $"Speed over stock AutoNUMA, {hot:0%} hot", paper, $"{PaperExperiments.AutoTiering(hot):0.00}×");
         }
 
-        foreach ((double? inflation, string paper) in new (double?, string)[] { (null, "1×"), (2.5, "1.29×"), (3.8, ""), (5, "2.3×") })
+        (double?, string)[] contentions = [(null, "1×"), (2.5, "1.29×"), (3.8, ""), (5, "2.3×")];
+        foreach ((double? inflation, string paper) in contentions)
         {
             (double overMemtis, double ofBest) = PaperExperiments.Colloid(inflation);
             Markdown.Row(

@@ -46,7 +46,8 @@ internal sealed unsafe class ScatteredBenchmark
             double best = Oracle(pages, Math.Max(faults, 0.01 / secondsPerFault));
             outcomes.Add(outcome);
             outcomes.AddRange(((double[])[0.0003, 0.001, 0.003, 0.01, 0.03, 0.1]).Select(slowdown =>
-                new Outcome(load.Name, WorkloadBenchmark.Oracle, Oracle(pages, slowdown / secondsPerFault), new(1 + slowdown, 0), 0)));
+                new Outcome(
+                    load.Name, WorkloadBenchmark.Oracle, Oracle(pages, slowdown / secondsPerFault), new(1 + slowdown, 0), 0)));
             Markdown.Row(
                 load.Name, $"{outcome.Saved * 100:0.0}", $"{faults:0}", $"{outcome.Slowdown * 100:0.00}", $"{best * 100:0.0}",
                 best > 0.005

@@ -49,9 +49,11 @@ public sealed class IntegrationTests
     public async Task It_is_the_second_level_of_FusionCache()
     {
         await using ServiceProvider services = new ServiceCollection().AddTieredDistributedCache().AddFusionCache()
-            .WithSerializer(new FusionCacheSystemTextJsonSerializer()).WithRegisteredDistributedCache().Services.BuildServiceProvider();
+            .WithSerializer(new FusionCacheSystemTextJsonSerializer()).WithRegisteredDistributedCache()
+                .Services.BuildServiceProvider();
         IFusionCache cache = services.GetRequiredService<IFusionCache>();
-        var options = new FusionCacheEntryOptions(TimeSpan.FromHours(1)) { SkipMemoryCacheRead = true, SkipMemoryCacheWrite = true };
+        var options =
+            new FusionCacheEntryOptions(TimeSpan.FromHours(1)) { SkipMemoryCacheRead = true, SkipMemoryCacheWrite = true };
 
         await cache.SetAsync("key", "first", options);
         Assert.Equal("first", await cache.GetOrSetAsync("key", "second", options));
@@ -78,7 +80,8 @@ public sealed class IntegrationTests
             await context.Response.WriteAsync($"{visits}");
         });
         await app.StartAsync();
-        using var client = new HttpClient(new HttpClientHandler { UseProxy = false }) { BaseAddress = new Uri(app.Urls.Single()) };
+        using var client =
+            new HttpClient(new HttpClientHandler { UseProxy = false }) { BaseAddress = new Uri(app.Urls.Single()) };
 
         List<string> visits = [];
         foreach (int minutes in (int[])[0, 15, 15, 21])

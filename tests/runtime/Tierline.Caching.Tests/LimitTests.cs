@@ -25,7 +25,8 @@ public sealed class LimitTests
     [Fact]
     public void A_cache_that_may_not_evict_refuses_to_grow_and_loses_nothing()
     {
-        using var rig = new Rig(options => (options.SizeLimit, options.Evicts) = (10 * (4096 + TieredCache.EntryOverheadBytes), false));
+        using var rig =
+            new Rig(options => (options.SizeLimit, options.Evicts) = (10 * (4096 + TieredCache.EntryOverheadBytes), false));
         rig.Fill(Enumerable.Range(0, 9), 4094);
         rig.Fill([9], 4094, new() { AbsoluteExpirationRelativeToNow = ColdAfter });
 
@@ -38,7 +39,8 @@ public sealed class LimitTests
     }
 
     [Theory]
-    [InlineData(1, TieredCache.MaxValueBytes + 1, 1024 * MiB, "The value has 67108865 bytes, and the cache's limit for one is 64 MiB")]
+    [InlineData(
+        1, TieredCache.MaxValueBytes + 1, 1024 * MiB, "The value has 67108865 bytes, and the cache's limit for one is 64 MiB")]
     [InlineData(32_769, 1, 1024 * MiB, "The key has 65538 bytes, and the cache's limit for one is 64 KiB")]
     [InlineData(1, 1 << 20, MiB, "The value has 1048576 bytes, and the cache's SizeLimit is 1 MiB")]
     public void What_is_too_large_is_refused_by_name_and_evicts_nothing(int keyLength, int length, long limit, string message)
@@ -46,7 +48,8 @@ public sealed class LimitTests
         using var rig = new Rig(options => options.SizeLimit = limit);
         rig.Fill([1], 10);
 
-        Assert.StartsWith(message, Assert.Throws<ArgumentException>(() => rig.Cache.Set(new('1', keyLength), new byte[length])).Message);
+        Assert.StartsWith(
+            message, Assert.Throws<ArgumentException>(() => rig.Cache.Set(new('1', keyLength), new byte[length])).Message);
         rig.Read([1], 10);
     }
 
@@ -68,10 +71,12 @@ public sealed class LimitTests
     [InlineData("none", null, 0)]
     [InlineData("storage", null, 0)]
     [InlineData("storage", 16 * MiB, 2000)]
-    public void The_DRAM_limit_holds_without_a_slow_tier_with_a_full_one_and_against_the_index(string tiers, long? disk, int length)
+    public void The_DRAM_limit_holds_without_a_slow_tier_with_a_full_one_and_against_the_index(
+        string tiers, long? disk, int length)
     {
         Require.Storage();
-        using var rig = new Rig(options => (options.DramLimit, options.Tiering.Tiers, options.Tiering.StorageLimit) = (40 * MiB, tiers, disk));
+        using var rig = new Rig(
+            options => (options.DramLimit, options.Tiering.Tiers, options.Tiering.StorageLimit) = (40 * MiB, tiers, disk));
         foreach (int[] batch in Enumerable.Range(0, length == 0 ? 800_000 : 60_000).Chunk(20_000))
         {
             rig.Fill(batch, length);
@@ -88,5 +93,6 @@ public sealed class LimitTests
     [InlineData(1000, null, "SizeLimit is in bytes")]
     [InlineData(null, -1, "DramLimit is a positive number")]
     public void A_wrong_limit_is_named(int? size, int? dram, string message) => Assert.StartsWith(
-        message, Assert.ThrowsAny<ArgumentException>(() => new TieredCache(new() { SizeLimit = size, DramLimit = dram })).Message);
+        message, Assert.ThrowsAny<ArgumentException>(() => new TieredCache(new() { SizeLimit = size, DramLimit = dram }))
+            .Message);
 }

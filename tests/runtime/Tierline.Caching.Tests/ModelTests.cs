@@ -8,7 +8,8 @@ namespace Tierline.Caching.Tests;
 
 public sealed class ModelTests
 {
-    private static readonly string[] Keys = ["", "a", "A", "a\0", "\ud800", "\ud801", "é", "e\u0301", new('k', 1000), "10", "11", "12"];
+    private static readonly string[] Keys =
+        ["", "a", "A", "a\0", "\ud800", "\ud801", "é", "e\u0301", new('k', 1000), "10", "11", "12"];
 
     [Fact]
     public void Any_calls_at_any_times_give_what_MemoryDistributedCache_gives() => Seeded.Check(Gen.Int, 12, seed =>
@@ -99,7 +100,8 @@ public sealed class ModelTests
         Assert.Equal(Rig.Value(1, 20_000), await cache.GetAsync("key"));
     }
 
-    private static bool AreSame(byte[] one, byte[] other) => (one is null) == (other is null) && one.AsSpan().SequenceEqual(other);
+    private static bool AreSame(byte[] one, byte[] other) =>
+        (one is null) == (other is null) && one.AsSpan().SequenceEqual(other);
 
     private sealed class SystemClock(TimeProvider clock) : ISystemClock
     {

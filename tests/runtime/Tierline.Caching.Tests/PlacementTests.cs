@@ -136,7 +136,8 @@ public sealed class PlacementTests
     {
         using var rig = new Rig();
         (string[] keys, var value) = ([.. All.Select(key => $"{key}")], new ReadOnlySequence<byte>(Value(1, 100)));
-        (var copy, var options) = (new ArrayBufferWriter<byte>(100), new DistributedCacheEntryOptions { SlidingExpiration = ColdAfter });
+        (var copy, var options) =
+            (new ArrayBufferWriter<byte>(100), new DistributedCacheEntryOptions { SlidingExpiration = ColdAfter });
         IBufferDistributedCache cache = rig.Cache;
 
         Assert.InRange(Allocated(key => cache.Set(key, value, options)), 0, Keys * 4);

@@ -59,7 +59,8 @@ internal sealed class Rig : IDisposable
     }
 
     public void Read(IEnumerable<int> keys, int length, int times = 1) => Assert.DoesNotContain(
-        Enumerable.Repeat(keys, times).SelectMany(all => all), key => !Cache.Get($"{key}").AsSpan().SequenceEqual(Value(key, length)));
+        Enumerable.Repeat(keys, times).SelectMany(all => all), key =>
+            !Cache.Get($"{key}").AsSpan().SequenceEqual(Value(key, length)));
 
     public void Tend() => Cache.Maintenance.Tend(Clock.GetElapsedTime(_startedAt), static () => false);
 

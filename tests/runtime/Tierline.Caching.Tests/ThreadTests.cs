@@ -38,7 +38,8 @@ public sealed class ThreadTests
         TieredCacheStatistics counts = rig.Counts;
         Assert.DoesNotContain(expected, pair => !pair.Value.AsSpan().SequenceEqual(rig.Cache.Get(pair.Key)));
         Assert.Equal(expected.Length, counts.Count);
-        Assert.Equal(expected.Sum(pair => (((2L * pair.Key.Length) + pair.Value.Length + 7) & ~7) + TieredCache.EntryOverheadBytes), counts.SizeBytes);
+        Assert.Equal(expected.Sum(
+            pair => (((2L * pair.Key.Length) + pair.Value.Length + 7) & ~7) + TieredCache.EntryOverheadBytes), counts.SizeBytes);
         Assert.Equal(counts.SizeBytes - (32 * counts.Count), counts.HotBytes + counts.ColdBytes);
         Assert.True(counts.ReclaimedBytes > 0 && (counts.Problem is not null || counts.ColdHits > 0));
 
@@ -123,7 +124,8 @@ public sealed class ThreadTests
                     break;
                 default:
                     byte[] value = cache.Get(key);
-                    Assert.True(model.TryGetValue(key, out byte[] wanted) ? value?.AsSpan().SequenceEqual(wanted) : value is null);
+                    Assert.True(
+                        model.TryGetValue(key, out byte[] wanted) ? value?.AsSpan().SequenceEqual(wanted) : value is null);
                     break;
             }
         }

@@ -52,7 +52,8 @@ public sealed class LayeringTests
 
     [Fact]
     public void The_engine_writes_no_heat_and_knows_no_mover_by_its_kind() => Assert.Empty(Users(
-        "Engine", "Tierline.Blocks.GranuleHeat", "Tierline.Tiers.RemapMover", "Tierline.Tiers.StorageMover", "Tierline.Tiers.SwapMover"));
+        "Engine", "Tierline.Blocks.GranuleHeat", "Tierline.Tiers.RemapMover", "Tierline.Tiers.StorageMover",
+        "Tierline.Tiers.SwapMover"));
 
     [Fact]
     public void No_job_reaches_through_the_heap() => Assert.Empty(Users("Engine.Jobs", "Tierline.Engine.HeapCore"));

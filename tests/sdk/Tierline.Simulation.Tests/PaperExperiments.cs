@@ -1,7 +1,9 @@
 using Tierline.Policies;
 using Tierline.Policies.Memtis;
+#pragma warning disable IDE0005 // The benchmarks compile this file too, without the tests' global usings.
 using Tierline.Simulation.Traces;
 using Tierline.Simulation.Workloads;
+#pragma warning restore IDE0005
 
 namespace Tierline.Simulation.Experiments;
 
@@ -10,12 +12,15 @@ internal static class PaperExperiments
 {
     private delegate int Draw(long step, ref SplitMix random);
 
-    /// <summary>§5.2.2: all fits DRAM, the slow tier is Optane, and 3% is tolerable. The hot part moves once, by a tenth.</summary>
+    /// <summary>
+    /// §5.2.2: all fits DRAM, the slow tier is Optane, and 3% is tolerable. The hot part moves once, by a tenth.
+    /// </summary>
     public static (double Saved, double Slowdown) Pet(double coldShare)
     {
         const int Pages = 4096, Accesses = 20_000_000, Seconds = 900;
         int hot = (int)(Pages * (1 - coldShare));
-        using ITrace trace = Trace(Pages, Accesses, (step, ref random) => (step < Accesses / 2 ? 0 : hot / 10) + random.Below(hot));
+        using ITrace trace =
+            Trace(Pages, Accesses, (step, ref random) => (step < Accesses / 2 ? 0 : hot / 10) + random.Below(hot));
         var settings = new SimulationSettings
         {
             FastPages = Pages,
@@ -39,7 +44,9 @@ internal static class PaperExperiments
     }
 
     /// <summary>§5.2: two sockets, whose DRAM holds half of the memory. What is loaded first is idle afterwards.</summary>
-    /// <remarks>Stock AutoNUMA moves a page only to local DRAM that has room (§3.2), and there is none, so it is <c>none</c>.</remarks>
+    /// <remarks>
+    /// Stock AutoNUMA moves a page only to local DRAM that has room (§3.2), and there is none, so it is <c>none</c>.
+    /// </remarks>
     public static double AutoTiering(double hotShare)
     {
         const int Pages = 4096;
@@ -48,13 +55,16 @@ internal static class PaperExperiments
         return Simulator.Run(trace, "none", settings).MeanAccessNs / Simulator.Run(trace, "autotiering", settings).MeanAccessNs;
     }
 
-    /// <summary>§5.1: GUPS with a hot 24 of 72 in a default tier of 32, whose 70 ns others inflate, beside one of 135 ns.</summary>
+    /// <summary>
+    /// §5.1: GUPS with a hot 24 of 72 in a default tier of 32, whose 70 ns others inflate, beside one of 135 ns.
+    /// </summary>
     public static (double OverMemtis, double OfBest) Colloid(double? inflation)
     {
         const int Pages = 1152;
         const double Load = 0.25, HotTraffic = 0.94;
         using ITrace trace = Trace(
-            Pages, 6_000_000, (_, ref random) => random.NineInTen() ? (Pages / 2) + random.Below(Pages / 3) : random.Below(Pages));
+            Pages, 6_000_000, (_, ref random) =>
+                random.NineInTen() ? (Pages / 2) + random.Below(Pages / 3) : random.Below(Pages));
         var settings = new SimulationSettings
         {
             FastPages = Pages * 32 / 72,
@@ -77,8 +87,10 @@ internal static class PaperExperiments
     {
         const int FastPages = 4096, Pages = 5 * FastPages, HotPages = 4000;
         using ITrace trace = Trace(
-            Pages, 8_000_000, (_, ref random) => random.NineInTen() ? FastPages + (random.Below(HotPages) * 5 / 4) : random.Below(Pages));
-        var settings = new SimulationSettings { FastPages = FastPages, SlowLatencyNs = slowNs, HugePages = true, PageWalkNs = 100 };
+            Pages, 8_000_000, (_, ref random) =>
+                random.NineInTen() ? FastPages + (random.Below(HotPages) * 5 / 4) : random.Below(Pages));
+        var settings =
+            new SimulationSettings { FastPages = FastPages, SlowLatencyNs = slowNs, HugePages = true, PageWalkNs = 100 };
         return RunWhole(trace, settings).MeanAccessNs / Simulator.Run(trace, "hotbox", settings).MeanAccessNs;
     }
 

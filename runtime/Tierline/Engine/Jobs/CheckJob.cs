@@ -3,7 +3,8 @@ using Tierline.Platform;
 namespace Tierline.Engine.Jobs;
 
 /// <summary>Notices what changes without a word: arrays that died, a new seccomp filter, and memory pressure.</summary>
-internal sealed class CheckJob(Model model, BufferSet buffers, CallFilter filter, MemoryPressure pressure, MoveQueue moves, ScanJob scan)
+internal sealed class CheckJob(
+    Model model, BufferSet buffers, CallFilter filter, MemoryPressure pressure, MoveQueue moves, ScanJob scan)
     : IJob, IDisposable
 {
     private PseudoFile? _status;

@@ -2,7 +2,9 @@ using static Tierline.Times;
 
 namespace Tierline.Engine.Jobs;
 
-/// <summary>Looks for touches of swap or storage. The application is stalled on those, so over the CPU cap it only slows down.</summary>
+/// <summary>
+/// Looks for touches of swap or storage. The application is stalled on those, so over the CPU cap it only slows down.
+/// </summary>
 internal sealed class FaultPollJob(Model model, BufferSet buffers, Observer observer, CpuCap cpu) : IJob
 {
     public static readonly TimeSpan BusyFor = TimeSpan.FromMilliseconds(100);
@@ -26,7 +28,8 @@ internal sealed class FaultPollJob(Model model, BufferSet buffers, Observer obse
 
         bool touched = observer.PollTouches(buffers.Active, isPromoting: now < _promotingUntil);
         _busyUntil = touched ? now + BusyFor : _busyUntil;
-        TimeSpan took = model.Now - now, interval = now < _busyUntil ? BusyPoll : buffers.Idle.Count > 0 ? IdleBuffers.Poll : QuietPoll;
+        TimeSpan took = model.Now - now,
+            interval = now < _busyUntil ? BusyPoll : buffers.Idle.Count > 0 ? IdleBuffers.Poll : QuietPoll;
         _dueAt = model.Now + Max(interval, cpu.Tracking.Pause(now) > TimeSpan.Zero ? took / CpuCap.TrackingShare * 2 : took);
         return touched;
     }

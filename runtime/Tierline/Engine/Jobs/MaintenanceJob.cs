@@ -1,6 +1,8 @@
 namespace Tierline.Engine.Jobs;
 
-/// <summary>When no move is waiting: does one task of maintenance, times a few faults, or begins the next round of tasks.</summary>
+/// <summary>
+/// When no move is waiting: does one task of maintenance, times a few faults, or begins the next round of tasks.
+/// </summary>
 internal sealed class MaintenanceJob(Model model, BufferSet buffers, Maintenance maintenance, Observer observer) : IJob
 {
     private TimeSpan _dueAt;

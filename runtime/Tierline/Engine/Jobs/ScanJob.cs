@@ -32,7 +32,8 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
         // The last buffer may have been disposed since this step began, and a policy may count on a region.
         if (buffers.PinAll() is { Count: > 0 } pinned)
         {
-            TimeSpan wait = buffers.IsReadByGc && observer.OpenGcWindow(pinned) is { Ticks: > 0 } window ? window : Scan(pinned, now);
+            TimeSpan wait =
+                buffers.IsReadByGc && observer.OpenGcWindow(pinned) is { Ticks: > 0 } window ? window : Scan(pinned, now);
             _dueAt = model.Now + wait;
             buffers.UnpinAll();
         }

@@ -4,8 +4,8 @@ namespace Tierline.Policies.Adaptive;
 
 /// <summary>Lets a hot set that has been replaced leave at once, and not a cold time later.</summary>
 /// <remarks>
-/// After a promotion, DRAM gets a few looks in quick succession. For each promoted granule that all of them find used, one that was
-/// in DRAM before and that a look found idle is demoted. A scan does not go on using what it read, so it displaces nothing.
+/// After a promotion, DRAM gets a few looks in quick succession. For each promoted granule that all of them find used, one that
+/// was in DRAM before and that a look found idle is demoted. A scan does not go on using what it read, so it displaces nothing.
 /// </remarks>
 internal sealed class HotSetShift(ThrashDetector thrash)
 {
@@ -34,7 +34,8 @@ internal sealed class HotSetShift(ThrashDetector thrash)
         {
             foreach (ref readonly Block block in region.Blocks.All)
             {
-                for (int index = block.Run.First; index < block.Run.End && block is { IsWatchedWhole: true, Reading: not null }; index++)
+                Run read = block is { IsWatchedWhole: true, Reading: not null } ? block.Run : default;
+                for (int index = read.First; index < read.End; index++)
                 {
                     if (region.Granules[index] is { Level: 0, WasTouched: false, Pages.IsActive: false })
                     {
@@ -72,7 +73,8 @@ internal sealed class HotSetShift(ThrashDetector thrash)
             for (int index = 0; index < region.Granules.Length; index++)
             {
                 ref readonly Granule granule = ref region.Granules[index];
-                count += IsNew(region, granule) && granule.Streak >= leastLooks && !_idleLooks.ContainsKey((region, index)) ? 1 : 0;
+                bool isUsed = granule.Streak >= leastLooks && !_idleLooks.ContainsKey((region, index));
+                count += isUsed && IsNew(region, granule) ? 1 : 0;
             }
         }
 

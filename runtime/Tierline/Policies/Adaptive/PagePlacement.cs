@@ -171,7 +171,8 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         }
 
         bool hasWoken = watch.Idle < (watch.IdleBefore ?? watch.Mapped);
-        (granule.Edit(Policy.Role).LastUsed, granule.Edit(Policy.Role).IsCold) = hasWoken ? (context.Now, false) : (granule.LastUsed, granule.IsCold);
+        ref GranuleHeat heat = ref granule.Edit(Policy.Role);
+        (heat.LastUsed, heat.IsCold) = hasWoken ? (context.Now, false) : (granule.LastUsed, granule.IsCold);
         watch.ColdPages = granule.Level == 0 ? Math.Min(watch.ColdPages, watch.Idle) : watch.ColdPages;
         watch.IdleBefore = watch.Idle;
     }

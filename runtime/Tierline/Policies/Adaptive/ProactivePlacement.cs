@@ -118,7 +118,8 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
             ref Granule granule = ref region.Granules[index];
             bool again = context.Now - granule.LastUsed < context.ColdAfter;
             granule.Edit(Policy.Role).Streak = again ? (byte)Math.Min(granule.Streak + 1, byte.MaxValue) : (byte)1;
-            (granule.Edit(Policy.Role).LastUsed, granule.Edit(Policy.Role).IsCold) = (context.Now, false);
+            ref GranuleHeat heat = ref granule.Edit(Policy.Role);
+            (heat.LastUsed, heat.IsCold) = (context.Now, false);
             granule.Edit(Policy.Role).StartsCold &= !Backoff.IsEstablished(context, block);
             if (level == 0)
             {

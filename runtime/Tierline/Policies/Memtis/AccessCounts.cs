@@ -125,7 +125,8 @@ internal sealed class AccessCounts(bool countsSubpages)
             if (wasFaultedIn || (!entry.IsKnown && (granule.ResidentPages > 0 || granule.Level > 0)))
             {
                 entry.IsKnown = true;
-                granule.Edit(Policy.Role).Hotness = granule.Target == 0 ? Math.Max(granule.Hotness, 1u << Thresholds.Hot) : granule.Hotness;
+                granule.Edit(Policy.Role).Hotness =
+                    granule.Target == 0 ? Math.Max(granule.Hotness, 1u << Thresholds.Hot) : granule.Hotness;
             }
 
             (entry.WasSampled, granule.Edit(Policy.Role).Heat) = (false, granule.Hotness);

@@ -4,8 +4,8 @@ namespace Tierline.Policies.Memtis;
 
 /// <summary>Steers the sampling period to the most samples that its cap pays for (MEMTIS §4.1.1).</summary>
 /// <remarks>
-/// The paper spends 3% of a spare core, which slows the application by 0.9%. Here the application's own thread takes the samples, so
-/// the cap is that 0.9%. No burst passes it, or a sudden load would while the period caught up.
+/// The paper spends 3% of a spare core, which slows the application by 0.9%. Here the application's own thread takes the samples,
+/// so the cap is that 0.9%. No burst passes it, or a sudden load would while the period caught up.
 /// </remarks>
 internal sealed class SamplingController
 {

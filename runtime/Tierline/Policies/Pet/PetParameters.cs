@@ -25,8 +25,8 @@ internal static class PetParameters
         Math.Max(1, Math.Min(region.Granules.Length, blockGranules) / 8);
 
     /// <summary>
-    /// The time over which faults are counted: a sampling interval, and as much longer as the tier is slower than the paper's. The
-    /// thresholds are then as many faults as the paper's, and as safe from chance.
+    /// The time over which faults are counted: a sampling interval, and as much longer as the tier is slower than the paper's.
+    /// The thresholds are then as many faults as the paper's, and as safe from chance.
     /// </summary>
     public static TimeSpan CountingInterval(TimeSpan coldAfter, TimeSpan penalty) =>
         SamplingInterval(coldAfter) * Math.Max(1, penalty / PaperPenalty);

@@ -135,7 +135,8 @@ internal sealed class PetPhases(Random random)
     private void LeaveNormal(PolicyContext context, Region region, ref Block block)
     {
         int newBlocks = (block.Run.Count - 1) / _temporaryGranules;
-        bool cold = !PetSamples.WasAccessed(context, region, block) && context.TryTakeMappings(newBlocks * MappingsPerTemporaryBlock);
+        bool cold =
+            !PetSamples.WasAccessed(context, region, block) && context.TryTakeMappings(newBlocks * MappingsPerTemporaryBlock);
         block.Parent = cold ? ++_lastParent : block.Parent;
         Enter(ref block, cold ? BlockState.Phase1 : BlockState.Normal, context.Now);
     }
@@ -170,7 +171,8 @@ internal sealed class PetPhases(Random random)
             Enter(ref block, demote ? BlockState.Demoted : BlockState.Normal, context.Now);
             foreach (ref Granule granule in region[block.Run])
             {
-                (granule.Edit(Policy.Role).IsCold, granule.Edit(Policy.Role).StartsCold) = (cold, false);
+                ref GranuleHeat heat = ref granule.Edit(Policy.Role);
+                (heat.IsCold, heat.StartsCold) = (cold, false);
             }
         }
     }

@@ -91,7 +91,8 @@ internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
 
         foreach (ref Granule granule in accessed ? region[block.Run] : default)
         {
-            (granule.Edit(Policy.Role).LastUsed, granule.Edit(Policy.Role).IsCold) = (context.Now, false);
+            ref GranuleHeat heat = ref granule.Edit(Policy.Role);
+            (heat.LastUsed, heat.IsCold) = (context.Now, false);
         }
     }
 

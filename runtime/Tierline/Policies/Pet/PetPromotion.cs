@@ -22,7 +22,9 @@ internal static class PetPromotion
         return touches;
     }
 
-    /// <summary>Faults on nodes are those of a sampling interval, and faults on paged tiers those of a counting interval.</summary>
+    /// <summary>
+    /// Faults on nodes are those of a sampling interval, and faults on paged tiers those of a counting interval.
+    /// </summary>
     public static void Apply(PolicyContext context, TimeSpan sampling, TimeSpan counting)
     {
         (TimeSpan, TimeSpan) interval = (sampling, counting);
@@ -55,7 +57,8 @@ internal static class PetPromotion
                 }
 
                 double threshold = Math.Max(
-                    PetParameters.BlockThreshold(TotalThreshold(context, region, block, interval), block.Run.Count, demotedGranules),
+                    PetParameters.BlockThreshold(
+                        TotalThreshold(context, region, block, interval), block.Run.Count, demotedGranules),
                     region.IsPaged(region.LevelOf(block)) ? FewestPagedFaults : 0);
                 if ((faults > threshold || (shareOfTotal >= 1 && IsNewlyAccessed(context, region, block)))
                     && TryTakeRoom(context, region, block))
@@ -88,7 +91,8 @@ internal static class PetPromotion
     private static bool TryTakeRoom(PolicyContext context, Region region, in Block block)
     {
         long pages = region.IsPaged(region.LevelOf(block)) ? 0 : (long)block.Run.Count * region.PagesPerGranule;
-        bool takes = (pages == 0 || context.FreePages[0] >= pages) && context.TryTakeMoves(region, region.LevelOf(block), 0, pages);
+        bool takes =
+            (pages == 0 || context.FreePages[0] >= pages) && context.TryTakeMoves(region, region.LevelOf(block), 0, pages);
         context.FreePages[0] -= takes ? pages : 0;
         return takes;
     }

@@ -4,8 +4,8 @@ namespace Tierline.Policies.Pet;
 
 /// <summary>What PET's sample of one 4 KiB page, and its canary pages, would have shown of a block.</summary>
 /// <remarks>
-/// One stray access marks a whole huge page, where it would seldom hit the paper's page. So a block whose sampled granule is touched
-/// only now and then is in doubt. It passes as cold until PHASE2, in which its single pages are watched.
+/// One stray access marks a whole huge page, where it would seldom hit the paper's page. So a block whose sampled granule is
+/// touched only now and then is in doubt. It passes as cold until PHASE2, in which its single pages are watched.
 /// </remarks>
 internal static class PetSamples
 {

@@ -55,7 +55,8 @@ public sealed class AdoptedMemoryTests : IDisposable
     private ExternalMemory Adopt(string name, int offset)
     {
         var site = new SourceSite(name, "", 1, isWriteHeavy: false);
-        var external = new ExternalMemory(new AddressRange(_block + offset, Bytes - offset), site.Describe<byte>(null, TierHint.None));
+        var external =
+            new ExternalMemory(new AddressRange(_block + offset, Bytes - offset), site.Describe<byte>(null, TierHint.None));
         _memory.Adopt(external);
         return external;
     }

@@ -3,8 +3,8 @@ using System.Diagnostics;
 namespace Tierline.Benchmarks.Harness;
 
 /// <summary>
-/// Times a workload in short turns with a twin on plain memory, each pair in random order. The twin takes out the machine's drift,
-/// and comparing two such timings of the same memory takes out the difference between two allocations.
+/// Times a workload in short turns with a twin on plain memory, each pair in random order. The twin takes out the machine's
+/// drift, and comparing two such timings of the same memory takes out the difference between two allocations.
 /// </summary>
 internal sealed class Turns(Action step, Action twinStep)
 {

@@ -12,7 +12,8 @@ public sealed class HelperTests
         Require.That(File.Exists("/usr/bin/clang-14") && File.Exists("/usr/bin/objcopy"), "it needs clang 14 and binutils");
         string output = Directory.CreateTempSubdirectory().FullName;
 
-        using var build = Process.Start("bash", [Path.Join(Here(), "../../../../runtime/Tierline/Platform/Helper/build"), output]);
+        using var build =
+            Process.Start("bash", [Path.Join(Here(), "../../../../runtime/Tierline/Platform/Helper/build"), output]);
         await build.WaitForExitAsync();
 
         Assert.Equal(0, build.ExitCode);

@@ -80,7 +80,7 @@ public sealed class AutoTieringTests
         for (int index = 0; index < levels.Length; index++)
         {
             world.Region.SetTarget(new Run(index, 1), levels[index]);
-            world.Region.Arrive(Mover.Role, index, levels[index], default, World.PagesPerGranule, pagesInDram: 0);
+            world.Region.Arrive(Mover.Role, index, levels[index], default, World.PagesPerGranule);
         }
 
         return world;

@@ -97,7 +97,7 @@ public sealed class MemtisTests
     public void Cold_pages_make_room_before_warm_ones()
     {
         var world = new World(new MemtisPolicy(), 3);
-        (world.Region.Granules[0].Edit(Policy.Role).Hotness, world.Region.Granules[1].Edit(Policy.Role).Hotness, world.Region.Granules[2].Edit(Policy.Role).Hotness) = (8, 4, 2);
+        Array.ForEach([0, 1, 2], index => world.Region.Granules[index].Edit(Policy.Role).Hotness = 8u >> index);
         world.Context.FastPages = 0;
         var lists = new PageLists();
         lists.Build(world.Context, new Thresholds(Hot: 3, Warm: 2, Cold: 1));

@@ -24,7 +24,8 @@ public sealed class PetPolicyTests
 
     [Fact]
     public void An_allocation_is_split_at_one_gibibyte() =>
-        Assert.Equal([512, 512, 256], new World(new PetPolicy(scalesBlocks: false), 1280).Blocks.Select(block => block.Run.Count));
+        Assert.Equal(
+            [512, 512, 256], new World(new PetPolicy(scalesBlocks: false), 1280).Blocks.Select(block => block.Run.Count));
 
     [Fact]
     public void An_idle_block_passes_through_each_phase_in_one_scan_interval()
@@ -131,7 +132,8 @@ public sealed class PetPolicyTests
     [Theory]
     [InlineData(TierKind.Storage)]
     [InlineData(TierKind.Numa)]
-    public void Blocks_are_scaled_to_the_memory_so_a_hot_eighth_keeps_only_itself_and_stray_reads_bring_nothing_back(TierKind kind)
+    public void Blocks_are_scaled_to_the_memory_so_a_hot_eighth_keeps_only_itself_and_stray_reads_bring_nothing_back(
+        TierKind kind)
     {
         var world = new World(new PetPolicy(), 256, [kind == TierKind.Numa ? World.Node : Tier.Storage]);
         world.Run(35, () => world.Touch(64, 32));

@@ -170,7 +170,8 @@ internal sealed class World
             for (int index = move.Run.First; index < move.Run.End; index++)
             {
                 Region.TakeMask(Mover.Role, index);
-                Region.Arrive(Mover.Role, index, move.To, Context.Now, move.To == 0 ? PagesPerGranule : Region.Granules[index].ReturnedPages);
+                Region.Arrive(Mover.Role, index, move.To, Context.Now,
+                    move.To == 0 ? PagesPerGranule : Region.Granules[index].ReturnedPages);
             }
         }
     }

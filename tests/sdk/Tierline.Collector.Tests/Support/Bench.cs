@@ -13,7 +13,8 @@ public abstract class Bench : IDisposable
 
     // From its own folder, where its Tierline is another file than the agent's.
     protected static readonly string[] Aware =
-        [Host, Path.Combine(Repository, "tests/programs/Tierline.Aware/bin", Metadata("Configuration"), "net10.0/Tierline.Aware.dll")];
+        [Host, Path.Combine(
+            Repository, "tests/programs/Tierline.Aware/bin", Metadata("Configuration"), "net10.0/Tierline.Aware.dll")];
 
     protected static readonly string[] Stores =
         [Host, Path.Combine(Repository, "tests/programs/Stores/bin", Metadata("Configuration"), "net10.0/Stores.dll")];
