@@ -133,10 +133,10 @@ internal sealed partial class Region
     /// <summary>Forgets a mask that was for one move.</summary>
     public void DropMask(IPlacementWriter _, int index) => Granules[index].Edit(Role).Mask = null;
 
-    /// <summary>Records a move that the kernel has confirmed, and the pages that are in DRAM after it.</summary>
+    /// <summary>Records a move that the kernel has confirmed, and the pages that are still in memory after it.</summary>
     public void Arrive(IPlacementWriter mover, int index, int level, TimeSpan now, long pagesInDram)
     {
-        Granules[index].Arrive(mover, level, now, pagesInDram);
+        Granules[index].Arrive(mover, level, now, level == 0 || IsPaged(level) ? pagesInDram : 0);
         Enqueue(index);
     }
 

@@ -241,7 +241,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
                 buffer.Allocation.Placement.Backing is FileBacking file && file.HasDetached(region.RangeOf(index));
             if (arrived)
             {
-                region.Arrive(Mover.Role, index, level, model.Now, region.IsPaged(level) ? bytesLeft / Kernel.PageBytes : 0);
+                region.Arrive(Mover.Role, index, level, model.Now, bytesLeft / Kernel.PageBytes);
                 model.HasPagedMemory |= region.IsPaged(level);
 
                 // The mask of a trim is for that one move. What it has kept is in the kernel's page tables.

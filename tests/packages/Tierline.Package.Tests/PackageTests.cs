@@ -15,9 +15,10 @@ public sealed class PackageTests(Consumer consumer) : IClassFixture<Consumer>
             [
                 "analyzers/dotnet/cs/Tierline.Analyzers.dll",
                 "analyzers/dotnet/cs/Tierline.CodeFixes.dll",
-                "build/net10.0/Tierline.targets",
-                "buildTransitive/net10.0/Tierline.targets",
+                "build/net8.0/Tierline.targets",
+                "buildTransitive/net8.0/Tierline.targets",
                 "lib/net10.0/Tierline.dll",
+                "lib/net8.0/Tierline.dll",
             ],
             package.Entries.Select(entry => entry.FullName)
                 .Where(name => Path.GetExtension(name) is ".dll" or ".targets")

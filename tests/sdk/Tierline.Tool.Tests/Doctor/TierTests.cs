@@ -19,7 +19,10 @@ public sealed class TierTests
             diagnosis.Tiers.Select(tier => (tier.Name, tier.Available, tier.LatencyNs > 0)));
         Assert.Contains("daxctl", diagnosis.Tiers[1].Remedy);
         Assert.Contains("zram", diagnosis.Tiers[2].Remedy);
-        Assert.StartsWith("Tiered buffers can go to storage. Plain arrays cannot move", diagnosis.Summary);
+        Assert.StartsWith("Tiered buffers can go to storage. ", diagnosis.Summary);
+        Assert.Equal(
+            diagnosis.Checks.Single(check => check.Name == "pause").Works,
+            diagnosis.Summary.EndsWith("plain arrays can go to storage.", StringComparison.Ordinal));
     }
 
     [SkippableFact]

@@ -17,7 +17,8 @@ public sealed class ProfileFileTests : IDisposable
         Profile profile = ProfileFile.Read(Scratch.Sample);
 
         Assert.Equal(new ProcessInfo("Shop.Api", 4821, ".NET 10.0.1", true), profile.Process);
-        Assert.Equal(Enum.GetValues<SiteKind>(), profile.Sites.Select(site => site.Kind).Distinct().Order());
+        Assert.Equal(
+            Enum.GetValues<SiteKind>().Except([SiteKind.Native]), profile.Sites.Select(site => site.Kind).Distinct().Order());
         Assert.Equal(new Observation(30, 1_400_000_000, 1_006_632_960, 738_197_504, 67_108_864), profile.Observations[^1]);
         Assert.Equal(new GcMark(21.5, 2, 3.25, true), profile.Gc.Marks[^1]);
         Assert.Equal(File.ReadAllText(Scratch.Sample), ProfileFile.ToJson(profile));

@@ -54,7 +54,8 @@ public sealed class NextStepTests
     [Fact]
     public void What_the_recording_could_not_tell_needs_another()
     {
-        Assert.Contains("from launch", For(Cold with { Kind = SiteKind.Region }, "swap"));
+        Assert.Contains("tierline run", For(Cold with { Kind = SiteKind.Region }, "swap"));
+        Assert.Contains("from launch", For(Cold with { Kind = SiteKind.Region }));
         Assert.Contains("from launch", For(Cold with { Kind = SiteKind.Type }));
         Assert.Contains(
             "for longer", NextStep.For(Cold with { ColdBytes = 0 }, new Profile { DurationSeconds = 5, ColdAfterSeconds = 30 }));
