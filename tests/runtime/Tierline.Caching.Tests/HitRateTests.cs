@@ -7,6 +7,7 @@ using Xunit.Abstractions;
 
 namespace Tierline.Caching.Tests;
 
+[Trait("Suite", "Slow")]
 public sealed class HitRateTests(ITestOutputHelper output)
 {
     private const int MaxAccesses = 1_000_000;

@@ -2,6 +2,7 @@ using static Tierline.Caching.Tests.Rig;
 
 namespace Tierline.Caching.Tests;
 
+[Trait("Suite", "Slow")]
 public sealed class LimitTests
 {
     [Fact]

@@ -25,7 +25,8 @@ public sealed class CountersToolTests
             [
                 "tierline.buffer.count ({buffer})", "tierline.demotions ({move} / 1 sec)", "tierline.engine.cpu.time (s / 1 sec)",
                 "tierline.failed_moves ({move} / 1 sec)", "tierline.memory.demoted (By / 1 sec)", "tierline.memory.limit (By)",
-                "tierline.memory.promoted (By / 1 sec)", "tierline.memory.usage (By)", "tierline.promotions ({move} / 1 sec)",
+                "tierline.memory.promoted (By / 1 sec)", "tierline.memory.usage (By)", "tierline.pause.longest (s)",
+                "tierline.pause.time (s / 1 sec)", "tierline.pauses ({pause} / 1 sec)", "tierline.promotions ({move} / 1 sec)",
                 "tierline.site.memory.usage (By)", "tierline.slow_accesses ({access} / 1 sec)",
             ],
             readings.Select(reading => reading.Name).Distinct().Order(StringComparer.Ordinal));

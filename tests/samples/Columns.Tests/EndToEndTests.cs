@@ -6,6 +6,7 @@ using Tierline.Testing;
 
 namespace Columns.Tests;
 
+[Trait("Suite", "Slow")]
 public sealed class EndToEndTests : IDisposable
 {
     private readonly Sample _sample = new();

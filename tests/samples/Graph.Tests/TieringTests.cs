@@ -6,6 +6,7 @@ using Tierline.Testing;
 
 namespace Graph.Tests;
 
+[Trait("Suite", "Slow")]
 public sealed class TieringTests
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);

@@ -36,7 +36,7 @@ public sealed class RebuildTests : Bench
         string[] source = await File.ReadAllLinesAsync($"{Repository}tests/programs/Oblivious/Arrays.cs");
         Assert.Equal(
             ["long[] array = new long[80 * MiB / 8];"],
-            Regex.Matches(log, @"\((\d+),\d+\): warning TL0001")
+            Regex.Matches(log, @"\((\d+),\d+\): warning TL0001.* in the profile")
                 .Select(at => source[int.Parse(at.Groups[1].Value, null) - 1].Trim())
                 .Distinct());
     }

@@ -1,5 +1,6 @@
 namespace Tierline.Simulation.Tests;
 
+[Trait("Suite", "Slow")]
 public sealed class AdaptiveTests
 {
     [SkippableTheory]

@@ -5,6 +5,7 @@ using Tierline.Simulation.Experiments;
 namespace Tierline.Simulation.Tests;
 
 /// <summary>What each paper is known for, in simulated time.</summary>
+[Trait("Suite", "Slow")]
 public sealed class PaperEffectTests
 {
     [Fact]

@@ -5,6 +5,7 @@ using Tierline.Analyzers.Tests.Generator;
 namespace Tierline.Analyzers.Tests.Rules;
 
 /// <summary><see cref="Code"/> fails a test if the generator or an analyzer throws.</summary>
+[Trait("Suite", "Slow")]
 public sealed class BrokenCodeTests
 {
     private const string Faults = """

@@ -3,6 +3,7 @@ namespace Tierline.Tests.Acceptance;
 /// <summary>
 /// The default heap with its real thread and clock, as a user without privileges under a container's seccomp filter.
 /// </summary>
+[Trait("Suite", "Slow")]
 public sealed class UnprivilegedTests
 {
     private static readonly (string, string) Storage = ("TIERLINE_TIERS", "storage");

@@ -5,6 +5,7 @@ using Tierline.Platform;
 
 namespace Tierline.Tests.Buffers;
 
+[Trait("Suite", "Slow")]
 public sealed unsafe class LifetimeTests
 {
     [Theory]

@@ -3,6 +3,7 @@ using Tierline.Tracking;
 
 namespace Tierline.Tests.Engine;
 
+[Trait("Suite", "Slow")]
 public sealed unsafe class LivePolicyTests
 {
     [SkippableTheory]

@@ -7,6 +7,7 @@ using Tierline.Tracking;
 namespace Tierline.Tests.Engine;
 
 /// <summary>Hot pages among cold ones, on the real kernel. The application acts six times a second of the fake clock.</summary>
+[Trait("Suite", "Slow")]
 public sealed unsafe class ScatteredTests
 {
     private const long Bytes = 32 * MiB;

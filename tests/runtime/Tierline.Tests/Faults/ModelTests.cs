@@ -4,6 +4,7 @@ using Tierline.Scenarios;
 
 namespace Tierline.Tests.Faults;
 
+[Trait("Suite", "Slow")]
 public sealed class ModelTests
 {
     private static readonly Gen<int> Place = Gen.OneOf(

@@ -4,6 +4,7 @@ using System.Runtime.Versioning;
 namespace Tierline.Tests.Faults;
 
 [SupportedOSPlatform("linux")]
+[Trait("Suite", "Slow")]
 public sealed class ProcessTests : IDisposable
 {
     private readonly string _folder = $"/var/tmp/tierline-test-{Guid.NewGuid():N}";

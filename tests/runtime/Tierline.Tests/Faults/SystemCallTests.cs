@@ -3,6 +3,7 @@ using Tierline.Platform;
 
 namespace Tierline.Tests.Faults;
 
+[Trait("Suite", "Slow")]
 public sealed class SystemCallTests
 {
     private static readonly Errno[] Errors =

@@ -4,6 +4,7 @@ using System.Runtime.InteropServices;
 
 namespace Tierline.Tests.Pauses;
 
+[Trait("Suite", "Slow")]
 public sealed class HelperTests
 {
     [SkippableFact]

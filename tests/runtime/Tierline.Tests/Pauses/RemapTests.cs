@@ -3,6 +3,7 @@ using Tierline.Platform;
 
 namespace Tierline.Tests.Pauses;
 
+[Trait("Suite", "Slow")]
 public sealed unsafe class RemapTests
 {
     private const int Bytes = 32 << 20;

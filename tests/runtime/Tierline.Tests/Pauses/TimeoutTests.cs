@@ -7,6 +7,7 @@ using Tierline.Tiers;
 
 namespace Tierline.Tests.Pauses;
 
+[Trait("Suite", "Slow")]
 public sealed class TimeoutTests
 {
     [SkippableFact]

@@ -1,5 +1,6 @@
 namespace Tierline.Tests.Pauses;
 
+[Trait("Suite", "Slow")]
 public sealed class TortureTests
 {
     [SkippableTheory]

@@ -4,6 +4,7 @@ using Tierline.Tool.Tests.Support;
 
 namespace Tierline.Tool.Tests.Commands;
 
+[Trait("Suite", "Slow")]
 public sealed class SimulateFailureTests : IDisposable
 {
     private readonly ToolProcess _tool = new();

@@ -6,6 +6,7 @@ using Tierline.Tool.Tests.Support;
 
 namespace Tierline.Tool.Tests.Commands;
 
+[Trait("Suite", "Slow")]
 public sealed class SimulateTests : IDisposable
 {
     private readonly ToolProcess _tool = new();

@@ -5,6 +5,7 @@ using Tierline.Tool.Tests.Profiles;
 
 namespace Tierline.Tool.Tests.Report;
 
+[Trait("Suite", "Slow")]
 public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
 {
     private const string Process = "</title><script>window.ran = 1</script>", Method = "</text><img src=a.png>";

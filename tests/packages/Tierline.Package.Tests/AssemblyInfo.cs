@@ -1,0 +1,1 @@
+[assembly: AssemblyTrait("Suite", "Slow")]
