@@ -123,8 +123,11 @@ public sealed class AllocationAnalyzer : DiagnosticAnalyzer
         {
             NotPinnedRule.Check(allocation, context);
         }
-        else if (allocation is { Kind: CallKind.Array, IsPinned: false,
-            Operation: not IArrayCreationOperation { Initializer: not null } })
+        else if (allocation is
+        {
+            Kind: CallKind.Array, IsPinned: false,
+            Operation: not IArrayCreationOperation { Initializer: not null }
+        })
         {
             LargeArrayRule.CheckProfiled(allocation, context);
         }

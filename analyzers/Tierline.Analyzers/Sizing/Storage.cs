@@ -29,8 +29,10 @@ internal sealed record Storage(IOperation Operation, IReadOnlyList<IOperation> L
         IObjectCreationOperation { Arguments.Length: > 0, Type: INamedTypeSymbol type } creation when IsNamed(type.Name) =>
             OfCollection(creation, type, creation.Arguments[0].Value),
         IInvocationOperation call when IsNamed(call.TargetMethod.Name) && call.TargetMethod.IsInSystem() => OfCall(call),
-        ISimpleAssignmentOperation { Target: IPropertyReferenceOperation { Property.Name: "Capacity",
-            Instance: { } list } } set =>
+        ISimpleAssignmentOperation
+        {
+            Target: IPropertyReferenceOperation { Property.Name: "Capacity", Instance: { } list }
+        } set =>
             OfCollection(set, list.Type as INamedTypeSymbol, set.Value)?.HeldBy(list),
         _ => null,
     };

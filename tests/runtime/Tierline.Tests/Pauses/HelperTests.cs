@@ -120,8 +120,10 @@ public sealed class HelperTests
         Assert.True(Workers.WaitUntil(() =>
         {
             using var dumper = Process.Start(
-                new ProcessStartInfo(tool, ["--withheap", "--name", dump, $"{application.Id}"]) { RedirectStandardOutput =
-                    true })!;
+                new ProcessStartInfo(tool, ["--withheap", "--name", dump, $"{application.Id}"])
+                {
+                    RedirectStandardOutput = true,
+                })!;
             dumper.WaitForExit();
             return dumper.ExitCode == 0;
         }));
