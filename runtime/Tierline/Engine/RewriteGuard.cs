@@ -93,7 +93,9 @@ internal sealed class RewriteGuard(
         for (int index = 0; index < histories.Length; index++)
         {
             ref History history = ref histories[index];
-            ref readonly Granule granule = ref region.Granules[index];
+
+            // A copy, since a discard may reset the granule meanwhile.
+            Granule granule = region.Granules[index];
             _detachedBytes += granule.IsDetached ? region.GranuleBytes : 0;
             history.Rewrites = isSolvent || granule.IsDetached ? (byte)0 : history.Rewrites;
             history.DirtyRounds = granule.DirtyPages switch { null => history.DirtyRounds, 0 => 0, _ => history.DirtyRounds + 1 };
