@@ -39,7 +39,7 @@ internal static partial class StoresBenchmark
             using Store plain = new(Sibling.Describe(Project, arguments));
 
             // Garbage that is never written takes long to fill its regions.
-            Thread.Sleep((isBusy ? 5 : 45) * unit);
+            Thread.Sleep((isBusy && name != "allocating" ? 5 : 45) * unit);
             long whole = OtherProcess.DramBytes(plain.Id);
             (string control, string slowdown) = isBusy ? Compare(plain, arguments, unit) : ("", "");
             Markdown.Row(

@@ -3,6 +3,7 @@ using static Tierline.Caching.Tests.Rig;
 
 namespace Tierline.Caching.Tests;
 
+[Trait("Suite", "Slow")]
 public sealed class PlacementTests
 {
     private const int Keys = 40_000, Length = 2000;

@@ -2,6 +2,7 @@ using System.Globalization;
 
 namespace Tierline.Tests.Buffers;
 
+[Trait("Suite", "Slow")]
 public sealed class FootprintTests
 {
     [Fact]

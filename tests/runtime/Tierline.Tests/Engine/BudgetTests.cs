@@ -2,6 +2,7 @@ using Tierline.Platform;
 
 namespace Tierline.Tests.Engine;
 
+[Trait("Suite", "Slow")]
 public sealed class BudgetTests
 {
     private MemoryReading _memory = new(GiB, 0, IsContainerLimit: true);

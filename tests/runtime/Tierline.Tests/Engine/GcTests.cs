@@ -5,6 +5,7 @@ using Tierline.Tracking;
 
 namespace Tierline.Tests.Engine;
 
+[Trait("Suite", "Slow")]
 public sealed class GcTests
 {
     private const int Bytes = 32 << 20, Length = Bytes / 8;

@@ -5,6 +5,7 @@ using Tierline.Policies;
 
 namespace Tierline.Tests.Engine;
 
+[Trait("Suite", "Slow")]
 public sealed unsafe class TrackingTests
 {
     [SkippableTheory]

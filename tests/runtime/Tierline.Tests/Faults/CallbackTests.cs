@@ -4,6 +4,7 @@ using Tierline.Policies;
 
 namespace Tierline.Tests.Faults;
 
+[Trait("Suite", "Slow")]
 public sealed class CallbackTests
 {
     [SkippableFact]

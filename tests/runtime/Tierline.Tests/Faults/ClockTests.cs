@@ -1,5 +1,6 @@
 namespace Tierline.Tests.Faults;
 
+[Trait("Suite", "Slow")]
 public sealed class ClockTests
 {
     public static TheoryData<string> Policies => ["adaptive", "pet", "memtis", "autotiering", "colloid", "hotbox"];

@@ -1,5 +1,6 @@
 namespace Tierline.Tests.Faults;
 
+[Trait("Suite", "Slow")]
 public sealed class DepartureTests
 {
     [SkippableTheory]

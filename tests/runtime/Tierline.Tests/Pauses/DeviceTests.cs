@@ -5,6 +5,7 @@ using Tierline.Tiers;
 namespace Tierline.Tests.Pauses;
 
 /// <summary>What can write to memory while all threads are stopped.</summary>
+[Trait("Suite", "Slow")]
 public sealed unsafe class DeviceTests
 {
     [SkippableTheory]
