@@ -8,13 +8,13 @@ namespace Tierline.Management;
 /// </summary>
 /// <remarks>
 /// Nothing is taken that does not prove itself by its headers, so stacks, the runtime's structures and other allocators are
-/// not. The kernel joins neighbouring mappings, so blocks count only where they tile one from its start or up to its end, or
-/// three follow each other exactly.
+/// not. The kernel joins neighbouring mappings, so blocks count only where they tile one from its start, from the end of a
+/// thread's stack or up to its end, or three follow each other exactly.
 /// </remarks>
 internal sealed class MallocSurvey(Kernel kernel)
 {
     // Blocks are looked for this far into a mapping: past a thread's stack.
-    private const long FurthestFirstBlock = 9 << 20, SmallestBlock = 64 << 10;
+    private const long FurthestFirstBlock = 9 << 20, SmallestBlock = 64 << 10, UsualStack = 8 << 20;
 
     // Reading a header makes its page look used, so an area is read again only when its bounds have changed.
     private Dictionary<AddressRange, List<Stretch>> _blocks = [];
@@ -53,7 +53,7 @@ internal sealed class MallocSurvey(Kernel kernel)
             {
                 bool isKnown =
                     _blocks.TryGetValue(rest.Range, out List<Stretch>? known) && known.TrueForAll(each => isCurrent(each));
-                found.AddRange(blocks[rest.Range] = isKnown ? known! : Blocks(memory, rest.Range));
+                found.AddRange(blocks[rest.Range] = isKnown ? known! : Blocks(memory, rest.Range, maps));
             }
         }
 
@@ -110,7 +110,12 @@ internal sealed class MallocSurvey(Kernel kernel)
         return joined;
     }
 
-    private List<Stretch> Blocks(ProcessWords memory, AddressRange area)
+    // A stack follows a guard page. Before Linux 6.7 it is joined to what comes after it, and only its size tells where it ends.
+    private static bool IsEndOfStack(MemoryMaps maps, AddressRange area, long at) =>
+        maps.Overlapping(new AddressRange(area.Start - 1, 2)).ToArray() is [{ Access: "---p" } guard, var stack]
+        && guard.Range.Length == Kernel.PageBytes && (at == stack.Range.End || at == area.Start + UsualStack);
+
+    private List<Stretch> Blocks(ProcessWords memory, AddressRange area, MemoryMaps maps)
     {
         List<Stretch> blocks = [];
         for (long at = area.Start, proven = at; area.End - at >= SmallestBlock && at - proven <= FurthestFirstBlock;)
@@ -118,7 +123,8 @@ internal sealed class MallocSurvey(Kernel kernel)
             // A page that was never touched holds no header, and reading it would map it.
             bool mayBeHeader = at == proven || kernel.ResidentBytes(new AddressRange(at, Kernel.PageBytes)) > 0;
             List<Stretch> chain = mayBeHeader ? Chain(memory, at, area.End, area.End) : [];
-            if (chain is [.., var last] && (at == proven || last.Range.End == area.End || chain.Count > 2))
+            if (chain is [.., var last]
+                && (at == proven || last.Range.End == area.End || chain.Count > 2 || IsEndOfStack(maps, area, at)))
             {
                 blocks.AddRange(chain);
                 at = proven = last.Range.End;

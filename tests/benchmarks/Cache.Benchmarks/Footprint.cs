@@ -14,7 +14,10 @@ internal static class Footprint
         // FASTER's sizes are powers of two, and this is the least that holds the values in use.
         keys = plan.IsQuick ? 2560 : keys;
         plan = plan with { Keys = keys, LeastBytes = leastBytes, MostBytes = mostBytes, BudgetBytes = 128 << 20 };
-        Worker[] workers = [.. Worker.Caches.Select(engine => new Worker(engine, plan))];
+
+        // SQLite takes too long to be filled with millions of values.
+        IEnumerable<string> engines = Worker.Caches.Where(engine => keys < 1_000_000 || engine != Worker.Sqlite);
+        Worker[] workers = [.. engines.Select(engine => new Worker(engine, plan))];
         try
         {
             Array.ForEach(workers, worker => worker.Fill());

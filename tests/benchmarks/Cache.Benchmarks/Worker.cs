@@ -14,9 +14,9 @@ internal sealed class Worker : Contender
     public static readonly string[] Stores = [FasterLog, FasterReadCache, Store],
         Caches = [InMemory, Sqlite, FasterReadCache, Distributed];
 
-    private const string FasterLog = "FASTER, reads copied to the tail", FasterReadCache = "FASTER, read cache";
-    private const string InMemory = "`MemoryDistributedCache`", Sqlite = "NeoSmart.Caching.Sqlite";
-    private const string Store = "`TieredCache`", Distributed = "`TieredCache` as `IDistributedCache`";
+    public const string FasterLog = "FASTER, reads copied to the tail", FasterReadCache = "FASTER, read cache";
+    public const string InMemory = "`MemoryDistributedCache`", Sqlite = "NeoSmart.Caching.Sqlite";
+    public const string Store = "`TieredCache`", Distributed = "`TieredCache` as `IDistributedCache`";
 
     public Worker(string engine, Plan plan)
         : base(engine, isTiered: engine == Store) =>

@@ -20,7 +20,7 @@ internal static class PolicyCostBenchmark
     {
         long[] sizes = isQuick ? [GiB / 8, GiB / 4] : [16 * GiB, 128 * GiB, 1024 * GiB];
         Markdown.Head(["Milliseconds a scan; % of a core", .. sizes.Select(ByteSize.Format)]);
-        foreach (string name in WorkloadBenchmark.Policies[1..])
+        foreach (string name in PolicyCatalog.Names.Except(["none"]))
         {
             Measure(name, isQuick ? sizes[0] : GiB);
             Markdown.Row([$"`{name}`", .. sizes.Select(bytes => Measure(name, bytes))]);
