@@ -11,10 +11,10 @@ namespace Tierline.Policies.Adaptive;
 /// </remarks>
 internal sealed class Exchange
 {
-    private const float MaxCoreShareOfPages = 0.25f, Deviations = 1.5f;
+    private const float MaxCoreShareOfPages = 0.25f, Deviations = 2;
 
     // Memory that is used in bursts looks worthless between them, so what DRAM holds is credited with this much of its record.
-    private const float TenureEpochs = 24;
+    private const float TenureEpochs = 12;
 
     // A moving average is as steady as a plain mean of this many epochs.
     private const float ShortSpan = (2 * HeatView.ShortEpochs) - 1;

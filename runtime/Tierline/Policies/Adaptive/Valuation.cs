@@ -12,7 +12,7 @@ internal sealed class Valuation(bool isPaged)
     private const int RecentIdleClasses = 2;
 
     // A long record of use is worth this many epochs of it, whatever the forecast, so it outranks memory that was only scanned.
-    private const float LongViewEpochs = 12;
+    private const float LongViewEpochs = 4;
 
     // By streak class, the epochs for which use is expected to go on before there is any evidence: a few times as long as it
     // has. One epoch of use, such as a scan, promises nothing.
