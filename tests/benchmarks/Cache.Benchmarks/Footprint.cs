@@ -38,8 +38,18 @@ internal static class Footprint
 
     private static void PrintRows(Plan plan, Worker[] workers)
     {
+        // Values went cold while the others were filled, and come back no faster than the disk reads.
+        var clock = Stopwatch.StartNew();
+        foreach (Worker worker in plan.IsQuick ? [] : workers)
+        {
+            for (double reads = 0; reads < plan.Keys / 2 && clock.Elapsed < TimeSpan.FromSeconds(90);)
+            {
+                reads += worker.Run(Buffers, plan.TurnTime).RequestsPerSecond * plan.TurnTime.TotalSeconds;
+            }
+        }
+
         List<double[]> buffers = [], arrays = [];
-        for (var clock = Stopwatch.StartNew(); buffers.Count == 0 || (!plan.IsQuick && clock.Elapsed < TimeSpan.FromMinutes(2));)
+        while (buffers.Count == 0 || (!plan.IsQuick && clock.Elapsed < TimeSpan.FromMinutes(2)))
         {
             buffers.Add([.. workers.Select(worker => worker.Run(Buffers, plan.TurnTime / 4).RequestsPerSecond)]);
             arrays.Add([.. workers.Select(worker => worker.Run(Arrays, plan.TurnTime / 4).RequestsPerSecond)]);
