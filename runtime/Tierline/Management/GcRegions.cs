@@ -19,14 +19,13 @@ internal readonly record struct GcRegion(int Generation, AddressRange Used, long
 internal sealed class GcRegions : EventListener
 {
     private const EventKeywords Collections = (EventKeywords)0x1, SurvivalAndMovement = (EventKeywords)0x400000;
-    private const int Start = 1, Resumed = 3, Range = 23;
+    private const int Start = 1, Resumed = 3, Range = 23, Tries = 4;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan FirstPatience = TimeSpan.FromMilliseconds(500);
 
     private readonly TaskCompletionSource<List<GcRegion>> _listed = new();
     private readonly Dictionary<long, GcRegion> _regions = [];
-    private EventSource? _runtime;
-    private bool _hasStarted;
+    private bool _isListening, _hasStarted;
 
     private GcRegions()
     {
@@ -35,19 +34,31 @@ internal sealed class GcRegions : EventListener
     /// <summary>In order of address. Null where the runtime's events are off, or no collection may be made at present.</summary>
     public static List<GcRegion>? List()
     {
-        using var listener = new GcRegions();
-        if (listener._runtime is null || GCSettings.LatencyMode == GCLatencyMode.NoGCRegion)
+        if (GCSettings.LatencyMode == GCLatencyMode.NoGCRegion)
         {
             return null;
         }
 
-        listener.EnableEvents(listener._runtime, EventLevel.Informational, Collections | SurvivalAndMovement);
-        GC.Collect(0);
-        return listener._listed.Task.Wait(Patience) ? listener._listed.Task.Result : null;
+        GcRegions? listener = null;
+        EventListenerLocks.Hold(() => listener = new GcRegions());
+        try
+        {
+            return listener!.Collect();
+        }
+        finally
+        {
+            EventListenerLocks.Hold(listener!.Dispose);
+        }
     }
 
-    protected override void OnEventSourceCreated(EventSource eventSource) =>
-        _runtime = eventSource.Name == "Microsoft-Windows-DotNETRuntime" ? eventSource : _runtime;
+    protected override void OnEventSourceCreated(EventSource eventSource)
+    {
+        if (eventSource.Name == "Microsoft-Windows-DotNETRuntime")
+        {
+            EnableEvents(eventSource, EventLevel.Informational, Collections | SurvivalAndMovement);
+            _isListening = true;
+        }
+    }
 
     protected override void OnEventWritten(EventWrittenEventArgs eventData)
     {
@@ -67,5 +78,20 @@ internal sealed class GcRegions : EventListener
         {
             _listed.TrySetResult([.. _regions.Values.OrderBy(region => region.Used.Start)]);
         }
+    }
+
+    // The runtime drops the events that it has not delivered whenever another listener comes or goes.
+    private List<GcRegion>? Collect()
+    {
+        for (int tries = 0; _isListening && tries < Tries; tries++)
+        {
+            GC.Collect(0);
+            if (_listed.Task.Wait(FirstPatience * (1 << tries)))
+            {
+                return _listed.Task.Result;
+            }
+        }
+
+        return null;
     }
 }

@@ -24,6 +24,7 @@ Action scenario = args[0] switch
     "large-pages" => LargePages.Run,
     "portable" or "portable-control" => () => Portable.Run(isPortable: args[0] == "portable"),
     "managed" => Managed.Run,
+    "listeners" => Listeners.Run,
     "survivors" => Leftovers.Survivors,
     "unload" => Leftovers.Unload,
     "hardened" => () => Hardened.Run(args[1..]),
