@@ -6,8 +6,17 @@ namespace Tierline.Collector.Heap;
 /// <summary>An object of the large-object or the pinned heap, for as long as surveys find it at one address.</summary>
 internal sealed record LargeObject(HeapObject Found, GcRegion Region)
 {
+    private Origin? _countedAs;
+
     /// <summary>Whether it has been found both before and after a full collection.</summary>
     public bool HasSurvived { get; set; }
+
+    /// <summary>Its origin changes when a survey has found it before the event of its allocation has come.</summary>
+    public void CountAs(Origin origin)
+    {
+        _countedAs?.CountedObjects -= 1;
+        (_countedAs = origin).CountedObjects++;
+    }
 }
 
 /// <summary>The objects that the agent's last survey found, and where each is likely to have come from.</summary>

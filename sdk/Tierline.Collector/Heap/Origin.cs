@@ -28,8 +28,8 @@ internal sealed class Origin(SiteKind kind, long type, string? typeName, ulong[]
 
     public long AllocatedBytes { get; set; }
 
-    /// <summary>Whether any census has had memory of it.</summary>
-    public bool HasBeenCounted { get; set; }
+    /// <summary>The objects, alive or dead, that were put down to it when they were last counted.</summary>
+    public long CountedObjects { get; set; }
 
     public bool HoldsReferences { get; set; }
 

@@ -83,7 +83,7 @@ internal sealed class Account
                 && new Stretch(range, default).Without(claimed).Sum(rest => rest.Range.Length) * 2 > range.Length)
             {
                 Origin origin = Ledger.OriginOf(each);
-                origin.HasBeenCounted = true;
+                each.CountAs(origin);
                 origin.HoldsReferences |= each.Found.HoldsReferences && each.Found.Type != 0;
                 List<Piece> own = Piece.Clip(pieces, range);
                 census.Add(origin, range, each.HasSurvived || !IsLikelyDead(origin, time) ? own : own.ConvertAll(AsUsed));

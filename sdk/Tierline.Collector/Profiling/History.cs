@@ -36,8 +36,9 @@ internal sealed class History
     /// <summary>Bands are as high as it takes to have at most 512 of them; each has the mean heat of its memory.</summary>
     public List<HeatBand> Draw(IReadOnlyDictionary<Origin, int> siteOf)
     {
+        List<List<Cell>> cells = _kept.ConvertAll(each => each.Cells.FindAll(cell => siteOf.ContainsKey(cell.Origin)));
         (long Address, int Site)[] places =
-            [.. _kept.SelectMany(each => each.Cells).Select(cell => Place(cell, Granule.LiveBytes)).Distinct()];
+            [.. cells.SelectMany(each => each).Select(cell => Place(cell, Granule.LiveBytes)).Distinct()];
         long height = Granule.LiveBytes;
         while (height < 1L << 40 && places.Select(place => (place.Address & -height, place.Site)).Distinct().Count() > MaxBands)
         {
@@ -47,7 +48,7 @@ internal sealed class History
         Dictionary<(long, int Site), Band> bands = [];
         for (int time = 0; time < _kept.Count; time++)
         {
-            foreach (Cell cell in _kept[time].Cells)
+            foreach (Cell cell in cells[time])
             {
                 (long, int) place = Place(cell, height);
                 (bands.TryGetValue(place, out Band? band) ? band : bands[place] = new Band(_kept.Count)).Add(time, cell);

@@ -16,7 +16,7 @@ internal static class ProfileBuilder
             .. account.Origins.All
                 .GroupBy(origin => (Place: Locate(origin, symbols), origin.Kind, origin.ElementType, origin.HoldsReferences))
                 .Select(group => (Site: Sum(group.Key.Place, [.. group], account), Origins: group.ToArray()))
-                .Where(each => each.Origins.Any(origin => origin.Kind != SiteKind.Region || origin.HasBeenCounted))
+                .Where(each => each.Origins.Any(origin => origin.Kind != SiteKind.Region || origin.CountedObjects > 0))
                 .OrderByDescending(each => each.Site.ColdBytes)
                 .ThenByDescending(each => each.Site.Bytes)
                 .ThenByDescending(each => each.Site.AllocatedBytes)

@@ -1,6 +1,7 @@
 using Tierline.Collector.Events;
 using Tierline.Collector.Heap;
 using Tierline.Collector.Profiling;
+using Tierline.Collector.Symbols;
 using Tierline.Management;
 using Tierline.Platform;
 
@@ -24,6 +25,18 @@ public sealed class AccountTests
 
         Assert.Equal([Somewhere, other], ledger.Objects.Take(2).Select(ledger.OriginOf));
         Assert.Equal(SiteKind.Region, ledger.OriginOf(ledger.Objects[2]).Kind);
+    }
+
+    [Fact]
+    public void An_array_whose_allocation_is_heard_of_late_leaves_no_empty_site_behind()
+    {
+        var account = new Account(TimeSpan.FromSeconds(1), keepsHistory: true);
+        account.Observe(new Agent.Protocol.Report(0, HeapOf(collections: 0, (8 * MiB, 4 * MiB)), []), TimeSpan.Zero);
+
+        account.Allocate(new(8 * MiB, 4 * MiB), isPinned: false, type: 1, () => "System.Byte[]", [1]);
+
+        Site site = Assert.Single(ProfileBuilder.Build(new Profile(), account, new SymbolTable(), withHistory: true).Sites);
+        Assert.Equal((SiteKind.Array, 4 * MiB), (site.Kind, site.Bytes));
     }
 
     [Fact]

@@ -43,10 +43,12 @@ public abstract class Bench : IDisposable
             last is null ? "no command watches the process" : ProfileFile.ToJson(last));
     }
 
-    /// <summary>Whether the sites with a name that ends so have these sizes, within 5%.</summary>
+    /// <summary>Whether the arrays and buffers with a name that ends so have these sizes, within 5%.</summary>
     private protected static bool Has(Profile profile, string name, long bytes, long coldBytes)
     {
-        Site[] sites = [.. profile.Sites.Where(site => site.Name.EndsWith(name, StringComparison.Ordinal))];
+        // The runtime's own native memory grows with the code that it compiles.
+        Site[] sites =
+            [.. profile.Sites.Where(site => site.Kind != SiteKind.Native && site.Name.EndsWith(name, StringComparison.Ordinal))];
         return sites.Length > 0 && Math.Abs(sites.Sum(site => site.Bytes) - bytes) <= bytes * 0.05
             && Math.Abs(sites.Sum(site => site.ColdBytes) - coldBytes) <= coldBytes * 0.05;
     }
