@@ -120,4 +120,8 @@ internal static class AddressSpace
     /// </summary>
     public static Errno AdviseHuge(Kernel kernel, AddressRange range) =>
         SystemSettings.HugePageBytes == Granule.LiveBytes ? kernel.Advise(range, Advice.HugePage) : Errno.NotSupported;
+
+    /// <summary>Makes huge pages now, unless they are turned off, a setting that <c>MADV_COLLAPSE</c> would override.</summary>
+    public static Errno Collapse(Kernel kernel, AddressRange range) =>
+        SystemSettings.ReadHugePagesNever() ? Errno.NotSupported : kernel.Advise(range, Advice.Collapse);
 }

@@ -99,10 +99,10 @@ internal sealed class SpillFile : IDisposable
 
         // The kernel frees one huge page in a tenth of the time that it takes for small ones, and it does that in the pause.
         if (granule.Length == SystemSettings.HugePageBytes && UseOf(granule) != Use.Mapped && pages.Count(true) > pages.Length / 2
-            && _kernel.Advise(granule, Advice.Collapse) == Errno.Invalid
+            && AddressSpace.Collapse(_kernel, granule) == Errno.Invalid
             && AddressSpace.AdviseHuge(_kernel, granule) == Errno.None)
         {
-            _kernel.Advise(granule, Advice.Collapse);
+            AddressSpace.Collapse(_kernel, granule);
         }
 
         return Remapper.Write(granule, pages) is not Errno.None and var error ? Failure(error) : null;

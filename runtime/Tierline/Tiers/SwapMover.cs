@@ -53,9 +53,9 @@ internal sealed class SwapMover(Kernel kernel, SwapTier swap, bool hasHugePages)
 
         kernel.Advise(range, Advice.PopulateRead);
         Reset(range);
-        if (hasHugePages && swap.MayCollapse && range.Inward(Granule.LiveBytes) is { IsEmpty: false } granules)
+        if (hasHugePages && range.Inward(Granule.LiveBytes) is { IsEmpty: false } granules)
         {
-            kernel.Advise(granules, Advice.Collapse);
+            AddressSpace.Collapse(kernel, granules);
         }
     }
 

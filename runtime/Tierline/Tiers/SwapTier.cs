@@ -12,9 +12,6 @@ internal sealed class SwapTier(bool isZram)
 
     public bool IsZram { get; } = isZram;
 
-    /// <summary>False where huge pages are turned off, a setting that <c>MADV_COLLAPSE</c> would override.</summary>
-    public bool MayCollapse { get; private init; } = true;
-
     public Tier Tier { get; } = new("swap", TierKind.Swap, isZram ? TimeSpan.FromMicroseconds(10) : Tier.Storage.PagePenalty);
 
     /// <summary>Whether it can take this much more, beside all of the process's memory that has nowhere else to go.</summary>
@@ -24,7 +21,7 @@ internal sealed class SwapTier(bool isZram)
     public static unsafe SwapTier? Find(Kernel kernel, string root, out string? problem)
     {
         var space = SwapSpace.Read(root);
-        var swap = new SwapTier(space.IsAllZram) { MayCollapse = !SystemSettings.ReadHugePagesNever() };
+        var swap = new SwapTier(space.IsAllZram);
         problem = space.IsUnknown ? "/proc/swaps cannot be read" : "this machine has no swap";
         if (space.TotalBytes > 0 && SwapSpace.ReadAllowance(root).TotalBytes == 0)
         {

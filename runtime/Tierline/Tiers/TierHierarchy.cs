@@ -178,7 +178,7 @@ internal sealed class TierHierarchy(Kernel kernel, Backing? backing, params IMov
     {
         if (HasHugePages && !UsesBasePages && AddressSpace.AdviseHuge(kernel, granule) == Errno.None)
         {
-            kernel.Advise(granule, Advice.Collapse);
+            AddressSpace.Collapse(kernel, granule);
         }
     }
 

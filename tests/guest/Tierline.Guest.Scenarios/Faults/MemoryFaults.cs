@@ -57,6 +57,10 @@ internal static class MemoryFaults
             Workers.WaitUntil(() => Where.Of(buffer).Evicted >= 0.95);
             application.Say("evicted", Where.Of(buffer).Evicted);
             application.Say("promoted", buffer.Prefetch());
+
+            // As when a granule that was split is joined.
+            Array.ForEach(
+                [.. application.Heap.Core.ListAllocations()], each => each.Placement.Hierarchy!.Collapse(each.Contents));
             application.Say("huge", SmapsBytes(buffer.Pointer, buffer.Length, "AnonHugePages"));
         }
     }
