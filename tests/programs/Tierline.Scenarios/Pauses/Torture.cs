@@ -70,18 +70,17 @@ internal static unsafe class Torture
         using var heap = new TieredHeap(options);
         using TieredBuffer<byte> buffer = heap.Allocate<byte>(Bytes);
         var ledger = new Ledger(buffer.Pointer, Bytes);
-        (var random, int tries) = (new Random(seed), 5);
-        using (new Workers(() => ledger.Add(random.Next(ledger.Slots), 0)))
+        var random = new Random(seed);
+        using (var writer = new Workers(() => ledger.Add(random.Next(ledger.Slots), 0)))
         {
             Sandbox.OnOwnThread(() =>
             {
                 filter();
+                buffer.Demote();
 
-                // On a busy machine the writer may change too much between the write to the file and the pause.
-                while (buffer.Demote() == 0 && buffer.GetSnapshot().Note is null && --tries > 0)
-                {
-                    Thread.Yield();
-                }
+                // The writer may have changed too much between the write to the file and the pause.
+                writer.Dispose();
+                buffer.Demote();
             });
         }
 
