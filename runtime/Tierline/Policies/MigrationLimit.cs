@@ -9,7 +9,7 @@ namespace Tierline.Policies;
 /// </remarks>
 internal sealed class MigrationLimit
 {
-    private const double ShareOfAnyAccess = 0.25, AdvanceSeconds = 60, RateSeconds = 3, LineBytes = 64;
+    private const double ShareOfAnyAccess = 0.25, AdvanceSeconds = 60, RateSeconds = 3;
 
     private double _balanceNs, _earnedNs, _nsPerSecond;
     private TimeSpan _refilledAt;
@@ -31,7 +31,7 @@ internal sealed class MigrationLimit
             foreach (ref readonly Granule granule in hugePages)
             {
                 bool wasUsed = granule.LastUsed >= _refilledAt && granule.Samples == 0;
-                _earnedNs += wasUsed ? region.GranuleBytes / LineBytes * NsPerAccess(region, granule) : 0;
+                _earnedNs += wasUsed ? region.GranuleBytes / CacheLine.Bytes * NsPerAccess(region, granule) : 0;
             }
         }
 

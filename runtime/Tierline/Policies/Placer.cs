@@ -16,7 +16,7 @@ internal static class Placer
         bool joinsRun = index == 0 || granules[index - 1].Target == level || index + 1 == granules.Length
             || granules[index + 1].Target == level;
         int from = granules[index].Target, pages = region.PagesOf(index);
-        if (!context.TryTakeMoves(region, from, level, pages) || (!joinsRun && !context.TryTakeMappings(2)))
+        if (!TryTake(context, region, (from, level), pages, needsMappings: !joinsRun))
         {
             return false;
         }
@@ -37,8 +37,8 @@ internal static class Placer
             return TryMove(context, region, index, fast ? 0 : 1);
         }
 
-        if (!context.TryTakeMoves(region, 0, Math.Max(1, (int)region.Granules[index].Target), pages: 1)
-            || (region.Granules[index].Mask is null && !context.TryTakeMappings(2)))
+        ref readonly Granule granule = ref region.Granules[index];
+        if (!TryTake(context, region, (0, Math.Max(1, (int)granule.Target)), pages: 1, needsMappings: granule.Mask is null))
         {
             return false;
         }
@@ -60,5 +60,15 @@ internal static class Placer
         }
 
         return state;
+    }
+
+    // A move that is refused costs nothing.
+    private static bool TryTake(PolicyContext context, Region region, (int From, int To) levels, int pages, bool needsMappings)
+    {
+        long spare = context.SpareMoves;
+        bool isTaken =
+            context.TryTakeMoves(region, levels.From, levels.To, pages) && (!needsMappings || context.TryTakeMappings(2));
+        context.SpareMoves = isTaken ? context.SpareMoves : spare;
+        return isTaken;
     }
 }

@@ -7,7 +7,7 @@ namespace Tierline.Tiers;
 /// <remarks>It is aligned to a cache line, and from 4 KiB on to a page.</remarks>
 internal sealed unsafe class NativeBacking : Backing
 {
-    private const long QuarantineBytes = 32 << 20, LineBytes = 64, PageAlignedBytes = 4096;
+    private const long QuarantineBytes = 32 << 20, PageAlignedBytes = 4096;
 
     // From this size on, a block is left untouched until it is used, and gives its pages back itself.
     private const long LargeBytes = 64 << 10;
@@ -44,7 +44,7 @@ internal sealed unsafe class NativeBacking : Backing
         }
     }
 
-    private static long AlignmentOf(long bytes) => bytes < PageAlignedBytes ? LineBytes : Kernel.PageBytes;
+    private static long AlignmentOf(long bytes) => bytes < PageAlignedBytes ? CacheLine.Bytes : Kernel.PageBytes;
 
     private static long Allocate(long bytes)
     {

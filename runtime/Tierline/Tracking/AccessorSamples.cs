@@ -19,7 +19,7 @@ internal sealed class AccessorSamples
     /// <summary>A longer slice says little about where it is used, and is left to the accessed bits.</summary>
     public const int MaxSliceBytes = 16 << 10;
 
-    private const int LineBytes = 64, LineBits = 9;
+    private const int LineBits = 9;
     private const double MaxWeight = 100_000;
 
     // An address and a count of lines in one word, so that a sample is never torn.
@@ -45,7 +45,8 @@ internal sealed class AccessorSamples
         (long[] slots, int slot) = (_slots, _count++);
         if ((uint)slot < (uint)Math.Min(slots.Length, _length))
         {
-            slots[slot] = ((address / LineBytes) << LineBits) + Math.Clamp(bytes / LineBytes, 1, MaxSliceBytes / LineBytes);
+            slots[slot] = ((address / CacheLine.Bytes) << LineBits)
+                + Math.Clamp(bytes / CacheLine.Bytes, 1, MaxSliceBytes / CacheLine.Bytes);
         }
 
         if (slot == _length - 1)
@@ -62,7 +63,7 @@ internal sealed class AccessorSamples
         int before = samples.Count;
         foreach (ref long slot in _slots.AsSpan(0, Math.Clamp(Volatile.Read(ref _count), 0, _length)))
         {
-            long word = Interlocked.Exchange(ref slot, 0), address = (word >> LineBits) * LineBytes;
+            long word = Interlocked.Exchange(ref slot, 0), address = (word >> LineBits) * CacheLine.Bytes;
             if (region.Range.Contains(new AddressRange(address, 1)) && address < region.AddressOf(int.MaxValue))
             {
                 samples.Add(new Sample(region.PageAt(address), (int)(word & ((1 << LineBits) - 1))));

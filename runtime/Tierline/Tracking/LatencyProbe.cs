@@ -12,7 +12,7 @@ namespace Tierline.Tracking;
 /// </summary>
 internal sealed unsafe class LatencyProbe : IDisposable
 {
-    private const int LineBytes = 64, Lines = (int)(Granule.LiveBytes / LineBytes), LoadsPerMeasurement = 256;
+    private const int Lines = (int)(Granule.LiveBytes / CacheLine.Bytes), LoadsPerMeasurement = 256;
     private const double Smoothing = 0.25;
 
     // A full-period sequence modulo a power of two, whose steps no prefetcher follows.
@@ -80,5 +80,5 @@ internal sealed unsafe class LatencyProbe : IDisposable
 
     private static int Next(int line) => ((line * Multiplier) + Increment) % Lines;
 
-    private int* At(int line) => (int*)(_memory.Start + (line * LineBytes));
+    private int* At(int line) => (int*)(_memory.Start + (line * CacheLine.Bytes));
 }

@@ -10,7 +10,7 @@ namespace Tierline.Tool.Doctor;
 /// <summary>The time of a load that misses the caches and depends on the one before. Null if it cannot be measured.</summary>
 internal static class LoadLatency
 {
-    private const int Rounds = 64, LoadsPerRound = 256, LineBytes = 64;
+    private const int Rounds = 64, LoadsPerRound = 256;
     private const long SmallestSweep = 64L << 20, LargestSweep = 1L << 30;
 
     public static double? OfNode(Kernel kernel, int node, string root)
@@ -49,14 +49,15 @@ internal static class LoadLatency
 
         // The chain takes every fourth line, as a miss may fetch its neighbours too.
         nint[] lines =
-            [.. Enumerable.Range(0, Rounds * LoadsPerRound).Select(line => (nint)pages.Range.Start + (4 * LineBytes * line))];
+            [.. Enumerable.Range(0, Rounds * LoadsPerRound)
+                .Select(line => (nint)pages.Range.Start + (4 * CacheLine.Bytes * line))];
         Random.Shared.Shuffle(lines);
         for (int index = 0; index < lines.Length; index++)
         {
             Marshal.WriteIntPtr(lines[index], lines[(index + 1) % lines.Length]);
         }
 
-        for (long at = lines.Max() + LineBytes; at < pages.Range.End; at += LineBytes)
+        for (long at = lines.Max() + CacheLine.Bytes; at < pages.Range.End; at += CacheLine.Bytes)
         {
             Marshal.WriteByte((nint)at, 1);
         }

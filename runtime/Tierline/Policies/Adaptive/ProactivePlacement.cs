@@ -117,10 +117,10 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
         {
             ref Granule granule = ref region.Granules[index];
             bool again = context.Now - granule.LastUsed < context.ColdAfter;
-            granule.Edit(Policy.Role).Streak = again ? (byte)Math.Min(granule.Streak + 1, byte.MaxValue) : (byte)1;
             ref GranuleHeat heat = ref granule.Edit(Policy.Role);
+            heat.Streak = again ? (byte)Math.Min(heat.Streak + 1, byte.MaxValue) : (byte)1;
             (heat.LastUsed, heat.IsCold) = (context.Now, false);
-            granule.Edit(Policy.Role).StartsCold &= !Backoff.IsEstablished(context, block);
+            heat.StartsCold &= !Backoff.IsEstablished(context, block);
             if (level == 0)
             {
                 granule.AllowRetry(Policy.Role);

@@ -14,7 +14,7 @@ namespace Tierline.Policies.Colloid;
 /// </remarks>
 internal sealed class ColloidPolicy : IPolicy
 {
-    private const double LineBytes = 64, StaticLimitBytesPerSecond = 1 << 30;
+    private const double StaticLimitBytesPerSecond = 1 << 30;
 
     private readonly AccessCounts _counts = new(countsSubpages: false);
     private readonly PageLists _lists = new();
@@ -28,7 +28,7 @@ internal sealed class ColloidPolicy : IPolicy
 
     /// <summary>The limit in line 10 of Algorithm 1, for one quantum.</summary>
     public static double MigrationLimitBytes(double shift, double accesses, TimeSpan quantum) =>
-        Math.Min(shift * accesses * LineBytes, StaticLimitBytesPerSecond * quantum.TotalSeconds);
+        Math.Min(shift * accesses * CacheLine.Bytes, StaticLimitBytesPerSecond * quantum.TotalSeconds);
 
     public void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight) =>
         _counts.Add(region, samples, weight);
