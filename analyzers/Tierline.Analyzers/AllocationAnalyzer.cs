@@ -31,7 +31,14 @@ public sealed class AllocationAnalyzer : DiagnosticAnalyzer
             {
                 Profile profile = ProfileFile.Load(start.Options.AdditionalFiles, start.CancellationToken);
                 var callees = new Callees(start.Compilation);
-                start.RegisterOperationBlockAction(member => AnalyzeMember(member, profile, callees));
+                start.RegisterOperationAction(
+                    each => AnalyzeOperation(each, profile, callees),
+                    OperationKind.ArrayCreation,
+                    OperationKind.ObjectCreation,
+                    OperationKind.Invocation,
+                    OperationKind.SimpleAssignment,
+                    OperationKind.VariableDeclarator,
+                    OperationKind.Using);
                 if (profile.Sites.Any(site => site is { IsColdArray: true, IsOfMethod: true }))
                 {
                     start.RegisterSymbolAction(type => AnalyzeType(type, profile), SymbolKind.NamedType);
@@ -45,72 +52,48 @@ public sealed class AllocationAnalyzer : DiagnosticAnalyzer
         var symbol = (INamedTypeSymbol)type.Symbol;
         if (profile.MayMention(symbol.GetMembers().FirstOrDefault()))
         {
-            ProfiledLineRule.Check(
-                symbol, type.Compilation,
-                    new RuleContext(symbol, type.Options, profile, type.ReportDiagnostic, type.CancellationToken));
+            var context = new RuleContext(symbol, type.Options, profile, type.ReportDiagnostic, type.CancellationToken);
+            ProfiledLineRule.Check(symbol, type.Compilation, context);
         }
     }
 
-    // One pass over all code, so each test of an operation begins with what is cheapest.
-    private static void AnalyzeMember(OperationBlockAnalysisContext member, Profile profile, Callees callees)
+    // This sees every call of a program, so nothing is allocated for one that is of no interest.
+    private static void AnalyzeOperation(OperationAnalysisContext each, Profile profile, Callees callees)
     {
-        var context =
-            new RuleContext(member.OwningSymbol, member.Options, profile, member.ReportDiagnostic, member.CancellationToken);
-        IOperation? followed = null;
-        Stack<IOperation> waiting = [];
-        foreach (IOperation block in member.OperationBlocks)
-        {
-            bool hasBuffers = false;
-            for (waiting.Push(block); waiting.Count > 0;)
-            {
-                IOperation operation = waiting.Pop();
-                hasBuffers |= Visit(operation, callees, context);
-                foreach (IOperation child in operation.ChildOperations)
-                {
-                    waiting.Push(child);
-                }
-            }
-
-            // A constructor's initializer and body are two blocks of one graph.
-            if (hasBuffers && followed != (followed = block.Root()) && block is not IAttributeOperation)
-            {
-                LifetimeRule.Check(followed, member.GetControlFlowGraph(block), context);
-            }
-        }
-    }
-
-    // Says whether a buffer's lifetime may begin or end there.
-    private static bool Visit(IOperation operation, Callees callees, RuleContext context)
-    {
-        switch (operation.Kind)
-        {
-            case OperationKind.VariableDeclarator:
-                return ((IVariableDeclaratorOperation)operation).Symbol.Type.IsBuffer();
-            case OperationKind.Using:
-                return ((IUsingOperation)operation).Resources.Unconverted().Type.IsBuffer();
-            case OperationKind.ArrayCreation or OperationKind.ObjectCreation or OperationKind.Invocation
-                or OperationKind.SimpleAssignment:
-                break;
-            default:
-                return false;
-        }
-
+        IOperation operation = each.Operation;
         if (Storage.Of(operation) is { } storage)
         {
-            LargeArrayRule.Check(storage, context);
+            LargeArrayRule.Check(storage, ContextOf(each, profile));
         }
         else if (Allocation.Of(operation) is { Kind: not CallKind.NativeFree } allocation)
         {
-            AnalyzeAllocation(allocation, context);
-            return allocation.Kind == CallKind.Buffer;
+            AnalyzeAllocation(allocation, ContextOf(each, profile));
         }
-        else
+        else if (callees.MayBeSizedBy(operation, each.CancellationToken))
         {
-            LargeArrayRule.CheckCall(operation, callees, context);
+            LargeArrayRule.CheckCall(operation, callees, ContextOf(each, profile));
         }
 
-        return operation is IInvocationOperation { TargetMethod: { Name: "Dispose" } method } && method.ContainingType.IsBuffer();
+        // A member is followed once, for the first such operation in it.
+        if (BeginsOrEndsLifetime(operation) && operation.Root() is not IAttributeOperation and var member
+            && member.DescendantsAndSelf().First(BeginsOrEndsLifetime) == operation)
+        {
+            LifetimeRule.Check(member, each.GetControlFlowGraph(), ContextOf(each, profile));
+        }
     }
+
+    private static RuleContext ContextOf(OperationAnalysisContext each, Profile profile) =>
+        new(each.ContainingSymbol, each.Options, profile, each.ReportDiagnostic, each.CancellationToken);
+
+    private static bool BeginsOrEndsLifetime(IOperation operation) => operation.Kind switch
+    {
+        OperationKind.VariableDeclarator => ((IVariableDeclaratorOperation)operation).Symbol.Type.IsBuffer(),
+        OperationKind.Using => ((IUsingOperation)operation).Resources.Unconverted().Type.IsBuffer(),
+        OperationKind.Invocation => ((IInvocationOperation)operation).TargetMethod is { Name: "Dispose" } method
+            ? method.ContainingType.IsBuffer()
+            : Allocation.Of(operation) is { Kind: CallKind.Buffer },
+        _ => false,
+    };
 
     private static void AnalyzeAllocation(Allocation allocation, RuleContext context)
     {
@@ -123,11 +106,8 @@ public sealed class AllocationAnalyzer : DiagnosticAnalyzer
         {
             NotPinnedRule.Check(allocation, context);
         }
-        else if (allocation is
-        {
-            Kind: CallKind.Array, IsPinned: false,
-            Operation: not IArrayCreationOperation { Initializer: not null }
-        })
+        else if (allocation is { Kind: CallKind.Array, IsPinned: false }
+            && allocation.Operation is not IArrayCreationOperation { Initializer: not null })
         {
             LargeArrayRule.CheckProfiled(allocation, context);
         }

@@ -13,18 +13,17 @@ internal sealed class Callees(Compilation compilation)
 
     private readonly ConcurrentDictionary<ISymbol, SyntaxNode[]> _candidates = new(SymbolEqualityComparer.Default);
 
+    /// <summary>Whether it calls code of this compilation that takes a number and allocates.</summary>
+    public bool MayBeSizedBy(IOperation call, CancellationToken cancellation) =>
+        Target(call) is var (method, _) && Candidates(method, cancellation).Length > 0;
+
     /// <summary>
     /// The size of the largest array that is kept, and its element type; null if the arguments make none large.
     /// </summary>
     public (long Bytes, ITypeSymbol Element)? Find(IOperation call, Func<long> largeBytes, CancellationToken cancellation)
     {
-        if (Target(call) is not var (method, arguments) || Candidates(method, cancellation).Length == 0)
-        {
-            return null;
-        }
-
         var values = new KnownValue(null, cancellation);
-        return arguments.Any(argument => argument.ArgumentKind == ArgumentKind.Explicit
+        return Target(call) is var (_, arguments) && arguments.Any(argument => argument.ArgumentKind == ArgumentKind.Explicit
             && KnownValue.IsWhole(argument.Value.Type) && values.Of(argument.Value) >= SmallestLength)
             ? Arrays(call, values, 0, cancellation)
                 .Where(found => found.Bytes >= largeBytes() && !(found.Storage.Bytes(values) >= largeBytes())
