@@ -5,6 +5,11 @@ namespace Tierline.Testing;
 /// <summary>Contents in which every word depends on its place, so that a lost or misplaced page shows.</summary>
 internal static unsafe class Pattern
 {
+    private static long _wrongSoFar;
+
+    /// <summary>All the wrong words that this process has counted.</summary>
+    public static long WrongSoFar => Interlocked.Read(ref _wrongSoFar);
+
     public static long WordAt(long index) => (long)((ulong)(index + 1) * 0x9E3779B97F4A7C15) | (1L << 62);
 
     public static void Fill(void* start, long bytes)
@@ -23,6 +28,7 @@ internal static unsafe class Pattern
             wrong += ((long*)start)[index] == WordAt(index) ? 0 : 1;
         }
 
+        Interlocked.Add(ref _wrongSoFar, wrong);
         return wrong;
     }
 

@@ -3,6 +3,7 @@ using CsCheck;
 
 namespace Tierline.Tests.Buffers;
 
+[Trait("Needs", "NoReclaim")]
 public sealed class ArrayLikeTests : IDisposable
 {
     private readonly TieredHeap _heap = new(Rig.Options());

@@ -2,6 +2,7 @@ using CsCheck;
 
 namespace Tierline.Tests.Buffers;
 
+[Trait("Needs", "NoReclaim")]
 public sealed unsafe class PlacementTests
 {
     [SkippableFact]

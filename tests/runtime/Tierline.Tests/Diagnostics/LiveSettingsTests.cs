@@ -1,5 +1,6 @@
 namespace Tierline.Tests.Diagnostics;
 
+[Trait("Needs", "NoReclaim")]
 public sealed class LiveSettingsTests
 {
     [SkippableFact]

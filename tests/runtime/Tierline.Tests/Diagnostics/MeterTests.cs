@@ -5,6 +5,7 @@ using Tierline.Platform;
 
 namespace Tierline.Tests.Diagnostics;
 
+[Trait("Needs", "NoReclaim")]
 public sealed class MeterTests
 {
     [SkippableFact]

@@ -3,6 +3,7 @@ using Tierline.Platform;
 namespace Tierline.Tests.Engine;
 
 [Trait("Suite", "Slow")]
+[Trait("Needs", "NoReclaim")]
 public sealed class BudgetTests
 {
     private MemoryReading _memory = new(GiB, 0, IsContainerLimit: true);

@@ -2,6 +2,7 @@ using Tierline.Platform;
 
 namespace Tierline.Tests.Engine;
 
+[Trait("Needs", "NoReclaim")]
 public sealed class IdleBufferTests
 {
     [SkippableFact]

@@ -4,6 +4,7 @@ using Tierline.Tracking;
 namespace Tierline.Tests.Engine;
 
 [Trait("Suite", "Slow")]
+[Trait("Needs", "NoReclaim")]
 public sealed unsafe class LivePolicyTests
 {
     [SkippableTheory]

@@ -8,6 +8,7 @@ namespace Tierline.Tests.Engine;
 
 /// <summary>Hot pages among cold ones, on the real kernel. The application acts six times a second of the fake clock.</summary>
 [Trait("Suite", "Slow")]
+[Trait("Needs", "NoReclaim")]
 public sealed unsafe class ScatteredTests
 {
     private const long Bytes = 32 * MiB;

@@ -4,6 +4,7 @@ using Tierline.Platform;
 namespace Tierline.Tests.Engine;
 
 /// <summary>Watches whose accessed bits someone else keeps set, or clears.</summary>
+[Trait("Needs", "NoReclaim")]
 public sealed unsafe class SharedFileTests : IDisposable
 {
     private const int Size = 32 << 20, Hot = 8 << 20;

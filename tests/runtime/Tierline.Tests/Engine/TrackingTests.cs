@@ -6,6 +6,7 @@ using Tierline.Policies;
 namespace Tierline.Tests.Engine;
 
 [Trait("Suite", "Slow")]
+[Trait("Needs", "NoReclaim")]
 public sealed unsafe class TrackingTests
 {
     [SkippableTheory]

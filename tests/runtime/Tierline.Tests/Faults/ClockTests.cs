@@ -1,6 +1,7 @@
 namespace Tierline.Tests.Faults;
 
 [Trait("Suite", "Slow")]
+[Trait("Needs", "NoReclaim")]
 public sealed class ClockTests
 {
     public static TheoryData<string> Policies => ["adaptive", "pet", "memtis", "autotiering", "colloid", "hotbox"];

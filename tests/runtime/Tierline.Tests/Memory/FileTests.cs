@@ -3,6 +3,7 @@ using Tierline.Engine;
 
 namespace Tierline.Tests.Memory;
 
+[Trait("Needs", "NoReclaim")]
 public sealed unsafe class FileTests : IDisposable
 {
     private readonly string _path =

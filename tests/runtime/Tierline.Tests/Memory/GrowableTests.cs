@@ -6,6 +6,7 @@ using Tierline.Platform;
 
 namespace Tierline.Tests.Memory;
 
+[Trait("Needs", "NoReclaim")]
 public sealed unsafe class GrowableTests
 {
     [SkippableTheory]

@@ -7,6 +7,7 @@ namespace Tierline.Tests.Pauses;
 
 /// <summary>What the owner of some memory may do with it, before, during and after a pause.</summary>
 [Trait("Suite", "Slow")]
+[Trait("Needs", "NoReclaim")]
 public sealed unsafe class OwnerTests
 {
     // More than one of glibc's arenas holds, so that each block has a mapping of its own.

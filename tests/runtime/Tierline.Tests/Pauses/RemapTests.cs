@@ -4,6 +4,7 @@ using Tierline.Platform;
 namespace Tierline.Tests.Pauses;
 
 [Trait("Suite", "Slow")]
+[Trait("Needs", "NoReclaim")]
 public sealed unsafe class RemapTests
 {
     private const int Bytes = 32 << 20;

@@ -5,6 +5,7 @@ using Tierline.Platform;
 namespace Tierline.Tests.Storage;
 
 [Trait("Suite", "Slow")]
+[Trait("Needs", "NoReclaim")]
 public sealed unsafe partial class RewriteTests
 {
     private const int Busy = 32 << 20, Allowance = 256 << 10;

@@ -1,5 +1,6 @@
 namespace Tierline.Tests.Storage;
 
+[Trait("Needs", "NoReclaim")]
 public sealed class StorageLimitTests
 {
     [SkippableFact]
