@@ -77,10 +77,11 @@ internal sealed unsafe class ScatteredBenchmark
         }
 
         long metadata = GC.GetTotalMemory(forceFullCollection: true) - before + granules;
+        GC.KeepAlive((rates, service));
         Markdown.Head("2% hot of", "Saved, %", "Engine, % of a core", "Metadata, %", "Mappings added");
         Markdown.Row(
             ByteSize.Format(load.Bytes), $"{100 - (100.0 * table.Resident() / load.Bytes):0.0}", $"{cpu / window * 100:0.00}",
-            $"{100.0 * metadata / load.Bytes:0.000}", $"{Mappings() - mappings}");
+            $"{100.0 * metadata / load.Bytes:0.0000}", $"{Mappings() - mappings}");
     }
 
     // The share of the pages that can be gone, rarest first, for a number of faults a second.
