@@ -80,13 +80,14 @@ internal sealed class GcRegions : EventListener
         }
     }
 
-    // The runtime drops the events that it has not delivered whenever another listener comes or goes.
+    // The runtime drops the events that it has not delivered whenever another listener comes or goes. On a starved
+    // machine they are only late, so each wait is four times the last.
     private List<GcRegion>? Collect()
     {
         for (int tries = 0; _isListening && tries < Tries; tries++)
         {
             GC.Collect(0);
-            if (_listed.Task.Wait(FirstPatience * (1 << tries)))
+            if (_listed.Task.Wait(FirstPatience * Math.Pow(4, tries)))
             {
                 return _listed.Task.Result;
             }
