@@ -17,6 +17,9 @@ internal sealed class CpuCap
     private long _totalTicks;
     private int _thread;
 
+    /// <summary>How many times slower than real hardware the processor is. Only programs under emulation set it.</summary>
+    public static double EmulationFactor { get; set; } = 1;
+
     public TokenBucket Tracking { get; } = new(TrackingShare, burst: 3);
 
     public TokenBucket Moving { get; } = new(MovingShare, burst: 5);
@@ -29,7 +32,7 @@ internal sealed class CpuCap
         TimeSpan time = Kernel.ThreadCpuTime() + ParallelReads.HelpersCpuTime;
         TimeSpan used = _thread == Environment.CurrentManagedThreadId && time > _threadTime ? time - _threadTime : TimeSpan.Zero;
         (_thread, _threadTime) = (Environment.CurrentManagedThreadId, time);
-        cap.Charge(used.TotalSeconds, now);
+        cap.Charge(used.TotalSeconds / EmulationFactor, now);
         Volatile.Write(ref _totalTicks, _totalTicks + used.Ticks);
     }
 }

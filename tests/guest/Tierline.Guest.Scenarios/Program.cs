@@ -1,5 +1,8 @@
 using Tierline.Guest.Scenarios;
 
+// A thread here is also charged for the time in which the host does not run it, and the engine would rest for minutes.
+Tierline.Engine.CpuCap.EmulationFactor = 5;
+
 var scenarios = new Dictionary<string, Action<string[]>>
 {
     ["aging"] = FieldScenario.Aging,
