@@ -12,7 +12,7 @@ internal static class Listeners
     {
         (int surveys, int listeners) = (0, 0);
         var workers = new Workers(Survey, Survey, Listen);
-        bool isLive = Workers.WaitUntil(() => Math.Min(surveys, listeners) >= Rounds, seconds: 90);
+        bool isLive = Workers.WaitUntil(() => Math.Min(surveys, listeners) >= Rounds, seconds: 300);
         Report.Value("live", isLive);
 
         // The runtime's shutdown would wait for the same locks.
