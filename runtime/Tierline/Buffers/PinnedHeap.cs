@@ -12,6 +12,9 @@ internal static class PinnedHeap
 {
     private const long SmallestLargeObject = 85_000;
 
+    // Asking takes a tenth of a second, so what was pinned at the last answer counts as pinned until a full collection.
+    private static Answer _last = new([], -1);
+
     public static unsafe long AddressOf<T>(T[] array) => (long)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(array));
 
     /// <summary>
@@ -26,8 +29,20 @@ internal static class PinnedHeap
         }
 
         var first = new AddressRange(AddressOf(array), 1);
-        return bytes >= SmallestLargeObject
-            && GcRegions.List()?.Exists(region => region.Generation != GcRegion.PinnedHeap
-                && region.Used.Contains(first)) == true;
+        int collections = GC.CollectionCount(GC.MaxGeneration);
+        if (bytes < SmallestLargeObject || (_last is var last && last.FullCollections == collections && last.IsPinned(first)))
+        {
+            return false;
+        }
+
+        List<GcRegion> regions = GcRegions.List() ?? [];
+        _last = new Answer(regions, collections);
+        return regions.Exists(region => region.Generation != GcRegion.PinnedHeap && region.Used.Contains(first));
+    }
+
+    private sealed record Answer(List<GcRegion> Regions, int FullCollections)
+    {
+        public bool IsPinned(AddressRange range) => Regions.Exists(region =>
+            region.Generation == GcRegion.PinnedHeap && range.Start >= region.Used.Start && range.End <= region.ReservedEnd);
     }
 }

@@ -31,7 +31,7 @@ internal sealed class GcHeapSurvey
     // Fewer references than this cost a full collection a few faults, and are not worth a border.
     private const long FewReferenceBytes = 256 << 10;
 
-    private int _collectionsAtCheck;
+    private int _collectionsAtCheck, _failures;
     private long _sizeAtSurvey, _allocatedAtSurvey;
     private bool _isStale = true;
 
@@ -55,11 +55,12 @@ internal sealed class GcHeapSurvey
         }
 
         var headers = new ObjectHeaders(memory);
-        List<GcRegion>? regions = headers.IsLayoutKnown ? GcRegions.List() : null;
-        Problem = regions is not null ? null
-            : !memory.IsOpen ? "/proc/self/mem cannot be read"
-            : !headers.IsLayoutKnown ? "this runtime lays its objects out in an unknown way"
-            : "the runtime's events are off (EventSourceSupport), or it allows no collection";
+        string problem = memory.IsOpen ? "this runtime lays its objects out in an unknown way" : "/proc/self/mem cannot be read";
+        List<GcRegion>? regions = headers.IsLayoutKnown ? GcRegions.List(out problem) : null;
+
+        // One failure after a survey leaves nothing untracked yet, and is what a survey meets as the process ends.
+        _failures = regions is null ? _failures + 1 : 0;
+        Problem = _failures == 0 || (_failures == 1 && Last.Regions.Count > 0) ? null : problem;
         if (regions is null)
         {
             return;

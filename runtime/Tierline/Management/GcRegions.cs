@@ -1,98 +1,60 @@
-using System.Diagnostics.Tracing;
 using System.Runtime;
+using Tierline.Management.Events;
 
 namespace Tierline.Management;
-
-/// <summary>One region of the GC's heap.</summary>
-/// <param name="Generation">0 to 2, then the large-object heap and the pinned heap.</param>
-/// <param name="Used">From its first object to the end of its last.</param>
-/// <param name="ReservedEnd">How far it may grow.</param>
-internal readonly record struct GcRegion(int Generation, AddressRange Used, long ReservedEnd)
-{
-    public const int LargeObjectHeap = 3, PinnedHeap = 4;
-}
 
 /// <summary>
 /// Asks the GC where its regions are. The runtime has no call for that, but a collection can be asked to publish them. That makes
 /// each collection list its survivors too, so the events are on only around one of generation 0.
 /// </summary>
-internal sealed class GcRegions : EventListener
+/// <remarks>
+/// The events come through the process's own diagnostic port. A listener is the last resort, because each one that comes or
+/// goes restarts the session that all listeners share, and the application's lose events. On .NET 8 it is no resort at all:
+/// one that starts while the runtime shuts down crashes the process, and nothing announces that moment
+/// (https://github.com/dotnet/runtime/issues/103480).
+/// </remarks>
+internal static class GcRegions
 {
-    private const EventKeywords Collections = (EventKeywords)0x1, SurvivalAndMovement = (EventKeywords)0x400000;
-    private const int Start = 1, Resumed = 3, Range = 23, Tries = 4;
+    private static bool MayCollect => GCSettings.LatencyMode != GCLatencyMode.NoGCRegion;
 
-    private static readonly TimeSpan FirstPatience = TimeSpan.FromMilliseconds(500);
+    /// <summary>In order of address. Null if the runtime will not say, or no collection may be made at present.</summary>
+    public static List<GcRegion>? List() => List(out _);
 
-    private readonly TaskCompletionSource<List<GcRegion>> _listed = new();
-    private readonly Dictionary<long, GcRegion> _regions = [];
-    private bool _isListening, _hasStarted;
-
-    private GcRegions()
+    /// <param name="problem">Why the answer is null, if it is.</param>
+    public static List<GcRegion>? List(out string problem)
     {
-    }
-
-    /// <summary>In order of address. Null where the runtime's events are off, or no collection may be made at present.</summary>
-    public static List<GcRegion>? List()
-    {
-        if (GCSettings.LatencyMode == GCLatencyMode.NoGCRegion)
+        const string NoPort = "the runtime's diagnostic port is off (DOTNET_EnableDiagnostics) or cannot be reached in TMPDIR";
+        if (!MayCollect)
         {
+            problem = "the application allows no collection at present";
             return null;
         }
 
-        GcRegions? listener = null;
-        EventListenerLocks.Hold(() => listener = new GcRegions());
-        try
-        {
-            return listener!.Collect();
-        }
-        finally
-        {
-            EventListenerLocks.Hold(listener!.Dispose);
-        }
+        using DiagnosticPort? port = DiagnosticPort.Connect();
+        bool mayListen = Environment.Version.Major > 8;
+        problem = port is not null ? "the runtime's diagnostic port did not answer"
+            : mayListen ? $"{NoPort}, and its events are off (EventSourceSupport)"
+            : $"{NoPort}, and on .NET 8 nothing else is safe";
+        return port is not null ? ListThrough(port) : mayListen ? RegionListener.List(Collect) : null;
     }
 
-    protected override void OnEventSourceCreated(EventSource eventSource)
+    private static List<GcRegion>? ListThrough(DiagnosticPort port)
     {
-        if (eventSource.Name == "Microsoft-Windows-DotNETRuntime")
+        var listing = new RegionListing();
+        foreach (RuntimeEvent each in port.Record(RegionListing.Keywords, Collect, RegionListing.Needs))
         {
-            EnableEvents(eventSource, EventLevel.Informational, Collections | SurvivalAndMovement);
-            _isListening = true;
+            listing.Note(each.Id, each.Id == RegionListing.Range ? RegionListing.Parse(each.Payload) : null);
         }
+
+        return listing.Regions;
     }
 
-    protected override void OnEventWritten(EventWrittenEventArgs eventData)
+    // A collection would end the application's region without collections.
+    private static void Collect()
     {
-        _hasStarted |= eventData.EventId == Start;
-        if (eventData is { EventId: Range, Payload: [byte generation, nint start, ulong used, ulong reserved, ..] })
-        {
-            // A collection lists them all when it begins, and again when it ends.
-            if (_regions.ContainsKey(start))
-            {
-                _regions.Clear();
-            }
-
-            _regions[start] = new GcRegion(generation, new AddressRange(start, (long)used), start + (long)reserved);
-        }
-        else if (eventData.EventId == Resumed && _hasStarted
-            && _regions.Values.Any(each => each.Generation == GcRegion.PinnedHeap))
-        {
-            _listed.TrySetResult([.. _regions.Values.OrderBy(region => region.Used.Start)]);
-        }
-    }
-
-    // The runtime drops the events that it has not delivered whenever another listener comes or goes. On a starved
-    // machine they are only late, so each wait is four times the last.
-    private List<GcRegion>? Collect()
-    {
-        for (int tries = 0; _isListening && tries < Tries; tries++)
+        if (MayCollect)
         {
             GC.Collect(0);
-            if (_listed.Task.Wait(FirstPatience * Math.Pow(4, tries)))
-            {
-                return _listed.Task.Result;
-            }
         }
-
-        return null;
     }
 }

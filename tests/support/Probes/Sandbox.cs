@@ -37,6 +37,15 @@ internal static unsafe partial class Sandbox
             Assembly.Load(Path.GetFileNameWithoutExtension(path));
         }
 
+        // A process that started as that user would own its diagnostic port.
+        string temporary = Path.GetTempPath();
+        foreach (string port in Directory.Exists(temporary)
+            ? Directory.GetFiles(temporary, $"dotnet-diagnostic-{Environment.ProcessId}-*")
+            : [])
+        {
+            Check(Chown(port, Nobody, Nobody));
+        }
+
         const int SetDumpable = 4;
         Check(Setgroups(0, null));
         Check(Setgid(Nobody));
@@ -86,6 +95,9 @@ internal static unsafe partial class Sandbox
             throw new Win32Exception(Marshal.GetLastPInvokeError());
         }
     }
+
+    [LibraryImport("libc", EntryPoint = "chown", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
+    private static partial int Chown(string path, int user, int group);
 
     [LibraryImport("libc", EntryPoint = "setgroups", SetLastError = true)]
     private static partial int Setgroups(long count, int* groups);

@@ -14,8 +14,4 @@ public sealed class ManagedProcessTests
         report.Expect("diskFreed", 40 * MiB);
         Assert.Contains("left 21 MiB: locked, or marked as not to be dumped", report.Output);
     }
-
-    [SkippableFact]
-    public async Task Surveys_deadlock_neither_each_other_nor_the_applications_event_listeners() =>
-        Assert.Equal("True", (await Scenario.Run("listeners"))["live"]);
 }

@@ -2,7 +2,7 @@ using System.Diagnostics.CodeAnalysis;
 using System.Diagnostics.Tracing;
 using System.Reflection;
 
-namespace Tierline.Management;
+namespace Tierline.Management.Events;
 
 /// <summary>Keeps a listener to the runtime's events from deadlocking with the application's listeners.</summary>
 /// <remarks>
