@@ -12,11 +12,6 @@ public sealed class ManagedProcess : IDisposable
 {
     internal static readonly TimeSpan DefaultMaxPause = TimeSpan.FromMilliseconds(20);
 
-    // Surveys, and the collections that they take, use at most this share of a core.
-    private const double SurveyShare = 0.004;
-
-    private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(100), LongestRest = TimeSpan.FromSeconds(10);
-
     private readonly TieredHeap _heap;
     private readonly ProcessSurvey? _survey;
     private readonly TaskCompletionSource _stop = new();
@@ -67,11 +62,8 @@ public sealed class ManagedProcess : IDisposable
 
     private void Run()
     {
-        TimeSpan usual = Times.Min(Times.Max(Core.Settings.ColdAfter / 4, ShortestRest), LongestRest), rest = usual / 2;
-
-        // The first few compile code, and are what a program that is loading waits for.
-        var cpu = new TokenBucket(SurveyShare, burst: 0.5);
-        while (!_stop.Task.Wait(rest))
+        var pace = new SurveyPace(Core.Settings.ColdAfter);
+        for (TimeSpan rest = pace.FirstRest; !_stop.Task.Wait(rest);)
         {
             TimeSpan began = Kernel.ThreadCpuTime();
             try
@@ -85,8 +77,7 @@ public sealed class ManagedProcess : IDisposable
                 Core.Faults.NoteEngineError(error);
             }
 
-            cpu.Charge((Kernel.ThreadCpuTime() - began).TotalSeconds, Core.Model.Now);
-            rest = Times.Max(usual, cpu.Pause(Core.Model.Now));
+            rest = pace.RestAfter(Kernel.ThreadCpuTime() - began, Core.Model.Now);
         }
     }
 

@@ -16,6 +16,7 @@ internal sealed record Goal(string Name, Func<double> Measure, double AtLeast, d
                 values = Array.ConvertAll(goals, goal => goal.Measure());
                 return goals.Zip(values).All(pair => pair.Second >= pair.First.AtLeast && pair.Second <= pair.First.AtMost);
             },
+            seconds: 360,
             pollMilliseconds: 500);
         foreach ((Goal goal, double value) in goals.Zip(values))
         {

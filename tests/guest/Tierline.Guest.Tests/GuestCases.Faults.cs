@@ -13,7 +13,7 @@ public abstract partial class GuestCases
         # Compiling the host's code a second time takes longer than it saves.
         export DOTNET_TC_CallCountThreshold=FFFF
         REFUSE=container unshare -m {Scenario} faults {faults}
-        """, 3 * Patience).Succeeded();
+        """, 2 * Patience).Succeeded();
 
     private protected static void ExpectHealthy(Report report, string application)
     {

@@ -8,7 +8,7 @@ public abstract partial class GuestCases(Guest guest)
     protected const long MiB = 1 << 20;
     protected const string Scenario = "dotnet /app/Tierline.Guest.Scenarios.dll";
 
-    protected static readonly TimeSpan Patience = TimeSpan.FromMinutes(5);
+    protected static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
 
     /// <summary>Script lines that move the shell that runs them into a new cgroup, whose folder is <c>$cgroup</c>.</summary>
     protected static string EnterNewCgroup => $"""

@@ -1,0 +1,30 @@
+using Tierline.Engine;
+
+namespace Tierline.Management;
+
+/// <summary>Spaces surveys so that they, and the collections that they take, use a small share of a core.</summary>
+internal sealed class SurveyPace(TimeSpan coldAfter)
+{
+    private const double Share = 0.004;
+
+    private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(100), LongestRest = TimeSpan.FromSeconds(10);
+
+    private readonly TimeSpan _usual = Times.Min(Times.Max(coldAfter / 4, ShortestRest), LongestRest);
+
+    // The burst is for a program that is loading.
+    private readonly TokenBucket _cpu = new(Share, burst: 0.5);
+    private bool _isFirst = true;
+
+    public TimeSpan FirstRest => _usual / 2;
+
+    /// <summary>
+    /// The first survey is free. It mostly compiles code, and on a slow machine would put the second off for minutes, before
+    /// the program has allocated anything.
+    /// </summary>
+    public TimeSpan RestAfter(TimeSpan cpuTime, TimeSpan now)
+    {
+        _cpu.Charge(_isFirst ? 0 : cpuTime.TotalSeconds, now);
+        _isFirst = false;
+        return Times.Max(_usual, _cpu.Pause(now));
+    }
+}

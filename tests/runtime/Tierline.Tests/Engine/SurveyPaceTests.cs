@@ -1,0 +1,25 @@
+using Tierline.Management;
+
+namespace Tierline.Tests.Engine;
+
+public sealed class SurveyPaceTests
+{
+    private readonly SurveyPace _pace = new(coldAfter: TimeSpan.FromSeconds(8));
+
+    [Fact]
+    public void A_slow_first_survey_does_not_put_off_the_second() =>
+        Assert.Equal(TimeSpan.FromSeconds(2), _pace.RestAfter(cpuTime: TimeSpan.FromSeconds(10), now: TimeSpan.FromSeconds(11)));
+
+    [Fact]
+    public void Costly_surveys_settle_at_their_share_of_a_core()
+    {
+        (TimeSpan cost, TimeSpan now) = (TimeSpan.FromMilliseconds(200), TimeSpan.Zero);
+        for (int survey = 0; survey < 1000; survey++)
+        {
+            now += cost;
+            now += _pace.RestAfter(cost, now);
+        }
+
+        Assert.InRange(1000 * cost / now, 0.0039, 0.0041);
+    }
+}
