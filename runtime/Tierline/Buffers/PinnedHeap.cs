@@ -10,8 +10,6 @@ namespace Tierline.Buffers;
 /// </summary>
 internal static class PinnedHeap
 {
-    private const long SmallestLargeObject = 85_000;
-
     // Asking takes a tenth of a second, so what was pinned at the last answer counts as pinned until a full collection.
     private static Answer _last = new([], -1);
 
@@ -30,7 +28,8 @@ internal static class PinnedHeap
 
         var first = new AddressRange(AddressOf(array), 1);
         int collections = GC.CollectionCount(GC.MaxGeneration);
-        if (bytes < SmallestLargeObject || (_last is var last && last.FullCollections == collections && last.IsPinned(first)))
+        if (bytes < ObjectHeaders.SmallestLargeObject
+            || (_last is var last && last.FullCollections == collections && last.IsPinned(first)))
         {
             return false;
         }

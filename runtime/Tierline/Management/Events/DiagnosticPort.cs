@@ -1,6 +1,7 @@
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using System.Text;
+using Tierline.Platform;
 
 namespace Tierline.Management.Events;
 
@@ -60,17 +61,14 @@ internal sealed class DiagnosticPort : IDisposable
     private static string? NameSocket()
     {
         const int LongestPath = 107, StartTimeAfterName = 19;
-        try
-        {
-            string stat = File.ReadAllText("/proc/self/stat");
-            string? started = stat[(stat.LastIndexOf(')') + 1)..].Trim().Split(' ').ElementAtOrDefault(StartTimeAfterName);
-            string path = Path.Join(Path.GetTempPath(), $"dotnet-diagnostic-{Environment.ProcessId}-{started}-socket");
-            return Encoding.UTF8.GetByteCount(path) <= LongestPath ? path : null;
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        if (PseudoFile.ReadText("/proc/self", "stat") is not { } stat)
         {
             return null;
         }
+
+        string? started = stat[(stat.LastIndexOf(')') + 1)..].Trim().Split(' ').ElementAtOrDefault(StartTimeAfterName);
+        string path = Path.Join(Path.GetTempPath(), $"dotnet-diagnostic-{Environment.ProcessId}-{started}-socket");
+        return Encoding.UTF8.GetByteCount(path) <= LongestPath ? path : null;
     }
 
     private static byte[] DescribeSession(long keywords)
