@@ -31,8 +31,13 @@ internal sealed class RegionListing
 
     public void Note(int eventId, GcRegion? listed)
     {
-        _hasStarted |= eventId == Start;
-        if (listed is { } region)
+        if (eventId == Start)
+        {
+            // The events may have been turned on in the middle of an earlier list.
+            _hasStarted = true;
+            _regions.Clear();
+        }
+        else if (listed is { } region)
         {
             // A collection lists them all when it begins, and again when it ends.
             if (_regions.ContainsKey(region.Used.Start))
