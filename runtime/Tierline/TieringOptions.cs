@@ -11,7 +11,7 @@ namespace Tierline;
 public sealed class TieringOptions
 {
     private readonly Func<string, string?> _environment;
-    private string? _policy, _tiers, _storageDirectory;
+    private string? _policy, _tiers, _storageDirectory, _memoryKinds;
     private TimeSpan? _coldAfter, _maxPause;
     private double? _tolerableSlowdown;
     private MemoryBudget? _fastBudget;
@@ -136,6 +136,20 @@ public sealed class TieringOptions
             string text => throw HeapSettings.StorageLimitSetting.Reject(text),
         };
         set => (_storageLimit, _isStorageLimitSet) = (value, true);
+    }
+
+    /// <summary>
+    /// Which of a process's memory <see cref="Tiered.ManageProcess"/> tiers: <c>all</c> (the default), or a list of
+    /// <c>managed</c> for the GC's heap and <c>native</c> for the memory of <c>malloc</c>. <c>TIERLINE_MEMORY_KINDS</c>.
+    /// </summary>
+    /// <remarks>
+    /// Native memory, tracked or found, goes to storage only where glibc's <c>madvise</c> can be patched to give zeros there.
+    /// <c>native-unchecked</c> lets it go regardless, for a process in which nothing counts on zeros after a discard.
+    /// </remarks>
+    public string MemoryKinds
+    {
+        get => _memoryKinds ?? Variable(HeapSettings.MemoryKindsSetting) ?? "all";
+        set => _memoryKinds = value;
     }
 
     /// <summary>Whether code or the environment has said anything of <see cref="MaxPause"/>.</summary>

@@ -12,7 +12,7 @@ internal sealed class RecordingOptions
     private static readonly Setting[] Passed =
     [
         HeapSettings.PolicySetting, HeapSettings.FastBudgetSetting, HeapSettings.SlowdownSetting, HeapSettings.TiersSetting,
-        HeapSettings.StorageDirectorySetting, HeapSettings.StorageLimitSetting,
+        HeapSettings.StorageDirectorySetting, HeapSettings.StorageLimitSetting, HeapSettings.MemoryKindsSetting,
     ];
 
     /// <param name="movesMemory">False to observe only.</param>

@@ -38,6 +38,10 @@ internal sealed record Option(
         new(HeapSettings.MaxPauseSetting, (from, to) => to.MaxPause = from.MaxPause, settings => $"{settings.MaxPause}"),
         Tiers,
         new(
+            HeapSettings.MemoryKindsSetting,
+            (from, to) => to.MemoryKinds = from.MemoryKinds,
+            settings => $"{settings.MemoryKinds}"),
+        new(
             HeapSettings.StorageLimitSetting,
             (from, to) => to.StorageLimit = from.StorageLimit,
             settings => settings.StorageLimit is { } bytes ? ByteSize.Format(bytes) : "none"),

@@ -37,7 +37,7 @@ internal sealed class HeapCore
         Pauser = services.Kernel is not null && settings.MaxPause > TimeSpan.Zero && Tiers.Storage is not null
             ? new Pauser(services.Kernel, services.Root, settings.MaxPause, () => Model.Now, () => Settings.TolerableSlowdown)
             : null;
-        Provisioner = new Provisioner(services.Kernel, services.Root, Tiers, services.ReadLimit, Pauser);
+        Provisioner = new Provisioner(services.Kernel, services.Root, Tiers, services.ReadLimit, Pauser, settings.MemoryKinds);
         (Faults, Snapshots) = (new HeapFaults(Model), SharedSnapshot.Of(this));
         Restorer = new Restorer(
             Model, Pauser, settings.Policy == PolicyCatalog.Default, settings.ColdAfter, settings.MaintenanceInterval);
@@ -282,7 +282,7 @@ internal sealed class HeapCore
                 IsReadByGc = backing is BorrowedBacking { IsReadByGc: true },
                 IsSweptByGc = backing is BorrowedBacking { Provenance.IsSweptByGc: true },
                 IsMappedFile = backing is FileBacking { IsWritable: false },
-                IsInherited = backing is BorrowedBacking { IsInherited: true },
+                IsInherited = backing is BorrowedBacking,
             };
             allocation.Tracked = new TrackedBuffer(allocation, region, hierarchy);
             hierarchy.UsesBasePages =

@@ -92,28 +92,29 @@ internal sealed class GcHeapSurvey
     }
 
     /// <summary>The stretches of the last survey. Each region's last goes on to the end of what it has reserved.</summary>
-    public IEnumerable<Stretch> Stretches()
-    {
-        foreach ((GcRegion region, List<HeapObject> objects, long walkedEnd) in Last.Regions)
-        {
-            long at = region.Used.Start;
-            foreach (HeapObject found in JoinReferences(objects))
-            {
-                // The runtime keeps its own static fields and handles in small arrays of the pinned heap.
-                bool isApart = found.HoldsReferences
-                    ? region.Generation == GcRegion.PinnedHeap || found.Range.Length >= FewReferenceBytes
-                    : found.Type != 0 && found.Range.Length >= Provisioner.MinTieredBytes;
-                if (isApart)
-                {
-                    yield return new Stretch(AddressRange.Between(at, found.Range.Start), StretchKind.Objects);
-                    yield return new Stretch(found.Range, found.HoldsReferences ? StretchKind.References : StretchKind.Array);
-                    at = found.Range.End;
-                }
-            }
+    public IEnumerable<Stretch> Stretches() => Last.Regions.SelectMany(walked => StretchesOf(walked)
+        .Select(each => each with { IsResetByGc = walked.Region.Generation == GcRegion.LargeObjectHeap }));
 
-            yield return new Stretch(
-                AddressRange.Between(at, walkedEnd < region.Used.End ? walkedEnd : region.ReservedEnd), StretchKind.Objects);
+    private static IEnumerable<Stretch> StretchesOf(WalkedRegion walked)
+    {
+        (GcRegion region, List<HeapObject> objects, long walkedEnd) = walked;
+        long at = region.Used.Start;
+        foreach (HeapObject found in JoinReferences(objects))
+        {
+            // The runtime keeps its own static fields and handles in small arrays of the pinned heap.
+            bool isApart = found.HoldsReferences
+                ? region.Generation == GcRegion.PinnedHeap || found.Range.Length >= FewReferenceBytes
+                : found.Type != 0 && found.Range.Length >= Provisioner.MinTieredBytes;
+            if (isApart)
+            {
+                yield return new Stretch(AddressRange.Between(at, found.Range.Start), StretchKind.Objects);
+                yield return new Stretch(found.Range, found.HoldsReferences ? StretchKind.References : StretchKind.Array);
+                at = found.Range.End;
+            }
         }
+
+        yield return new Stretch(
+            AddressRange.Between(at, walkedEnd < region.Used.End ? walkedEnd : region.ReservedEnd), StretchKind.Objects);
     }
 
     private static IEnumerable<HeapObject> JoinReferences(List<HeapObject> objects)

@@ -7,6 +7,7 @@ namespace Tierline.Management;
 internal static class Outcome
 {
     private const long WorthALine = 1 << 20;
+    private const string NotNamed = "MemoryKinds (TIERLINE_MEMORY_KINDS) does not name it";
 
     public static string Describe(TieringSnapshot heap, long mostSlowBytes, ProcessSurvey survey)
     {
@@ -23,7 +24,12 @@ internal static class Outcome
         lines.AddRange(Left(heap, survey).Where(left => left.Bytes >= WorthALine).GroupBy(left => left.Why, left => left.Bytes)
             .Select(group => (Why: group.Key, Bytes: group.Sum())).OrderByDescending(left => left.Bytes)
             .Select(left => $"left {ByteSize.Format(left.Bytes)}: {left.Why}"));
-        string?[] problems = [survey.GcProblem is { } gc ? $"the GC's heap is left, because {gc}" : null, heap.EngineProblem];
+        string?[] problems =
+        [
+            (survey.Kinds.HasManaged ? survey.GcProblem : NotNamed) is { } gc ? $"the GC's heap is left, because {gc}" : null,
+            survey.Kinds.HasNative ? null : $"native memory is left, because {NotNamed}",
+            heap.EngineProblem,
+        ];
         lines.AddRange(problems.OfType<string>());
         return string.Join('\n', lines);
     }

@@ -1,6 +1,7 @@
 using Tierline.Diagnostics;
 using Tierline.Engine;
 using Tierline.Platform;
+using Tierline.Settings;
 using Tierline.Tiers;
 
 namespace Tierline.Management;
@@ -26,13 +27,19 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
     /// <summary>Why the GC's heap is not tracked; null if it is.</summary>
     public string? GcProblem => _gc.Problem;
 
-    /// <summary>The size of the writable memory that is locked or kept from dumps.</summary>
+    /// <summary>The size of the memory that would be tracked if it were not locked, or kept from dumps or forks.</summary>
     public long GuardedBytes { get; private set; }
+
+    public MemoryKinds Kinds => heap.Settings.MemoryKinds;
 
     public void Update()
     {
         using var memory = new ProcessWords(kernel);
-        _gc.Update(memory);
+        if (Kinds.HasManaged)
+        {
+            _gc.Update(memory);
+        }
+
         if (MemoryMaps.Read(kernel) is not { } maps || kernel.Guarded.Read() is not { } guarded)
         {
             return;
@@ -40,13 +47,14 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
 
         List<AddressRange> usable = Stretch.Merge(maps.Entries.Where(IsUsable).Select(entry => entry.Range));
         List<AddressRange> barred = Stretch.Merge(
-            [.. new Stretch(new(0, long.MaxValue), default).Without(usable).Select(gap => gap.Range), .. guarded,
-                .. OtherTrackers.Of(heap)]);
+            [.. new Stretch(new(0, long.MaxValue), default).Without(usable).Select(gap => gap.Range), .. OtherTrackers.Of(heap)]);
+        List<Stretch> found =
+            [.. _gc.Stretches().Concat(Kinds.HasNative ? Native(memory, maps, usable) : []).SelectMany(each => each.Without(barred))];
+        List<AddressRange> inLargeHeap = [.. guarded.Of(isResetByGc: true)], elsewhere = [.. guarded.Of(isResetByGc: false)];
         List<Stretch> wanted =
-            [.. _gc.Stretches().Concat(Native(memory, maps, usable)).SelectMany(each => each.Without(barred))
-                .SelectMany(ByWindow)];
+            [.. found.SelectMany(each => each.Without(each.IsResetByGc ? inLargeHeap : elsewhere)).SelectMany(ByWindow)];
         wanted.Sort((one, other) => one.Range.Start.CompareTo(other.Range.Start));
-        GuardedBytes = guarded.Sum(range => range.Length);
+        GuardedBytes = found.Sum(each => each.Range.Length) - wanted.Sum(each => each.Range.Length);
         Drop(wanted);
         List<AddressRange> covered = Stretch.Merge(_tracked.Select(each => each.Stretch.Range));
         foreach (Stretch stretch in wanted.SelectMany(each => each.Without(covered))
@@ -69,9 +77,7 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
     // Memory that is on storage is a private mapping of a file without a name.
     private static bool IsUsable(MapEntry entry) => entry.IsPrivateData
         && (entry.IsAnonymous ? entry.Name is "" or "[heap]" || entry.Name.StartsWith("[anon:", StringComparison.Ordinal)
-            : entry.Name.EndsWith(" (deleted)", StringComparison.Ordinal)
-                && (entry.Name.Contains("/#", StringComparison.Ordinal)
-                    || entry.Name.Contains("/.tierline-", StringComparison.Ordinal)));
+            : SpillSpace.IsNameless(entry));
 
     private static IEnumerable<Stretch> ByWindow(Stretch stretch)
     {
@@ -113,7 +119,7 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
         {
             int index = Array.BinarySearch(starts, each.Stretch.Range.Start) is var found && found < 0 ? ~found - 1 : found;
             bool stays = !each.Allocation.IsClosed && index >= 0 && wanted[index].Range.Contains(each.Stretch.Range)
-                && (wanted[index].Kind, wanted[index].Witness) == (each.Stretch.Kind, each.Stretch.Witness);
+                && wanted[index] with { Range = each.Stretch.Range } == each.Stretch;
             if (!stays)
             {
                 each.Allocation.Close(Timeout.InfiniteTimeSpan);
@@ -132,6 +138,7 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
         var provenance = new Provenance(stretch.IsGcMemory, stretch.Witness)
         {
             Space = _space,
+            IsResetByGc = stretch.IsResetByGc,
             IsSweptByGc = stretch.Kind == StretchKind.Objects,
             IsIntact = stretch.Kind == StretchKind.MallocBlocks ? range => IsIntact(stretch, range) : null,
         };

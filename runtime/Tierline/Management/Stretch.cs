@@ -29,6 +29,9 @@ internal readonly record struct Stretch(AddressRange Range, StretchKind Kind, Wi
     /// <summary>How the names of native memory begin, by which the command tells it from the GC's.</summary>
     public const string NativePrefix = "native memory";
 
+    /// <summary>Whether it is in the large-object heap; see <see cref="GuardedRanges.Of"/>.</summary>
+    public bool IsResetByGc { get; init; }
+
     public bool IsGcMemory => Kind <= StretchKind.Objects;
 
     public string Name => Kind switch

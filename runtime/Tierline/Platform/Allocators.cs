@@ -3,15 +3,14 @@ using System.Runtime.InteropServices;
 
 namespace Tierline.Platform;
 
-/// <summary>Recognises memory whose owner is known to work the same when a private file mapping is behind it.</summary>
+/// <summary>Recognises the memory of the GC and of glibc's <c>malloc</c>.</summary>
 /// <remarks>
-/// <c>MADV_DONTNEED</c> on such a mapping shows the file's bytes, where jemalloc, tcmalloc and hand-made arenas count on zeros.
-/// The GC and glibc's <c>malloc</c> do not count on them.
+/// Each reaches the kernel only through libc, where <see cref="LibcHook"/> sees its discards. Of other owners that is not known.
 /// </remarks>
 internal static unsafe class Allocators
 {
-    public const string Unknown = "it is not known to come from the GC or from glibc's malloc, and other allocators may count on "
-        + "MADV_DONTNEED to zero it";
+    public const string Unknown = "it is not known to come from the GC or from glibc's malloc, and other allocators may discard "
+        + "it in ways that cannot be seen";
 
     /// <summary>The size and the alignment of the heaps that glibc's arenas for threads are made of.</summary>
     public const long ArenaHeapBytes = 64 << 20;
@@ -20,29 +19,36 @@ internal static unsafe class Allocators
 
     private static readonly byte[] Landmark = GC.AllocateArray<byte>(1, pinned: true);
 
-    private static readonly Lazy<bool> IsGlibcInUse = new(() =>
+    /// <summary>The handle of glibc; 0 where the C library is another.</summary>
+    public static nint Glibc { get; } =
         NativeLibrary.TryLoad("libc.so.6", out nint libc) && NativeLibrary.TryGetExport(libc, "gnu_get_libc_version", out _)
-        && NativeLibrary.TryGetExport(libc, "malloc", out nint own)
-        && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "malloc", out nint used) && own == used);
+            ? libc
+            : 0;
 
     /// <summary>False on musl, and where another <c>malloc</c> has been put in glibc's place.</summary>
-    public static bool UsesGlibc => IsGlibcInUse.Value;
+    public static bool UsesGlibc { get; } = Glibc != 0 && NativeLibrary.TryGetExport(Glibc, "malloc", out nint own)
+        && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "malloc", out nint used) && own == used;
 
     /// <summary>
-    /// What shows the memory to be still its allocator's, which may be nothing; null if that is not a known one.
+    /// Whose some memory is, and what shows it to be still that owner's, which may be nothing. Null if it is neither's.
     /// </summary>
-    public static Witness? Recognise(Kernel kernel, AddressRange block)
+    public static (bool IsGcMemory, Witness Witness)? Recognise(Kernel kernel, AddressRange block)
     {
         if (MemoryMaps.Read(kernel) is not { } maps)
         {
             return null;
         }
 
-        return ManagedHeap(maps).Contains(block) ? default(Witness)
-            : !UsesGlibc ? null
+        if (ManagedHeap(maps).Contains(block))
+        {
+            return (true, default);
+        }
+
+        Witness? witness = !UsesGlibc ? null
             : maps.At(block.Start).Name == "[heap]" ? default(Witness)
             : InArena(kernel, block) ?? InChunk(kernel, block, block.Start - HeaderBytes)
                 ?? InChunk(kernel, block, AddressRange.AlignDown(block.Start - HeaderBytes, Kernel.PageBytes));
+        return witness is null ? null : (false, witness.Value);
     }
 
     /// <summary>The used part of an arena's heap, if one begins at an address.</summary>
@@ -59,16 +65,24 @@ internal static unsafe class Allocators
     }
 
     /// <summary>The mapping of a chunk that has one of its own, if its header is at an address.</summary>
-    /// <remarks>The header is its distance from the start of that mapping, and its size.</remarks>
+    /// <remarks>
+    /// The header is its distance from the start of that mapping, and its size. From glibc 2.43 on, the size leaves out the last
+    /// two words of the mapping.
+    /// </remarks>
     public static (AddressRange Mapping, Witness Witness)? ChunkAt(ProcessWords memory, long header)
     {
         Span<long> chunk = [0, 0];
-        return memory.TryRead(header, chunk) && (chunk[1] & FlagBits) == IsMapped && chunk[0] is >= 0 and < MaxChunkBytes
-            && chunk[1] is > HeaderBytes and < MaxChunkBytes
-            && ((header - chunk[0]) | (header + chunk[1] - IsMapped)) % Kernel.PageBytes == 0
-                ? (AddressRange.Between(header - chunk[0], header + chunk[1] - IsMapped),
-                    new Witness(header + sizeof(long), chunk[1]))
-                : null;
+        if (!memory.TryRead(header, chunk) || (chunk[1] & FlagBits) != IsMapped || chunk[0] is < 0 or >= MaxChunkBytes
+            || chunk[1] is <= HeaderBytes or >= MaxChunkBytes)
+        {
+            return null;
+        }
+
+        var stated = AddressRange.Between(header - chunk[0], header + chunk[1] - IsMapped);
+        AddressRange mapping = stated.Outward(Kernel.PageBytes);
+        return stated.Start == mapping.Start && mapping.End - stated.End is 0 or HeaderBytes
+            ? (mapping, new Witness(header + sizeof(long), chunk[1]))
+            : null;
     }
 
     /// <summary>
@@ -77,7 +91,7 @@ internal static unsafe class Allocators
     public static AddressRange ManagedHeap(MemoryMaps maps)
     {
         long start = (long)Unsafe.AsPointer(ref Landmark[0]), end = start;
-        long reserved = GC.GetConfigurationVariables().GetValueOrDefault("GCRegionRange") as long? ?? 0;
+        long reserved = RegionRangeBytes(GC.GetConfigurationVariables());
         foreach (MapEntry entry in maps.Overlapping(new AddressRange(start, reserved))
             .TakeWhile(entry => entry.Range.Start <= end))
         {
@@ -91,6 +105,13 @@ internal static unsafe class Allocators
 
         return default;
     }
+
+    /// <summary>How many addresses the GC has reserved for regions; before .NET 10, which says so, the least that it would.</summary>
+    public static long RegionRangeBytes(IReadOnlyDictionary<string, object> settings) =>
+        settings.GetValueOrDefault("GCRegionRange") as long?
+        ?? (settings.GetValueOrDefault("GCName") is not (null or "") ? 0
+            : settings.GetValueOrDefault("GCHeapHardLimit") is long limit and > 0 ? 2 * limit
+            : 256L << 30);
 
     private static Witness? InArena(Kernel kernel, AddressRange block)
     {

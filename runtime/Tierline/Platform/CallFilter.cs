@@ -31,7 +31,10 @@ internal sealed unsafe class CallFilter(Kernel kernel)
         new("ptrace", 101, 117), new("prctl", 157, 167), new("waitid", 247, 95), new("wait4", 61, 260), new("tgkill", 234, 131),
         new("timer_create", 222, 107), new("timer_settime", 223, 110), new("getdents64", 217, 61), new("fstat", 5, 80),
         new("getppid", 110, 173), new("sched_yield", 24, 124), new("clock_gettime", 228, 113), new("rt_sigaction", 13, 134),
-        new("mremap", 25, 216, nameof(Kernel.MoveMapping)), new("ioctl", 16, 29, nameof(Kernel.DisableCopyOnWrite)),
+        new("msync", 26, 227, nameof(Kernel.WriteBack), nameof(Kernel.IsMapped)),
+        new("madvise", 28, 233, [nameof(Kernel.DiscardPages), nameof(Kernel.AskHook), .. Enum.GetNames<Advice>()]),
+        new("mremap", 25, 216, nameof(Kernel.MoveMapping), nameof(Kernel.AskHook)),
+        new("ioctl", 16, 29, nameof(Kernel.DisableCopyOnWrite)),
         new("pwrite64", 18, 68, nameof(Kernel.WriteAt)), new("getsockopt", 55, 209, nameof(Kernel.QuerySocketTimeout)),
     ];
 
@@ -39,8 +42,6 @@ internal sealed unsafe class CallFilter(Kernel kernel)
     private static readonly CallName[] Common =
     [
         .. Rare,
-        new("madvise", 28, 233, [nameof(Kernel.DiscardPages), .. Enum.GetNames<Advice>()]),
-        new("msync", 26, 227, nameof(Kernel.WriteBack), nameof(Kernel.IsMapped)),
         new("fallocate", 285, 47, nameof(Kernel.ReserveSpace), nameof(Kernel.PunchHole), nameof(Kernel.DiscardFileRange)),
         new("fadvise64", 221, 223, nameof(Kernel.DropCache)), new("fdatasync", 75, 83, nameof(Kernel.Flush)),
         new("statfs", 137, 43, nameof(Kernel.DescribeFileSystem)), new(Usage, 98, 165, Usage),

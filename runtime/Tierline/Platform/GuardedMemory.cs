@@ -3,31 +3,48 @@ using System.Diagnostics;
 namespace Tierline.Platform;
 
 /// <summary>
-/// The memory that its owner has locked or kept out of dumps, which may hold secrets and must not reach a file.
+/// One reading of the memory that its owner has locked, or kept from dumps or forks. That may hold secrets, and a new mapping
+/// would not have those flags, so it stays where it is.
 /// </summary>
+/// <param name="Mappings">In order of address.</param>
+/// <param name="ReadAt">A time by the hook's clock before the reading began; 0 if there was no hook.</param>
+internal sealed record GuardedRanges(Mapping[] Mappings, long ReadAt)
+{
+    /// <param name="isResetByGc">
+    /// Whether the question is about the large-object heap. Short of memory, the GC marks the gaps there as not to be dumped,
+    /// and leaves that mark on the objects that fill them later.
+    /// </param>
+    public IEnumerable<AddressRange> Of(bool isResetByGc) =>
+        Mappings.Where(each => !isResetByGc || each.Guards != Guards.NotDumped).Select(each => each.Range);
+}
+
+/// <summary>Keeps the last <see cref="GuardedRanges"/>, since reading smaps walks the page tables.</summary>
 internal sealed class GuardedMemory(Kernel kernel)
 {
-    // Reading smaps walks the page tables, so a reading stands for this many times as long as it took.
+    // A reading stands for this many times as long as it took.
     private const int ReadingStands = 20;
 
-    private List<AddressRange>? _ranges;
+    private GuardedRanges? _last;
+    private LibcHook? _hook;
     private long _validUntil;
 
     /// <summary>Null if the kernel will not say.</summary>
-    public List<AddressRange>? Read()
+    /// <param name="hook">The hook, if there is one.</param>
+    /// <param name="range">What the reading must be up to date for, as far as the hook can tell.</param>
+    public GuardedRanges? Read(LibcHook? hook = null, AddressRange range = default)
     {
         long start = Stopwatch.GetTimestamp();
-        if (start >= Volatile.Read(ref _validUntil))
+        if (_last is { } last && start < Volatile.Read(ref _validUntil) && !(hook?.LastAdvised(range) > last.ReadAt))
         {
-            using var smaps = new Smaps(kernel);
-            _ranges = smaps.ReadBelow(long.MaxValue) != Errno.None ? null
-                : [.. smaps.Overlapping(new(0, long.MaxValue)).ToArray().Where(each => each.IsGuarded)
-                    .Select(each => each.Range)];
-            Volatile.Write(ref _validUntil, start + ((Stopwatch.GetTimestamp() - start) * ReadingStands));
+            return last;
         }
 
-        return _ranges;
+        long clock = (_hook = hook ?? _hook)?.Clock ?? 0;
+        using var smaps = new Smaps(kernel);
+        GuardedRanges? fresh = _last = smaps.ReadBelow(long.MaxValue) != Errno.None
+            ? null
+            : new([.. smaps.Overlapping(new(0, long.MaxValue)).ToArray().Where(each => each.Guards != Guards.None)], clock);
+        Volatile.Write(ref _validUntil, start + ((Stopwatch.GetTimestamp() - start) * ReadingStands));
+        return fresh;
     }
-
-    public bool MayOverlap(AddressRange range) => Read()?.Exists(guarded => !guarded.Intersect(range).IsEmpty) != false;
 }

@@ -1,30 +1,23 @@
-using System.Runtime.InteropServices;
-
 namespace Tierline.Platform;
 
 /// <summary>The machine code of <c>Helper/helper.c</c> in a mapping of its own, followed by memory for it to work in.</summary>
 /// <remarks>That memory is never the C library's or the GC's, since a pause may be moving those.</remarks>
 internal sealed unsafe class HelperCode : IDisposable
 {
-    private static readonly Lazy<byte[]> Bytes = new(() =>
-    {
-        string name = RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? "arm64.bin" : "x64.bin";
-        using Stream stream = typeof(HelperCode).Assembly.GetManifestResourceStream(name)!;
-        byte[] bytes = new byte[stream.Length];
-        stream.ReadExactly(bytes);
-        return bytes;
-    });
+    private static byte[]? _bytes;
 
     private readonly Kernel _kernel;
     private readonly AddressRange _mapping;
 
     private HelperCode(Kernel kernel, AddressRange mapping) => (_kernel, _mapping) = (kernel, mapping);
 
+    public static byte[] Bytes => _bytes ??= ReadBytes();
+
     public long Entry => _mapping.Start;
 
     public AddressRange Workspace => AddressRange.Between(_mapping.Start + CodeBytes, _mapping.End);
 
-    private static long CodeBytes => AddressRange.AlignUp(Bytes.Value.Length, Kernel.PageBytes);
+    private static long CodeBytes => AddressRange.AlignUp(Bytes.Length, Kernel.PageBytes);
 
     public static Errno Load(Kernel kernel, long workspaceBytes, out HelperCode? code)
     {
@@ -36,7 +29,7 @@ internal sealed unsafe class HelperCode : IDisposable
             return error;
         }
 
-        Bytes.Value.CopyTo(new Span<byte>((void*)mapping.Start, (int)CodeBytes));
+        Bytes.CopyTo(new Span<byte>((void*)mapping.Start, (int)CodeBytes));
         if ((error = kernel.MakeExecutable(mapping with { Length = CodeBytes })) == Errno.None)
         {
             code = new HelperCode(kernel, mapping);
@@ -50,4 +43,12 @@ internal sealed unsafe class HelperCode : IDisposable
     }
 
     public void Dispose() => _kernel.Unmap(_mapping);
+
+    private static byte[] ReadBytes()
+    {
+        using Stream stream = typeof(HelperCode).Assembly.GetManifestResourceStream(Kernel.IsArm64 ? "arm64.bin" : "x64.bin")!;
+        byte[] bytes = new byte[stream.Length];
+        stream.ReadExactly(bytes);
+        return bytes;
+    }
 }

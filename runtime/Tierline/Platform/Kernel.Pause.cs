@@ -1,4 +1,14 @@
+using System.Runtime.InteropServices;
+
 namespace Tierline.Platform;
+
+/// <summary>The functions of libc through which <see cref="LibcHook"/> can be asked where it is.</summary>
+internal enum HookedCall
+{
+    Madvise,
+    Mremap,
+    Syscall,
+}
 
 internal sealed unsafe partial class Kernel
 {
@@ -24,6 +34,26 @@ internal sealed unsafe partial class Kernel
 
     /// <summary>Has a child that shares no memory make some system calls, and returns when it has gone.</summary>
     public Errno RunTrial(long entry, long* trial) => Enter(Begin(), entry, null, trial);
+
+    /// <summary>
+    /// Makes a call that the kernel refuses and the hook answers with its address, of which <c>madvise</c> returns the low half.
+    /// The function is found as a library that links to it would find it. Returns -1 if no hook answers.
+    /// </summary>
+    public long AskHook(HookedCall function)
+    {
+        const long Probe = 0x5449_4501;
+        string name = function switch { HookedCall.Madvise => "madvise", HookedCall.Mremap => "mremap", _ => "syscall" };
+        long answer = -1;
+        SystemCall call = Begin();
+        while (NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), name, out nint address) && call.IsDue())
+        {
+            var enter = (delegate* unmanaged<long, long, long, long, long>)address;
+            answer = function == HookedCall.Syscall ? enter(IsArm64 ? 233 : 28, 0, 0, Probe) : enter(0, 0, Probe, 0);
+            call.Ended(Errno.None);
+        }
+
+        return function == HookedCall.Madvise ? (int)answer : answer;
+    }
 
     /// <summary>A socket's timeout for sending or receiving; zero if it has none.</summary>
     public Errno QuerySocketTimeout(int descriptor, bool sending, out TimeSpan timeout)

@@ -3,32 +3,50 @@ using Microsoft.Win32.SafeHandles;
 
 namespace Tierline.Platform;
 
-/// <summary>What one run of the helper may do.</summary>
-/// <param name="MaxPause">The longest that it may hold a thread.</param>
+/// <summary>How a heap's pauses are made.</summary>
+/// <param name="MaxPause">The longest that the helper may hold a thread.</param>
 /// <param name="NamesTracer">Whether Yama must be told to allow it.</param>
-/// <param name="File">The storage file that the ranges may be mapping already.</param>
-/// <param name="MaxChangedPages">The pages of a range that may be copied in the pause because they differ from the file.</param>
-internal readonly record struct PauseTerms(
-    TimeSpan MaxPause, bool NamesTracer, FileIdentity File = default, int MaxChangedPages = 0);
+internal readonly record struct PauseTerms(TimeSpan MaxPause, bool NamesTracer)
+{
+    // The rest of MaxPause is for the kernel to end the helper and wake the threads.
+    private const double LimitShare = 0.7;
 
-/// <summary>Runs the helper, which stops the other threads and replaces mappings. See <c>Helper/helper.c</c>.</summary>
+    public long LimitNs => Math.Max(1, (long)(MaxPause.TotalNanoseconds * LimitShare));
+}
+
+/// <summary>What one run of the helper is for.</summary>
+/// <param name="Task">What it does to each range.</param>
+/// <param name="File">The storage file that the ranges may be mapping already.</param>
+internal readonly record struct PauseJob(PauseTask Task, FileIdentity File = default)
+{
+    /// <summary>The pages of a range that may be copied in the pause because they differ from the file.</summary>
+    public int MaxChangedPages { get; init; }
+
+    /// <summary>Whether the replacements are private mappings of the file.</summary>
+    public bool IsPrivate { get; init; }
+
+    /// <summary>The hook that covers the ranges, if any.</summary>
+    public LibcHook? Hook { get; init; }
+
+    /// <summary>When, by the hook's clock, the ranges were found to have no flags that a replacement would lose.</summary>
+    public long FlagsReadAt { get; init; }
+}
+
+/// <summary>Runs the helper, which stops the other threads and does its job. See <c>Helper/pause.h</c>.</summary>
 internal static unsafe class PauseHelper
 {
     public const int MaxRemaps = 64, MaxThreads = 32_768;
 
-    // The rest of MaxPause is for the kernel to kill the helper and wake the threads.
-    private const double LimitShare = 0.7;
-
     // With the range in hand and the helper's exit, this makes a pause of under a millisecond.
     private const long TargetNs = 650_000;
 
-    private const int RulesAt = 256, RemapsAt = 1024, ThreadsAt = 8192, StackBytes = 128 << 10;
+    private const int RulesAt = 256, RemapsAt = 1024, ThreadsAt = 12_288, ThreadBytes = 24, StackBytes = 128 << 10;
 
     /// <summary>Sets the state of each range that it got to. With none, it only tries whether ptrace is allowed.</summary>
-    public static PauseResult Run(Kernel kernel, PauseTerms terms, Span<Remap> remaps)
+    public static PauseResult Run(Kernel kernel, PauseTerms terms, PauseJob job, Span<Remap> remaps)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(remaps.Length, MaxRemaps);
-        Errno error = HelperCode.Load(kernel, ThreadsAt + (MaxThreads * sizeof(int)) + StackBytes, out HelperCode? loaded);
+        Errno error = HelperCode.Load(kernel, ThreadsAt + (MaxThreads * ThreadBytes) + StackBytes, out HelperCode? loaded);
         using HelperCode? code = loaded;
         if (code is null)
         {
@@ -49,17 +67,21 @@ internal static unsafe class PauseHelper
         var request = (PauseRequest*)start;
         *request = new PauseRequest
         {
-            LimitNs = Math.Max(1, (long)(terms.MaxPause.TotalNanoseconds * LimitShare)),
+            Task = job.Task,
+            LimitNs = terms.LimitNs,
             TargetNs = TargetNs,
-            MaxChangedPages = terms.MaxChangedPages,
+            MaxChangedPages = job.MaxChangedPages,
+            IsPrivate = job.IsPrivate ? 1 : 0,
             NamesTracer = terms.NamesTracer ? 1 : 0,
             HasAvx2 = Avx2.IsSupported ? 1 : 0,
             Tasks = tasks.DangerousGetHandle(),
             Maps = maps.DangerousGetHandle(),
             PageMap = pageMap?.DangerousGetHandle() ?? -1,
-            File = terms.File,
+            File = job.File,
             PageBytes = Kernel.PageBytes,
             DeviceRules = start + RulesAt,
+            Hook = job.Hook?.Address ?? 0,
+            FlagsReadAt = job.FlagsReadAt,
             Remaps = start + RemapsAt,
             Count = remaps.Length,
             Threads = start + ThreadsAt,

@@ -2,6 +2,18 @@ using System.Runtime.InteropServices;
 
 namespace Tierline.Platform;
 
+/// <summary>What the helper does once the threads have stopped. See <c>Helper/pause.h</c>.</summary>
+internal enum PauseTask : long
+{
+    Replace,
+
+    /// <summary>Finds which pages of some places in a file the process can see.</summary>
+    Look,
+
+    /// <summary>Puts <see cref="LibcHook"/> in place.</summary>
+    Patch,
+}
+
 internal enum PauseOutcome : long
 {
     /// <summary>The helper ran out of time, met a fault, or was killed by someone else.</summary>
@@ -21,10 +33,11 @@ internal enum PauseOutcome : long
 [StructLayout(LayoutKind.Sequential, Size = 256)]
 internal struct PauseRequest
 {
-    public long LimitNs, TargetNs, MaxChangedPages, NamesTracer, HasAvx2;
+    public PauseTask Task;
+    public long LimitNs, TargetNs, MaxChangedPages, IsPrivate, NamesTracer, HasAvx2;
     public long Tasks, Maps, PageMap;
     public FileIdentity File;
-    public long PageBytes, DeviceRules, Remaps, Count, Threads, MaxThreads, Stack;
+    public long PageBytes, DeviceRules, Hook, FlagsReadAt, Remaps, Count, Threads, MaxThreads, Stack;
     public PauseOutcome Outcome;
     public long Error, SeizedAtNs, HeldAtNs, EndedAtNs, Seized;
 }

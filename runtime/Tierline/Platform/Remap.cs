@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Tierline.Platform;
@@ -10,7 +11,7 @@ internal enum RemapState : long
     /// <summary>It is left as it was: it was being written, or was not asked for.</summary>
     Skipped,
 
-    /// <summary>The range is no longer its owner's private memory.</summary>
+    /// <summary>The range is no longer its owner's plain private memory, or its place is mapped at another address.</summary>
     Gone,
 
     /// <summary>The helper was killed around its <c>mremap</c>, which may or may not have happened.</summary>
@@ -23,6 +24,19 @@ internal static class RemapStates
 {
     public static bool HasPending(this Span<RemapState> states) =>
         MemoryMarshal.Cast<RemapState, long>(states).Contains((long)RemapState.Pending);
+
+    public static bool HasPending(this Span<Remap> remaps)
+    {
+        foreach (ref readonly Remap remap in remaps)
+        {
+            if (remap.State == RemapState.Pending)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 }
 
 /// <summary>A word that has this value for as long as some memory belongs to one allocation. The default is no word.</summary>
@@ -31,8 +45,8 @@ internal readonly record struct Witness(long Address, long Value);
 /// <summary>A file as <c>/proc/self/maps</c> names it, which on an overlay is not as <c>stat</c> does.</summary>
 internal readonly record struct FileIdentity(long Device, long Inode);
 
-/// <summary>One range, of a granule at most, whose mapping a pause is to replace. See <c>Helper/request.h</c>.</summary>
-[StructLayout(LayoutKind.Sequential, Size = 80)]
+/// <summary>One range, of a granule at most, that a pause is to act on. See <c>Helper/request.h</c>.</summary>
+[StructLayout(LayoutKind.Sequential)]
 internal struct Remap
 {
     public AddressRange Target;
@@ -49,4 +63,19 @@ internal struct Remap
     public Witness Witness;
 
     public RemapState State;
+
+    private readonly long _covered, _isFiled;
+    private readonly PageBits _shown;
+
+    /// <summary>After a look, whether any of the target is mapped from its place.</summary>
+    public readonly bool IsFiled => _isFiled != 0;
+
+    /// <summary>After a look, whether the bytes of one of the target's pages come from the file.</summary>
+    public readonly bool Shows(int page) => (_shown[page / 64] >> (page % 64) & 1) != 0;
+
+    [InlineArray(8)]
+    private struct PageBits
+    {
+        private long _first;
+    }
 }

@@ -2,6 +2,17 @@ using System.Buffers.Text;
 
 namespace Tierline.Platform;
 
+/// <summary>What a mapping has been given that another in its place would not have.</summary>
+[Flags]
+internal enum Guards
+{
+    None = 0,
+    NotDumped = 1,
+
+    /// <summary>Locked, kept from a child of <c>fork</c> or wiped for it, or served by userfaultfd.</summary>
+    Others = 2,
+}
+
 /// <summary>One entry of <c>/proc/self/smaps</c>.</summary>
 internal record struct Mapping(AddressRange Range)
 {
@@ -13,10 +24,8 @@ internal record struct Mapping(AddressRange Range)
 
     public long HugeBytes { get; set; }
 
-    /// <summary>
-    /// Whether it is writable, and its owner has locked it or kept it from dumps, forks or the kernel's paging.
-    /// </summary>
-    public bool IsGuarded { get; set; }
+    /// <summary>What its owner has asked for, if it is writable.</summary>
+    public Guards Guards { get; set; }
 }
 
 /// <summary>Turns smaps text, fed in pieces of any size, into mappings. It allocates nothing.</summary>
@@ -62,7 +71,7 @@ internal sealed class SmapsParser
             // The last line of an entry. One that was cut short would read as idle, so it is never reported.
             if (!_current.Range.IsEmpty)
             {
-                mappings.Add(_current with { IsGuarded = IsGuarded(line) });
+                mappings.Add(_current with { Guards = ParseGuards(line) });
             }
 
             _current = new Mapping(_current.Range with { Length = 0 });
@@ -76,10 +85,14 @@ internal sealed class SmapsParser
         }
     }
 
-    // Locked, not to be dumped, wiped at a fork, or served by userfaultfd.
-    private static bool IsGuarded(ReadOnlySpan<byte> flags) => flags.IndexOf(" wr"u8) >= 0
-        && (flags.IndexOf(" lo"u8) & flags.IndexOf(" dd"u8) & flags.IndexOf(" wf"u8) & flags.IndexOf(" um"u8)
+    private static Guards ParseGuards(ReadOnlySpan<byte> flags)
+    {
+        bool hasOthers = (flags.IndexOf(" lo"u8) & flags.IndexOf(" dc"u8) & flags.IndexOf(" wf"u8) & flags.IndexOf(" um"u8)
             & flags.IndexOf(" uw"u8)) >= 0;
+        return flags.IndexOf(" wr"u8) < 0
+            ? Guards.None
+            : (flags.IndexOf(" dd"u8) >= 0 ? Guards.NotDumped : Guards.None) | (hasOthers ? Guards.Others : Guards.None);
+    }
 
     private static bool TryParseHeading(ReadOnlySpan<byte> line, out AddressRange range)
     {

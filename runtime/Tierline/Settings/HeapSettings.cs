@@ -11,7 +11,8 @@ internal sealed record HeapSettings(
     TierSelection Tiers,
     string? StorageDirectory,
     TimeSpan MaxPause,
-    long? StorageLimit)
+    long? StorageLimit,
+    MemoryKinds MemoryKinds)
 {
     public static readonly Setting PolicySetting =
         new(nameof(Policy), "TIERLINE_POLICY", $"one of: {string.Join(", ", PolicyCatalog.Names)}");
@@ -29,6 +30,8 @@ internal sealed record HeapSettings(
         new(nameof(MaxPause), "TIERLINE_MAX_PAUSE", "0 for never, or a time up to 1m with its unit, such as 5ms or 20ms");
 
     public static readonly Setting TiersSetting = new(nameof(Tiers), "TIERLINE_TIERS", TierSelection.Accepted);
+
+    public static readonly Setting MemoryKindsSetting = new(nameof(MemoryKinds), "TIERLINE_MEMORY_KINDS", MemoryKinds.Accepted);
 
     public static readonly Setting StorageLimitSetting =
         new(nameof(StorageLimit), "TIERLINE_STORAGE_LIMIT", "a size such as 20GiB, 20g or 20GB, or 'none'");
@@ -62,5 +65,6 @@ internal sealed record HeapSettings(
             ? throw StorageDirectorySetting.Reject(path)
             : options.StorageDirectory,
         IsValidMaxPause(options.MaxPause) ? options.MaxPause : throw MaxPauseSetting.Reject(options.MaxPause),
-        options.StorageLimit < 0 ? throw StorageLimitSetting.Reject(options.StorageLimit) : options.StorageLimit);
+        options.StorageLimit < 0 ? throw StorageLimitSetting.Reject(options.StorageLimit) : options.StorageLimit,
+        MemoryKinds.Parse(options.MemoryKinds) ?? throw MemoryKindsSetting.Reject(options.MemoryKinds));
 }

@@ -20,9 +20,7 @@ internal sealed class TierSelection
 
     public static TierSelection? Parse(string text)
     {
-        string[] words = text.Length > MaxLength
-            ? []
-            : text.ToUpperInvariant().Split([',', ';', '+', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
+        string[] words = text.Length > MaxLength ? [] : Words(text);
         var selection = new TierSelection { _isAuto = words is ["AUTO"] };
         if (words is ["AUTO"] or ["NONE"])
         {
@@ -55,6 +53,10 @@ internal sealed class TierSelection
 
         return selection.NamesAny && !(needsNodes && selection._nodes.Count == 0) ? selection : null;
     }
+
+    /// <summary>The words of a list in upper case, however they are separated.</summary>
+    public static string[] Words(string text) =>
+        text.ToUpperInvariant().Split([',', ';', '+', ' ', '\t', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries);
 
     public bool Names(TierKind kind) => _named.Contains(kind);
 

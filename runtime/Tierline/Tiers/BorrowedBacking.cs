@@ -29,9 +29,6 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
 
     public Provenance? Provenance { get; init; }
 
-    /// <summary>Whether a child of <c>fork</c> has to find it there.</summary>
-    public bool IsInherited { get; init; }
-
     /// <summary>Set once the engine may have changed the range's settings.</summary>
     public TierHierarchy? Hierarchy { get; set; }
 
@@ -68,7 +65,7 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
 
         Hierarchy.Reset(Range);
         (Hierarchy.Storage as IDisposable)?.Dispose();
-        kernel?.Advise(AddressRange.Between(Range.Start, Fence.End), IsInherited ? Advice.Normal : Advice.DoFork);
+        kernel?.Advise(AddressRange.Between(Range.Start, Fence.End), Advice.Normal);
     }
 
     private static AddressRange Interior(AddressRange contents)

@@ -57,7 +57,7 @@ internal sealed partial class FileBacking
 
         if (states.HasPending() && writeBack(granules))
         {
-            remapper.ToFile(granules, Kind, states);
+            remapper.ToFile(granules, states, new PauseJob(PauseTask.Replace));
         }
 
         index = 0;
@@ -77,7 +77,8 @@ internal sealed partial class FileBacking
             states[index++] = HasDetached(granule) ? RemapState.Pending : RemapState.Skipped;
         }
 
-        (_remapper ??= new Remapper(_kernel, pauser, _file, Range.Start)).ToAnonymous(granules, states);
+        (_remapper ??= new Remapper(_kernel, pauser, _file, Range.Start))
+            .ToAnonymous(granules, states, new PauseJob(PauseTask.Replace));
         return !states.HasPending();
     }
 

@@ -49,10 +49,10 @@ internal sealed class PauseConditions(Kernel kernel, string root)
     {
         if (now >= _tryAt)
         {
-            PauseResult result = PauseHelper.Run(kernel, new PauseTerms(TrialLimit, NamesTracer), []);
+            PauseResult result = PauseHelper.Run(kernel, new PauseTerms(TrialLimit, NamesTracer), default, []);
             if (result.Outcome == PauseOutcome.NoTrace && !NamesTracer)
             {
-                result = PauseHelper.Run(kernel, new PauseTerms(TrialLimit, NamesTracer: true), []);
+                result = PauseHelper.Run(kernel, new PauseTerms(TrialLimit, NamesTracer: true), default, []);
                 NamesTracer = result.Outcome == PauseOutcome.Completed;
             }
 

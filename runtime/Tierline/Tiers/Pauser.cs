@@ -32,6 +32,8 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
     /// <summary>Why the last pause was refused, or the last few ran out of time; null if neither is so.</summary>
     public string? Failure => _allowance.Abandoned >= (_wasRefused ? 1 : AbandonedToReport) ? LastFailure : null;
 
+    public PauseTerms Terms => new(maxPause, _conditions.NamesTracer);
+
     public bool IsBackingOff => _allowance.IsBackingOff(now());
 
     /// <summary>Why there can be no pause at present; null if there can. It reads several files of /proc.</summary>
@@ -42,6 +44,9 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
             return slowdown() == 0 ? "TolerableSlowdown is 0, which leaves no time for one" : _conditions.FindObstacle(now());
         }
     }
+
+    /// <summary>Whether one may be tried at once, whatever the slowdown has left.</summary>
+    public bool IsPossible() => !IsBackingOff && FindObstacle() is null;
 
     /// <summary>How long the engine is to hold back work that needs a pause. The application's own calls do not ask.</summary>
     public TimeSpan Wait()
@@ -61,12 +66,12 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
         }
     }
 
-    /// <summary>Replaces mappings in as many pauses as that takes. Those that it has to give up stay pending.</summary>
-    public void Run(Span<Remap> remaps, FileIdentity file, int maxChangedPages)
+    /// <summary>Does a job in as many pauses as that takes. The ranges that it has to give up stay pending.</summary>
+    public void Run(PauseJob job, Span<Remap> remaps)
     {
-        for (int looks = 0; looks < LooksForAGap && HasPending(remaps) && !IsBackingOff;)
+        for (int looks = 0; looks < LooksForAGap && remaps.HasPending() && !IsBackingOff;)
         {
-            if (TryPause(remaps, new PauseTerms(maxPause, _conditions.NamesTracer, file, maxChangedPages)) is not { } result)
+            if (TryPause(job, remaps) is not { } result)
             {
                 Thread.Sleep(++looks < LooksForAGap ? TimedWaits.Poll : TimeSpan.Zero);
                 continue;
@@ -78,25 +83,12 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
             }
 
             // A thread that has not yet run since the last pause would wait through both.
-            Thread.Sleep(HasPending(remaps) ? 1 + (int)(2 * result.Held.TotalMilliseconds) : 0);
+            Thread.Sleep(remaps.HasPending() ? 1 + (int)(2 * result.Held.TotalMilliseconds) : 0);
         }
-    }
-
-    private static bool HasPending(ReadOnlySpan<Remap> remaps)
-    {
-        foreach (ref readonly Remap remap in remaps)
-        {
-            if (remap.State == RemapState.Pending)
-            {
-                return true;
-            }
-        }
-
-        return false;
     }
 
     // Null while a timeout must be left to expire.
-    private PauseResult? TryPause(Span<Remap> remaps, PauseTerms terms)
+    private PauseResult? TryPause(PauseJob job, Span<Remap> remaps)
     {
         lock (Gate)
         {
@@ -105,7 +97,7 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
                 return null;
             }
 
-            PauseResult result = PauseHelper.Run(kernel, terms, remaps);
+            PauseResult result = PauseHelper.Run(kernel, Terms, job, remaps);
             if (result.Problem is { } problem)
             {
                 (LastFailure, _wasRefused) = (problem, result.Outcome != PauseOutcome.Killed);

@@ -1,6 +1,7 @@
 using Microsoft.Win32.SafeHandles;
 using Tierline.Blocks;
 using Tierline.Platform;
+using Tierline.Settings;
 
 namespace Tierline.Tiers;
 
@@ -12,7 +13,8 @@ namespace Tierline.Tiers;
 internal readonly record struct Placement(Backing Backing, TierHierarchy? Hierarchy, string? Note, bool IsTracked = false);
 
 /// <summary>Chooses the memory behind each new buffer, and the tiers that such memory can use.</summary>
-internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Func<MemoryReading> readLimit, Pauser? pauser)
+internal sealed class Provisioner(
+    Kernel? kernel, string root, TierSet tiers, Func<MemoryReading> readLimit, Pauser? pauser, MemoryKinds kinds)
 {
     /// <summary>A smaller buffer has too little to give to be worth a mapping and a file.</summary>
     public const long MinTieredBytes = 2 * Granule.LiveBytes;
@@ -59,7 +61,7 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             && FitsLimit(maxBytes) && pauser.FindObstacle() is null)
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
-            memory.Remap = new RemapMover(kernel, pauser, tiers.Storage, memory, new Provenance(IsGcMemory: false));
+            memory.Remap = new RemapMover(kernel, pauser, tiers.Storage, memory, Provenance.Buffer);
             return new Placement(
                 memory, new TierHierarchy(kernel, memory, [.. NumaMovers(memory), memory.Remap]), null, IsTracked: true);
         }
@@ -124,7 +126,6 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
         var memory = new BorrowedBacking(kernel, contents)
         {
             IsReadByGc = holdsReferences,
-            IsInherited = provenance is not { IsGcMemory: true } || pauser is not null,
             Provenance = provenance,
         };
         if (kernel is null || (contents.Length < MinTieredBytes && provenance?.Space is null) || alwaysFast)
@@ -183,13 +184,14 @@ internal sealed class Provisioner(Kernel? kernel, string root, TierSet tiers, Fu
             return tiers.ProblemOf(TierKind.Storage) ?? $"storage takes tracked memory only in a pause, but {Pauser.NotAskedFor}";
         }
 
-        if ((memory.Provenance ?? (Allocators.Recognise(kernel, contents) is { } witness ? new(false, witness) : null))
-            is not { } known)
+        Provenance? known = memory.Provenance
+            ?? (Allocators.Recognise(kernel, contents) is var (isGcMemory, witness) ? new(isGcMemory, witness) : null);
+        if (known is null)
         {
             return $"it cannot go to storage, because {Allocators.Unknown}";
         }
 
-        movers.Add(new RemapMover(kernel, pauser, storage, memory, known));
+        movers.Add(new RemapMover(kernel, pauser, storage, memory, known with { IsUnchecked = kinds.IsUnchecked }));
         return null;
     }
 

@@ -1,3 +1,4 @@
+using System.Text;
 using Microsoft.Win32.SafeHandles;
 using Tierline.Blocks;
 using Tierline.Platform;
@@ -21,10 +22,13 @@ namespace Tierline.Tiers;
 internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory directory, Backing memory, Provenance owner)
     : IMover, IDisposable
 {
+    // Hot records among cold ones are carried over in the pause, at a page fault each.
+    private const int ChangedBytesPerGranule = 256 << 10;
+
+    private readonly OwnerCheck _check = new(kernel, pauser, memory, owner);
     private readonly SpillSpace? _space = SpillSpace.IsPossible ? owner.Space : null;
     private readonly Lock _ownGate = new();
     private SpillFile? _file;
-    private int _chargedMappings;
 
     public Tier Tier => Tier.Storage;
 
@@ -99,10 +103,10 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
         foreach (AddressRange filed in FiledParts(range))
         {
             RemapState[] states = new RemapState[Remapper.GranulesIn(filed)];
-            if (pauser.FindObstacle() is null && !pauser.IsBackingOff && owner.IsIntact?.Invoke(filed) != false)
+            if (pauser.IsPossible() && _check.FindObjection(filed, toFile: false, out PauseJob job) is null)
             {
-                _file!.Remapper.ToAnonymous(filed, states, owner.Witness);
-                _file.Reconcile();
+                _file!.Remapper.ToAnonymous(filed, states, job, owner.Witness);
+                _file.Review();
             }
 
             isDone &= !states.HasPending();
@@ -158,17 +162,17 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
                 }
             }
 
-            _file!.Reconcile();
+            _file!.Review();
         }
 
         return true;
     }
 
-    /// <summary>Gives back space that a child of fork had kept in use, and the cached pages that writes have copied.</summary>
+    /// <summary>Gives back the space that is of no more use, and the cached pages that writes have copied.</summary>
     public void Tidy()
     {
         using Lock.Scope held = Gate.EnterScope();
-        if (_file is { HasStale: true })
+        if (_file is { HasLeftovers: true })
         {
             _file.Reconcile();
         }
@@ -181,12 +185,11 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
     {
         if (_space is null)
         {
-            _file?.Reconcile();
+            _file?.Reconcile(isFinal: true);
             _file?.Dispose();
         }
 
-        MappingBudget.Charge(-_chargedMappings);
-        (_file, _chargedMappings) = (null, 0);
+        _file = null;
     }
 
     /// <summary>Leaves pending the granules that have pages which the file lacks. Null if there is none.</summary>
@@ -207,50 +210,13 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
     private string? File(AddressRange range, Span<RemapState> states, MemoryMaps maps)
     {
         // Locked memory refuses this advice, and a new mapping would not be locked.
+        PauseJob job = default;
         string? problem = kernel.Advise(range, Advice.Cold) == Errno.Invalid ? "it is locked in memory"
-            : memory is BorrowedBacking && kernel.Guarded.MayOverlap(range) ? "it is marked as not to be dumped"
-            : owner.IsIntact?.Invoke(range) == false ? "its blocks are being freed and allocated"
             : MappingBudget.Spare < 4 ? MappingBudget.Shortage
-            : Open();
-        if (problem is not null || _file is not { } file)
-        {
-            return problem;
-        }
-
-        int index = 0;
-        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
-        {
-            if (states[index++] == RemapState.Pending && file.Write(granule, maps) is { } refusal)
-            {
-                (states[index - 1], problem) = (RemapState.Skipped, refusal);
-            }
-        }
-
-        if (states.HasPending() && file.Flush() is { } failure)
-        {
-            problem = failure;
-        }
-        else if (states.HasPending())
-        {
-            file.Remapper.ToFile(range, MapKind.PrivateFile, states, owner);
-        }
-
-        index = 0;
-        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
-        {
-            if (states[index++] is RemapState.Done or RemapState.InDoubt)
-            {
-                file.NoteMapped(granule);
-            }
-        }
-
-        if (file.HasStale)
-        {
-            file.Reconcile();
-        }
-
-        ChargeMappings(maps.Overlapping(memory.Range).Count() + 1);
-        return problem;
+            : _check.FindObjection(range, toFile: true, out job) ?? Open();
+        int changedPages = owner.IsIntact is null ? ChangedBytesPerGranule / Kernel.PageBytes : 0;
+        return problem ?? _file!.Take(
+            range, states, maps, job with { IsPrivate = true, MaxChangedPages = changedPages }, owner.Witness);
     }
 
     private string? Open()
@@ -260,29 +226,29 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
             return null;
         }
 
-        if ((directory.Open(out SafeFileHandle? file) ?? (_space is null ? null : Lengthen(file!))) is { } problem)
+        bool isVast = !owner.IsTierlines && SpillSpace.IsPossible;
+        if ((directory.Open(out SafeFileHandle? file) ?? (isVast ? MakeVast(file!) : null)) is { } problem)
         {
             file?.Dispose();
             return $"the storage directory {directory.Path} cannot be used: {problem}";
         }
 
-        long origin = AddressRange.AlignDown(memory.Range.Start, _space is null ? Granule.LiveBytes : SpillSpace.WindowBytes);
-        _file = new SpillFile(kernel, directory, file!, origin, new Remapper(kernel, pauser, file!, origin));
-        _space?.Add(origin, _file);
+        long start = memory.Range.Start;
+        long origin = isVast ? SpillSpace.OriginOf(start) : AddressRange.AlignDown(start, Granule.LiveBytes);
+        _file = new SpillFile(kernel, pauser, directory, file!, origin, owner.IsTierlines);
+        _space?.Add(start, _file);
         return null;
     }
 
-    private string? Lengthen(SafeFileHandle file) =>
-        kernel.ReserveSpace(file, (2 * SpillSpace.WindowBytes) - Kernel.PageBytes, Kernel.PageBytes)
-            is not Errno.None and var error
-            ? $"a sparse file of {ByteSize.Format(2 * SpillSpace.WindowBytes)} cannot be made there ({error.Describe()})"
-            : null;
-
-    // The kernel does not join mappings that were made apart and have pages of their own.
-    private void ChargeMappings(int count)
+    // The hook reads the file's name into a buffer on the application's stack.
+    private string? MakeVast(SafeFileHandle file)
     {
-        MappingBudget.Charge(count - _chargedMappings);
-        _chargedMappings = count;
+        const int LongestName = 240;
+        string name = new FileInfo($"/proc/self/fd/{file.DangerousGetHandle()}").LinkTarget ?? "";
+        return Encoding.UTF8.GetByteCount(name) > LongestName ? $"the path of a file there has over {LongestName} bytes"
+            : kernel.ReserveSpace(file, SpillSpace.FileBytes - Kernel.PageBytes, Kernel.PageBytes) is not Errno.None and var error
+                ? $"a sparse file of {ByteSize.Format(SpillSpace.FileBytes)} cannot be made there ({error.Describe()})"
+            : null;
     }
 
     private List<AddressRange> FiledParts(AddressRange range)

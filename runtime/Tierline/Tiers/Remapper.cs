@@ -15,9 +15,6 @@ namespace Tierline.Tiers;
 /// <param name="origin">The address that stands for the file's first byte.</param>
 internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file, long origin)
 {
-    // Hot records among cold ones are carried over in the pause, at a page fault each.
-    private const int ChangedPagesPerGranule = 64;
-
     private FileIdentity? _identity;
 
     /// <summary>Null if /proc cannot say.</summary>
@@ -38,52 +35,61 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
     }
 
     /// <summary>Maps the file, which holds the range's bytes on disk, over the granules that still have those bytes.</summary>
-    public void ToFile(AddressRange range, MapKind kind, Span<RemapState> states, Provenance? owner = null)
+    /// <remarks>The file is mapped privately or shared as the job says.</remarks>
+    public void ToFile(AddressRange range, Span<RemapState> states, PauseJob job, Witness witness = default)
     {
         if (AddressSpace.MapSpare(kernel, range, MapKind.ReadOnlyFile, file, range.Start - origin) is not { } evidence)
         {
             return;
         }
 
-        if (AddressSpace.MapSpare(kernel, range, kind, file, range.Start - origin) is { } spare)
+        try
         {
-            // Without these two, one stray read would bring back megabytes.
-            kernel.Advise(evidence, Advice.Random);
-            kernel.Advise(spare, Advice.NoHugePage);
-            kernel.Advise(spare, Advice.Random);
-            if (kind != MapKind.PrivateFile || TryIncludeInCoreDumps(spare))
+            MapKind kind = job.IsPrivate ? MapKind.PrivateFile : MapKind.SharedFile;
+            if (AddressSpace.MapSpare(kernel, range, kind, file, range.Start - origin) is { } spare)
             {
-                int changedPages = kind == MapKind.PrivateFile && owner?.IsIntact is null ? ChangedPagesPerGranule : 0;
-                Exchange(range, spare, evidence.Start, changedPages, owner?.Witness ?? default, states);
-            }
-            else
-            {
-                kernel.Unmap(spare);
+                // Without these two, one stray read would bring back megabytes.
+                kernel.Advise(evidence, Advice.Random);
+                kernel.Advise(spare, Advice.NoHugePage);
+                kernel.Advise(spare, Advice.Random);
+                Exchange(range, spare, evidence.Start, job, witness, states);
             }
         }
-
-        kernel.Unmap(evidence);
+        finally
+        {
+            kernel.Unmap(evidence);
+        }
     }
 
     /// <summary>Copies granules to anonymous huge pages, and maps those over them.</summary>
-    public void ToAnonymous(AddressRange range, Span<RemapState> states, Witness witness = default)
+    public void ToAnonymous(AddressRange range, Span<RemapState> states, PauseJob job, Witness witness = default)
     {
         if (AddressSpace.MapSpare(kernel, range, MapKind.Anonymous) is { } spare)
         {
             AddressSpace.AdviseHuge(kernel, spare);
-            Exchange(range, spare, evidence: 0, maxChangedPages: 0, witness, states);
+            Exchange(range, spare, evidence: 0, job, witness, states);
         }
     }
 
-    // The kernel dumps a private file mapping only if it has once had a page of its own.
-    private bool TryIncludeInCoreDumps(AddressRange spare)
+    /// <summary>Finds out in a pause what the process can see of the places of the pending targets.</summary>
+    public void Look(Span<Remap> remaps)
     {
-        AddressRange page = spare with { Length = Kernel.PageBytes };
-        return kernel.Advise(page, Advice.PopulateWrite) != Errno.None || kernel.DiscardPages(page) == Errno.None;
+        foreach (ref Remap remap in remaps)
+        {
+            remap.Offset = remap.Target.Start - origin;
+        }
+
+        if (Identity is { } identity)
+        {
+            pauser.Run(new PauseJob(PauseTask.Look, identity), remaps);
+        }
     }
 
+    /// <summary>Whether a mapping shows the file, at the addresses that its places stand for.</summary>
+    public bool IsInPlace(MapEntry entry) => entry.File == Identity && entry.Range.Start == origin + entry.Offset;
+
     private void Exchange(
-        AddressRange range, AddressRange spare, long evidence, int maxChangedPages, Witness witness, Span<RemapState> states)
+        AddressRange range, AddressRange spare, long evidence, PauseJob job, Witness witness, Span<RemapState> states)
     {
         Span<Remap> remaps = stackalloc Remap[states.Length];
         int index = 0;
@@ -101,27 +107,48 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
             };
         }
 
-        if (Identity is { } identity)
+        try
         {
-            pauser.Run(remaps, identity, maxChangedPages * 4096 / Kernel.PageBytes);
+            if (Identity is { } identity)
+            {
+                pauser.Run(job with { File = identity }, remaps);
+            }
+        }
+        finally
+        {
+            // Where a piece has moved away, its addresses may be someone else's already. So one in doubt is left mapped.
+            for (index = 0; index < remaps.Length; index++)
+            {
+                states[index] = remaps[index].State;
+                if (states[index] is not (RemapState.Done or RemapState.InDoubt))
+                {
+                    kernel.Unmap(SpareOf(remaps[index]));
+                }
+            }
         }
 
-        // Where a piece has moved away, its addresses may be someone else's already. So one in doubt is left mapped.
         for (index = 0; index < remaps.Length; index++)
         {
-            states[index] = remaps[index].State == RemapState.InDoubt ? Settle(remaps[index]) : remaps[index].State;
-            if (states[index] is not (RemapState.Done or RemapState.InDoubt))
-            {
-                kernel.Unmap(remaps[index].Target with { Start = remaps[index].Replacement });
-            }
+            states[index] = states[index] == RemapState.InDoubt ? Settle(remaps[index]) : states[index];
         }
     }
 
-    // The side that was a mapping of the file shows whether the helper made its call before it was killed.
-    private RemapState Settle(in Remap remap) =>
-        MemoryMaps.Read(kernel)?.At(remap.Evidence == 0 ? remap.Target.Start : remap.Replacement).File == Identity
-            ? RemapState.Skipped
-            : kernel.IsMapped(remap.Target with { Start = remap.Replacement }) ? RemapState.InDoubt : RemapState.Done;
+    private static AddressRange SpareOf(in Remap remap) => remap.Target with { Start = remap.Replacement };
+
+    // The helper was killed around its call. It had not made it if the side that was a mapping of this place still is, for
+    // nothing else maps that there. A reading that misses the mapping only leaves the spare behind.
+    private RemapState Settle(in Remap remap)
+    {
+        long filed = remap.Evidence == 0 ? remap.Target.Start : remap.Replacement;
+        if (MemoryMaps.Read(kernel)?.At(filed) is { } entry && entry.File == Identity
+            && entry.Offset + filed - entry.Range.Start == remap.Offset)
+        {
+            kernel.Unmap(SpareOf(remap));
+            return RemapState.Skipped;
+        }
+
+        return kernel.IsMapped(SpareOf(remap)) ? RemapState.InDoubt : RemapState.Done;
+    }
 
     private FileIdentity? Identify()
     {

@@ -7,20 +7,27 @@ namespace Tierline.Tiers;
 /// that memory happens to be tracked.
 /// </summary>
 /// <remarks>
-/// Each file is sparse, and twice as long as its window. <c>realloc</c> may grow a mapping of it with <c>mremap</c>, and would
-/// otherwise hand out addresses past the file's end.
+/// Each file is sparse, and three windows long. The places are in the second. An offset so large is how <c>is_spill</c> in
+/// <c>Helper/maps.h</c> knows such a mapping, whoever made it, and the third keeps one that is grown from passing the file's end.
 /// </remarks>
 internal sealed class SpillSpace : IDisposable
 {
-    public const long WindowBytes = 256L << 30;
+    public const long WindowBytes = 256L << 30, FileBytes = 3 * WindowBytes;
 
     private readonly Dictionary<long, SpillFile> _files = [];
 
     /// <summary>False under a limit on the size of files. Each range then has a file of its own.</summary>
-    public static bool IsPossible => Kernel.MaxFileBytes() >= 2 * WindowBytes;
+    public static bool IsPossible => Kernel.MaxFileBytes() >= FileBytes;
 
     /// <summary>Held for all that changes a file.</summary>
     public Lock Gate { get; } = new();
+
+    /// <summary>The address that stands for the first byte of the file that has the place of another.</summary>
+    public static long OriginOf(long address) => AddressRange.AlignDown(address, WindowBytes) - WindowBytes;
+
+    /// <summary>Whether a mapping is of a file that Tierline may have made.</summary>
+    public static bool IsNameless(MapEntry entry) => entry.Name.EndsWith(" (deleted)", StringComparison.Ordinal)
+        && Path.GetFileName(entry.Name.AsSpan()) is var name && (name.StartsWith("#") || name.StartsWith(".tierline-"));
 
     public SpillFile? Find(long address)
     {
@@ -39,20 +46,20 @@ internal sealed class SpillSpace : IDisposable
     }
 
     /// <summary>Gives back the space of what its owners have freed.</summary>
-    public void Reconcile()
+    public void Reconcile(bool isFinal = false)
     {
         lock (Gate)
         {
             foreach (SpillFile file in _files.Values)
             {
-                file.Reconcile();
+                file.Reconcile(isFinal);
             }
         }
     }
 
     public void Dispose()
     {
-        Reconcile();
+        Reconcile(isFinal: true);
         lock (Gate)
         {
             foreach (SpillFile file in _files.Values)

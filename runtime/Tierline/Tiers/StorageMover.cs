@@ -173,7 +173,7 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         return error == Errno.None;
     }
 
-    private bool MayPause() => pauser is { IsBackingOff: false } && pauser.FindObstacle() is null;
+    private bool MayPause() => pauser?.IsPossible() == true;
 
     // A granule is mapped as a huge page only if it has no page table and no small page in the cache, and stray reads leave
     // both. MADV_RANDOM stays on while reading, or the kernel would read ahead into demoted memory.

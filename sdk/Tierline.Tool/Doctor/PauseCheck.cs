@@ -34,7 +34,7 @@ internal static class PauseCheck
 
         AddressRange target = both with { Length = Granule.LiveBytes };
         Span<Remap> remaps = [new Remap { Target = target, Replacement = target.End }];
-        pauser.Run(remaps, default, maxChangedPages: 0);
+        pauser.Run(new PauseJob(PauseTask.Replace), remaps);
         kernel.Unmap(remaps[0].State is RemapState.Done or RemapState.InDoubt ? target : both);
         return remaps[0].State == RemapState.Done ? null : pauser.LastFailure ?? "mremap is refused";
     }

@@ -13,6 +13,7 @@ internal sealed class SettingChecks
         (HeapSettings.SlowdownSetting, settings => FormattableString.Invariant($"{100 * settings.TolerableSlowdown:0.####}%")),
         (HeapSettings.MaxPauseSetting, settings => FormattableString.Invariant($"{settings.MaxPause.TotalMilliseconds}ms")),
         (HeapSettings.TiersSetting, _ => "auto"),
+        (HeapSettings.MemoryKindsSetting, settings => $"{settings.MemoryKinds}"),
         (HeapSettings.StorageLimitSetting, settings => settings.StorageLimit is { } bytes ? ByteSize.Format(bytes) : "none"),
         (HeapSettings.StorageDirectorySetting, _ => "the temp folder, else /var/tmp"),
     ];

@@ -33,17 +33,28 @@ static void copy(vector *to, const vector *from, u64 bytes)
     for (u64 i = 0; i < bytes / sizeof(vector); i += 2) to[i] = from[i], to[i + 1] = from[i + 1];
 }
 
+// Reads a target's entries of the page tables, and returns how many there are; 0 if it cannot.
+static u64 read_pages(const struct request *r, const struct remap *remap, u64 entries[512])
+{
+    u64 pages = remap->length / r->page_bytes, first = remap->target / r->page_bytes;
+    return pages <= 512 && SYS(pread64, r->pagemap, entries, pages * 8, first * 8) == (i64)pages * 8 ? pages : 0;
+}
+
+static int is_private(u64 entry)
+{
+    const u64 PRESENT = 1UL << 63, SWAPPED = 1UL << 62, FILE_PAGE = 1UL << 61;
+    return (entry & (PRESENT | SWAPPED)) && !(entry & FILE_PAGE);
+}
+
 // Whether few enough pages differ from the evidence. With `mends`, those are copied into the replacement.
 // Where the target maps the same place of the file already, only its private pages can differ, and no other is read in.
 static int is_alike(const struct request *r, const struct remap *remap, int mends)
 {
-    const u64 PRESENT = 1UL << 63, SWAPPED = 1UL << 62, FILE_PAGE = 1UL << 61;
-    u64 entries[512], pages = remap->length / r->page_bytes;
+    u64 entries[512];
     i64 changed = 0;
-    int knows_pages = remap->is_filed && pages <= 512
-        && SYS(pread64, r->pagemap, entries, pages * 8, remap->target / r->page_bytes * 8) == (i64)pages * 8;
-    for (u64 page = 0, at = 0; page < pages; page++, at += r->page_bytes) {
-        if (knows_pages && (!(entries[page] & (PRESENT | SWAPPED)) || (entries[page] & FILE_PAGE))) continue;
+    int knows_pages = remap->is_filed && read_pages(r, remap, entries);
+    for (u64 page = 0, at = 0; at < remap->length; page++, at += r->page_bytes) {
+        if (knows_pages && !is_private(entries[page])) continue;
         if (is_same_page(r, remap->target + at, remap->evidence + at)) continue;
         if (++changed > r->max_changed_pages) return 0;
         if (mends) copy((vector *)(remap->replacement + at), (vector *)(remap->target + at), r->page_bytes);

@@ -1,0 +1,82 @@
+using Tierline.Platform;
+
+namespace Tierline.Tiers;
+
+/// <summary>Finds out whether the mapping of someone else's memory can be replaced without its owner being able to tell.</summary>
+/// <remarks>The answers may go out of date, so each comes with the job by which the helper checks it again in the pause.</remarks>
+internal sealed class OwnerCheck
+{
+    private const string OptIn = "If no code here discards pages of malloc's with madvise, add native-unchecked to MemoryKinds "
+        + "(TIERLINE_MEMORY_KINDS)";
+
+    private readonly Kernel _kernel;
+    private readonly Pauser _pauser;
+    private readonly Backing _memory;
+    private readonly Provenance _owner;
+
+    public OwnerCheck(Kernel kernel, Pauser pauser, Backing memory, Provenance owner)
+    {
+        (_kernel, _pauser, _memory, _owner) = (kernel, pauser, memory, owner);
+
+        // Early, so that the next reading of the flags serves for all new ranges at once.
+        _ = owner.IsTierlines ? null : Cover(out _);
+    }
+
+    /// <summary>Why a range must keep its mapping; null if it need not.</summary>
+    /// <param name="range">Part of the memory.</param>
+    /// <param name="toFile">False if the replacement is anonymous.</param>
+    /// <param name="job">What the helper is to check.</param>
+    public string? FindObjection(AddressRange range, bool toFile, out PauseJob job)
+    {
+        job = new PauseJob(PauseTask.Replace);
+        if (_owner.IsTierlines)
+        {
+            return null;
+        }
+
+        LibcHook? hook = Cover(out string? unhooked);
+        if (toFile && FindUnseenDiscards(hook, unhooked) is { } problem)
+        {
+            return problem;
+        }
+
+        GuardedRanges? guarded = _kernel.Guarded.Read(hook, range);
+        job = job with { Hook = hook, FlagsReadAt = guarded?.ReadAt ?? 0 };
+        return guarded is null ? "/proc/self/smaps cannot be read"
+            : guarded.Of(_owner.IsResetByGc).Any(each => !each.Intersect(range).IsEmpty)
+                ? "it is locked, or marked as not to be dumped or forked"
+            : _owner.IsIntact?.Invoke(range) == false ? "its blocks are being freed and allocated"
+            : null;
+    }
+
+    private LibcHook? Cover(out string? problem)
+    {
+        LibcHook? hook = LibcHook.Find(_kernel, out problem);
+        hook?.Cover(_memory.Range);
+        return hook;
+    }
+
+    // The GC does not count on zeros after a discard, and never resizes a mapping. Without the hook, realloc could grow one that
+    // holds several blocks, into the bytes of the next.
+    private string? FindUnseenDiscards(LibcHook? hook, string? unhooked)
+    {
+        string? cause = !SpillSpace.IsPossible ? "the limit on the size of files (ulimit -f) keeps the hook from knowing its files"
+            : hook is null ? unhooked
+            : PutInPlace(hook);
+        return cause is null || _owner.IsGcMemory || (_owner.IsUnchecked && _owner.IsIntact is null) ? null
+            : $"its owner's madvise and mremap cannot be seen, because {cause}" + (_owner.IsUnchecked ? "" : $". {OptIn}");
+    }
+
+    private string? PutInPlace(LibcHook hook)
+    {
+        hook.AllowPauses(_pauser.Terms);
+        if (hook.IsInPlace(_kernel))
+        {
+            return null;
+        }
+
+        Remap[] patches = hook.BeginPatching();
+        _pauser.Run(new PauseJob(PauseTask.Patch), patches);
+        return hook.EndPatching(patches) ?? (hook.IsInPlace(_kernel) ? null : "another library takes those calls");
+    }
+}
