@@ -42,7 +42,8 @@ internal sealed class TierlineService(
         }
 
         follower.Start();
-        _timer ??= core.Services.Clock.CreateTimer(_ => journal.Update(), null, Interval, Interval);
+        _timer ??= core.Services.Clock.CreateTimer(
+            _ => BackgroundThread.Try(static journal => journal.Update(), journal), null, Interval, Interval);
         return Task.CompletedTask;
     }
 

@@ -14,20 +14,32 @@ public sealed class ManagedProcess : IDisposable
 
     private readonly TieredHeap _heap;
     private readonly ProcessSurvey? _survey;
-    private readonly TaskCompletionSource _stop = new();
+    private readonly ManualResetEventSlim _stop = new(initialState: false, spinCount: 0);
     private readonly Thread? _thread;
+    private readonly SurveyPace _pace;
     private long _mostSlowBytes, _demotedAtLastLook;
+    private TimeSpan? _rest;
+    private int _disposals;
 
     internal ManagedProcess(TieringOptions options)
     {
         options = options.Clone();
         options.MaxPause = options.StatesMaxPause ? options.MaxPause : DefaultMaxPause;
         _heap = new TieredHeap(options, new HeapServices(), "process");
-        if (_heap.Core.Services.Kernel is { } kernel)
+        _pace = new SurveyPace(Core.Settings.ColdAfter);
+        _rest = _pace.FirstRest;
+        if (Core.Services.Kernel is { } kernel)
         {
-            _survey = new ProcessSurvey(kernel, _heap.Core);
-            _thread = new Thread(Run) { IsBackground = true, Name = "Tierline survey" };
-            _thread.UnsafeStart();
+            Preload.Run();
+            MappingReserve.Establish(kernel);
+            _survey = new ProcessSurvey(kernel, Core);
+            _thread = BackgroundThread.TryStart("Tierline survey", () => Routine.Run(Turn, () => IsDisposed, Core.Faults));
+        }
+
+        if (_survey is not null && _thread is null)
+        {
+            _heap.Dispose();
+            throw new OutOfMemoryException($"The process cannot be managed: {BackgroundThread.Refused}.");
         }
     }
 
@@ -35,7 +47,7 @@ public sealed class ManagedProcess : IDisposable
 
     internal GcHeap? GcHeap => _survey?.GcHeap;
 
-    internal bool IsDisposed => _stop.Task.IsCompleted;
+    internal bool IsDisposed => _stop.IsSet;
 
     /// <summary>The most that surveys have seen on slower tiers.</summary>
     internal long MostSlowBytes => Volatile.Read(ref _mostSlowBytes);
@@ -52,33 +64,33 @@ public sealed class ManagedProcess : IDisposable
     /// </summary>
     public void Dispose()
     {
-        if (_stop.TrySetResult())
+        if (Interlocked.Increment(ref _disposals) == 1)
         {
+            _stop.Set();
             _thread?.Join();
             _heap.Dispose();
             _survey?.Dispose();
         }
     }
 
-    private void Run()
+    // Rests and surveys take turns, so that each survey begins just after a look for shortages.
+    private bool Turn()
     {
-        var pace = new SurveyPace(Core.Settings.ColdAfter);
-        for (TimeSpan rest = pace.FirstRest; !_stop.Task.Wait(rest);)
+        if (_rest is { } rest)
         {
-            TimeSpan began = Kernel.ThreadCpuTime();
-            try
-            {
-                _survey!.Update();
-                Volatile.Write(ref _mostSlowBytes, Math.Max(_mostSlowBytes, SlowBytes()));
-            }
-            catch (Exception error)
-            {
-                // A full managed heap, say, must not end the application.
-                Core.Faults.NoteEngineError(error);
-            }
-
-            rest = pace.RestAfter(Kernel.ThreadCpuTime() - began, Core.Model.Now);
+            _rest = null;
+            return !_stop.Wait(rest);
         }
+
+        TimeSpan began = Kernel.ThreadCpuTime();
+        _rest = _pace.FirstRest;
+        _survey!.Update();
+        Volatile.Write(ref _mostSlowBytes, Math.Max(_mostSlowBytes, SlowBytes()));
+        _rest = _pace.RestAfter(Kernel.ThreadCpuTime() - began, Core.Model.Now);
+
+        // The engine's thread may have been refused.
+        Core.Wake();
+        return true;
     }
 
     // Asking the kernel takes time, so it is asked only when more has moved.

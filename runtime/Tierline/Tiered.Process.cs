@@ -19,6 +19,7 @@ public static partial class Tiered
     /// <param name="options">Its settings, which are apart from the default heap's; by default, the environment's.</param>
     /// <exception cref="ArgumentException">An option or its environment variable has a wrong value.</exception>
     /// <exception cref="TierUnavailableException">A tier that was asked for by name cannot be had.</exception>
+    /// <exception cref="OutOfMemoryException">The process can have no more threads.</exception>
     public static ManagedProcess ManageProcess(TieringOptions? options = null)
     {
         lock (Gate)

@@ -20,17 +20,16 @@ internal sealed class CacheMaintenance(
     private readonly Lock _compacting = new(), _evictingStrays = new();
     private readonly object _alarm = new();
     private Thread? _thread;
+    private volatile Exception? _error;
     private TimeSpan _nextRound, _nextSweep;
     private volatile bool _isCalled, _isStopped;
 
     /// <summary>What went wrong in its last round.</summary>
-    public string? Problem { get; private set; }
+    public string? Problem => _error?.Message;
 
-    public void Start()
-    {
-        _thread = new Thread(Run) { Name = "Tierline cache", IsBackground = true };
-        _thread.UnsafeStart();
-    }
+    /// <exception cref="OutOfMemoryException">The process can have no more threads.</exception>
+    public void Start() => _thread = BackgroundThread.TryStart("Tierline cache", Run)
+        ?? throw new OutOfMemoryException($"The cache cannot be made: {BackgroundThread.Refused}.");
 
     /// <summary>Waits for the thread. No caller may help afterwards.</summary>
     public void Stop()
@@ -128,13 +127,13 @@ internal sealed class CacheMaintenance(
                 {
                     TimeSpan end = _nextRound = clock.Elapsed + _interval;
                     _nextRound = Tend(clock.Elapsed, () => _isCalled || clock.Elapsed > end) ? end : clock.Elapsed;
-                    Problem = null;
+                    _error = null;
                 }
             }
             catch (Exception error)
             {
-                // A fault here must not end the application.
-                (Problem, _nextRound) = (error.Message, clock.Elapsed + _interval);
+                // The heap may be full, so nothing is allocated here.
+                (_error, _nextRound) = (error, clock.Elapsed + _interval);
             }
 
             lock (_alarm)

@@ -60,7 +60,8 @@ internal sealed class TieredMemoryPool<T>(TieredHeap heap, BufferSite site) : Me
         lock (_kept)
         {
             _kept.Add((block, heap.Core.Model.Now));
-            _timer ??= heap.Core.Services.Clock.CreateTimer(_ => Trim(), null, _keptFor / 2, _keptFor / 2);
+            _timer ??= heap.Core.Services.Clock.CreateTimer(
+                _ => BackgroundThread.Try(static pool => pool.Trim(), this), null, _keptFor / 2, _keptFor / 2);
         }
 
         Trim();

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Tierline.Blocks;
 using Tierline.Engine;
 using Tierline.Platform;
@@ -17,16 +18,29 @@ internal sealed class HeapFaults(Model model)
     private readonly Lock _gate = new();
     private readonly Dictionary<string, (int Count, Allocation Buffer, string? Call)> _failures = [];
     private readonly HashSet<Allocation> _leftInDram = [];
-    private volatile Fault? _refusal, _handlerError, _engineError;
+    private volatile Fault? _refusal, _handlerError;
+    private volatile object? _stoppedBy;
+    private TimeSpan _stoppedAt;
 
     public string? HandlerError => IfRecent(_handlerError);
 
-    public string? EngineError => IfRecent(_engineError);
+    public string? EngineError => (model.Now - _stoppedAt < Remembered ? _stoppedBy : null) switch
+    {
+        string shortage => $"tiering stopped while {shortage}",
+        OutOfMemoryException => "tiering stopped while there was no memory for it (OutOfMemoryException)",
+        Exception error => $"{error.GetType().Name}: {error.Message}",
+        _ => null,
+    };
 
     public void NoteHandlerError(string text) => _handlerError = new Fault(text, model.Now);
 
-    public void NoteEngineError(Exception error) =>
-        _engineError = new Fault($"{error.GetType().Name}: {error.Message}", model.Now);
+    /// <summary>Takes the exception or the shortage that has stopped the work, if any. It allocates nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void NoteStop(object? cause)
+    {
+        TimeSpan now = model.Now;
+        (_stoppedAt, _stoppedBy) = cause is null ? (_stoppedAt, _stoppedBy) : (now, cause);
+    }
 
     /// <summary>Runs the application's code, and reports what it throws instead of passing that on.</summary>
     public void CallBack(string who, Action call)

@@ -80,7 +80,10 @@ internal sealed partial class TierlineEventSource
 
                 // Static, because a lambda that used this would be an instance method, and so be taken for an event.
                 _totals = new Timer(
-                    static log => ((TierlineEventSource)log!).WriteTotals(), this, TotalsInterval, Timeout.InfiniteTimeSpan);
+                    static log => BackgroundThread.Try(static log => log.WriteTotals(), (TierlineEventSource)log!),
+                    this,
+                    TotalsInterval,
+                    Timeout.InfiniteTimeSpan);
             }
         }
     }

@@ -31,7 +31,7 @@ internal sealed class BufferSet(IdleBuffers idle)
     public (bool HasNew, bool HasWoken) Update()
     {
         bool departed = Interlocked.Exchange(ref _departures, 0) > 0, hasNew = false;
-        while (_arrivals.TryDequeue(out TrackedBuffer? buffer))
+        for (; _arrivals.TryPeek(out TrackedBuffer? buffer); _arrivals.TryDequeue(out _))
         {
             Active.Add(buffer);
             (hasNew, departed, IsReadByGc) =
@@ -52,6 +52,8 @@ internal sealed class BufferSet(IdleBuffers idle)
     /// <summary>The active buffers that are still open, pinned until <see cref="UnpinAll"/>.</summary>
     public List<TrackedBuffer> PinAll()
     {
+        // A full heap must not come between a pin and its record.
+        _pinned.EnsureCapacity(_pinned.Count + Active.Count);
         foreach (TrackedBuffer buffer in Active)
         {
             if (buffer.Allocation.TryPin())
@@ -65,7 +67,11 @@ internal sealed class BufferSet(IdleBuffers idle)
 
     public void UnpinAll()
     {
-        _pinned.ForEach(static buffer => buffer.Allocation.Unpin());
-        _pinned.Clear();
+        // The last pin's end releases the memory, which may throw. No pin may be ended twice for that.
+        while (_pinned is [.., var last])
+        {
+            _pinned.RemoveAt(_pinned.Count - 1);
+            last.Allocation.Unpin();
+        }
     }
 }

@@ -1,7 +1,9 @@
+using Tierline.Diagnostics;
+
 namespace Tierline.Engine;
 
 /// <summary>Steps an engine on a background thread, which exists only while there are buffers to look after.</summary>
-internal sealed class EngineThread(TieringEngine engine)
+internal sealed class EngineThread(TieringEngine engine, HeapFaults faults)
 {
     private readonly object _gate = new();
     private Thread? _thread;
@@ -43,39 +45,29 @@ internal sealed class EngineThread(TieringEngine engine)
 
     private void Start()
     {
-        try
-        {
-            var thread = new Thread(Run) { IsBackground = true, Name = "Tierline" };
-            thread.UnsafeStart();
-            (_thread, Problem) = (thread, null);
-        }
-        catch (Exception error) when (error is OutOfMemoryException or ThreadStartException)
-        {
-            Problem = "its thread cannot be started (ulimit -u, pids.max), so nothing moves until a buffer is next allocated";
-        }
+        _thread = BackgroundThread.TryStart("Tierline", () => Routine.Run(Turn, () => Volatile.Read(ref _isStopped), faults));
+        Problem = _thread is null ? $"{BackgroundThread.Refused}, so nothing moves until a buffer is next allocated" : null;
     }
 
-    private void Run()
+    private bool Turn()
     {
-        while (true)
+        TimeSpan wait = engine.Step();
+        lock (_gate)
         {
-            TimeSpan wait = engine.Step();
-            lock (_gate)
+            if (_isStopped || engine.IsIdle)
             {
-                if (_isStopped || engine.IsIdle)
-                {
-                    engine.Dispose();
-                    _thread = null;
-                    return;
-                }
-
-                if (!_isWoken && wait > TimeSpan.Zero)
-                {
-                    Monitor.Wait(_gate, (int)Math.Min(Math.Ceiling(wait.TotalMilliseconds), int.MaxValue));
-                }
-
-                _isWoken = false;
+                engine.Dispose();
+                _thread = null;
+                return false;
             }
+
+            if (!_isWoken && wait > TimeSpan.Zero)
+            {
+                Monitor.Wait(_gate, (int)Math.Min(Math.Ceiling(wait.TotalMilliseconds), int.MaxValue));
+            }
+
+            _isWoken = false;
+            return true;
         }
     }
 }

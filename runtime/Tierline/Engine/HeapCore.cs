@@ -47,7 +47,7 @@ internal sealed class HeapCore
         {
             Engine = new TieringEngine(
                 kernel, Model, services, Faults, new Movers(migrator, Restorer, Pauser, Provisioner, Tiers.Numa));
-            _thread = services.HasThread ? new EngineThread(Engine) : null;
+            _thread = services.HasThread ? new EngineThread(Engine, Faults) : null;
         }
 
         HeapRegistry.Add(this, name);
@@ -215,7 +215,6 @@ internal sealed class HeapCore
         CountUsers(-1);
     }
 
-    /// <summary>Runs on the finalizer thread, where an exception would end the process.</summary>
     public void ReportLeak(Allocation allocation)
     {
         allocation.IsLeaked = true;

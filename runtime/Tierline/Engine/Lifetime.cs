@@ -55,8 +55,14 @@ internal abstract class Lifetime
 
     private void ReleaseOnce()
     {
-        Release();
-        _isReleased = true;
+        try
+        {
+            Release();
+        }
+        finally
+        {
+            _isReleased = true;
+        }
     }
 
     internal readonly struct Use(Lifetime? pinned) : IDisposable

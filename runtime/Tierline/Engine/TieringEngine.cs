@@ -96,7 +96,7 @@ internal sealed class TieringEngine : IDisposable
         }
         catch (Exception error)
         {
-            _faults.NoteEngineError(error);
+            _faults.NoteStop(error);
             return TimeSpan.FromSeconds(1);
         }
         finally

@@ -30,6 +30,12 @@ internal static class GcRegions
             return null;
         }
 
+        if (!HasRoomForThreads())
+        {
+            problem = "the runtime needs a thread to answer, and none can be started (ulimit -u, pids.max)";
+            return null;
+        }
+
         using DiagnosticPort? port = DiagnosticPort.Connect();
         bool mayListen = Environment.Version.Major > 8;
         problem = port is not null ? "the runtime's diagnostic port did not answer"
@@ -47,6 +53,17 @@ internal static class GcRegions
         }
 
         return listing.Regions;
+    }
+
+    // If the runtime cannot start a session's thread, its diagnostic port hangs for good. Two are tried, since one that has been
+    // joined may not have given up its place yet.
+    private static bool HasRoomForThreads()
+    {
+        bool hasTwo = false;
+        BackgroundThread.TryStart("Tierline probe", () => hasTwo = TryOne())?.Join();
+        return hasTwo;
+
+        static bool TryOne() => BackgroundThread.TryStart("Tierline probe", static () => { })?.Join(Timeout.Infinite) == true;
     }
 
     // A collection would end the application's region without collections.

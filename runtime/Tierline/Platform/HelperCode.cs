@@ -4,6 +4,9 @@ namespace Tierline.Platform;
 /// <remarks>That memory is never the C library's or the GC's, since a pause may be moving those.</remarks>
 internal sealed unsafe class HelperCode : IDisposable
 {
+    /// <summary>The room for the code, after which it finds its state whatever the size of a page.</summary>
+    public const int CodeBytes = 65_536;
+
     private static byte[]? _bytes;
 
     private readonly Kernel _kernel;
@@ -17,8 +20,6 @@ internal sealed unsafe class HelperCode : IDisposable
 
     public AddressRange Workspace => AddressRange.Between(_mapping.Start + CodeBytes, _mapping.End);
 
-    private static long CodeBytes => AddressRange.AlignUp(Bytes.Length, Kernel.PageBytes);
-
     public static Errno Load(Kernel kernel, long workspaceBytes, out HelperCode? code)
     {
         code = null;
@@ -29,7 +30,7 @@ internal sealed unsafe class HelperCode : IDisposable
             return error;
         }
 
-        Bytes.CopyTo(new Span<byte>((void*)mapping.Start, (int)CodeBytes));
+        Bytes.CopyTo(new Span<byte>((void*)mapping.Start, CodeBytes));
         if ((error = kernel.MakeExecutable(mapping with { Length = CodeBytes })) == Errno.None)
         {
             code = new HelperCode(kernel, mapping);

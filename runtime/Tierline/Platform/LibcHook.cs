@@ -13,7 +13,7 @@ namespace Tierline.Platform;
 /// </remarks>
 internal sealed unsafe class LibcHook
 {
-    private const int StateAt = 65_536, Granules = 65_536, GranuleShift = 21, RulesBytes = 208;
+    private const int StateAt = HelperCode.CodeBytes, Granules = 65_536, GranuleShift = 21, RulesBytes = 208;
 
     // Words of the state.
     private const int ClockAt = 1, SpareMappingsAt = 2, PageBytesAt = 3, LimitAt = 4, NamesTracerAt = 5, RulesAt = 6;

@@ -20,6 +20,9 @@ internal static class MappingBudget
     /// <summary>Mappings that splitting may still take; the rest of the share is kept for new buffers.</summary>
     public static int Spare => (int)Math.Clamp((Limit(MaxAgeMilliseconds) * 3 / 4) - Volatile.Read(ref _used), 0, int.MaxValue);
 
+    /// <summary>What an owner's small discards may take before this is next asked. They leave half of the share alone.</summary>
+    public static int ForDiscards => (int)Math.Clamp(((Limit(MaxAgeMilliseconds) / 2) - Volatile.Read(ref _used)) / 4, 0, 1 << 20);
+
     /// <summary>Why the share is no larger.</summary>
     public static string Shortage => _isCrowded
         ? "the process holds nearly all the mappings allowed (vm.max_map_count)"

@@ -18,19 +18,13 @@ internal static class ParallelReads
     public static void Populate(Kernel kernel, AddressRange range, long hugePageBytes)
     {
         (AddressRange all, long taken, long cpuTicks) = (range.Outward(hugePageBytes), 0, 0);
-        List<Thread> helpers = [];
-        try
+        List<Thread> helpers = new(MaxInFlight);
+
+        // The threads that can be had do it all.
+        while (helpers.Count + 1 < Math.Min(MaxInFlight, all.Length / hugePageBytes / 2)
+            && BackgroundThread.TryStart("Tierline read", Help, StackBytes) is { } helper)
         {
-            while (helpers.Count + 1 < Math.Min(MaxInFlight, all.Length / hugePageBytes / 2))
-            {
-                var helper = new Thread(Help, StackBytes) { Name = "Tierline read", IsBackground = true };
-                helper.UnsafeStart();
-                helpers.Add(helper);
-            }
-        }
-        catch (Exception error) when (error is OutOfMemoryException or ThreadStartException)
-        {
-            // The threads that there are do it all.
+            helpers.Add(helper);
         }
 
         ReadAll();

@@ -28,7 +28,8 @@ internal static class ReleasedRanges
             lock (Gate)
             {
                 Shrink(_oversize?.Range);
-                _oversize = (range, new Timer(static due => Shrink((AddressRange)due!), range, Grace, Timeout.InfiniteTimeSpan));
+                TimerCallback shrink = static due => BackgroundThread.Try(static due => Shrink((AddressRange)due), due!);
+                _oversize = (range, new Timer(shrink, range, Grace, Timeout.InfiniteTimeSpan));
             }
         }
     }

@@ -281,7 +281,7 @@ internal sealed class SpillFile : IDisposable
         _chargedMappings = count;
         if (!_isOfBuffer)
         {
-            LibcHook.Find(_kernel, out _)?.AllowMappings(MappingBudget.Spare / 4);
+            LibcHook.Find(_kernel, out _)?.AllowMappings(MappingBudget.ForDiscards);
         }
     }
 }

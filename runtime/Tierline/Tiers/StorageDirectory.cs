@@ -8,6 +8,9 @@ namespace Tierline.Tiers;
 /// <summary>A directory on a local disk in which buffers get their files, proven by evicting a page from it.</summary>
 internal sealed class StorageDirectory
 {
+    public const string NoPageOut = "no directory will do, since the kernel cannot evict pages on request (MADV_PAGEOUT), "
+        + "as under gVisor, after mlockall, or before Linux 5.4";
+
     private const long MaxHeadroomBytes = 1L << 30;
 
     // It has commit 6599716de2d6. Only filling the disk could probe for that.
@@ -37,6 +40,12 @@ internal sealed class StorageDirectory
     /// </summary>
     public static StorageDirectory? Find(Kernel kernel, string? named, out string? problem)
     {
+        if (LacksPageOut(kernel))
+        {
+            problem = NoPageOut;
+            return null;
+        }
+
         List<string> problems = [];
         string[] candidates = named is not null ? [named]
             : [System.IO.Path.GetTempPath(), "/var/tmp", .. Listed("CACHE_DIRECTORY"), .. Listed("STATE_DIRECTORY")];
@@ -169,6 +178,19 @@ internal sealed class StorageDirectory
         error = _kernel.DisableCopyOnWrite(file);
         _isOnBtrfs |= error == Errno.None;
         return error != Errno.None && fileSystem.IsBtrfs ? $"Btrfs would not turn copy-on-write off ({error.Describe()})" : null;
+    }
+
+    // gVisor accepts any advice for an empty range.
+    private static bool LacksPageOut(Kernel kernel)
+    {
+        if (kernel.Map(new AddressRange(0, Kernel.PageBytes), MapKind.Reserved, out AddressRange page) != Errno.None)
+        {
+            return false;
+        }
+
+        bool isUnknown = kernel.Advise(page, Advice.PageOut) == Errno.Invalid;
+        kernel.Unmap(page);
+        return isUnknown;
     }
 
     // The type of a file system does not tell what lies under an overlay, or which calls a sandbox allows.

@@ -30,7 +30,8 @@ internal sealed class RunCommand : WatchCommand
         string? problem = options.ArrayTiers.Count == 0 ? NoTier(options) : Executable.FindProblem(path) is { } why
             ? $"{why}."
             : null;
-        Terminal.Note(problem is null ? $"{options.Destination(options.ArrayTiers)}." : $"the command runs untiered: {problem}");
+        Terminal.NoteRaw(
+            problem is null ? $"{options.Destination(options.ArrayTiers)}." : $"the command runs untiered: {problem}");
         string orders = $"{Environment.ProcessId} {string.Join(' ', options.Flags().Select(flag => $"{flag.Key}={flag.Value}"))}";
         Replacement.Become(path, command, problem is null ? Launcher.WithHook(Standing.Variable, orders) : []);
         return Task.FromResult(1);

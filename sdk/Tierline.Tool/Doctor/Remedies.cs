@@ -16,7 +16,7 @@ internal static class Remedies
 
     /// <summary>A kernel that does not know some advice calls it invalid; any other refusal is a sandbox's.</summary>
     public static string ForAdvice(Errno error, string linux) =>
-        error == Errno.Invalid ? $"Use Linux {linux} or later." : Allow("madvise");
+        error == Errno.Invalid ? $"Use Linux {linux} or later, and not under gVisor." : Allow("madvise");
 
     public static string Allow(string call) => $"Allow {call} in the sandbox's seccomp profile.";
 }

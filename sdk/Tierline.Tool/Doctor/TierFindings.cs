@@ -52,6 +52,7 @@ internal sealed class TierFindings(Kernel? kernel, string root, TierSet tiers, I
         TierKind.Swap when SwapSpace.Read(root).TotalBytes > 0 =>
             "Free or add swap; in Docker, set --memory-swap above --memory; in Kubernetes, let the kubelet give pods swap.",
         TierKind.Swap => "Give the host swap, such as zram; in Docker, also set --memory-swap above --memory.",
+        _ when tiers.ProblemOf(kind) == StorageDirectory.NoPageOut => Remedies.ForAdvice(Errno.Invalid, "5.4"),
         _ => Remedies.ChooseDirectory,
     };
 }

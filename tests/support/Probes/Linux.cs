@@ -56,6 +56,15 @@ internal static unsafe partial class Linux
         ["cachestat"] = (451, 451),
         ["getrusage"] = (98, 165),
         ["fadvise64"] = (221, 223),
+        ["futex"] = (202, 98),
+        ["pidfd_open"] = (434, 434),
+        ["prlimit64"] = (302, 261),
+        ["process_madvise"] = (440, 440),
+        ["recvfrom"] = (45, 207),
+        ["rt_sigtimedwait"] = (128, 137),
+        ["sendto"] = (44, 206),
+        ["setsockopt"] = (54, 208),
+        ["socketpair"] = (53, 199),
     };
 
     public static int Number(string name) =>

@@ -18,11 +18,13 @@ internal sealed class DiagnosticPort : IDisposable
     // One thread serves all tools, and may be writing a dump.
     private const int PatienceMilliseconds = 20_000;
 
-    private static readonly string? SocketPath = OperatingSystem.IsLinux() ? NameSocket() : null;
 
     private readonly NetworkStream _connection;
 
     private DiagnosticPort(NetworkStream connection) => _connection = connection;
+
+    /// <summary>The paths of the socket, and then of the debugger's two pipes; none if they cannot be told.</summary>
+    public static string[] Endpoints { get; } = OperatingSystem.IsLinux() ? NameEndpoints() : [];
 
     /// <summary>Null if diagnostics are off, or the socket was never made, is gone, or belongs to the user before.</summary>
     public static DiagnosticPort? Connect() => Open() is { } connection ? new DiagnosticPort(connection) : null;
@@ -57,18 +59,20 @@ internal sealed class DiagnosticPort : IDisposable
     /// <summary>Ends a session that is still open, at the runtime's next write.</summary>
     public void Dispose() => _connection.Dispose();
 
-    // The name holds the time at which the process started, the 22nd field of its stat. The second may hold spaces.
-    private static string? NameSocket()
+    // The names hold the time at which the process started, the 22nd field of its stat. The second may hold spaces.
+    private static string[] NameEndpoints()
     {
-        const int LongestPath = 107, StartTimeAfterName = 19;
+        const int StartTimeAfterName = 19;
         if (PseudoFile.ReadText("/proc/self", "stat") is not { } stat)
         {
-            return null;
+            return [];
         }
 
         string? started = stat[(stat.LastIndexOf(')') + 1)..].Trim().Split(' ').ElementAtOrDefault(StartTimeAfterName);
-        string path = Path.Join(Path.GetTempPath(), $"dotnet-diagnostic-{Environment.ProcessId}-{started}-socket");
-        return Encoding.UTF8.GetByteCount(path) <= LongestPath ? path : null;
+        string key = $"{Environment.ProcessId}-{started}";
+        return Array.ConvertAll(
+            [$"dotnet-diagnostic-{key}-socket", $"clr-debug-pipe-{key}-in", $"clr-debug-pipe-{key}-out"],
+            name => Path.Join(Path.GetTempPath(), name));
     }
 
     private static byte[] DescribeSession(long keywords)
@@ -107,7 +111,8 @@ internal sealed class DiagnosticPort : IDisposable
 
     private static NetworkStream? Open()
     {
-        if (!File.Exists(SocketPath))
+        const int LongestPath = 107;
+        if (Endpoints is not [var path, ..] || Encoding.UTF8.GetByteCount(path) > LongestPath || !File.Exists(path))
         {
             return null;
         }
@@ -117,7 +122,7 @@ internal sealed class DiagnosticPort : IDisposable
         {
             socket = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
             socket.ReceiveTimeout = socket.SendTimeout = PatienceMilliseconds;
-            socket.Connect(new UnixDomainSocketEndPoint(SocketPath));
+            socket.Connect(new UnixDomainSocketEndPoint(path));
 
             // Where diagnostics are off, anyone could have made a socket of this name.
             Span<int> peer = [0, 0, 0];

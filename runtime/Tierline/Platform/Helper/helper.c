@@ -1,5 +1,6 @@
-// The code that runs during a pause (pause.h), and in place of some of libc's system calls (hook.h). It is freestanding, has
-// no data and no relocations, and is loaded as plain bytes. `bash build` in this folder makes x64.bin and arm64.bin from it.
+// The code that runs during a pause (pause.h), in place of some of libc's system calls (hook.h), and in place of the runtime's
+// mmap (reserve.h). It is freestanding, has no data and no relocations, and is loaded as plain bytes.
+// `bash build` in this folder makes x64.bin and arm64.bin from it.
 #include "stubs.h"
 
 #include "linux.h"
@@ -16,6 +17,7 @@
 
 #include "advice.h"
 #include "hook.h"
+#include "reserve.h"
 
 // In memory that a fork shares.
 struct trial {

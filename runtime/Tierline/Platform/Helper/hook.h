@@ -133,11 +133,9 @@ static i64 remap(struct hook *h, u64 from, u64 old_length, u64 new_length, i64 f
     return to;
 }
 
-extern char first_byte[] __attribute__((visibility("hidden")));
-
 static __attribute__((used)) i64 hooked_call(const u64 *a, int number)
 {
-    struct hook *h = (struct hook *)(first_byte + HOOK_AT);
+    struct hook *h = (struct hook *)(first_byte + STATE_AT);
     return number == SYS_madvise ? advise(h, a[0], a[1], a[2])
         : number == SYS_mremap ? remap(h, a[0], a[1], a[2], a[3], a[4])
         : advise_list(h, a[0], (const u64 *)a[1], a[2], a[3], a[4]);

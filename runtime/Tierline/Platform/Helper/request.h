@@ -15,10 +15,10 @@ struct remap {
     u64 shown[8];                  // for LOOK, a bit for each page whose bytes come from the file
 };
 
-// It lasts as long as the process, and lies HOOK_AT bytes after the first of its copy of this code.
-#define HOOK_AT 65536
-enum { HOOK_GRANULES = 65536 };
+extern char first_byte[] __attribute__((visibility("hidden")));
+enum { STATE_AT = 65536, HOOK_GRANULES = 65536 };
 
+// It lasts as long as the process, and lies STATE_AT bytes after the first of its copy of this code.
 struct hook {
     volatile u64 pauses;           // those that have replaced mappings
     volatile u64 clock;            // it ticks at each stamp

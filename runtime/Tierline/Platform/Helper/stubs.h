@@ -1,11 +1,12 @@
-// The first bytes of the code: its entry point, and then a stub of 128 bytes for each place in libc that is patched.
+// The first bytes of the code: two entry points, 64 bytes apart, and then a stub of 128 bytes for each place in libc that is patched.
 //
-// There, a jump to the stub replaces the instruction before the system call. LibcPatch.cs puts that instruction at the stub's
+// There, a jump to the stub replaces the instruction before the system call. LibcSite.cs puts that instruction at the stub's
 // start, a jump back to the system call 112 bytes in, and one past the system call 120 bytes in. So libc still sets errno, and
 // a call that is not for the hook waits in libc as before. The registers of the arguments are kept, as the kernel keeps them.
 #ifdef __x86_64__
 __asm__(".text\n"
         "first_byte: jmp entry\n"
+        ".balign 64; jmp map_for_runtime\n"
         ".rept 4\n"
         "    .balign 128\n"
         "0:  .skip 5\n"
@@ -26,6 +27,7 @@ __asm__(".text\n"
 #else
 __asm__(".text\n"
         "first_byte: b entry\n"
+        ".balign 64; b map_for_runtime\n"
         ".rept 4\n"
         "    .balign 128\n"
         "0:  .skip 4\n"

@@ -21,7 +21,7 @@ internal sealed class Rig : IDisposable
 
     public TimeSpan CpuTime => Heap.Core.EngineCpuTime;
 
-    public void Start() => (_thread = new EngineThread(Heap.Core.Engine!)).Wake();
+    public void Start() => (_thread = new EngineThread(Heap.Core.Engine!, Heap.Core.Faults)).Wake();
 
     /// <summary>Runs the application until the engine's clock has passed a time and no move is waiting.</summary>
     public void Settle(TimeSpan time, Action application)

@@ -1,0 +1,54 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Tierline.Platform;
+
+/// <summary>Tells whether the process has run out of mappings or of descriptors. It allocates nothing. For one thread.</summary>
+/// <remarks>
+/// No managed code that is new to the process may run then. The runtime aborts if it cannot map the code that it has compiled,
+/// and remembers for good, and for the application too, that it could not open an assembly. So this calls libc directly, by
+/// code that is compiled once.
+/// </remarks>
+internal sealed unsafe class Headroom : IDisposable
+{
+    private readonly AddressRange _pages;
+    private readonly nint _protect = Find("mprotect"), _open = Find("open"), _close = Find("close");
+
+    public Headroom() =>
+        _pages = Kernel.Real.Map(new(0, 3 * Kernel.PageBytes), MapKind.Reserved, out AddressRange pages) == Errno.None
+            ? pages
+            : default;
+
+    /// <summary>Null if neither is so.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public string? FindShortage()
+    {
+        const int Readable = 1, PathOnlyAndCloseOnExec = 0x28_0000, TooManyInSystem = 23, TooMany = 24;
+
+        MappingReserve.Refill();
+
+        // Setting the middle page apart takes two more mappings.
+        var protect = (delegate* unmanaged<long, long, int, int>)_protect;
+        long middle = _pages.Start + Kernel.PageBytes, length = Math.Min(_pages.Length, Kernel.PageBytes), root = '/';
+        if ((protect(middle, length, Readable), Marshal.GetLastSystemError()) is (-1, (int)Errno.NoMemory))
+        {
+            return "the process had all the mappings allowed (vm.max_map_count)";
+        }
+
+        _ = protect(middle, length, 0);
+        int descriptor = ((delegate* unmanaged<long*, int, int>)_open)(&root, PathOnlyAndCloseOnExec);
+        if (descriptor < 0)
+        {
+            return Marshal.GetLastSystemError() is TooMany or TooManyInSystem
+                ? "the process had all the open files allowed (ulimit -n)"
+                : null;
+        }
+
+        _ = ((delegate* unmanaged<int, int>)_close)(descriptor);
+        return null;
+    }
+
+    public void Dispose() => _ = _pages.IsEmpty ? default : Kernel.Real.Unmap(_pages);
+
+    private static nint Find(string name) => NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), name);
+}

@@ -1,0 +1,85 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace Tierline.Platform;
+
+/// <summary>A few mappings that are held back for the runtime, and given up when it can have no other.</summary>
+/// <remarks>
+/// Tierline has code compiled at moments that the application does not choose, and the runtime aborts if it cannot map that code.
+/// So the address of <c>mmap</c> in the runtime's global offset table is replaced by that of <c>Helper/reserve.h</c>. The first copy
+/// of the library to ask does that, for the life of the process.
+/// </remarks>
+internal static unsafe class MappingReserve
+{
+    private const int Pages = 64, EntryAt = 64, Readable = 1, Writable = 2;
+
+    // Words of the state.
+    private const int MmapAt = 0, StartAt = 1, LengthAt = 2, IsSpentAt = 3;
+
+    private static readonly Lock Gate = new();
+    private static long* _state;
+
+    /// <summary>Does nothing where the table is not found, or cannot be changed.</summary>
+    public static void Establish(Kernel kernel)
+    {
+        lock (Gate)
+        {
+            long mmap = NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "mmap");
+            List<long> slots = _state is null && MemoryMaps.Read(kernel) is { } maps ? FindSlots(maps, mmap) : [];
+            if (slots is [] || HelperCode.Load(kernel, (1 + Pages) * Kernel.PageBytes, out HelperCode? code) != Errno.None)
+            {
+                return;
+            }
+
+            long* state = (long*)code!.Workspace.Start;
+            (state[MmapAt], state[IsSpentAt]) = (mmap, 1);
+            (state[StartAt], state[LengthAt]) = (code.Workspace.Start + Kernel.PageBytes, Pages * Kernel.PageBytes);
+            _state = state;
+            foreach (long slot in slots)
+            {
+                long page = AddressRange.AlignDown(slot, Kernel.PageBytes);
+                if (Libc.Mprotect(page, Kernel.PageBytes, Readable | Writable) == 0)
+                {
+                    Volatile.Write(ref *(long*)slot, code.Entry + EntryAt);
+                    _ = Libc.Mprotect(page, Kernel.PageBytes, Readable);
+                }
+            }
+
+            _ = Libc.Mprotect(state[StartAt], state[LengthAt], 0);
+            Refill();
+        }
+    }
+
+    /// <summary>Takes the mappings back, as far as there is room, if they have been given up.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Refill()
+    {
+        for (int page = 0; page < Pages && _state is not null && _state[IsSpentAt] != 0; page += 2)
+        {
+            bool isTaken = Libc.Mprotect(_state[StartAt] + (page * Kernel.PageBytes), Kernel.PageBytes, Readable) == 0;
+            _state[IsSpentAt] = isTaken && page == Pages - 2 ? 0 : 1;
+        }
+    }
+
+    // The table is bound at the start and then made read-only, so it lies just before the runtime's writable data. A single-file
+    // program has the runtime in its own file.
+    private static List<long> FindSlots(MemoryMaps maps, long function)
+    {
+        string? runtime = maps.Entries.Find(entry => entry.Name.EndsWith("/libcoreclr.so", StringComparison.Ordinal)).Name
+            ?? Environment.ProcessPath;
+        List<long> slots = [];
+        foreach ((MapEntry table, MapEntry data) in maps.Entries.Zip(maps.Entries.Skip(1)))
+        {
+            bool isTable = table is { Access: "r--p" } && table.Name == runtime && data.IsPrivateData && data.Name == runtime;
+            for (long at = table.Range.Start; isTable && at < table.Range.End; at += sizeof(long))
+            {
+                if (*(long*)at == function)
+                {
+                    slots.Add(at);
+                }
+            }
+        }
+
+        return slots;
+    }
+}
