@@ -15,6 +15,7 @@ public sealed class ManagedProcess : IDisposable
     private readonly TieredHeap _heap;
     private readonly ProcessSurvey? _survey;
     private readonly ManualResetEventSlim _stop = new(initialState: false, spinCount: 0);
+    private readonly ManualResetEventSlim _hasBegun = new();
     private readonly Thread? _thread;
     private readonly SurveyPace _pace;
     private long _mostSlowBytes, _demotedAtLastLook;
@@ -34,6 +35,9 @@ public sealed class ManagedProcess : IDisposable
             MappingReserve.Establish(kernel);
             _survey = new ProcessSurvey(kernel, Core);
             _thread = BackgroundThread.TryStart("Tierline survey", () => Routine.Run(Turn, () => IsDisposed, Core.Faults));
+
+            // Until its first turn, the thread could not outlast a shortage.
+            _hasBegun.Wait(_thread is null ? TimeSpan.Zero : TimeSpan.FromSeconds(1));
         }
 
         if (_survey is not null && _thread is null)
@@ -79,6 +83,7 @@ public sealed class ManagedProcess : IDisposable
         if (_rest is { } rest)
         {
             _rest = null;
+            _hasBegun.Set();
             return !_stop.Wait(rest);
         }
 

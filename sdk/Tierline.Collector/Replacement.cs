@@ -11,7 +11,7 @@ namespace Tierline.Collector;
 /// </summary>
 internal static unsafe partial class Replacement
 {
-    private const int BrokenPipe = 13, DefaultAction = 0, SetMask = 2, OpenFiles = 7;
+    private const int BrokenPipe = 13, SetMask = 2, OpenFiles = 7;
 
     /// <summary>Returns only by throwing.</summary>
     /// <param name="path">The program's file.</param>
@@ -29,10 +29,11 @@ internal static unsafe partial class Replacement
         ];
         RemoveEndpoints();
 
-        // The runtime ignores SIGPIPE, and a script that inherited that would see its pipelines fail or never end.
+        // The runtime ignores SIGPIPE, and a script that inherited that would see its pipelines fail or never end. The default
+        // action would end this process if the runtime wrote to a socket meanwhile, but a harmless handler turns into it at exec.
+        _ = SetAction(BrokenPipe, NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "getpid"));
         long* mask = stackalloc long[16];
         mask[0] = ReadFields("self/status", "SigBlk:") is [var blocked] ? Convert.ToInt64(blocked, 16) : 0;
-        _ = SetAction(BrokenPipe, DefaultAction);
         _ = SetSignalMask(SetMask, mask, null);
         RestoreOpenFiles();
         _ = Execute(command[0].Contains('/', StringComparison.Ordinal) ? command[0] : path, Pack(arguments), Pack(environment));

@@ -39,7 +39,10 @@ internal sealed class HeapFaults(Model model)
     public void NoteStop(object? cause)
     {
         TimeSpan now = model.Now;
-        (_stoppedAt, _stoppedBy) = cause is null ? (_stoppedAt, _stoppedBy) : (now, cause);
+        if (cause is not null)
+        {
+            (_stoppedAt, _stoppedBy) = (now, cause);
+        }
     }
 
     /// <summary>Runs the application's code, and reports what it throws instead of passing that on.</summary>

@@ -7,7 +7,8 @@ namespace Tierline.Engine;
 /// <summary>The loop of a thread of Tierline's, which outlasts whatever the process runs out of.</summary>
 internal static class Routine
 {
-    private const int RestAfterErrorMilliseconds = 1000, RestInShortageMilliseconds = 250;
+    // A program that has just been short of something often is so again at once.
+    private const int RestMilliseconds = 250, RestsAfterTrouble = 4;
 
     /// <summary>Does turns of work until one returns false. None begins in a shortage, and none ends it by throwing.</summary>
     /// <param name="turn">Some work, and the wait that follows it.</param>
@@ -20,16 +21,18 @@ internal static class Routine
 
         // What a shortage calls must have been compiled before it.
         _ = isStopped();
-        faults.NoteStop(null);
         Thread.Sleep(0);
+        int rests = 0;
         for (bool goesOn = true; goesOn;)
         {
             try
             {
-                if (headroom.FindShortage() is { } shortage && !isStopped())
+                string? shortage = headroom.FindShortage();
+                faults.NoteStop(shortage);
+                rests = shortage is null ? Math.Max(rests - 1, 0) : RestsAfterTrouble;
+                if (rests > 0 && !isStopped())
                 {
-                    faults.NoteStop(shortage);
-                    Thread.Sleep(RestInShortageMilliseconds);
+                    Thread.Sleep(RestMilliseconds);
                 }
                 else
                 {
@@ -40,7 +43,8 @@ internal static class Routine
             {
                 faults.NoteStop(error);
                 goesOn = !isStopped();
-                Thread.Sleep(goesOn ? RestAfterErrorMilliseconds : 0);
+                rests = RestsAfterTrouble;
+                Thread.Sleep(goesOn ? RestMilliseconds : 0);
             }
         }
     }

@@ -3,14 +3,18 @@ using System.Runtime.InteropServices;
 
 namespace Tierline.Platform;
 
-/// <summary>Tells whether the process has run out of mappings or of descriptors. It allocates nothing. For one thread.</summary>
+/// <summary>Tells whether the process is out of mappings, descriptors or heap. It allocates nothing. For one thread.</summary>
 /// <remarks>
-/// No managed code that is new to the process may run then. The runtime aborts if it cannot map the code that it has compiled,
-/// and remembers for good, and for the application too, that it could not open an assembly. So this calls libc directly, by
-/// code that is compiled once.
+/// No managed code that is new to the process may run then. The runtime aborts if it cannot map the code that it has compiled.
+/// It remembers for good, and for the application too, that it could not open an assembly or run a type's initializer. So this
+/// calls libc directly, by code that is compiled once.
 /// </remarks>
 internal sealed unsafe class Headroom : IDisposable
 {
+    // The GC's own tables and the ends of its regions take up to 7% of its limit.
+    private const double FullShare = 0.92;
+
+    private readonly long _heapLimit = GC.GetConfigurationVariables().GetValueOrDefault("GCHeapHardLimit") as long? ?? 0;
     private readonly AddressRange _pages;
     private readonly nint _protect = Find("mprotect"), _open = Find("open"), _close = Find("close");
 
@@ -19,13 +23,17 @@ internal sealed unsafe class Headroom : IDisposable
             ? pages
             : default;
 
-    /// <summary>Null if neither is so.</summary>
+    /// <summary>Null if it has enough of each.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public string? FindShortage()
     {
         const int Readable = 1, PathOnlyAndCloseOnExec = 0x28_0000, TooManyInSystem = 23, TooMany = 24;
 
         MappingReserve.Refill();
+        if (_heapLimit > 0 && GC.GetTotalMemory(forceFullCollection: false) > FullShare * _heapLimit)
+        {
+            return "the GC's heap was nearly at its limit (GCHeapHardLimit)";
+        }
 
         // Setting the middle page apart takes two more mappings.
         var protect = (delegate* unmanaged<long, long, int, int>)_protect;

@@ -18,7 +18,6 @@ internal sealed class DiagnosticPort : IDisposable
     // One thread serves all tools, and may be writing a dump.
     private const int PatienceMilliseconds = 20_000;
 
-
     private readonly NetworkStream _connection;
 
     private DiagnosticPort(NetworkStream connection) => _connection = connection;
