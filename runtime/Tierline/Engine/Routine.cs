@@ -18,33 +18,23 @@ internal static class Routine
     public static void Run(Func<bool> turn, Func<bool> isStopped, HeapFaults faults)
     {
         using var headroom = new Headroom();
-
-        // What a shortage calls must have been compiled before it.
-        _ = isStopped();
-        Thread.Sleep(0);
+        object? trouble = null;
         int rests = 0;
-        for (bool goesOn = true; goesOn;)
+        for (bool goesOn = true, isLast = false; goesOn;)
         {
+            // Any other call can throw, since the runtime may need memory to count it. So the handler makes none.
+            headroom.Rest(rests > 0 ? RestMilliseconds : 0);
             try
             {
-                string? shortage = headroom.FindShortage();
-                faults.NoteStop(shortage);
-                rests = shortage is null ? Math.Max(rests - 1, 0) : RestsAfterTrouble;
-                if (rests > 0 && !isStopped())
-                {
-                    Thread.Sleep(RestMilliseconds);
-                }
-                else
-                {
-                    goesOn = turn();
-                }
+                isLast = isStopped();
+                trouble = headroom.FindShortage() ?? trouble;
+                faults.NoteStop(trouble);
+                (rests, trouble) = (trouble is null ? Math.Max(rests - 1, 0) : RestsAfterTrouble, null);
+                goesOn = (rests > 0 && !isLast) || turn();
             }
             catch (Exception error)
             {
-                faults.NoteStop(error);
-                goesOn = !isStopped();
-                rests = RestsAfterTrouble;
-                Thread.Sleep(goesOn ? RestMilliseconds : 0);
+                (rests, trouble, goesOn) = (RestsAfterTrouble, error, !isLast);
             }
         }
     }

@@ -16,7 +16,7 @@ internal sealed unsafe class Headroom : IDisposable
 
     private readonly long _heapLimit = GC.GetConfigurationVariables().GetValueOrDefault("GCHeapHardLimit") as long? ?? 0;
     private readonly AddressRange _pages;
-    private readonly nint _protect = Find("mprotect"), _open = Find("open"), _close = Find("close");
+    private readonly nint _protect = Find("mprotect"), _open = Find("open"), _close = Find("close"), _poll = Find("poll");
 
     public Headroom() =>
         _pages = Kernel.Real.Map(new(0, 3 * Kernel.PageBytes), MapKind.Reserved, out AddressRange pages) == Errno.None
@@ -55,6 +55,9 @@ internal sealed unsafe class Headroom : IDisposable
         _ = ((delegate* unmanaged<int, int>)_close)(descriptor);
         return null;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Rest(int milliseconds) => _ = ((delegate* unmanaged<void*, nuint, int, int>)_poll)(null, 0, milliseconds);
 
     public void Dispose() => _ = _pages.IsEmpty ? default : Kernel.Real.Unmap(_pages);
 

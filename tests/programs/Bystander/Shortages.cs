@@ -58,7 +58,11 @@ internal static unsafe class Shortages
             Hold(Fill, turns: 20);
         }
 
-        GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        // The runtime skips the collection, and keeps its free regions committed, if another thread has just asked for one.
+        while (GC.GetGCMemoryInfo().TotalCommittedBytes > 32 * MiB)
+        {
+            GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
 
         void Fill()
         {
