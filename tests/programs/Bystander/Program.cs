@@ -13,7 +13,6 @@ Action run = args[(Disk.IsExpected ? 1 : 0)..] switch
     ["waits"] => Waits.Run,
     ["short-of", var what, var when] => () => Shortages.Run(what, isAtStart: when == "at-start"),
     ["model", var seed, var steps] => () => new Model(int.Parse(seed, null)).Run(int.Parse(steps, null)),
-    ["version"] => () => Console.WriteLine(Environment.Version.Major),
     _ => throw new ArgumentException($"There is no case '{string.Join(' ', args)}'."),
 };
 run();

@@ -1,4 +1,5 @@
 using System.Net.Sockets;
+using System.Runtime.InteropServices;
 using Microsoft.Win32.SafeHandles;
 using Tierline.Platform;
 using Tierline.Tiers;
@@ -15,7 +16,7 @@ internal static unsafe class Activities
 
     public static IReadOnlyList<Action<FaultyHeap>> All { get; } =
         [Move, Rewrite, Grow, KeepFast, ReadFiles, Track, MoveAnonymous, SurviveTheDisk, UseOtherFileSystems, Pause, AskAround,
-            DoWithout];
+            DoWithout, TrackMalloc];
 
     private static void Move(FaultyHeap test)
     {
@@ -123,6 +124,23 @@ internal static unsafe class Activities
         buffer.Demote();
         Assert.Equal(0, buffer.CountWrong());
         Discard(buffer);
+    }
+
+    // Whatever is refused, the memory either has the hook or stays anonymous.
+    private static void TrackMalloc(FaultyHeap test)
+    {
+        const int DontNeed = 4;
+        test.AllowPauses();
+        byte* block = (byte*)NativeMemory.AlignedAlloc(Size, 2 << 20);
+        Pattern.Fill(block, Size);
+        TrackedMemory? tracked = null;
+        Assert.True(Record.Exception(() => tracked = test.Heap.Track((nint)block, Size)) is null or ArgumentException);
+        test.Run(4);
+        Linux.Call("madvise", (long)block + (3 * MiB), MiB, DontNeed);
+        Assert.False(new Span<byte>(block + (3 * MiB), (int)MiB).ContainsAnyExcept((byte)0));
+        tracked?.Dispose();
+        Assert.Equal(0, Pattern.CountWrong(block, 3 * MiB));
+        NativeMemory.AlignedFree(block);
     }
 
     // What a pause asks only under a system-call filter, and of a thread that waits on a socket.

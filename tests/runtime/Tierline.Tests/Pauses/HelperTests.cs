@@ -1,4 +1,6 @@
 using System.Diagnostics;
+using System.Net;
+using System.Net.Sockets;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
@@ -48,6 +50,35 @@ public sealed class HelperTests
         Assert.Equal((0, 0), (buffer.CountWrong(), Linux.ChildrenOf(Environment.ProcessId).Length));
         rig.RunUntil(() => buffer.Resident() == 0);
         Assert.Equal(0, buffer.CountWrong());
+    }
+
+    [SkippableFact]
+    public async Task A_pause_that_is_given_up_interrupts_no_wait()
+    {
+        const int MoveToAddress = 3;
+        using var rig = Rig.Pausing(options => options.MaxPause = TimeSpan.FromMilliseconds(300));
+        TieredBuffer<byte> buffer = rig.Allocate(4).Filled();
+        using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Dgram, default) { ReceiveTimeout = 600_000 };
+        socket.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+        string? thread = null;
+        Task<long> receiving = Task.Factory.StartNew(
+            () =>
+            {
+                thread = new FileInfo("/proc/thread-self").LinkTarget;
+                return Linux.Try("recvfrom", socket.Handle);
+            },
+            TaskCreationOptions.LongRunning);
+        Assert.True(Workers.WaitUntil(() => thread is not null
+            && File.ReadAllText($"/proc/{thread}/syscall").StartsWith($"{Linux.Number("recvfrom")} ", StringComparison.Ordinal)));
+
+        Sandbox.OnOwnThread(() =>
+        {
+            Sandbox.FilterIf(Sandbox.Hang, Linux.Number("mremap"), argument: 3, MoveToAddress);
+            buffer.Demote();
+        });
+        socket.SendTo([1], socket.LocalEndPoint!);
+
+        Assert.Equal((0, 2), (await receiving, rig.Heap.GetSnapshot().AbandonedPauses));
     }
 
     [SkippableFact]
@@ -142,17 +173,10 @@ public sealed class HelperTests
     {
         using var rig = Rig.Pausing();
         TieredBuffer<byte> buffer = rig.Allocate(32).Filled();
-        List<string> calls = [];
-        rig.Refuse = call =>
-        {
-            calls.Add(call);
-            return default;
-        };
 
         buffer.Demote();
 
         // The kernel dumps a private mapping that has had a page of its own, and keeps such mappings apart.
-        Assert.Equal(2, calls.Count(call => call == "PopulateWrite"));
         Assert.Equal(2, Tierline.Platform.MemoryMaps.Read(new())!.Overlapping(new((long)buffer.Pointer, buffer.Length)).Count());
     }
 

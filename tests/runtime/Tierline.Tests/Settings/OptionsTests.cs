@@ -51,6 +51,15 @@ public sealed class OptionsTests
         Assert.Equal(bytes, Rig.Options(("TIERLINE_FAST_BUDGET", text)).FastBudget?.Bytes);
 
     [Theory]
+    [InlineData("", "all")]
+    [InlineData(" Managed ", "managed")]
+    [InlineData("NATIVE", "native")]
+    [InlineData("native; managed", "all")]
+    [InlineData("all,native-unchecked", "managed,native-unchecked")]
+    public void Kinds_of_memory_are_read_in_any_case_and_order(string text, string kinds) =>
+        Assert.Equal(kinds, HeapSettings.From(Rig.Options(("TIERLINE_MEMORY_KINDS", text))).MemoryKinds.ToString());
+
+    [Theory]
     [InlineData("500ms", 0.5)]
     [InlineData("5s", 5)]
     [InlineData("1.5 S", 1.5)]
@@ -86,6 +95,8 @@ public sealed class OptionsTests
     [InlineData("TIERLINE_FAST_BUDGET", "9999999999999999999999999999PB", "4GiB")]
     [InlineData("TIERLINE_SLOWDOWN", "0.5", "1%")]
     [InlineData("TIERLINE_TIERS", "tape", "storage")]
+    [InlineData("TIERLINE_MEMORY_KINDS", "managed, stacks", "native-unchecked")]
+    [InlineData("TIERLINE_MEMORY_KINDS", ",", "native-unchecked")]
     public void A_wrong_value_names_the_setting_and_what_it_accepts(string variable, string value, string accepted)
     {
         string message = Assert.Throws<ArgumentException>(() => new TieredHeap(Rig.Options((variable, value)))).Message;

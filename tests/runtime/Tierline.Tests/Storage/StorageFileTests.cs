@@ -101,6 +101,15 @@ public sealed class StorageFileTests : IDisposable
     }
 
     [SkippableFact]
+    public void A_kernel_that_does_not_know_how_to_evict_is_blamed_in_place_of_the_directory()
+    {
+        var kernel = new Kernel(call => call is nameof(Advice.PageOut) or nameof(Advice.Cold) ? Errno.Invalid : Errno.None);
+        using var rig = new Rig(options => options.Tiers = "auto", services => services with { Kernel = kernel });
+
+        Assert.Matches("^no directory will do.*gVisor", rig.Heap.GetSnapshot().Tiers[^1].UnavailableReason);
+    }
+
+    [SkippableFact]
     public void A_directory_from_which_nothing_can_be_evicted_is_not_a_tier()
     {
         var kernel = new Kernel(call =>

@@ -19,6 +19,9 @@ public abstract class Bench : IDisposable
     protected static readonly string[] Stores =
         [Host, Path.Combine(Repository, "tests/programs/Stores/bin", Metadata("Configuration"), "net10.0/Stores.dll")];
 
+    protected static readonly string[] Bystander =
+        [Host, Path.Combine(Repository, "tests/programs/Bystander/bin", Metadata("Configuration"), "net8.0/Bystander.dll")];
+
     protected static readonly string[] Tool = [Host, Path.Combine(AppContext.BaseDirectory, "Tierline.Tool.dll")];
 
     private readonly List<Child> _children = [];

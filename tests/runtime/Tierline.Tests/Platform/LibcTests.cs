@@ -1,0 +1,54 @@
+using System.Runtime.InteropServices;
+using Tierline.Platform;
+
+namespace Tierline.Tests.Platform;
+
+/// <summary>What is assumed of glibc and of the GC, in the forms of versions that the machine may not have.</summary>
+public sealed unsafe class LibcTests
+{
+    private const long Function = 0x7000_0000, Stub = Function - 0x10_0000;
+
+    [SkippableTheory]
+    [InlineData(0, true)]
+    [InlineData(16, true)]
+    [InlineData(32, false)]
+    public void A_mapped_chunk_is_recognised_by_its_size_as_before_and_after_glibc_2_43(int less, bool isChunk)
+    {
+        Require.Linux();
+        long* chunk = (long*)Linux.Call("mmap", 0, MiB, Linux.ReadWrite, Linux.Private | Linux.Anonymous, -1);
+        chunk[1] = (MiB - less) | 2;
+        using var memory = new ProcessWords(Kernel.Real);
+
+        AddressRange? found = Allocators.ChunkAt(memory, (long)chunk)?.Mapping;
+
+        Linux.Call("munmap", (long)chunk, MiB);
+        Assert.Equal(isChunk ? new AddressRange((long)chunk, MiB) : null, found);
+    }
+
+    [Theory]
+    [InlineData("GCRegionRange", 7 * GiB, 7 * GiB)]
+    [InlineData("GCHeapHardLimit", 0L, 256 * GiB)]
+    [InlineData("GCHeapHardLimit", GiB, 2 * GiB)]
+    [InlineData("GCName", "libclrgc.so", 0)]
+    public void The_range_of_the_gcs_regions_is_known_where_the_runtime_does_not_state_it(string name, object value, long bytes) =>
+        Assert.Equal(bytes, Allocators.RegionRangeBytes(new Dictionary<string, object> { [name] = value }));
+
+    [Theory]
+    [InlineData(false, "f30f1efa b81c000000 0f05 483d01f0ffff", "e9f7ffefff", "e994ff0f00", "e98eff0f00")]
+    [InlineData(true, "5f2403d5 a81d80d2 010000d4 1ffc3fb1c0", "fffffb17", "e6ff0314", "e5ff0314")]
+    public void The_instruction_before_the_call_moves_to_a_stub_which_can_go_on_at_the_call_or_past_it(
+        bool isArm64, string function, string jump, string toCall, string pastCall)
+    {
+        byte[] code = Convert.FromHexString(function.Replace(" ", "")), stub = new byte[LibcSite.StubBytes];
+        int number = isArm64 ? 237 : 28, length = jump.Length / 2;
+
+        Remap patch = LibcSite.Find(Function, code, number, isArm64)!.Value.Divert(stub, Stub);
+
+        Assert.Equal(new AddressRange(Function + 4, length), patch.Target);
+        Assert.Equal(code[4..][..length], stub[..length]);
+        Assert.Equal([toCall, pastCall], [Convert.ToHexStringLower(stub, 112, length), Convert.ToHexStringLower(stub, 120, length)]);
+        MemoryMarshal.Write(code.AsSpan(4), patch.Replacement);
+        Assert.Equal(function.Replace(function.Split(' ')[1], jump).Replace(" ", ""), Convert.ToHexStringLower(code));
+        Assert.Null(LibcSite.Find(Function, code, number, isArm64));
+    }
+}
