@@ -10,6 +10,7 @@ public sealed unsafe class InterleavingTests
 {
     [SkippableTheory]
     [InlineData("mremap")]
+    [InlineData("mremap and mmap")]
     [InlineData("munmap")]
     [InlineData("mmap")]
     [InlineData("madvise")]
@@ -104,6 +105,10 @@ public sealed unsafe class InterleavingTests
         {
             switch (action)
             {
+                case "mremap and mmap":
+                    Act("mremap");
+                    MapAnew(First.End);
+                    break;
                 case "mremap":
                     Linux.Call("mremap", _second, Granule, 2 * Granule, MoveToAddress, Low);
                     Expect(Low, 2 * Granule, 0);
@@ -120,9 +125,7 @@ public sealed unsafe class InterleavingTests
                     Assert.All(Pages(_second + (Granule / 2), Granule / 2), page => _pages.Remove(page));
                     break;
                 case "mmap":
-                    Linux.Call("mmap", _second, Granule, Linux.ReadWrite, Anonymous | Linux.Fixed, -1);
-                    Expect(_second, Granule, 0);
-                    Write(_second + PageBytes, 2 * PageBytes);
+                    MapAnew(_second);
                     break;
                 case "madvise":
                     Linux.Call("madvise", _second - (8 * PageBytes), 16 * PageBytes, DontNeed);
@@ -176,6 +179,13 @@ public sealed unsafe class InterleavingTests
             }
 
             return null;
+        }
+
+        private void MapAnew(long granule)
+        {
+            Linux.Call("mmap", granule, Granule, Linux.ReadWrite, Anonymous | Linux.Fixed, -1);
+            Expect(granule, Granule, 0);
+            Write(granule + PageBytes, 2 * PageBytes);
         }
 
         private void Write(long start, long bytes)
