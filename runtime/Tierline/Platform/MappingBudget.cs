@@ -18,7 +18,9 @@ internal static class MappingBudget
         || (_isCrowded && Volatile.Read(ref _used) < Limit(MaxAgeMilliseconds / 100));
 
     /// <summary>Mappings that splitting may still take; the rest of the share is kept for new buffers.</summary>
-    public static int Spare => (int)Math.Clamp((Limit(MaxAgeMilliseconds) * 3 / 4) - Volatile.Read(ref _used), 0, int.MaxValue);
+    /// <remarks>A crowded process is counted more often, so that tiering soon takes up again.</remarks>
+    public static int Spare =>
+        (int)Math.Clamp((Limit(MaxAgeMilliseconds / (_isCrowded ? 10 : 1)) * 3 / 4) - Volatile.Read(ref _used), 0, int.MaxValue);
 
     /// <summary>What an owner's small discards may take before this is next asked. They leave half of the share alone.</summary>
     public static int ForDiscards => (int)Math.Clamp(((Limit(MaxAgeMilliseconds) / 2) - Volatile.Read(ref _used)) / 4, 0, 1 << 20);

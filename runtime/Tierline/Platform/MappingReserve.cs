@@ -5,16 +5,16 @@ namespace Tierline.Platform;
 
 /// <summary>A few mappings that are held back for the runtime, and given up when it can have no other.</summary>
 /// <remarks>
-/// Tierline has code compiled at moments that the application does not choose, and the runtime aborts if it cannot map that code.
-/// So the address of <c>mmap</c> in the runtime's global offset table is replaced by that of <c>Helper/reserve.h</c>. The first copy
-/// of the library to ask does that, for the life of the process.
+/// Tierline has code compiled at moments that the application does not choose, and the runtime crashes if it cannot map that
+/// code. So the addresses of three functions in the runtime's global offset table are replaced by those of
+/// <c>Helper/reserve.h</c>. The first copy of the library to ask does that, for the life of the process.
 /// </remarks>
 internal static unsafe class MappingReserve
 {
-    private const int Pages = 64, EntryAt = 64, Readable = 1, Writable = 2;
+    private const int Pages = 64, EntryBytes = 32, Readable = 1, Writable = 2;
 
-    // Words of the state.
-    private const int MmapAt = 0, StartAt = 1, LengthAt = 2, IsSpentAt = 3;
+    // Words of the state, after the functions.
+    private const int StartAt = 3, EndAt = 4, PageBytesAt = 5, IsSpentAt = 6;
 
     private static readonly Lock Gate = new();
     private static long* _state;
@@ -24,28 +24,30 @@ internal static unsafe class MappingReserve
     {
         lock (Gate)
         {
-            long mmap = NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), "mmap");
-            List<long> slots = _state is null && MemoryMaps.Read(kernel) is { } maps ? FindSlots(maps, mmap) : [];
+            long[] functions = Array.ConvertAll(
+                ["mmap", "mprotect", "munmap"], name => (long)NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), name));
+            List<long> slots = _state is null && MemoryMaps.Read(kernel) is { } maps ? FindSlots(maps, functions) : [];
             if (slots is [] || HelperCode.Load(kernel, (1 + Pages) * Kernel.PageBytes, out HelperCode? code) != Errno.None)
             {
                 return;
             }
 
             long* state = (long*)code!.Workspace.Start;
-            (state[MmapAt], state[IsSpentAt]) = (mmap, 1);
-            (state[StartAt], state[LengthAt]) = (code.Workspace.Start + Kernel.PageBytes, Pages * Kernel.PageBytes);
+            functions.CopyTo(new Span<long>(state, StartAt));
+            (state[StartAt], state[EndAt]) = (code.Workspace.Start + Kernel.PageBytes, code.Workspace.End);
+            (state[PageBytesAt], state[IsSpentAt]) = (Kernel.PageBytes, 1);
             _state = state;
             foreach (long slot in slots)
             {
                 long page = AddressRange.AlignDown(slot, Kernel.PageBytes);
                 if (Libc.Mprotect(page, Kernel.PageBytes, Readable | Writable) == 0)
                 {
-                    Volatile.Write(ref *(long*)slot, code.Entry + EntryAt);
+                    Volatile.Write(ref *(long*)slot, code.Entry + (EntryBytes * (1 + Array.IndexOf(functions, *(long*)slot))));
                     _ = Libc.Mprotect(page, Kernel.PageBytes, Readable);
                 }
             }
 
-            _ = Libc.Mprotect(state[StartAt], state[LengthAt], 0);
+            _ = Libc.Mprotect(state[StartAt], Pages * Kernel.PageBytes, 0);
             Refill();
         }
     }
@@ -63,7 +65,7 @@ internal static unsafe class MappingReserve
 
     // The table is bound at the start and then made read-only, so it lies just before the runtime's writable data. A single-file
     // program has the runtime in its own file.
-    private static List<long> FindSlots(MemoryMaps maps, long function)
+    private static List<long> FindSlots(MemoryMaps maps, ReadOnlySpan<long> functions)
     {
         string? runtime = maps.Entries.Find(entry => entry.Name.EndsWith("/libcoreclr.so", StringComparison.Ordinal)).Name
             ?? Environment.ProcessPath;
@@ -73,7 +75,7 @@ internal static unsafe class MappingReserve
             bool isTable = table is { Access: "r--p" } && table.Name == runtime && data.IsPrivateData && data.Name == runtime;
             for (long at = table.Range.Start; isTable && at < table.Range.End; at += sizeof(long))
             {
-                if (*(long*)at == function)
+                if (functions.Contains(*(long*)at))
                 {
                     slots.Add(at);
                 }

@@ -1,4 +1,4 @@
-// The first bytes of the code: two entry points, 64 bytes apart, and then a stub of 128 bytes for each place in libc that is patched.
+// The first bytes of the code: four entry points, 32 bytes apart, and then a stub of 128 bytes for each patched place in libc.
 //
 // There, a jump to the stub replaces the instruction before the system call. LibcSite.cs puts that instruction at the stub's
 // start, a jump back to the system call 112 bytes in, and one past the system call 120 bytes in. So libc still sets errno, and
@@ -6,7 +6,7 @@
 #ifdef __x86_64__
 __asm__(".text\n"
         "first_byte: jmp entry\n"
-        ".balign 64; jmp map_for_runtime\n"
+        ".balign 32; jmp mmap_for_runtime; .balign 32; jmp mprotect_for_runtime; .balign 32; jmp munmap_for_runtime\n"
         ".rept 4\n"
         "    .balign 128\n"
         "0:  .skip 5\n"
@@ -27,7 +27,7 @@ __asm__(".text\n"
 #else
 __asm__(".text\n"
         "first_byte: b entry\n"
-        ".balign 64; b map_for_runtime\n"
+        ".balign 32; b mmap_for_runtime; .balign 32; b mprotect_for_runtime; .balign 32; b munmap_for_runtime\n"
         ".rept 4\n"
         "    .balign 128\n"
         "0:  .skip 4\n"
