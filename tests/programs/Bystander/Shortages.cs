@@ -35,7 +35,9 @@ internal static unsafe class Shortages
         Console.WriteLine($"refused {refused}, zeros {zeros == at * Page}");
         byte[] array = GC.AllocateArray<byte>(16 * MiB, pinned: true);
         array.AsSpan().Fill(7);
-        Disk.Await(late, ((nint)Unsafe.AsPointer(ref array[0]), array.Length));
+
+        // A survey that has met all those mappings took so long that the next one, which finds the array, is minutes away.
+        Disk.Await(what == "mappings" ? [late] : [late, ((nint)Unsafe.AsPointer(ref array[0]), array.Length)]);
         Console.WriteLine($"kept {(array.AsSpan().Count((byte)7) + Bytes(late.Start, late.Length).Count((byte)7)) / MiB}");
     }
 
