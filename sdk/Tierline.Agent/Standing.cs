@@ -16,7 +16,7 @@ internal static class Standing
     private static readonly List<PosixSignalRegistration> Signals = [];
     private static long _reportedAt = long.MinValue / 2;
 
-    /// <summary>The application's start waits for the set-up, which it could otherwise leave without a file or a thread.</summary>
+    /// <summary>The application waits for the set-up, which it could otherwise leave without a file or a thread.</summary>
     public static void Begin(string orders)
     {
         string[] words = orders.Split(' ');

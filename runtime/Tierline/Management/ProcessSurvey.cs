@@ -48,8 +48,8 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
         List<AddressRange> usable = Stretch.Merge(maps.Entries.Where(IsUsable).Select(entry => entry.Range));
         List<AddressRange> barred = Stretch.Merge(
             [.. new Stretch(new(0, long.MaxValue), default).Without(usable).Select(gap => gap.Range), .. OtherTrackers.Of(heap)]);
-        List<Stretch> found =
-            [.. _gc.Stretches().Concat(Kinds.HasNative ? Native(memory, maps, usable) : []).SelectMany(each => each.Without(barred))];
+        List<Stretch> native = Kinds.HasNative ? Native(memory, maps, usable) : [];
+        List<Stretch> found = [.. _gc.Stretches().Concat(native).SelectMany(each => each.Without(barred))];
         List<AddressRange> inLargeHeap = [.. guarded.Of(isResetByGc: true)], elsewhere = [.. guarded.Of(isResetByGc: false)];
         List<Stretch> wanted =
             [.. found.SelectMany(each => each.Without(each.IsResetByGc ? inLargeHeap : elsewhere)).SelectMany(ByWindow)];

@@ -15,7 +15,10 @@ internal sealed class SurveyPace(TimeSpan coldAfter)
     private readonly TokenBucket _cpu = new(Share, burst: 0.5);
     private bool _isFirst = true;
 
-    public TimeSpan FirstRest => _usual / 2;
+    /// <summary>
+    /// A program is likeliest to run out of something as it starts, and the first survey is the one that can least cope.
+    /// </summary>
+    public TimeSpan FirstRest => Times.Max(_usual / 2, TimeSpan.FromSeconds(1));
 
     /// <summary>
     /// The first survey is free. It mostly compiles code, and on a slow machine would put the second off for minutes, before

@@ -18,7 +18,7 @@ internal static class Unattended
         }
     }
 
-    /// <summary>Writes to standard error. <c>Console.Error</c> may be replaced, and setting it up sends codes to a terminal.</summary>
+    /// <summary>To standard error. <c>Console.Error</c> may be replaced, and its set-up sends codes to a terminal.</summary>
     public static void Print(string lines)
     {
         string name = Assembly.GetEntryAssembly()?.GetName().Name ?? "";

@@ -106,7 +106,7 @@ internal static unsafe class Allocators
         return default;
     }
 
-    /// <summary>How many addresses the GC has reserved for regions; before .NET 10, which says so, the least that it would.</summary>
+    /// <summary>What the GC has reserved for regions, as .NET 10 states it; before that, the least that it would.</summary>
     public static long RegionRangeBytes(IReadOnlyDictionary<string, object> settings) =>
         settings.GetValueOrDefault("GCRegionRange") as long?
         ?? (settings.GetValueOrDefault("GCName") is not (null or "") ? 0

@@ -16,7 +16,8 @@ internal sealed unsafe class Headroom : IDisposable
 
     private readonly long _heapLimit = GC.GetConfigurationVariables().GetValueOrDefault("GCHeapHardLimit") as long? ?? 0;
     private readonly AddressRange _pages;
-    private readonly nint _protect = Find("mprotect"), _open = Find("open"), _close = Find("close"), _poll = Find("poll");
+    private readonly nint _protect = Libc.Find("mprotect"), _poll = Libc.Find("poll");
+    private readonly nint _open = Libc.Find("open"), _close = Libc.Find("close");
 
     public Headroom() =>
         _pages = Kernel.Real.Map(new(0, 3 * Kernel.PageBytes), MapKind.Reserved, out AddressRange pages) == Errno.None
@@ -60,6 +61,4 @@ internal sealed unsafe class Headroom : IDisposable
     public void Rest(int milliseconds) => _ = ((delegate* unmanaged<void*, nuint, int, int>)_poll)(null, 0, milliseconds);
 
     public void Dispose() => _ = _pages.IsEmpty ? default : Kernel.Real.Unmap(_pages);
-
-    private static nint Find(string name) => NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), name);
 }

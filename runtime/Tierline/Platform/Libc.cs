@@ -4,11 +4,15 @@ using Microsoft.Win32.SafeHandles;
 namespace Tierline.Platform;
 
 /// <summary>
-/// The C library's entry points, as glibc and musl export them on 64-bit Linux. Only <see cref="Kernel"/> calls them.
+/// The C library's entry points, as glibc and musl export them on 64-bit Linux. Only <see cref="Kernel"/> calls them,
+/// but for code that has to run when no other can.
 /// </summary>
 internal static unsafe partial class Libc
 {
     private const string Name = "libc";
+
+    /// <summary>The address of a function, as a library that links to it would find it.</summary>
+    public static nint Find(string name) => NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), name);
 
     [LibraryImport(Name, EntryPoint = "mmap", SetLastError = true)]
     public static partial long Mmap(long address, long length, int protection, int flags, int descriptor, long offset);

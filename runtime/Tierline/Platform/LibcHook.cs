@@ -37,7 +37,7 @@ internal sealed unsafe class LibcHook
     /// <summary>No stamp is later than this.</summary>
     public long Clock => Volatile.Read(ref _state[ClockAt]);
 
-    /// <summary>The hook that is in place, or else one that is ready to be. Null, with the reason, if there can be none.</summary>
+    /// <summary>The hook that is in place, or else one that is ready to be. Null, with the reason, if none can be.</summary>
     public static LibcHook? Find(Kernel kernel, out string? problem)
     {
         lock (Gate)
@@ -49,7 +49,7 @@ internal sealed unsafe class LibcHook
         }
     }
 
-    /// <summary>Whether each call gets to it now. A library that is preloaded, or patches libc too, may take them first.</summary>
+    /// <summary>Whether each call gets to it now. A library that is preloaded, or patches libc, may take them first.</summary>
     public bool IsInPlace(Kernel kernel) => kernel.AskHook(HookedCall.Syscall) == Address
         && kernel.AskHook(HookedCall.Mremap) == Address && kernel.AskHook(HookedCall.Madvise) == (int)Address;
 

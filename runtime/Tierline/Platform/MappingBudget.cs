@@ -23,7 +23,8 @@ internal static class MappingBudget
         (int)Math.Clamp((Limit(MaxAgeMilliseconds / (_isCrowded ? 10 : 1)) * 3 / 4) - Volatile.Read(ref _used), 0, int.MaxValue);
 
     /// <summary>What an owner's small discards may take before this is next asked. They leave half of the share alone.</summary>
-    public static int ForDiscards => (int)Math.Clamp(((Limit(MaxAgeMilliseconds) / 2) - Volatile.Read(ref _used)) / 4, 0, 1 << 20);
+    public static int ForDiscards =>
+        (int)Math.Clamp(((Limit(MaxAgeMilliseconds) / 2) - Volatile.Read(ref _used)) / 4, 0, 1 << 20);
 
     /// <summary>Why the share is no larger.</summary>
     public static string Shortage => _isCrowded

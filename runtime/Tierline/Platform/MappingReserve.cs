@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Tierline.Platform;
 
@@ -24,8 +23,7 @@ internal static unsafe class MappingReserve
     {
         lock (Gate)
         {
-            long[] functions = Array.ConvertAll(
-                ["mmap", "mprotect", "munmap"], name => (long)NativeLibrary.GetExport(NativeLibrary.GetMainProgramHandle(), name));
+            long[] functions = [Libc.Find("mmap"), Libc.Find("mprotect"), Libc.Find("munmap")];
             List<long> slots = _state is null && MemoryMaps.Read(kernel) is { } maps ? FindSlots(maps, functions) : [];
             if (slots is [] || HelperCode.Load(kernel, (1 + Pages) * Kernel.PageBytes, out HelperCode? code) != Errno.None)
             {

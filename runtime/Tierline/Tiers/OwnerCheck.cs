@@ -2,8 +2,8 @@ using Tierline.Platform;
 
 namespace Tierline.Tiers;
 
-/// <summary>Finds out whether the mapping of someone else's memory can be replaced without its owner being able to tell.</summary>
-/// <remarks>The answers may go out of date, so each comes with the job by which the helper checks it again in the pause.</remarks>
+/// <summary>Finds out whether the mapping of someone else's memory can be replaced so that its owner cannot tell.</summary>
+/// <remarks>The answers may go out of date, so each comes with the job by which the helper checks it in the pause.</remarks>
 internal sealed class OwnerCheck
 {
     private const string OptIn = "If no code here discards pages of malloc's with madvise, add native-unchecked to MemoryKinds "
@@ -60,7 +60,7 @@ internal sealed class OwnerCheck
     // holds several blocks, into the bytes of the next.
     private string? FindUnseenDiscards(LibcHook? hook, string? unhooked)
     {
-        string? cause = !SpillSpace.IsPossible ? "the limit on the size of files (ulimit -f) keeps the hook from knowing its files"
+        string? cause = !SpillSpace.IsPossible ? "there is a limit on the size of files (ulimit -f)"
             : hook is null ? unhooked
             : PutInPlace(hook);
         return cause is null || _owner.IsGcMemory || (_owner.IsUnchecked && _owner.IsIntact is null) ? null

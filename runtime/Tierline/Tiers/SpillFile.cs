@@ -51,7 +51,7 @@ internal sealed class SpillFile : IDisposable
         return false;
     }
 
-    /// <summary>Writes the pending granules of a range, and maps the file over them. Returns why it could not write any.</summary>
+    /// <summary>Writes a range's pending granules, and maps the file over them. Returns why it could not write any.</summary>
     public string? Take(AddressRange range, Span<RemapState> states, MemoryMaps maps, PauseJob job, Witness witness)
     {
         Span<Remap> looks = stackalloc Remap[states.Length];
@@ -125,7 +125,9 @@ internal sealed class SpillFile : IDisposable
 
         foreach (AddressRange granule in _places.List(PlaceUse.Mapped).Concat(_places.List(PlaceUse.Doubtful)))
         {
-            _places[granule] = mapped.Contains(granule.Start) ? PlaceUse.Mapped : _isOfBuffer ? PlaceUse.Stale : PlaceUse.Doubtful;
+            _places[granule] = mapped.Contains(granule.Start) ? PlaceUse.Mapped
+                : _isOfBuffer ? PlaceUse.Stale
+                : PlaceUse.Doubtful;
         }
 
         Charge(maps);

@@ -18,7 +18,7 @@ internal enum PlaceUse : byte
     Mapped,
 }
 
-/// <summary>The places of one file, by the addresses of their granules. Each that is not empty counts in the disk's quota.</summary>
+/// <summary>The places of one file, by the addresses of their granules. Each that is not empty counts in the quota.</summary>
 /// <remarks>Any thread may ask for the use of a place. Callers serialise the rest.</remarks>
 internal sealed class SpillPlaces : IDisposable
 {

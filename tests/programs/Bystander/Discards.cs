@@ -29,7 +29,8 @@ internal static unsafe class Discards
         ];
         for (int way = 0; way < ways.Length; way++)
         {
-            nint[] chunks = [.. pools.SelectMany(pool => Enumerable.Range(0, 8).Select(n => pool.Start + (((6 * n) + way) * Chunk)))];
+            nint[] chunks =
+                [.. pools.SelectMany(pool => Enumerable.Range(0, 8).Select(n => pool.Start + (((6 * n) + way) * Chunk)))];
             Console.WriteLine($"{ways[way].Name}: {chunks.Count(at => ways[way].Discard(at) != 0)} refused, "
                 + $"{chunks.Count(at => Bytes(at, Chunk).ContainsAnyExcept((byte)0))} not zero");
         }
@@ -78,7 +79,8 @@ internal static unsafe class Discards
             Console.WriteLine($"{Disk.BytesOf(managed) / MiB} {Disk.BytesOf(native) / MiB}");
         }
 
-        Console.WriteLine($"wrong {(48 * MiB) - array.AsSpan().Count((byte)7) - Bytes(native.Start, native.Length).Count((byte)7)}");
+        int kept = array.AsSpan().Count((byte)7) + Bytes(native.Start, native.Length).Count((byte)7);
+        Console.WriteLine($"wrong {(48 * MiB) - kept}");
     }
 
     /// <summary>Under a high memory load the GC resets the gaps among large objects, which later ones then fill.</summary>
@@ -96,7 +98,8 @@ internal static unsafe class Discards
             GC.Collect();
             arrays = [.. arrays.Select(array => array ?? Make((byte)round))];
             Disk.Await([.. arrays.Select(array => ((nint)Unsafe.AsPointer(ref array![0]), array.Length))]);
-            Console.WriteLine(string.Join(' ', Enumerable.Range(0, 4).Select(n => arrays.Sum(each => each.AsSpan().Count((byte)n)))));
+            Console.WriteLine(
+                string.Join(' ', Enumerable.Range(0, 4).Select(n => arrays.Sum(each => each.AsSpan().Count((byte)n)))));
         }
 
         static byte[] Make(byte value)

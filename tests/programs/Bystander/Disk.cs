@@ -9,8 +9,8 @@ internal static class Disk
         .Where(line => line.Contains("/#", StringComparison.Ordinal) && line.Split(' ')[1] is [.., 'p'])
         .Select(line => line.Split(' ', '-')).Select(words => (Convert.ToInt64(words[0], 16), Convert.ToInt64(words[1], 16)));
 
-    public static long BytesOf(params (nint Start, int Length)[] blocks) => Mappings().Sum(mapping =>
-        blocks.Sum(block => Math.Max(0, Math.Min(mapping.End, block.Start + block.Length) - Math.Max(mapping.Start, block.Start))));
+    public static long BytesOf(params (nint Start, int Length)[] blocks) => Mappings().Sum(mapping => blocks.Sum(block =>
+        Math.Max(0, Math.Min(mapping.End, block.Start + block.Length) - Math.Max(mapping.Start, block.Start))));
 
     /// <summary>Where that is expected, waits until most of some blocks is there.</summary>
     public static void Await(params (nint Start, int Length)[] blocks)

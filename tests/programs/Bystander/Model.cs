@@ -135,7 +135,8 @@ internal sealed unsafe class Model(int seed)
         int kind = _random.Next(4);
         GCSettings.LargeObjectHeapCompactionMode =
             kind == 1 ? GCLargeObjectHeapCompactionMode.CompactOnce : GCLargeObjectHeapCompactionMode.Default;
-        GC.Collect(2, kind == 0 ? GCCollectionMode.Aggressive : GCCollectionMode.Forced, blocking: kind < 3, compacting: kind < 2);
+        GCCollectionMode mode = kind == 0 ? GCCollectionMode.Aggressive : GCCollectionMode.Forced;
+        GC.Collect(2, mode, blocking: kind < 3, compacting: kind < 2);
         return kind;
     }
 
@@ -146,7 +147,9 @@ internal sealed unsafe class Model(int seed)
         bool wipes = _random.Next(3) == 0 && wiped.Array is null;
         long result = wipes ? Discard(wiped.Contents, (start, length) => Advise(start, length, WipeOnFork)) : 0;
         _child = (Linux.Fork(), [.. _slots.Where(slot => slot.IsFixed).Select(slot => slot.Block)]);
-        return result + (wipes ? Discard(wiped.Contents, (start, length) => Advise(start, length, KeepOnFork)) + Write(wiped.Contents) : 0);
+        return wipes
+            ? result + Discard(wiped.Contents, (start, length) => Advise(start, length, KeepOnFork)) + Write(wiped.Contents)
+            : 0;
     }
 
     private string EndChild()

@@ -1,10 +1,9 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using static Bystander.Native;
 
 namespace Bystander;
 
-/// <summary>Runs out of something for a while, as a program can and live. Afterwards its memory must go to the disk again.</summary>
+/// <summary>Runs out of something for a while, as a program can and live. Then its memory must go to the disk again.</summary>
 /// <remarks>While it is short of anything, it runs only code that it has run before.</remarks>
 internal static unsafe class Shortages
 {

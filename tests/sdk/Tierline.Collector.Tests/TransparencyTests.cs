@@ -33,7 +33,8 @@ public sealed class TransparencyTests : Bench
     public void A_discard_of_part_of_a_block_gives_zeros(string way)
     {
         (string, string)[] hook = way == "hook" ? [("DOTNET_STARTUP_HOOKS", typeof(Tiered).Assembly.Location)] : [];
-        Child application = way == "run" ? Run(["discard"]) : StartConfined([.. Bystander, "tiered", "discard"], [.. Eager, .. hook]);
+        Child application =
+            way == "run" ? Run(["discard"]) : StartConfined([.. Bystander, "tiered", "discard"], [.. Eager, .. hook]);
         int process = application.AwaitReady();
         _ = way == "attach" ? Tierline(["attach", $"{process}"], [.. Eager, ("TIERLINE_SLOWDOWN", "10%")]) : null;
 
@@ -62,7 +63,7 @@ public sealed class TransparencyTests : Bench
         Assert.Equal(Output(Start([.. Bystander, "reset-gaps"], loaded)), Output(Run(["reset-gaps"], loaded)));
     }
 
-    /// <summary>TIERLINE_TEST_STEPS makes it longer: there are 60 to a second at most. An even seed keeps blocks mapped.</summary>
+    /// <summary>TIERLINE_TEST_STEPS makes it longer: 60 to a second at most. An even seed keeps blocks mapped.</summary>
     [SkippableTheory]
     [InlineData(1)]
     [InlineData(2)]
@@ -109,7 +110,8 @@ public sealed class TransparencyTests : Bench
             : [];
         Require.Storage();
         Child application = Tierline(
-            ["run", "--", .. user, .. Bystander, "tiered", "short-of", "threads", when], [.. Eager, ("TIERLINE_SLOWDOWN", "10%")]);
+            ["run", "--", .. user, .. Bystander, "tiered", "short-of", "threads", when],
+            [.. Eager, ("TIERLINE_SLOWDOWN", "10%")]);
 
         Assert.Equal("refused 0, zeros True\nkept 32\n", Output(application));
     }
@@ -162,7 +164,8 @@ public sealed class TransparencyTests : Bench
         application.AwaitReady();
         int[] OnDisk() => Array.ConvertAll(application.Ask("").Split(' '), int.Parse);
         var clock = System.Diagnostics.Stopwatch.StartNew();
-        Assert.True(Workers.WaitUntil(() => OnDisk() is var mebibytes && (!managed || mebibytes[0] >= 20) && (!native || mebibytes[1] >= 20)));
+        Assert.True(Workers.WaitUntil(
+            () => OnDisk() is var mebibytes && (!managed || mebibytes[0] >= 20) && (!native || mebibytes[1] >= 20)));
         Thread.Sleep(managed && native ? TimeSpan.Zero : clock.Elapsed);
 
         Assert.Equal([managed, native], OnDisk().Select(mebibytes => mebibytes > 0));

@@ -30,7 +30,7 @@ public sealed unsafe class LibcTests
     [InlineData("GCHeapHardLimit", 0L, 256 * GiB)]
     [InlineData("GCHeapHardLimit", GiB, 2 * GiB)]
     [InlineData("GCName", "libclrgc.so", 0)]
-    public void The_range_of_the_gcs_regions_is_known_where_the_runtime_does_not_state_it(string name, object value, long bytes) =>
+    public void The_range_of_the_gcs_regions_is_known_also_before_dotnet_10(string name, object value, long bytes) =>
         Assert.Equal(bytes, Allocators.RegionRangeBytes(new Dictionary<string, object> { [name] = value }));
 
     [Theory]
@@ -46,7 +46,8 @@ public sealed unsafe class LibcTests
 
         Assert.Equal(new AddressRange(Function + 4, length), patch.Target);
         Assert.Equal(code[4..][..length], stub[..length]);
-        Assert.Equal([toCall, pastCall], [Convert.ToHexStringLower(stub, 112, length), Convert.ToHexStringLower(stub, 120, length)]);
+        Assert.Equal(toCall, Convert.ToHexStringLower(stub, 112, length));
+        Assert.Equal(pastCall, Convert.ToHexStringLower(stub, 120, length));
         MemoryMarshal.Write(code.AsSpan(4), patch.Replacement);
         Assert.Equal(function.Replace(function.Split(' ')[1], jump).Replace(" ", ""), Convert.ToHexStringLower(code));
         Assert.Null(LibcSite.Find(Function, code, number, isArm64));
