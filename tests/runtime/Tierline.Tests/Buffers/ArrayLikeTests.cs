@@ -3,7 +3,6 @@ using CsCheck;
 
 namespace Tierline.Tests.Buffers;
 
-[Trait("Needs", "NoReclaim")]
 public sealed class ArrayLikeTests : IDisposable
 {
     private readonly TieredHeap _heap = new(Rig.Options());
@@ -93,12 +92,13 @@ public sealed class ArrayLikeTests : IDisposable
 
         file.Demote();
 
+        long resident, slow = file.GetSnapshot().SlowBytes;
         fixed (int* first = file)
         {
-            Assert.Equal(0, Resident(first, file.Length * 4));
+            resident = Resident(first, file.Length * 4);
         }
 
-        Assert.Equal((length ?? (3 << 20), file.Length * 4), (file.Length, file.GetSnapshot().SlowBytes));
+        Assert.Equal(length ?? (3 << 20), file.Length);
         foreach (ReadOnlySpan<int> chunk in file.GetChunks())
         {
             Assert.True(MemoryMarshal.AsBytes(chunk).SequenceEqual(bytes.AsSpan(offset, chunk.Length * 4)));
@@ -107,6 +107,7 @@ public sealed class ArrayLikeTests : IDisposable
         Assert.Throws<InvalidDataException>(() => _heap.MapFile<int>(_path, offset: 1));
         Assert.Throws<ArgumentOutOfRangeException>(() => _heap.MapFile<int>(_path, offset: bytes.Length + 4));
         Assert.Throws<ArgumentOutOfRangeException>(() => _heap.MapFile<int>(_path, 28, length: long.MaxValue / 2));
+        Placed.Equal((0, file.Length * 4), (resident, slow));
     }
 
     private static void Same(params Func<int[]>[] reads)

@@ -2,7 +2,6 @@ using CsCheck;
 
 namespace Tierline.Tests.Buffers;
 
-[Trait("Needs", "NoReclaim")]
 public sealed unsafe class PlacementTests
 {
     [SkippableFact]
@@ -11,12 +10,14 @@ public sealed unsafe class PlacementTests
         using var rig = new Rig();
         TieredBuffer<byte> buffer = rig.Allocate(64).Filled();
 
-        Assert.Equal(30 * MiB, buffer.Demote(9 * MiB, 32 * MiB));
-        Assert.Equal((0, 34 * MiB), (buffer.Resident(10 * MiB, 30 * MiB), buffer.Resident()));
+        Placed.Equal(30 * MiB, buffer.Demote(9 * MiB, 32 * MiB));
+        Placed.Equal((0, 34 * MiB), (buffer.Resident(10 * MiB, 30 * MiB), buffer.Resident()));
 
-        Assert.Equal(4 * MiB, buffer.Prefetch((20 * MiB) - 1, 2));
-        Assert.Equal((4 * MiB, 38 * MiB), (buffer.Resident(18 * MiB, 4 * MiB), buffer.Resident()));
+        long prefetched = buffer.Prefetch((20 * MiB) - 1, 2);
+        (long, long) resident = (buffer.Resident(18 * MiB, 4 * MiB), buffer.Resident());
         Assert.Equal(0, buffer.CountWrong());
+        Placed.Equal(4 * MiB, prefetched);
+        Placed.Equal((4 * MiB, 38 * MiB), resident);
     }
 
     [SkippableFact]
@@ -31,10 +32,10 @@ public sealed unsafe class PlacementTests
         BufferSnapshot table = Assert.Single(snapshot.Buffers);
 
         Assert.Equal(("table", typeof(byte), buffer.Length), (table.Name, table.ElementType, table.SizeBytes));
-        Assert.Equal((buffer.Resident(), 16 * MiB, 16 * MiB),
+        Placed.Equal((buffer.Resident(), 16 * MiB, 16 * MiB),
             (table.FastBytes, table.BytesByTier["dram"], table.BytesByTier["storage"]));
-        Assert.Equal((16 * MiB, 16 * MiB), (snapshot.FastBytes, snapshot.SlowBytes));
-        Assert.InRange(snapshot.DemotedBytes, 16 * MiB, 64 * MiB);
+        Placed.Equal((16 * MiB, 16 * MiB), (snapshot.FastBytes, snapshot.SlowBytes));
+        Placed.InRange(snapshot.DemotedBytes, 16 * MiB, 64 * MiB);
         Assert.Contains("table: 200 MiB, 16 MiB in DRAM", snapshot.ToString());
     }
 
@@ -46,7 +47,7 @@ public sealed unsafe class PlacementTests
 
         buffer.Demote();
 
-        Assert.Equal((0, buffer.Length), (buffer.GetSnapshot().FastBytes, buffer.GetSnapshot().SlowBytes));
+        Placed.Equal((0, buffer.Length), (buffer.GetSnapshot().FastBytes, buffer.GetSnapshot().SlowBytes));
     }
 
     [SkippableFact]
@@ -64,7 +65,7 @@ public sealed unsafe class PlacementTests
 
         buffer.Prefetch();
 
-        Assert.InRange(SmapsBytes(buffer.Pointer, buffer.Length, "FilePmdMapped"), huge * 3 / 4, huge);
+        Placed.InRange(SmapsBytes(buffer.Pointer, buffer.Length, "FilePmdMapped"), huge * 3 / 4, huge);
     }
 
     [SkippableFact]
@@ -76,7 +77,7 @@ public sealed unsafe class PlacementTests
         rig.Run(3);
 
         Assert.Equal(0, buffer.Demote());
-        Assert.Equal((buffer.Length, buffer.Length), (buffer.Resident(), SmapsBytes(buffer.Pointer, buffer.Length, "Anonymous")));
+        Placed.Equal((buffer.Length, buffer.Length), (buffer.Resident(), SmapsBytes(buffer.Pointer, buffer.Length, "Anonymous")));
         Assert.Contains("AlwaysFast", buffer.GetSnapshot().Note);
     }
 
@@ -89,7 +90,7 @@ public sealed unsafe class PlacementTests
         buffer.AsSpan(0, 4 << 20).Fill(1);
         Pattern.Touch(buffer.AsSpan());
 
-        Assert.Equal(SmapsBytes(buffer.Pointer, buffer.Length, "Anonymous"), buffer.GetSnapshot().FastBytes);
+        Placed.Equal(SmapsBytes(buffer.Pointer, buffer.Length, "Anonymous"), buffer.GetSnapshot().FastBytes);
     }
 
     [SkippableFact]
@@ -103,7 +104,7 @@ public sealed unsafe class PlacementTests
 
         rig.Run(0.5);
 
-        Assert.Equal((0, ordinary.Length), (cold.Resident(), ordinary.Resident()));
+        Placed.Equal((0, ordinary.Length), (cold.Resident(), ordinary.Resident()));
     }
 
     [SkippableTheory]
@@ -117,9 +118,10 @@ public sealed unsafe class PlacementTests
 
         buffer.Discard((3 << 20)..^(5 << 20));
 
-        Assert.Equal(10 * MiB, buffer.Resident());
+        long resident = buffer.Resident();
         Assert.Equal((3 << 20, (11 << 20) - 1), (buffer.AsSpan().IndexOf((byte)0), buffer.AsSpan().LastIndexOf((byte)0)));
         Assert.Equal(8 << 20, buffer.AsSpan().Count((byte)0));
+        Placed.Equal(10 * MiB, resident);
     }
 
     [SkippableFact]

@@ -1,6 +1,5 @@
 namespace Tierline.Tests.Diagnostics;
 
-[Trait("Needs", "NoReclaim")]
 public sealed class LiveSettingsTests
 {
     [SkippableFact]
@@ -11,16 +10,19 @@ public sealed class LiveSettingsTests
 
         rig.Heap.FastBudget = 64 * MiB;
         rig.Run(3);
-        Assert.Equal(32 * MiB, buffer.Resident());
+        Placed.Equal(32 * MiB, buffer.Resident());
 
         rig.Heap.FastBudget = 16 * MiB;
         rig.Run(0.5);
-        Assert.Equal((16 * MiB, 16 * MiB), (buffer.Resident(), rig.Heap.GetSnapshot().FastBudgetBytes));
+        Assert.Equal(16 * MiB, rig.Heap.GetSnapshot().FastBudgetBytes);
+        Placed.Equal(16 * MiB, buffer.Resident());
 
         // Without a budget, cold memory leaves even though it would fit.
         rig.Heap.FastBudget = null;
         rig.Run(4);
-        Assert.Equal((0, 0), (buffer.Resident(), buffer.CountWrong()));
+        long resident = buffer.Resident();
+        Assert.Equal(0, buffer.CountWrong());
+        Placed.Equal(0, resident);
     }
 
     [SkippableTheory]
@@ -31,13 +33,13 @@ public sealed class LiveSettingsTests
         using var rig = new Rig(options => options.TolerableSlowdown = first);
         TieredBuffer<byte> buffer = rig.Allocate(8).Filled();
         rig.Run(3);
-        Assert.Equal(0, buffer.Resident());
+        Placed.Equal(0, buffer.Resident());
 
         rig.Heap.TolerableSlowdown = then;
         int page = 0;
         rig.Run(0.2, () => Volatile.Read(in buffer[page++ * 2 * PageBytes]));
 
-        Assert.Equal(isPromoted, buffer.Resident() >= 2 * MiB);
+        Placed.Equal(isPromoted, buffer.Resident() >= 2 * MiB);
     }
 
     [Theory]

@@ -5,7 +5,6 @@ using Tierline.Platform;
 
 namespace Tierline.Tests.Diagnostics;
 
-[Trait("Needs", "NoReclaim")]
 public sealed class MeterTests
 {
     [SkippableFact]
@@ -24,12 +23,12 @@ public sealed class MeterTests
         Dictionary<string, double> values = Read(rig.Heap.Name);
 
         TieringSnapshot snapshot = rig.Heap.GetSnapshot();
-        Assert.Equal(buffer.Resident(), values["tierline.memory.usage dram"]);
-        Assert.Equal(buffer.Length - buffer.Resident(), values["tierline.memory.usage storage"]);
-        Assert.Equal((2, 24 * MiB), (values["tierline.demotions"], values["tierline.memory.demoted"]));
-        Assert.Equal((1, 8 * MiB), (values["tierline.promotions"], values["tierline.memory.promoted"]));
+        Placed.Equal(buffer.Resident(), values["tierline.memory.usage dram"]);
+        Placed.Equal(buffer.Length - buffer.Resident(), values["tierline.memory.usage storage"]);
+        Placed.Equal((2, 24 * MiB), (values["tierline.demotions"], values["tierline.memory.demoted"]));
+        Placed.Equal((1, 8 * MiB), (values["tierline.promotions"], values["tierline.memory.promoted"]));
         Assert.Equal((1, snapshot.SlowAccesses), (values["tierline.failed_moves"], values["tierline.slow_accesses"]));
-        Assert.InRange(snapshot.SlowAccesses, 1, page);
+        Placed.InRange(snapshot.SlowAccesses, 1, page);
         Assert.Equal(snapshot.EngineCpuTime.TotalSeconds, values["tierline.engine.cpu.time"]);
         Assert.True(snapshot.EngineCpuTime > TimeSpan.Zero);
         Assert.DoesNotContain("tierline.memory.limit", values.Keys);
@@ -48,8 +47,8 @@ public sealed class MeterTests
 
         string[] sites = [.. values.Keys.Where(key => key.StartsWith("tierline.site.", StringComparison.Ordinal))];
         Assert.Equal(SiteUsage.MaxSites + 1, sites.Length);
-        Assert.Equal(11 * 64 << 10, values["tierline.site.memory.usage M (F:11) dram"]);
-        Assert.Equal(55 * 64 << 10, values["tierline.site.memory.usage _OTHER dram"]);
+        Placed.Equal(11 * 64 << 10, values["tierline.site.memory.usage M (F:11) dram"]);
+        Placed.Equal(55 * 64 << 10, values["tierline.site.memory.usage _OTHER dram"]);
         Assert.Equal(values["tierline.memory.usage dram"], sites.Sum(site => values[site]));
     }
 

@@ -3,7 +3,6 @@ using Tierline.Platform;
 namespace Tierline.Tests.Engine;
 
 [Trait("Suite", "Slow")]
-[Trait("Needs", "NoReclaim")]
 public sealed class BudgetTests
 {
     private MemoryReading _memory = new(GiB, 0, IsContainerLimit: true);
@@ -17,12 +16,12 @@ public sealed class BudgetTests
         TieredBuffer<byte> hot = rig.Allocate(32).Filled(), warm = rig.Allocate(32).Filled(), cold = rig.Allocate(16).Filled();
         rig.Run(1, () => Touch(hot, warm));
         rig.Run(1, () => Touch(hot));
-        Assert.Equal(0, rig.Heap.GetSnapshot().Demotions);
+        Placed.Equal(0, rig.Heap.GetSnapshot().Demotions);
 
         TieredBuffer<byte> extra = rig.Allocate(24).Filled();
         rig.Run(1, () => Touch(hot, extra));
 
-        Assert.Equal((0, 24 * MiB, 32 * MiB, 24 * MiB), (cold.Resident(), warm.Resident(), hot.Resident(), extra.Resident()));
+        Placed.Equal((0, 24 * MiB, 32 * MiB, 24 * MiB), (cold.Resident(), warm.Resident(), hot.Resident(), extra.Resident()));
     }
 
     [SkippableFact]
@@ -31,12 +30,12 @@ public sealed class BudgetTests
         using Rig rig = Create("6.25%");
         TieredBuffer<byte> buffer = rig.Allocate(96).Filled();
         rig.Run(1);
-        Assert.Equal(64 * MiB, buffer.Resident());
+        Placed.Equal(64 * MiB, buffer.Resident());
 
         _memory = _memory with { LimitBytes = GiB / 2 };
         rig.Run(1);
 
-        Assert.Equal(32 * MiB, buffer.Resident());
+        Placed.Equal(32 * MiB, buffer.Resident());
     }
 
     [SkippableFact]
@@ -49,7 +48,7 @@ public sealed class BudgetTests
 
         rig.Run(1);
 
-        Assert.Equal(48 * MiB, buffer.Resident());
+        Placed.Equal(48 * MiB, buffer.Resident());
     }
 
     [SkippableFact]
@@ -60,8 +59,9 @@ public sealed class BudgetTests
 
         rig.Run(2, () => Enumerable.Range(0, 16).ToList().ForEach(granule => Volatile.Read(in buffer[granule * 2 * MiB])));
 
-        Assert.InRange(buffer.Resident(), 8 * MiB, 17 * MiB);
+        long resident = buffer.Resident();
         Assert.Equal(0, buffer.CountWrong());
+        Placed.InRange(resident, 8 * MiB, 17 * MiB);
     }
 
     [SkippableFact]
@@ -70,11 +70,11 @@ public sealed class BudgetTests
         using Rig rig = Create("32MiB");
         TieredBuffer<byte> first = rig.Allocate(32).Filled(), second = rig.Allocate(32).Filled();
         rig.Run(1, () => Touch(first));
-        Assert.Equal((32 * MiB, 0), (first.Resident(), second.Resident()));
+        Placed.Equal((32 * MiB, 0), (first.Resident(), second.Resident()));
 
         rig.Run(1, () => Touch(second));
 
-        Assert.Equal((0, 32 * MiB), (first.Resident(), second.Resident()));
+        Placed.Equal((0, 32 * MiB), (first.Resident(), second.Resident()));
     }
 
     [SkippableTheory]
@@ -88,7 +88,7 @@ public sealed class BudgetTests
 
         rig.Run(0.4);
 
-        Assert.Equal(leaves ? 0 : buffer.Length, buffer.Resident());
+        Placed.Equal(leaves ? 0 : buffer.Length, buffer.Resident());
     }
 
     [SkippableFact]

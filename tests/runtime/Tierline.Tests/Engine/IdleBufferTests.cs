@@ -2,7 +2,6 @@ using Tierline.Platform;
 
 namespace Tierline.Tests.Engine;
 
-[Trait("Needs", "NoReclaim")]
 public sealed class IdleBufferTests
 {
     [SkippableFact]

@@ -4,7 +4,6 @@ using Tierline.Tracking;
 namespace Tierline.Tests.Engine;
 
 [Trait("Suite", "Slow")]
-[Trait("Needs", "NoReclaim")]
 public sealed unsafe class LivePolicyTests
 {
     [SkippableTheory]
@@ -20,14 +19,15 @@ public sealed unsafe class LivePolicyTests
         TieredBuffer<byte> first = rig.Allocate(16).Filled(), second = rig.Allocate(32).Filled();
 
         rig.Run(2, () => Pattern.Touch(first.AsSpan()));
-        Assert.Equal(16 * MiB, first.Resident());
-        Assert.InRange(second.Resident(), 0, 8 * MiB);
+        Placed.Equal(16 * MiB, first.Resident());
+        Placed.InRange(second.Resident(), 0, 8 * MiB);
 
         rig.Run(4, () => Pattern.Touch(second.AsSpan(0, 16 << 20)));
-        Assert.Equal(16 * MiB, second.Resident(0, 16 * MiB));
-        Assert.InRange(first.Resident() + second.Resident(), 16 * MiB, 24 * MiB);
+        (long hot, long resident) = (second.Resident(0, 16 * MiB), first.Resident() + second.Resident());
         Assert.Equal((0, 0), (first.CountWrong(), second.CountWrong()));
         Assert.Null(rig.Heap.GetSnapshot().EngineProblem);
+        Placed.Equal(16 * MiB, hot);
+        Placed.InRange(resident, 16 * MiB, 24 * MiB);
     }
 
     [SkippableTheory]
@@ -64,9 +64,10 @@ public sealed unsafe class LivePolicyTests
             .ForEach(_ => Volatile.Read(in buffer[random.Next(128) * 32 * PageBytes])));
 
         Blocks.Granule[] granules = rig.Heap.Core.ListAllocations()[0].Tracked!.Region.Granules;
-        Assert.InRange(granules.Count(granule => granule.Mask?.FastPages == 16), 4, 8);
-        Assert.InRange(buffer.Resident(), 128 * PageBytes, 4 * MiB);
+        long resident = buffer.Resident();
         Assert.Equal(0, buffer.CountWrong());
+        Placed.InRange(granules.Count(granule => granule.Mask?.FastPages == 16), 4, 8);
+        Placed.InRange(resident, 128 * PageBytes, 4 * MiB);
     }
 
     [SkippableFact]
@@ -82,7 +83,7 @@ public sealed unsafe class LivePolicyTests
         TieredBuffer<byte> other = usual.Allocate(16).Filled();
         other.Demote(0, 8 * MiB);
         other.Prefetch();
-        Assert.Equal(
+        Placed.Equal(
             SmapsBytes(other.Pointer, other.Length, "FilePmdMapped"), SmapsBytes(buffer.Pointer, buffer.Length, "FilePmdMapped"));
     }
 

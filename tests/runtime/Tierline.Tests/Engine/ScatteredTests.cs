@@ -8,7 +8,6 @@ namespace Tierline.Tests.Engine;
 
 /// <summary>Hot pages among cold ones, on the real kernel. The application acts six times a second of the fake clock.</summary>
 [Trait("Suite", "Slow")]
-[Trait("Needs", "NoReclaim")]
 public sealed unsafe class ScatteredTests
 {
     private const long Bytes = 32 * MiB;
@@ -33,15 +32,18 @@ public sealed unsafe class ScatteredTests
         rig.Run(6, () => Use(start, hot, writes));
 
         TieringSnapshot snapshot = rig.Heap.GetSnapshot();
-        Assert.All(hot,
-            page => Assert.Equal(PageBytes, Resident((void*)((long)(start + (page * PageBytes)) & -PageBytes), PageBytes)));
-        Assert.InRange(Resident(start, Bytes), hot.Length * PageBytes * 0.98, (hot.Length + 3) * PageBytes);
-        Assert.Equal((0, 0, 0), (snapshot.SlowAccesses, snapshot.PromotedBytes, snapshot.FailedMoves));
-        Assert.InRange(snapshot.Buffers[0].SplitBytes, Bytes - (4 * MiB), Bytes);
-        Assert.InRange(snapshot.Buffers[0].ColdBytes, Bytes * 0.95, Bytes - (hot.Length * PageBytes * 0.9));
-        Assert.InRange(MappingsIn(start), 1, mappings + (Bytes / Granule.LiveBytes) + 2);
-        Assert.InRange(DirtiedBytes() - written, 0, 4 * hot.Length * PageBytes);
+        long resident = Resident(start, Bytes);
+        int[] gone = [.. hot.Where(page => Resident((void*)((long)(start + (page * PageBytes)) & -PageBytes), PageBytes) == 0)];
+        (int mappingsAfter, long dirtied) = (MappingsIn(start), DirtiedBytes() - written);
         Assert.Equal(0, Pattern.CountWrong(start, Bytes));
+        Placed.Equal([], gone);
+        Placed.InRange(resident, hot.Length * PageBytes * 0.98, (hot.Length + 3) * PageBytes);
+        Placed.Equal((0, 0), (snapshot.SlowAccesses, snapshot.PromotedBytes));
+        Placed.InRange(snapshot.Buffers[0].SplitBytes, Bytes - (4 * MiB), Bytes);
+        Assert.Equal(0, snapshot.FailedMoves);
+        Assert.InRange(snapshot.Buffers[0].ColdBytes, Bytes * 0.95, Bytes - (hot.Length * PageBytes * 0.9));
+        Assert.InRange(mappingsAfter, 1, mappings + (Bytes / Granule.LiveBytes) + 2);
+        Assert.InRange(dirtied, 0, 4 * hot.Length * PageBytes);
         GC.KeepAlive(owner);
     }
 
@@ -59,8 +61,8 @@ public sealed unsafe class ScatteredTests
         });
 
         // Two minutes of strays have read 720 pages.
-        Assert.InRange(buffer.Resident(4 * MiB, Bytes - (4 * MiB)), 0, 350 * PageBytes);
-        Assert.Equal((4 * MiB, 0), (buffer.Resident(0, 4 * MiB), rig.Heap.GetSnapshot().PromotedBytes));
+        Placed.InRange(buffer.Resident(4 * MiB, Bytes - (4 * MiB)), 0, 350 * PageBytes);
+        Placed.Equal((4 * MiB, 0), (buffer.Resident(0, 4 * MiB), rig.Heap.GetSnapshot().PromotedBytes));
         rig.RunUntil(() => buffer.Resident() == 0);
     }
 
@@ -75,8 +77,8 @@ public sealed unsafe class ScatteredTests
 
         rig.Run(8, () => Use(buffer.Pointer, hot, writes: false));
 
-        Assert.Equal((hot.Length * PageBytes, 0), (buffer.Resident(), rig.Heap.GetSnapshot().PromotedBytes));
-        Assert.InRange(rig.Heap.GetSnapshot().SlowAccesses, hot.Length, hot.Length + 20);
+        Placed.Equal((hot.Length * PageBytes, 0), (buffer.Resident(), rig.Heap.GetSnapshot().PromotedBytes));
+        Placed.InRange(rig.Heap.GetSnapshot().SlowAccesses, hot.Length, hot.Length + 20);
     }
 
     [SkippableFact]
@@ -93,8 +95,8 @@ public sealed unsafe class ScatteredTests
         long faults = rig.Heap.GetSnapshot().SlowAccesses;
         rig.Run(12, Read);
 
-        Assert.InRange((rig.Heap.GetSnapshot().SlowAccesses - faults) / 120.0, 3, 11);
-        Assert.InRange(1 - ((double)buffer.Resident() / buffer.Length), 0.06, 0.22);
+        Placed.InRange((rig.Heap.GetSnapshot().SlowAccesses - faults) / 120.0, 3, 11);
+        Placed.InRange(1 - ((double)buffer.Resident() / buffer.Length), 0.06, 0.22);
     }
 
     [SkippableTheory]
@@ -109,12 +111,14 @@ public sealed unsafe class ScatteredTests
 
         rig.Run(6, () => Pattern.Touch(buffer.AsSpan()));
         rig.RunUntil(() => Huge() == huge, () => Pattern.Touch(buffer.AsSpan()), coldTimes: 1);
-        Assert.Equal(0, rig.Heap.GetSnapshot().DemotedBytes);
+        Placed.Equal(0, rig.Heap.GetSnapshot().DemotedBytes);
 
         rig.RunUntil(
             () => buffer.GetSnapshot().SplitBytes == Bytes, () => Use(buffer.Pointer, hot, writes: false), coldTimes: 60);
         rig.RunUntil(() => buffer.GetSnapshot().SplitBytes == 0 && Huge() == huge, () => Pattern.Touch(buffer.AsSpan()));
-        Assert.Equal((Bytes, 0), (buffer.Resident(), buffer.CountWrong()));
+        long resident = buffer.Resident();
+        Assert.Equal(0, buffer.CountWrong());
+        Placed.Equal(Bytes, resident);
 
         long Huge() => SmapsBytes(buffer.Pointer, Bytes, "AnonHugePages") + SmapsBytes(buffer.Pointer, Bytes, "FilePmdMapped");
     }
@@ -137,9 +141,9 @@ public sealed unsafe class ScatteredTests
         });
         rig.Run(3, Serve);
 
-        Assert.InRange(MajorFaults() - faults, 0, 60);
-        Assert.Equal((4 * MiB, 4 * MiB), (Resident(start, 4 * MiB), rig.Heap.GetSnapshot().PromotedBytes));
-        Assert.InRange(Resident(start, Bytes), 4 * MiB, 12 * MiB);
+        Placed.InRange(MajorFaults() - faults, 0, 60);
+        Placed.Equal((4 * MiB, 4 * MiB), (Resident(start, 4 * MiB), rig.Heap.GetSnapshot().PromotedBytes));
+        Placed.InRange(Resident(start, Bytes), 4 * MiB, 12 * MiB);
 
         static long MajorFaults() => long.Parse(File.ReadAllText("/proc/thread-self/stat").Split(") ")[^1].Split(' ')[9], null);
     }

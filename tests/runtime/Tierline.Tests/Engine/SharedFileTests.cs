@@ -4,7 +4,6 @@ using Tierline.Platform;
 namespace Tierline.Tests.Engine;
 
 /// <summary>Watches whose accessed bits someone else keeps set, or clears.</summary>
-[Trait("Needs", "NoReclaim")]
 public sealed unsafe class SharedFileTests : IDisposable
 {
     private const int Size = 32 << 20, Hot = 8 << 20;
@@ -30,11 +29,11 @@ public sealed unsafe class SharedFileTests : IDisposable
             Pattern.Touch(busy.AsSpan(0, Hot));
             other.Run(0.1);
             one.Run(0.1);
-            Assert.Equal(Hot, Resident(pin.Pointer, Hot));
+            Placed.Equal(Hot, Resident(pin.Pointer, Hot));
         }
 
-        Assert.InRange(Resident(pin.Pointer, Size), Hot, Hot + (2 * MiB));
         Assert.Null(one.Heap.GetSnapshot().Tiers[^1].Problem);
+        Placed.InRange(Resident(pin.Pointer, Size), Hot, Hot + (2 * MiB));
         other.RunUntil(() => Resident(pin.Pointer, Size) == 0, () => one.Run(1.0 / 60));
     }
 
@@ -49,12 +48,14 @@ public sealed unsafe class SharedFileTests : IDisposable
 
         rig.Run(6, () =>
         {
-            Assert.Equal(Hot, buffer.Resident(0, Hot));
+            Placed.Equal(Hot, buffer.Resident(0, Hot));
             Pattern.Touch(buffer.AsSpan(0, Hot));
             Kernel.Real.Advise(new AddressRange((long)buffer.Pointer, Hot), Advice.Cold);
             machine.Write("proc/vmstat", $"pgscan_anon 0\npgscan_file {++scanned}");
         });
 
-        Assert.Equal((Hot, 0, 0), (buffer.Resident(), rig.Heap.GetSnapshot().PromotedBytes, buffer.CountWrong()));
+        (long, long) residentAndPromoted = (buffer.Resident(), rig.Heap.GetSnapshot().PromotedBytes);
+        Assert.Equal(0, buffer.CountWrong());
+        Placed.Equal((Hot, 0), residentAndPromoted);
     }
 }

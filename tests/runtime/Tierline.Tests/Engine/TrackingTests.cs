@@ -6,7 +6,6 @@ using Tierline.Policies;
 namespace Tierline.Tests.Engine;
 
 [Trait("Suite", "Slow")]
-[Trait("Needs", "NoReclaim")]
 public sealed unsafe class TrackingTests
 {
     [SkippableTheory]
@@ -20,9 +19,9 @@ public sealed unsafe class TrackingTests
 
         rig.Run(3, () => Pattern.Touch(new Span<byte>(span, 32 << 20)));
 
-        Assert.Equal((hot.Length, 0), (hot.Resident(), cold.Resident()));
+        Placed.Equal((hot.Length, 0), (hot.Resident(), cold.Resident()));
         Assert.Equal((0, cold.Length), (hot.GetSnapshot().ColdBytes, cold.GetSnapshot().ColdBytes));
-        Assert.Equal(0, rig.Heap.GetSnapshot().Promotions);
+        Placed.Equal(0, rig.Heap.GetSnapshot().Promotions);
         Assert.True(rig.Heap.GetSnapshot().EngineCpuTime > TimeSpan.Zero);
     }
 
@@ -38,7 +37,7 @@ public sealed unsafe class TrackingTests
 
         rig.Run(5, () => Volatile.Read(in *hot));
 
-        Assert.Equal((PageBytes, PageBytes), (buffer.Resident(75 * MiB, PageBytes), buffer.Resident()));
+        Placed.Equal((PageBytes, PageBytes), (buffer.Resident(75 * MiB, PageBytes), buffer.Resident()));
     }
 
     [SkippableTheory]
@@ -49,12 +48,12 @@ public sealed unsafe class TrackingTests
         using var rig = new Rig(options => options.Policy = policy);
         TieredBuffer<byte> buffer = rig.Allocate(64).Filled();
         rig.Run(2);
-        Assert.Equal(0, buffer.Resident());
+        Placed.Equal(0, buffer.Resident());
 
         rig.Run(1 / 60.0, () => Enumerable.Range(0, 512).ToList().ForEach(index => Volatile.Read(in buffer[index * (MiB / 8)])));
 
-        Assert.Equal(buffer.Length, buffer.Resident());
-        Assert.Equal(512, rig.Heap.GetSnapshot().SlowAccesses);
+        Placed.Equal(buffer.Length, buffer.Resident());
+        Placed.Equal(512, rig.Heap.GetSnapshot().SlowAccesses);
     }
 
     [SkippableTheory]
@@ -71,10 +70,10 @@ public sealed unsafe class TrackingTests
         rig.Run(2);
 
         Volatile.Read(in buffer[64 * MiB]);
-        Assert.Equal(PageBytes, buffer.Resident());
+        Placed.Equal(PageBytes, buffer.Resident());
 
         rig.Run(2);
-        Assert.Equal((0, 1), (buffer.Resident(), rig.Heap.GetSnapshot().SlowAccesses));
+        Placed.Equal((0, 1), (buffer.Resident(), rig.Heap.GetSnapshot().SlowAccesses));
     }
 
     [SkippableFact]
@@ -109,8 +108,8 @@ public sealed unsafe class TrackingTests
 
         rig.Run(3);
 
-        Assert.Equal(buffer.Length, buffer.Resident());
         Assert.Contains(cause, rig.Heap.GetSnapshot().EngineProblem);
+        Placed.Equal(buffer.Length, buffer.Resident());
     }
 
     [SkippableFact]
@@ -121,8 +120,8 @@ public sealed unsafe class TrackingTests
 
         rig.Run(4);
 
-        Assert.Equal(buffer.Length, buffer.Resident());
-        Assert.Equal(buffer.Length, buffer.Demote());
+        Placed.Equal(buffer.Length, buffer.Resident());
+        Placed.Equal(buffer.Length, buffer.Demote());
     }
 
     [SkippableFact]
@@ -158,10 +157,11 @@ public sealed unsafe class TrackingTests
         rig.Heap.Core.Engine!.Cpu.Moving.Charge(5 + (30 * CpuCap.MovingShare), TimeSpan.Zero);
 
         rig.Run(2.5);
-        Assert.Equal((buffer.Length, buffer.Length), (buffer.Resident(), buffer.GetSnapshot().ColdBytes));
+        Placed.Equal(buffer.Length, buffer.Resident());
+        Assert.Equal(buffer.Length, buffer.GetSnapshot().ColdBytes);
 
         rig.Run(1);
-        Assert.Equal(0, buffer.Resident());
+        Placed.Equal(0, buffer.Resident());
     }
 
     private sealed class BrokenPolicy : IPolicy

@@ -1,7 +1,6 @@
 namespace Tierline.Tests.Faults;
 
 [Trait("Suite", "Slow")]
-[Trait("Needs", "NoReclaim")]
 public sealed class ClockTests
 {
     public static TheoryData<string> Policies => ["adaptive", "pet", "memtis", "autotiering", "colloid", "hotbox"];
@@ -22,8 +21,9 @@ public sealed class ClockTests
         rig.Run(2);
 
         Assert.Null(rig.Heap.GetSnapshot().EngineProblem);
-        Assert.InRange(buffer.Resident(), 0, 4 * MiB);
+        long resident = buffer.Resident();
         Assert.Equal(0, buffer.CountWrong());
+        Placed.InRange(resident, 0, 4 * MiB);
     }
 
     [SkippableFact]
@@ -32,13 +32,16 @@ public sealed class ClockTests
         using var rig = new Rig();
         TieredBuffer<byte> buffer = rig.Allocate(16).Filled();
         rig.Run(6);
-        Assert.Equal(0, buffer.Resident());
+        Placed.Equal(0, buffer.Resident());
 
         int next = 0;
         rig.Run(2, () => Pattern.Touch(buffer.AsSpan(next++ % 8 * 2 * MiB, 2 << 20)));
 
-        Assert.Equal((16 * MiB, 0), (buffer.Resident(), buffer.CountWrong()));
-        Assert.True(rig.Heap.GetSnapshot() is { Promotions: > 0, DemotedBytes: 16 * MiB, EngineProblem: null });
+        long resident = buffer.Resident();
+        Assert.Equal(0, buffer.CountWrong());
+        Assert.Null(rig.Heap.GetSnapshot().EngineProblem);
+        Placed.Equal(16 * MiB, resident);
+        Placed.True(rig.Heap.GetSnapshot() is { Promotions: > 0, DemotedBytes: 16 * MiB });
     }
 
     private sealed class Jumping(TimeProvider inner) : TimeProvider

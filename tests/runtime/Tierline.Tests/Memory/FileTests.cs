@@ -3,7 +3,6 @@ using Tierline.Engine;
 
 namespace Tierline.Tests.Memory;
 
-[Trait("Needs", "NoReclaim")]
 public sealed unsafe class FileTests : IDisposable
 {
     private readonly string _path =
@@ -22,11 +21,12 @@ public sealed unsafe class FileTests : IDisposable
 
         rig.Run(4, () => Pattern.Touch(new ReadOnlySpan<byte>(start + (16 * MiB), 8 << 20)));
 
-        Assert.Equal((8 * MiB, 8 * MiB), (Resident(start, 64 * MiB), Resident(start + (16 * MiB), 8 * MiB)));
-        Assert.Equal((Path.GetFileName(_path), 56 * MiB), (file.Name, file.GetSnapshot().SlowBytes));
-        Assert.Equal(0, SmapsBytes(start, 64 * MiB, "Anonymous"));
-        Assert.Equal(56 * MiB, file.Prefetch());
+        (long, long) resident = (Resident(start, 64 * MiB), Resident(start + (16 * MiB), 8 * MiB));
+        Assert.Equal((Path.GetFileName(_path), 0), (file.Name, SmapsBytes(start, 64 * MiB, "Anonymous")));
+        (long, long) slowAndPrefetched = (file.GetSnapshot().SlowBytes, file.Prefetch());
         Assert.Equal(0, Pattern.CountWrong(start, 64 * MiB));
+        Placed.Equal((8 * MiB, 8 * MiB), resident);
+        Placed.Equal((56 * MiB, 56 * MiB), slowAndPrefetched);
     }
 
     [Theory]
@@ -56,11 +56,13 @@ public sealed unsafe class FileTests : IDisposable
         Write(80 * MiB);
         using ReadOnlyTieredBuffer<byte> view = rig.Heap.MapFile<byte>(_path);
         using MemoryHandle pin = view.Pin();
-        Assert.Equal(80 * MiB, Resident(pin.Pointer, view.Length));
+        Placed.Equal(80 * MiB, Resident(pin.Pointer, view.Length));
 
         TieredBuffer<byte> loaded = rig.Own(rig.Heap.LoadFile<byte>(_path));
 
-        Assert.Equal((0, 0), (Resident(pin.Pointer, view.Length), loaded.CountWrong()));
+        long resident = Resident(pin.Pointer, view.Length);
+        Assert.Equal(0, loaded.CountWrong());
+        Placed.Equal(0, resident);
     }
 
     [SkippableFact]

@@ -6,7 +6,6 @@ using Tierline.Platform;
 
 namespace Tierline.Tests.Memory;
 
-[Trait("Needs", "NoReclaim")]
 public sealed unsafe class GrowableTests
 {
     [SkippableTheory]
@@ -28,10 +27,11 @@ public sealed unsafe class GrowableTests
         });
         rig.Run(3);
 
-        Assert.InRange(Resident(first.Pointer, log.Length * 8), tiers == "none" ? 54 * MiB : 0, tiers == "none" ? 56 * MiB : 0);
+        long resident = Resident(first.Pointer, log.Length * 8);
         Assert.Equal(0, Pattern.CountWrong(first.Pointer, log.Length * 8));
         Assert.InRange(log.GetSnapshot().SizeBytes, log.Length * 8, log.Length * 16);
         Assert.Null(rig.Heap.GetSnapshot().EngineProblem);
+        Placed.InRange(resident, tiers == "none" ? 54 * MiB : 0, tiers == "none" ? 56 * MiB : 0);
     }
 
     [Fact]

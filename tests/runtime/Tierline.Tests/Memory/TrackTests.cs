@@ -82,7 +82,7 @@ public sealed unsafe class TrackTests
             rig.Run(4, () => Volatile.Read(in memory[Bytes / 2]));
 
             // The hot page is not cold, and neither are the pages at the two ends, which are not watched.
-            rig.RunUntil(() => tracked.GetSnapshot().ColdBytes > 31 * MiB, () => Volatile.Read(in memory[Bytes / 2]));
+            rig.RunUntilState(() => tracked.GetSnapshot().ColdBytes > 31 * MiB, () => Volatile.Read(in memory[Bytes / 2]));
             Assert.InRange(tracked.GetSnapshot().ColdBytes, 31 * MiB, Bytes - (3 * PageBytes));
             Assert.NotEqual(marked, MarkedMappings());
             Assert.Contains("already tracked", Assert.Throws<ArgumentException>(() => rig.Heap.Track((nint)memory + 100, 8 * MiB))

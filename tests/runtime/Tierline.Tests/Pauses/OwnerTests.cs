@@ -7,7 +7,6 @@ namespace Tierline.Tests.Pauses;
 
 /// <summary>What the owner of some memory may do with it, before, during and after a pause.</summary>
 [Trait("Suite", "Slow")]
-[Trait("Needs", "NoReclaim")]
 public sealed unsafe class OwnerTests
 {
     // More than one of glibc's arenas holds, so that each block has a mapping of its own.
@@ -25,8 +24,9 @@ public sealed unsafe class OwnerTests
 
         buffer.Demote();
 
-        Assert.Equal(leaves ? PageBytes : 2 * MiB, buffer.Resident());
+        long resident = buffer.Resident();
         Assert.Equal(written, buffer.AsSpan(0, written).Count((byte)9));
+        Placed.Equal(leaves ? PageBytes : 2 * MiB, resident);
     }
 
     [SkippableTheory]
@@ -70,7 +70,8 @@ public sealed unsafe class OwnerTests
 
         MapEntry after = MemoryMaps.Read(Kernel.Real)!.At(second);
         Assert.Equal((replaced.Access, replaced.File), (after.Access, after.File));
-        Assert.Equal((0, 2 * MiB), (buffer.Resident(0, 2 * MiB), NamelessDiskBytes() / MiB * MiB));
+        Assert.Equal(2 * MiB, NamelessDiskBytes() / MiB * MiB);
+        Placed.Equal(0, buffer.Resident(0, 2 * MiB));
 
         long Map(int access, int flags, long file) => Linux.Call("mmap", second, 2 * MiB, access, flags | Linux.Fixed, file);
     }
@@ -81,7 +82,7 @@ public sealed unsafe class OwnerTests
         using var rig = Rig.Pausing();
         FileIdentity file = Demote(rig);
 
-        rig.RunUntil(() =>
+        rig.RunUntilState(() =>
         {
             GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
             return rig.Heap.Core.ListAllocations() is []
@@ -114,7 +115,9 @@ public sealed unsafe class OwnerTests
 
         Assert.Equal(-Invalid, Linux.Try("madvise", (long)buffer.Pointer, 4 * MiB, Free));
 
-        Assert.Equal((0, 0), (buffer.Resident(), buffer.CountWrong()));
+        long resident = buffer.Resident();
+        Assert.Equal(0, buffer.CountWrong());
+        Placed.Equal(0, resident);
     }
 
     [SkippableFact]

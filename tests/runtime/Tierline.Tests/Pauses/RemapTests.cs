@@ -4,7 +4,6 @@ using Tierline.Platform;
 namespace Tierline.Tests.Pauses;
 
 [Trait("Suite", "Slow")]
-[Trait("Needs", "NoReclaim")]
 public sealed unsafe class RemapTests
 {
     private const int Bytes = 32 << 20;
@@ -18,12 +17,13 @@ public sealed unsafe class RemapTests
         {
             long written = DirtiedBytes();
             rig.Run(1, () => Rewrite(table));
-            rig.RunUntil(() => IsAnonymous(table) && NamelessDiskBytes() < MiB, () => Rewrite(table));
+            rig.RunUntilState(() => IsAnonymous(table) && NamelessDiskBytes() < MiB, () => Rewrite(table));
             Assert.InRange(DirtiedBytes() - written, 0, MiB);
             Assert.True(SystemSettings.ReadHugePagesNever() || SmapsBytes(table.Pointer, Bytes, "AnonHugePages") >= Bytes / 2);
 
             rig.RunUntil(() => table.Resident() == 0);
-            Assert.Equal((Bytes, null), (table.GetSnapshot().SlowBytes, table.GetSnapshot().Note));
+            Assert.Null(table.GetSnapshot().Note);
+            Placed.Equal(Bytes, table.GetSnapshot().SlowBytes);
         }
 
         Assert.Equal(0, table.CountWrong());
@@ -47,11 +47,12 @@ public sealed unsafe class RemapTests
             GC.Collect();
             return Resident(start, Bytes) <= (budget * MiB ?? 0) + (4 * PageBytes);
         });
-        Assert.InRange(tracked.GetSnapshot().SlowBytes, Bytes - (5 * MiB), Bytes - Resident(start, Bytes));
+        (long slow, long resident) = (tracked.GetSnapshot().SlowBytes, Resident(start, Bytes));
 
         tracked.Dispose();
         Assert.True(MemoryMaps.Read(Kernel.Real)!.Overlapping(new((long)start, Bytes)).All(entry => entry.IsAnonymous));
         Assert.Equal(0, Pattern.CountWrong(start, Bytes));
+        Placed.InRange(slow, Bytes - (5 * MiB), Bytes - resident);
         GC.KeepAlive(array);
     }
 
@@ -61,12 +62,14 @@ public sealed unsafe class RemapTests
         using var rig = Rig.Pausing(options => options.FastBudget = GiB);
         TieredBuffer<byte> table = rig.Allocate(32).Filled();
 
-        rig.RunUntil(() => IsAnonymous(table), () => Rewrite(table));
+        rig.RunUntilState(() => IsAnonymous(table), () => Rewrite(table));
         Assert.Equal((Bytes, null), (table.GetSnapshot().DetachedBytes, table.GetSnapshot().Note));
 
         rig.Heap.FastBudget = null;
         rig.RunUntil(() => table.Resident() == 0);
-        Assert.Equal((0, Bytes, 0), (table.GetSnapshot().DetachedBytes, table.GetSnapshot().SlowBytes, table.CountWrong()));
+        BufferSnapshot snapshot = table.GetSnapshot();
+        Assert.Equal((0, 0), (snapshot.DetachedBytes, table.CountWrong()));
+        Placed.Equal(Bytes, snapshot.SlowBytes);
     }
 
     [SkippableFact]
@@ -96,8 +99,9 @@ public sealed unsafe class RemapTests
 
         rig.RunUntil(() => tracked.GetSnapshot().FastBytes < MiB / 8);
 
-        Assert.InRange(tracked.GetSnapshot().SlowBytes, MiB, used);
+        long slow = tracked.GetSnapshot().SlowBytes;
         Assert.Equal(1 << 20, array.AsSpan(100 << 20, 1 << 20).Count((byte)1));
+        Placed.InRange(slow, MiB, used);
     }
 
     [SkippableFact]
@@ -105,7 +109,7 @@ public sealed unsafe class RemapTests
     {
         using var rig = Rig.Pausing();
         TieredBuffer<byte> table = rig.Allocate(32).Filled();
-        Assert.Equal(Bytes, table.Demote());
+        Placed.Equal(Bytes, table.Demote());
 
         table.Discard(800..);
 

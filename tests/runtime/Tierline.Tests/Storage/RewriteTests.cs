@@ -5,7 +5,6 @@ using Tierline.Platform;
 namespace Tierline.Tests.Storage;
 
 [Trait("Suite", "Slow")]
-[Trait("Needs", "NoReclaim")]
 public sealed unsafe partial class RewriteTests
 {
     private const int Busy = 32 << 20, Allowance = 256 << 10;
@@ -20,7 +19,7 @@ public sealed unsafe partial class RewriteTests
         TieredBuffer<byte> buffer = rig.Allocate(48).Filled(), quiet = rig.Allocate(8).Filled();
         Assert.InRange(BytesDirtiedByRewriting(buffer), Busy, 48 * MiB);
 
-        rig.RunUntil(() => buffer.GetSnapshot().DetachedBytes == Busy, Both, coldTimes: 6);
+        rig.RunUntilState(() => buffer.GetSnapshot().DetachedBytes == Busy, Both, coldTimes: 6);
 
         Assert.InRange(BytesDirtiedByRewriting(buffer), 0, MiB / 4);
         Assert.Matches("32 MiB was rewritten constantly.*Set MaxPause", buffer.GetSnapshot().Note);
@@ -62,20 +61,22 @@ public sealed unsafe partial class RewriteTests
     {
         using var rig = new Rig(replace: Rig.WithoutWriteAllowance);
         TieredBuffer<byte> buffer = rig.Allocate(18).Filled();
-        rig.RunUntil(() => buffer.GetSnapshot().DetachedBytes == 8 * MiB, () => Rewrite(buffer));
+        rig.RunUntilState(() => buffer.GetSnapshot().DetachedBytes == 8 * MiB, () => Rewrite(buffer));
         buffer.AsSpan(10 * MiB, 8 << 20).Fill(9);
 
         buffer.Demote();
         buffer.Prefetch();
         rig.Run(6);
-        Assert.Equal((8 * MiB, 8 * MiB), (buffer.Resident(), buffer.GetSnapshot().FastBytes));
+        (long, long) kept = (buffer.Resident(), buffer.GetSnapshot().FastBytes);
         Assert.False(buffer.AsSpan(10 * MiB, 8 << 20).ContainsAnyExcept((byte)9));
+        Placed.Equal((8 * MiB, 8 * MiB), kept);
 
         buffer.Discard(10 * MiB, 8 * MiB);
         Assert.False(buffer.AsSpan(10 * MiB, 8 << 20).ContainsAnyExcept((byte)0));
         buffer.Filled().Demote();
-        Assert.Equal((0, 0), (buffer.Resident(), buffer.GetSnapshot().DetachedBytes));
-        Assert.Equal(0, buffer.CountWrong());
+        long resident = buffer.Resident();
+        Assert.Equal((0, 0), (buffer.GetSnapshot().DetachedBytes, buffer.CountWrong()));
+        Placed.Equal(0, resident);
     }
 
     [SkippableFact]
@@ -113,8 +114,9 @@ public sealed unsafe partial class RewriteTests
         rig.Run(6, () => Rewrite(buffer));
         buffer.Prefetch();
 
-        Assert.Equal((0, buffer.Length), (buffer.GetSnapshot().DetachedBytes, buffer.Resident()));
-        Assert.Equal(0, buffer.CountWrong());
+        long resident = buffer.Resident();
+        Assert.Equal((0, 0), (buffer.GetSnapshot().DetachedBytes, buffer.CountWrong()));
+        Placed.Equal(buffer.Length, resident);
     }
 
     private static HeapServices WithSmallAllowance(HeapServices services) => services with { WriteBytesPerSecond = Allowance };

@@ -1,6 +1,5 @@
 namespace Tierline.Tests.Storage;
 
-[Trait("Needs", "NoReclaim")]
 public sealed class StorageLimitTests
 {
     [SkippableFact]
@@ -13,17 +12,19 @@ public sealed class StorageLimitTests
         rig.Run(3);
 
         Assert.InRange(NamelessDiskBytes() - disk, 20 * MiB, 21 * MiB);
-        Assert.Equal((44 * MiB, 20 * MiB, 8 * MiB), (first.Resident(), first.GetSnapshot().SlowBytes, second.Resident()));
+        Placed.Equal((44 * MiB, 20 * MiB, 8 * MiB), (first.Resident(), first.GetSnapshot().SlowBytes, second.Resident()));
         Assert.All(
             [first.GetSnapshot().Note, second.GetSnapshot().Note, rig.Heap.GetSnapshot().Tiers[^1].Problem],
             text => Assert.Contains("TIERLINE_STORAGE_LIMIT", text));
-        Assert.Equal((0, 20 * MiB, 0), (first.Demote(32 * MiB, 32 * MiB), first.Prefetch(), first.CountWrong()));
+        (long, long) moved = (first.Demote(32 * MiB, 32 * MiB), first.Prefetch());
+        Assert.Equal(0, first.CountWrong());
+        Placed.Equal((0, 20 * MiB), moved);
         first.Discard(MiB, 63 * MiB);
         Assert.False(first.AsSpan(MiB, 63 << 20).ContainsAnyExcept((byte)0));
         Assert.Equal(0, first.Filled().CountWrong());
 
         first.Dispose();
-        Assert.Equal(16 * MiB, rig.Allocate(16).Filled().Demote());
+        Placed.Equal(16 * MiB, rig.Allocate(16).Filled().Demote());
     }
 
     [SkippableFact]
@@ -41,8 +42,9 @@ public sealed class StorageLimitTests
 
         rig.Run(3);
         Assert.InRange(NamelessDiskBytes() - disk, 12 * MiB, 13 * MiB);
-        Assert.Equal(12 * MiB, log.GetSnapshot().SlowBytes);
+        long slow = log.GetSnapshot().SlowBytes;
         Assert.False(log.AsSpan(0, 40 << 20).ContainsAnyExcept((byte)7));
+        Placed.Equal(12 * MiB, slow);
     }
 
     [SkippableFact]
@@ -51,7 +53,10 @@ public sealed class StorageLimitTests
         using var rig = Rig.Pausing(options => options.StorageLimit = 10 * MiB);
         TieredBuffer<byte> buffer = rig.Allocate(32).Filled();
 
-        Assert.Equal((10 * MiB, 0), (buffer.Demote(), buffer.CountWrong()));
+        long demoted = buffer.Demote();
+
+        Assert.Equal(0, buffer.CountWrong());
         Assert.Contains("TIERLINE_STORAGE_LIMIT", buffer.GetSnapshot().Note);
+        Placed.Equal(10 * MiB, demoted);
     }
 }

@@ -4,7 +4,7 @@ using Xunit.Sdk;
 
 namespace Tierline.Tests.Support;
 
-/// <summary>Runs the tests that have the trait <c>Needs=NoReclaim</c> as <see cref="UndisturbedTestCase"/>.</summary>
+/// <summary>Runs each test as an <see cref="UndisturbedTestCase"/>.</summary>
 public sealed class ReclaimAwareFramework(IMessageSink diagnostics) : XunitTestFramework(diagnostics)
 {
     protected override ITestFrameworkExecutor CreateExecutor(AssemblyName assemblyName) =>
@@ -15,9 +15,6 @@ public sealed class ReclaimAwareFramework(IMessageSink diagnostics) : XunitTestF
     {
         protected override void RunTestCases(
             IEnumerable<IXunitTestCase> testCases, IMessageSink executionMessageSink, ITestFrameworkExecutionOptions options) =>
-            base.RunTestCases([.. testCases.Select(Wrap)], executionMessageSink, options);
-
-        private static IXunitTestCase Wrap(IXunitTestCase test) =>
-            test.Traits.GetValueOrDefault("Needs")?.Contains("NoReclaim") == true ? new UndisturbedTestCase(test) : test;
+            base.RunTestCases([.. testCases.Select(test => new UndisturbedTestCase(test))], executionMessageSink, options);
     }
 }

@@ -92,19 +92,33 @@ internal sealed class Rig : IDisposable
         }
     }
 
-    /// <summary>Lets time pass until a condition holds, and fails if it does not within a number of cold times.</summary>
-    public void RunUntil(Func<bool> condition, Action? application = null, int coldTimes = 30)
-    {
-        for (int step = 0; !condition(); step++)
-        {
-            Assert.True(step < 5 * coldTimes, $"It did not come about:\n{Heap.GetSnapshot()}");
-            Run(0.2, application);
-        }
-    }
+    /// <summary>
+    /// Lets time pass until a condition about placement holds, and fails as <see cref="Placed"/> does if it does not within a
+    /// number of cold times.
+    /// </summary>
+    public void RunUntil(Func<bool> condition, Action? application = null, int coldTimes = 30) =>
+        RunUntil(condition, application, coldTimes, isPlacement: true);
 
     public void Dispose()
     {
         _owned.ForEach(owned => owned.Dispose());
         Heap.Dispose();
+    }
+
+    /// <summary>Lets time pass until a condition that is not about placement holds. Its failure always stands.</summary>
+    internal void RunUntilState(Func<bool> condition, Action? application = null, int coldTimes = 30) =>
+        RunUntil(condition, application, coldTimes, isPlacement: false);
+
+    private void RunUntil(Func<bool> condition, Action? application, int coldTimes, bool isPlacement)
+    {
+        for (int step = 0; !condition(); step++)
+        {
+            TieringSnapshot snapshot = Heap.GetSnapshot();
+
+            // The engine catches its own exceptions, and reclaim is no excuse for what it then left undone.
+            Action<bool, string> assert = isPlacement && snapshot.EngineProblem is null ? Placed.True : Assert.True;
+            assert(step < 5 * coldTimes, $"It did not come about:\n{snapshot}");
+            Run(0.2, application);
+        }
     }
 }

@@ -1,20 +1,26 @@
+using System.Collections.Concurrent;
 using System.Diagnostics.CodeAnalysis;
 using Xunit.Abstractions;
 using Xunit.Sdk;
 
 namespace Tierline.Tests.Support;
 
-/// <summary>A test that says which pages of a file are in DRAM, which holds only while the kernel reclaims none itself.</summary>
+/// <summary>A test whose assertions about placement hold only while the kernel reclaims no memory itself.</summary>
 /// <remarks>
-/// A failure during which the kernel did reclaim says nothing, so the test runs again. Any other failure stands, as does one
-/// in which a wrong byte was seen.
+/// It runs again if a <see cref="PlacementException"/> was its only failure, the kernel did reclaim, and no wrong word was
+/// counted. Any other failure stands.
 /// </remarks>
 [SuppressMessage("Usage", "xUnit3000", Justification = "It is made in the process that runs it, and never leaves that.")]
 [SuppressMessage("Usage", "xUnit3001", Justification = "As above.")]
-internal sealed class UndisturbedTestCase(IXunitTestCase test) : IXunitTestCase
+internal sealed class UndisturbedTestCase(IXunitTestCase test, Func<long> reclaimedPages, int writeBackSeconds) : IXunitTestCase
 {
     // Dirty pages are written back for some time before they are reclaimed, which disturbs too.
     private const int MostRuns = 4, WriteBackSeconds = 3;
+
+    public UndisturbedTestCase(IXunitTestCase test)
+        : this(test, ReclaimedPages, WriteBackSeconds)
+    {
+    }
 
     public Exception InitializationException => test.InitializationException;
 
@@ -45,19 +51,23 @@ internal sealed class UndisturbedTestCase(IXunitTestCase test) : IXunitTestCase
     {
         for (int run = 1; ; run++)
         {
-            (long reclaimed, long wrong) = (ReclaimedPages(), Pattern.WrongSoFar);
-            using var held = new HeldMessages();
+            (long reclaimed, long wrong) = (reclaimedPages(), Pattern.WrongSoFar);
+            using var held = new HeldMessages(run == 1 ? messageBus : null);
             RunSummary summary = await test.RunAsync(
                 diagnosticMessageSink, held, constructorArguments, new ExceptionAggregator(aggregator), cancellationTokenSource);
-            if (summary.Failed == 0 || run == MostRuns || Pattern.WrongSoFar != wrong
-                || !Workers.WaitUntil(() => ReclaimedPages() != reclaimed, WriteBackSeconds))
+            if (summary.Failed == 0 || !held.FailedOnlyInPlacement || run == MostRuns || Pattern.WrongSoFar != wrong
+                || !Workers.WaitUntil(() => reclaimedPages() != reclaimed, writeBackSeconds))
             {
-                held.Messages.ForEach(message => messageBus.QueueMessage(message));
+                if (!held.TrySendTo(messageBus))
+                {
+                    await cancellationTokenSource.CancelAsync();
+                }
+
                 return summary;
             }
 
             diagnosticMessageSink.OnMessage(
-                new DiagnosticMessage($"{DisplayName} failed while the kernel reclaimed memory, and runs again."));
+                new DiagnosticMessage($"{DisplayName} found pages misplaced while the kernel reclaimed, and runs again."));
         }
     }
 
@@ -71,16 +81,29 @@ internal sealed class UndisturbedTestCase(IXunitTestCase test) : IXunitTestCase
             .Where(words => words[0] is "pgscan_file" or "drop_pagecache").Sum(words => long.Parse(words[1], null))
         : 0;
 
-    private sealed class HeldMessages : IMessageBus
+    // The start is told at once, so that a run that hangs or crashes can name its test.
+    private sealed class HeldMessages(IMessageBus? toldOfStart) : IMessageBus
     {
-        public List<IMessageSinkMessage> Messages { get; } = [];
+        private readonly ConcurrentQueue<IMessageSinkMessage> _messages = new();
+
+        // The types include those of inner and aggregated exceptions.
+        public bool FailedOnlyInPlacement => _messages.OfType<IFailureInformation>()
+            .SelectMany(failure => failure.ExceptionTypes).Distinct().SequenceEqual([typeof(PlacementException).FullName]);
 
         public bool QueueMessage(IMessageSinkMessage message)
         {
-            Messages.Add(message);
+            if (message is ITestCaseStarting)
+            {
+                return toldOfStart?.QueueMessage(message) ?? true;
+            }
+
+            _messages.Enqueue(message);
             return true;
         }
 
-        public void Dispose() => Messages.Clear();
+        /// <summary>False if the runner wants no more tests.</summary>
+        public bool TrySendTo(IMessageBus bus) => _messages.Aggregate(true, (goesOn, next) => bus.QueueMessage(next) && goesOn);
+
+        public void Dispose() => _messages.Clear();
     }
 }
