@@ -16,6 +16,10 @@ public sealed unsafe class SharedFileTests : IDisposable
     public void A_file_that_two_replicas_map_leaves_once_both_are_idle_and_neither_evicts_what_the_other_uses()
     {
         using Rig one = new(), other = new();
+
+        // khugepaged takes a file's pages out of every page table when it joins them, and counts that as no reclaim. Until they
+        // are used again, nothing then shows the idle one that the busy one wants them.
+        using var small = new WithoutHugePages();
         File.WriteAllBytes(_path, new byte[Size]);
         ReadOnlyTieredBuffer<byte> idle = one.Own(one.Heap.MapFile<byte>(_path)), busy =
             other.Own(other.Heap.MapFile<byte>(_path));
@@ -57,5 +61,18 @@ public sealed unsafe class SharedFileTests : IDisposable
         (long, long) residentAndPromoted = (buffer.Resident(), rig.Heap.GetSnapshot().PromotedBytes);
         Assert.Equal(0, buffer.CountWrong());
         Placed.Equal((Hot, 0), residentAndPromoted);
+    }
+
+    /// <summary>Keeps khugepaged away from this process, whatever the host's settings are.</summary>
+    private sealed class WithoutHugePages : IDisposable
+    {
+        private const int SetDisabled = 41, GetDisabled = 42;
+
+        private readonly long _before = Linux.Call("prctl", GetDisabled);
+
+        public WithoutHugePages() => Linux.Call("prctl", SetDisabled, 1);
+
+        // The bits above the lowest are the flags that it was set with.
+        public void Dispose() => Linux.Call("prctl", SetDisabled, _before & 1, _before & ~1);
     }
 }
