@@ -115,9 +115,15 @@ internal sealed class MallocSurvey(Kernel kernel)
         maps.Overlapping(new AddressRange(area.Start - 1, 2)).ToArray() is [{ Access: "---p" } guard, var stack]
         && guard.Range.Length == Kernel.PageBytes && (at == stack.Range.End || at == area.Start + UsualStack);
 
+    // From glibc 2.42 on, with Linux 6.13, a stack's guard page lies within its mapping, and neighbouring stacks share one.
+    private static bool IsStacks(ProcessWords memory, MapEntry entry) =>
+        entry.IsAnonymous && !memory.TryRead(entry.Range.Start, stackalloc long[1]);
+
     private List<Stretch> Blocks(ProcessWords memory, AddressRange area, MemoryMaps maps)
     {
         List<Stretch> blocks = [];
+        Dictionary<long, MapEntry> starts = maps.Overlapping(area).DistinctBy(entry => entry.Range.Start)
+            .ToDictionary(entry => entry.Range.Start);
         for (long at = area.Start, proven = at; area.End - at >= SmallestBlock && at - proven <= FurthestFirstBlock;)
         {
             // A page that was never touched holds no header, and reading it would map it.
@@ -128,6 +134,10 @@ internal sealed class MallocSurvey(Kernel kernel)
             {
                 blocks.AddRange(chain);
                 at = proven = last.Range.End;
+            }
+            else if (starts.TryGetValue(at, out MapEntry entry) && IsStacks(memory, entry))
+            {
+                at = proven = entry.Range.End;
             }
             else
             {

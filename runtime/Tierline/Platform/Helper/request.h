@@ -36,7 +36,8 @@ enum outcome { KILLED, COMPLETED, NO_PROCESS, NO_TIMER, NO_THREAD_LIST, NO_TRACE
 
 struct thread {
     int id;
-    volatile int is_stopped;       // and its system call has been dealt with
+    volatile u8 is_stopped;        // and its system call has been dealt with
+    u8 had_not_run;                // on arm64, from when its call was noted until it had been told to stop
     u64 waits_at, first_argument;  // on arm64, the call in which it was blocked; see restart.h
 };
 

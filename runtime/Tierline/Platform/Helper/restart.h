@@ -20,7 +20,11 @@ static i64 read_registers(const struct thread *thread, u64 registers[REGISTERS])
 
 #ifdef __x86_64__
 
-#define note_call(r, thread)
+static i64 interrupt(const struct request *r, struct thread *thread)
+{
+    (void)r;
+    return SYS(ptrace, PTRACE_INTERRUPT, thread->id);
+}
 
 // With this result the kernel restarts the call, unless a signal's handler is to run: then it is EINTR, as it would have been.
 static i64 restart_call(struct request *r, struct thread *thread, int is_for_signal)
@@ -37,14 +41,21 @@ static i64 restart_call(struct request *r, struct thread *thread, int is_for_sig
 #else
 
 TEXT(call_file, "/syscall");
+TEXT(turns_file, "/schedstat");
 
-// Reads /proc/self/task/ID/syscall: the number, six arguments, the stack pointer and the program counter. Or "running", or -1.
+static i64 open_of(const struct request *r, const struct thread *thread, const char *file)
+{
+    char path[24], *name = path + 12;
+    for (int i = 0; (name[i] = file[i]); i++) {}
+    for (int id = thread->id; id > 0; id /= 10) *--name = '0' + id % 10;
+    return open_to_read(r->tasks, name);
+}
+
+// Reads the thread's syscall file: the number, six arguments, the stack pointer and the program counter. Or "running", or -1.
 static void note_call(const struct request *r, struct thread *thread)
 {
-    char path[24], text[192], *name = path + 12;
-    for (int i = 0; i < 9; i++) name[i] = call_file[i];
-    for (int id = thread->id; id > 0; id /= 10) *--name = '0' + id % 10;
-    i64 file = open_to_read(r->tasks, name), size = file < 0 ? 0 : SYS(pread64, file, text, sizeof text - 1);
+    char text[192];
+    i64 file = open_of(r, thread, call_file), size = file < 0 ? 0 : SYS(pread64, file, text, sizeof text - 1);
     if (file >= 0) SYS(close, file);
 
     thread->waits_at = 0;
@@ -57,23 +68,48 @@ static void note_call(const struct request *r, struct thread *thread)
     }
 }
 
-// Here the kernel has settled the call's fate before the thread stops, and the result has replaced the first argument. The
-// kernel still has that, and shows it for a thread that has a call's number. It belongs to this call, and not to a return from
-// a signal's handler, if the thread was seen blocked here with the same one.
-static i64 restart_call(struct request *r, struct thread *thread, int is_for_signal)
+// How often the thread has been given a CPU, which is the third number of its schedstat; 0 if that is not known.
+static u64 count_turns(i64 file)
 {
-    u64 registers[REGISTERS];
-    i64 result = is_for_signal || thread->waits_at == 0 ? -ESRCH : read_registers(thread, registers);
-    if (result < 0 || (i64)registers[RESULT] != -EINTR || registers[PC] != thread->waits_at || registers[NUMBER] == SYS_close)
-        return result;
+    char text[80];
+    const char *at = text;
+    i64 size = SYS(pread64, file, text, sizeof text - 1);
+    text[MAX(size, 0)] = 0, number(&at, 10), number(&at, 10);
+    return number(&at, 10);
+}
 
+static i64 interrupt(const struct request *r, struct thread *thread)
+{
+    i64 file = open_of(r, thread, turns_file);
+    u64 turns = count_turns(file);
+    note_call(r, thread);
+    i64 result = SYS(ptrace, PTRACE_INTERRUPT, thread->id);
+    thread->had_not_run = turns > 0 && count_turns(file) == turns;
+    if (file >= 0) SYS(close, file);
+    return result;
+}
+
+// Older kernels still have the first argument, and show it for a thread that has a call's number. Newer ones overwrite it then.
+static int shows_same_call(const struct request *r, const struct thread *thread, int call_number)
+{
     struct thread stopped;
-    int numbers[2] = {registers[NUMBER], -1};
+    int numbers[2] = {call_number, -1};
     stopped.id = thread->id;
     transfer(PTRACE_SETREGSET, thread, NT_ARM_SYSTEM_CALL, numbers, sizeof(int));
     note_call(r, &stopped);
     transfer(PTRACE_SETREGSET, thread, NT_ARM_SYSTEM_CALL, numbers + 1, sizeof(int));
-    if (stopped.waits_at != thread->waits_at || stopped.first_argument != thread->first_argument) return 0;
+    return stopped.waits_at == thread->waits_at && stopped.first_argument == thread->first_argument;
+}
+
+// Here the kernel has settled the call's fate before the thread stops, and the result has replaced the first argument. The one
+// that was noted is used only with proof that the thread has not gone on to another call, which could be on another socket.
+static i64 restart_call(struct request *r, struct thread *thread, int is_for_signal)
+{
+    u64 registers[REGISTERS];
+    i64 result = is_for_signal || thread->waits_at == 0 ? -ESRCH : read_registers(thread, registers);
+    if (result < 0 || (i64)registers[RESULT] != -EINTR || registers[PC] != thread->waits_at || registers[NUMBER] == SYS_close
+        || !(thread->had_not_run || shows_same_call(r, thread, registers[NUMBER])))
+        return result;
 
     registers[RESULT] = thread->first_argument, registers[PC] -= 4;
     return transfer(PTRACE_SETREGSET, thread, NT_PRSTATUS, registers, sizeof registers);

@@ -67,9 +67,8 @@ static i64 stop_from(struct request *r, i64 first)
 {
     i64 result;
     for (i64 i = first; i < r->seized; i++) {
-        note_call(r, r->threads + i);
         r->interrupted = i + 1;
-        if ((result = SYS(ptrace, PTRACE_INTERRUPT, r->threads[i].id)) < 0 && result != -ESRCH) return r->interrupted = i, result;
+        if ((result = interrupt(r, r->threads + i)) < 0 && result != -ESRCH) return r->interrupted = i, result;
     }
 
     for (i64 i = first; i < r->seized; i++) {
