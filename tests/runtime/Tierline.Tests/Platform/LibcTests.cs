@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Tierline.Management;
 using Tierline.Platform;
 
 namespace Tierline.Tests.Platform;
@@ -23,6 +24,24 @@ public sealed unsafe class LibcTests
 
         Linux.Call("munmap", (long)chunk, MiB);
         Assert.Equal(isChunk ? new AddressRange((long)chunk, MiB) : null, found);
+    }
+
+    [SkippableFact]
+    public void A_block_is_found_beyond_stacks_whose_guards_lie_within_one_mapping()
+    {
+        const int NoHugePage = 15, GuardInstall = 102;
+        Require.Linux();
+        long start = Linux.Call("mmap", 0, 33 * MiB, Linux.ReadWrite, Linux.Private | Linux.Anonymous, -1);
+        (AddressRange area, AddressRange block) = (new(start, 33 * MiB), new(start + (24 * MiB), 8 * MiB));
+        Linux.Call("madvise", area.Start, 24 * MiB, NoHugePage);
+        Require.That(Linux.Try("madvise", area.Start, PageBytes, GuardInstall) == 0, "it needs Linux 6.13");
+        ((long*)block.Start)[1] = (block.Length - 16) | 2;
+        using var memory = new ProcessWords(Kernel.Real);
+
+        List<Stretch> found = new MallocSurvey(Kernel.Real).Find(memory, [area], MemoryMaps.Read(Kernel.Real)!, _ => true);
+
+        Linux.Call("munmap", area.Start, area.Length);
+        Assert.Equal(block, Assert.Single(found).Range);
     }
 
     [Theory]
