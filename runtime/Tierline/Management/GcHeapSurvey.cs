@@ -32,7 +32,7 @@ internal sealed class GcHeapSurvey
     private const long FewReferenceBytes = 256 << 10;
 
     private int _collectionsAtCheck, _failures;
-    private long _sizeAtSurvey, _allocatedAtSurvey;
+    private long _sizeAtSurvey, _allocatedAtSurvey, _leastTouched;
     private bool _isStale = true;
 
     public GcHeap Last { get; private set; } = new([], -1, 0, 0);
@@ -41,7 +41,9 @@ internal sealed class GcHeapSurvey
     public string? Problem { get; private set; }
 
     /// <summary>Takes a generation 0 collection, if the heaps may have changed.</summary>
-    public void Update(ProcessWords memory)
+    /// <param name="memory">The process's memory.</param>
+    /// <param name="touchedBytes">Its anonymous memory in DRAM, and all that has been demoted so far.</param>
+    public void Update(ProcessWords memory, long touchedBytes)
     {
         if (!RuntimeFeature.IsDynamicCodeCompiled && AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES") is null)
         {
@@ -49,7 +51,7 @@ internal sealed class GcHeapSurvey
             return;
         }
 
-        if (!MayHaveChanged())
+        if (!MayHaveChanged(touchedBytes))
         {
             return;
         }
@@ -87,8 +89,8 @@ internal sealed class GcHeapSurvey
                 regions.ConvertAll(each => AddressRange.Between(each.Used.Start, each.ReservedEnd).Outward(Kernel.PageBytes)),
         };
         _isStale = walked.Exists(each => each.WalkedEnd < each.Region.Used.End) || GcMonitor.OfProcess.Read().IsCollecting;
-        (_collectionsAtCheck, _allocatedAtSurvey, _sizeAtSurvey) =
-            (GC.CollectionCount(0), GC.GetTotalAllocatedBytes(), LargeHeapBytes());
+        (_collectionsAtCheck, _allocatedAtSurvey, _sizeAtSurvey, _leastTouched) =
+            (GC.CollectionCount(0), GC.GetTotalAllocatedBytes(), LargeHeapBytes(), touchedBytes);
     }
 
     /// <summary>The stretches of the last survey. Each region's last goes on to the end of what it has reserved.</summary>
@@ -139,11 +141,14 @@ internal sealed class GcHeapSurvey
         : 0;
 
     // The sizes are those of the last collection. Once collections have stopped, only what was allocated tells of new objects.
-    private bool MayHaveChanged()
+    // A service that allocates in the same young memory over and over has none.
+    private bool MayHaveChanged(long touchedBytes)
     {
+        _leastTouched = Math.Min(_leastTouched, touchedBytes);
         bool isQuiet = _collectionsAtCheck == (_collectionsAtCheck = GC.CollectionCount(0));
         return _isStale || GC.CollectionCount(2) != Last.FullCollections
             || Math.Abs(LargeHeapBytes() - _sizeAtSurvey) >= NoticedChangeBytes
-            || (isQuiet && GC.GetTotalAllocatedBytes() - _allocatedAtSurvey >= 8 * NoticedChangeBytes);
+            || (isQuiet && GC.GetTotalAllocatedBytes() - _allocatedAtSurvey >= 8 * NoticedChangeBytes
+                && touchedBytes - _leastTouched >= 4 * NoticedChangeBytes);
     }
 }

@@ -37,10 +37,11 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
         using var memory = new ProcessWords(kernel);
         if (Kinds.HasManaged)
         {
-            _gc.Update(memory);
+            _gc.Update(memory, ProcessMemory.AnonymousBytes("/") + heap.Model.Counters.DemotedBytes);
         }
 
-        if (MemoryMaps.Read(kernel) is not { } maps || kernel.Guarded.Read() is not { } guarded)
+        using MemoryMaps? maps = MemoryMaps.Read(kernel);
+        if (maps is null || kernel.Guarded.Read() is not { } guarded)
         {
             return;
         }

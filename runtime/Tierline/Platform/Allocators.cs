@@ -34,7 +34,8 @@ internal static unsafe class Allocators
     /// </summary>
     public static (bool IsGcMemory, Witness Witness)? Recognise(Kernel kernel, AddressRange block)
     {
-        if (MemoryMaps.Read(kernel) is not { } maps)
+        using MemoryMaps? maps = MemoryMaps.Read(kernel);
+        if (maps is null)
         {
             return null;
         }

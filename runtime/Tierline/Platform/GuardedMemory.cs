@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Diagnostics.CodeAnalysis;
 
 namespace Tierline.Platform;
 
@@ -19,11 +20,13 @@ internal sealed record GuardedRanges(Mapping[] Mappings, long ReadAt)
 }
 
 /// <summary>Keeps the last <see cref="GuardedRanges"/>, since reading smaps walks the page tables.</summary>
+[SuppressMessage("Design", "CA1001", Justification = "The file is closed after each reading; only the buffers are kept.")]
 internal sealed class GuardedMemory(Kernel kernel)
 {
     // A reading stands for this many times as long as it took.
     private const int ReadingStands = 20;
 
+    private readonly Smaps _smaps = new(kernel);
     private GuardedRanges? _last;
     private LibcHook? _hook;
     private long _validUntil;
@@ -40,11 +43,31 @@ internal sealed class GuardedMemory(Kernel kernel)
         }
 
         long clock = (_hook = hook ?? _hook)?.Clock ?? 0;
-        using var smaps = new Smaps(kernel);
-        GuardedRanges? fresh = _last = smaps.ReadBelow(long.MaxValue) != Errno.None
-            ? null
-            : new([.. smaps.Overlapping(new(0, long.MaxValue)).ToArray().Where(each => each.Guards != Guards.None)], clock);
+        GuardedRanges? fresh = _last = ReadGuarded() is { } guarded ? new GuardedRanges(guarded, clock) : null;
         Volatile.Write(ref _validUntil, start + ((Stopwatch.GetTimestamp() - start) * ReadingStands));
         return fresh;
+    }
+
+    private Mapping[]? ReadGuarded()
+    {
+        lock (_smaps)
+        {
+            using Smaps smaps = _smaps;
+            if (smaps.ReadBelow(long.MaxValue) != Errno.None)
+            {
+                return null;
+            }
+
+            List<Mapping> guarded = [];
+            foreach (Mapping each in smaps.Overlapping(new(0, long.MaxValue)))
+            {
+                if (each.Guards != Guards.None)
+                {
+                    guarded.Add(each);
+                }
+            }
+
+            return [.. guarded];
+        }
     }
 }

@@ -169,7 +169,8 @@ internal sealed unsafe class LibcHook
     // At the near end of a gap, which is where neither the stack nor the main heap will grow to.
     private static AddressRange? MapNear(Kernel kernel, LibcSite site, long bytes)
     {
-        List<MapEntry> entries = MemoryMaps.Read(kernel)?.Entries ?? [];
+        using MemoryMaps? maps = MemoryMaps.Read(kernel);
+        List<MapEntry> entries = maps?.Entries ?? [];
         IEnumerable<long> hints = entries.Zip(entries.Skip(1))
             .Select(pair => AddressRange.Between(pair.First.Range.End, pair.Second.Range.Start))
             .Where(gap => gap.Length >= bytes).Select(gap => gap.Start > site.Address ? gap.Start : gap.End - bytes);

@@ -24,7 +24,8 @@ internal static unsafe class MappingReserve
         lock (Gate)
         {
             long[] functions = [Libc.Find("mmap"), Libc.Find("mprotect"), Libc.Find("munmap")];
-            List<long> slots = _state is null && MemoryMaps.Read(kernel) is { } maps ? FindSlots(maps, functions) : [];
+            using MemoryMaps? maps = _state is null ? MemoryMaps.Read(kernel) : null;
+            List<long> slots = maps is null ? [] : FindSlots(maps, functions);
             if (slots is [] || HelperCode.Load(kernel, (1 + Pages) * Kernel.PageBytes, out HelperCode? code) != Errno.None)
             {
                 return;

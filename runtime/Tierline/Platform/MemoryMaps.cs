@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Buffers.Text;
 using System.Text;
 using Microsoft.Win32.SafeHandles;
@@ -19,67 +18,122 @@ internal readonly record struct MapEntry(AddressRange Range, string Access, long
 }
 
 /// <summary>One reading of <c>/proc/self/maps</c>, which unlike smaps walks no page tables.</summary>
-internal sealed class MemoryMaps(List<MapEntry> entries)
+/// <remarks>
+/// One that is disposed serves for a later reading, which then allocates nothing. A service's would be a large object each time,
+/// and those cause full collections.
+/// </remarks>
+internal sealed class MemoryMaps : IDisposable
 {
+    private const int MostWords = 8192;
+
+    private static readonly Stack<MemoryMaps> Spares = [];
+
+    private readonly byte[] _buffer = new byte[32 << 10];
+    private readonly Dictionary<int, string> _words = [];
+    private bool _isInUse;
+
+    private MemoryMaps()
+    {
+    }
+
     /// <summary>In address order.</summary>
-    public List<MapEntry> Entries => entries;
+    public List<MapEntry> Entries { get; } = [];
 
     /// <summary>Null unless all of it could be read.</summary>
     public static MemoryMaps? Read(Kernel kernel)
     {
-        kernel.OpenRead("/proc/self/maps", out SafeFileHandle? opened);
-        using SafeFileHandle? file = opened;
-        byte[] buffer = ArrayPool<byte>.Shared.Rent(32 << 10);
-        try
+        MemoryMaps? maps;
+        lock (Spares)
         {
-            List<MapEntry> entries = [];
-            for ((long offset, int kept) = (0, 0); file is not null;)
-            {
-                Errno error = kernel.ReadAt(file, buffer.AsSpan(kept), offset, out int count);
-                if (error != Errno.None || count == 0)
-                {
-                    return error == Errno.None && kept == 0 ? new MemoryMaps(entries) : null;
-                }
-
-                Span<byte> text = buffer.AsSpan(0, kept + count);
-                for (int end; (end = text.IndexOf((byte)'\n')) >= 0; text = text[(end + 1)..])
-                {
-                    entries.Add(Parse(text[..end], entries.Count > 0 ? entries[^1].Name : ""));
-                }
-
-                text.CopyTo(buffer);
-                (offset, kept) = (offset + count, text.Length);
-            }
-
-            return null;
+            maps = Spares.TryPop(out maps) ? maps : new MemoryMaps();
+            maps._isInUse = true;
         }
-        finally
+
+        if (maps.TryFill(kernel))
         {
-            ArrayPool<byte>.Shared.Return(buffer);
+            return maps;
+        }
+
+        maps.Dispose();
+        return null;
+    }
+
+    public void Dispose()
+    {
+        lock (Spares)
+        {
+            if (_isInUse)
+            {
+                _isInUse = false;
+                Entries.Clear();
+                Spares.Push(this);
+            }
         }
     }
 
-    public IEnumerable<MapEntry> Overlapping(AddressRange range) => entries.Where(entry => !entry.Range.Intersect(range).IsEmpty);
+    public IEnumerable<MapEntry> Overlapping(AddressRange range) => Entries.Where(entry => !entry.Range.Intersect(range).IsEmpty);
 
     /// <summary>The entry that holds an address; the default if none does.</summary>
-    public MapEntry At(long address) => entries.Find(entry => entry.Range.Contains(new AddressRange(address, 1)));
-
-    // Neighbours mostly have one name, so the last is used again.
-    private static MapEntry Parse(ReadOnlySpan<byte> line, string lastName)
-    {
-        var range = AddressRange.Between(Number(ref line, 'x'), Number(ref line, 'x'));
-        string access = line.StartsWith("rw-p"u8) ? "rw-p" : Encoding.ASCII.GetString(line[..Math.Min(4, line.Length)]);
-        line = line[Math.Min(5, line.Length)..];
-        long offset = Number(ref line, 'x');
-        var file = new FileIdentity((Number(ref line, 'x') << 32) | Number(ref line, 'x'), Number(ref line, 'd'));
-        line = line.TrimStart((byte)' ');
-        return new MapEntry(range, access, offset, file, Ascii.Equals(line, lastName) ? lastName : Encoding.UTF8.GetString(line));
-    }
+    public MapEntry At(long address) => Entries.Find(entry => entry.Range.Contains(new AddressRange(address, 1)));
 
     private static long Number(ref ReadOnlySpan<byte> line, char format)
     {
         _ = Utf8Parser.TryParse(line, out ulong value, out int used, format);
         line = line[Math.Min(used + 1, line.Length)..];
         return (long)value;
+    }
+
+    private bool TryFill(Kernel kernel)
+    {
+        kernel.OpenRead("/proc/self/maps", out SafeFileHandle? opened);
+        using SafeFileHandle? file = opened;
+        for ((long offset, int kept) = (0, 0); file is not null;)
+        {
+            Errno error = kernel.ReadAt(file, _buffer.AsSpan(kept), offset, out int count);
+            if (error != Errno.None || count == 0)
+            {
+                return error == Errno.None && kept == 0;
+            }
+
+            Span<byte> text = _buffer.AsSpan(0, kept + count);
+            for (int end; (end = text.IndexOf((byte)'\n')) >= 0; text = text[(end + 1)..])
+            {
+                Entries.Add(Parse(text[..end]));
+            }
+
+            text.CopyTo(_buffer);
+            (offset, kept) = (offset + count, text.Length);
+        }
+
+        return false;
+    }
+
+    private MapEntry Parse(ReadOnlySpan<byte> line)
+    {
+        var range = AddressRange.Between(Number(ref line, 'x'), Number(ref line, 'x'));
+        string access = Word(line[..Math.Min(4, line.Length)]);
+        line = line[Math.Min(5, line.Length)..];
+        long offset = Number(ref line, 'x');
+        var file = new FileIdentity((Number(ref line, 'x') << 32) | Number(ref line, 'x'), Number(ref line, 'd'));
+        return new MapEntry(range, access, offset, file, Word(line.TrimStart((byte)' ')));
+    }
+
+    // The string that an earlier line had for the same text, if any.
+    private string Word(ReadOnlySpan<byte> text)
+    {
+        HashCode hash = default;
+        hash.AddBytes(text);
+        int key = hash.ToHashCode();
+        if (!_words.TryGetValue(key, out string? word) || !Ascii.Equals(text, word))
+        {
+            if (_words.Count == MostWords)
+            {
+                _words.Clear();
+            }
+
+            _words[key] = word = Encoding.UTF8.GetString(text);
+        }
+
+        return word;
     }
 }

@@ -19,17 +19,18 @@ internal sealed class PseudoFile : IDisposable
     /// <summary>The whole text of a file, or null.</summary>
     public static string? ReadText(string folder, string name) => OrNull(() =>
     {
-        using SafeFileHandle handle = Open(Path.Join(folder, name));
-        using var stream = new FileStream(handle, FileAccess.Read);
-        using var reader = new StreamReader(stream, Encoding.UTF8);
-        return reader.ReadToEnd();
+        using SafeFileHandle? handle = Open(Path.Join(folder, name));
+        using StreamReader? reader =
+            handle is null ? null : new StreamReader(new FileStream(handle, FileAccess.Read, bufferSize: 0), Encoding.UTF8);
+        return reader?.ReadToEnd();
     });
 
     /// <summary>The numbers of a folder's entries that are named like <c>node12</c>, in ascending order.</summary>
     public static int[] ListNumbered(string folder, string prefix)
     {
         var numbers = new SortedSet<int>();
-        foreach (string path in OrNull(() => Directory.GetFileSystemEntries(folder, prefix + "*")) ?? [])
+        string[]? paths = Directory.Exists(folder) ? OrNull(() => Directory.GetFileSystemEntries(folder, prefix + "*")) : null;
+        foreach (string path in paths ?? [])
         {
             if (NodeList.TryParseNumber(Path.GetFileName(path.AsSpan())[prefix.Length..], out int number))
             {
@@ -74,10 +75,11 @@ internal sealed class PseudoFile : IDisposable
 
     public void Dispose() => _handle?.Dispose();
 
-    private static SafeFileHandle Open(string path) =>
-        File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+    // Many are missing on any one machine, and the application's monitoring would count an exception for each.
+    private static SafeFileHandle? Open(string path) =>
+        File.Exists(path) ? File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete) : null;
 
-    private static T? OrNull<T>(Func<T> read)
+    private static T? OrNull<T>(Func<T?> read)
         where T : class
     {
         try

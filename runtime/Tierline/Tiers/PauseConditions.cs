@@ -35,10 +35,11 @@ internal sealed class PauseConditions(Kernel kernel, string root)
 
         // A filter that was added since the last try may refuse ptrace.
         (_tryAt, _filters) = (status.Filters == _filters ? _tryAt : TimeSpan.Zero, status.Filters);
+        using MemoryMaps? maps = MemoryMaps.Read(kernel);
         return PseudoFile.ReadText(root, "proc/sys/kernel/yama/ptrace_scope")?.Trim() is "3"
             ? "ptrace is turned off (kernel.yama.ptrace_scope is 3)"
             : kernel.Filter.FindPauseProblem(status)
-                ?? (MemoryMaps.Read(kernel) is { } maps ? _devices.FindProblem(status, maps) : "/proc/self/maps cannot be read")
+                ?? (maps is null ? "/proc/self/maps cannot be read" : _devices.FindProblem(status, maps))
                 ?? TryTracing(now);
     }
 

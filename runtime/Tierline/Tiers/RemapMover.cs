@@ -55,7 +55,8 @@ internal sealed class RemapMover(Kernel kernel, Pauser pauser, StorageDirectory 
     {
         using Lock.Scope held = Gate.EnterScope();
         Span<RemapState> states = stackalloc RemapState[Remapper.GranulesIn(range)];
-        if (FindUnfiled(range, states) is { } maps)
+        using MemoryMaps? maps = FindUnfiled(range, states);
+        if (maps is not null)
         {
             string? obstacle = pauser.FindObstacle();
             IsObstructed = obstacle is not null || pauser.IsBackingOff;

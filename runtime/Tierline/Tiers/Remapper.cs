@@ -140,7 +140,8 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
     private RemapState Settle(in Remap remap)
     {
         long filed = remap.Evidence == 0 ? remap.Target.Start : remap.Replacement;
-        if (MemoryMaps.Read(kernel)?.At(filed) is { } entry && entry.File == Identity
+        using MemoryMaps? maps = MemoryMaps.Read(kernel);
+        if (maps?.At(filed) is { } entry && entry.File == Identity
             && entry.Offset + filed - entry.Range.Start == remap.Offset)
         {
             kernel.Unmap(SpareOf(remap));
@@ -157,8 +158,8 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
             return null;
         }
 
-        MapEntry? entry = MemoryMaps.Read(kernel)?.At(page.Start);
+        using MemoryMaps? maps = MemoryMaps.Read(kernel);
         kernel.Unmap(page);
-        return entry is { IsAnonymous: false } found ? found.File : null;
+        return maps?.At(page.Start) is { IsAnonymous: false } found ? found.File : null;
     }
 }

@@ -109,7 +109,8 @@ internal sealed class SpillFile : IDisposable
     /// <summary>Brings what it believes to be mapped up to date with a reading of the mappings. It makes no pause.</summary>
     public void Review()
     {
-        if (_places.IsEmpty || Remapper.Identity is not { } identity || MemoryMaps.Read(_kernel) is not { } maps)
+        using MemoryMaps? maps = _places.IsEmpty ? null : MemoryMaps.Read(_kernel);
+        if (maps is null || Remapper.Identity is not { } identity)
         {
             return;
         }

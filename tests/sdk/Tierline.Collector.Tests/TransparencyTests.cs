@@ -56,6 +56,10 @@ public sealed class TransparencyTests : Bench
     }
 
     [SkippableFact]
+    public void Tiering_throws_no_exception_for_the_programs_monitoring_to_count() =>
+        Assert.Equal("24\n24\n", Output(Run(["exceptions"])));
+
+    [SkippableFact]
     public void Gaps_that_the_gc_has_reset_come_back_clean_and_are_tiered_again()
     {
         (string, string) loaded = ("DOTNET_GCHighMemPercent", "1");
