@@ -17,8 +17,7 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
 
     private const int AbandonedToReport = 3, LooksForAGap = 4;
 
-    // One helper at a time in the process: two would refuse each other.
-    private static readonly Lock Gate = new();
+    private static readonly object Gate = ProcessWide.PauseGate;
 
     private readonly PauseConditions _conditions = new(kernel, root);
     private readonly PauseAllowance _allowance = new();

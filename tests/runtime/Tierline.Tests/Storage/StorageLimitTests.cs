@@ -1,3 +1,6 @@
+using System.Reflection;
+using System.Runtime.Loader;
+
 namespace Tierline.Tests.Storage;
 
 public sealed class StorageLimitTests
@@ -25,6 +28,26 @@ public sealed class StorageLimitTests
 
         first.Dispose();
         Placed.Equal(16 * MiB, rig.Allocate(16).Filled().Demote());
+    }
+
+    [SkippableFact]
+    public void The_limit_counts_the_files_of_another_copy_of_the_library()
+    {
+        using var rig = new Rig(options => options.StorageLimit = 20 * MiB);
+        long disk = NamelessDiskBytes();
+        var context = new AssemblyLoadContext("tool", isCollectible: true);
+        Assembly copy = context.LoadFromAssemblyPath(typeof(Tiered).Assembly.Location);
+        dynamic options = copy.CreateInstance(typeof(TieringOptions).FullName!)!;
+        options.Tiers = "storage";
+        using (dynamic heap = Activator.CreateInstance(copy.GetType(typeof(TieredHeap).FullName!)!, options))
+        using (heap.Allocate<byte>(16 * MiB))
+        {
+            rig.Allocate(16);
+
+            Assert.InRange(NamelessDiskBytes() - disk, 20 * MiB, 21 * MiB);
+        }
+
+        context.Unload();
     }
 
     [SkippableFact]
