@@ -50,6 +50,9 @@ public sealed class TieringSnapshot
     /// <summary>Touches of demoted pages that the trackers saw. A lower bound.</summary>
     public long SlowAccesses { get; internal init; }
 
+    /// <summary>The time that tiering has cost the application, and on what.</summary>
+    public SlowdownSnapshot Slowdown { get; internal init; } = new(new Blocks.Ledger(), TimeSpan.Zero);
+
     /// <summary>What one touch of swap or storage takes here, in the median; null until there have been some.</summary>
     public TimeSpan? FaultCost { get; internal init; }
 
@@ -106,6 +109,7 @@ public sealed class TieringSnapshot
                 + $"{FailedMoves} failed moves, {SlowAccesses} slow accesses, "
                 + $"{(long)EngineCpuTime.TotalMilliseconds} ms of engine CPU"
                 + (IsThrashing ? ", thrashing" : "") + (EngineProblem is null ? "" : $" ({EngineProblem})"),
+            $"slowdown: {Slowdown}",
             .. PauseProblem == Tierline.Tiers.Pauser.NotAskedFor ? [] : (string[])[PauseLine],
             .. Tiers.Select(tier => $"tier {tier}"),
             .. Buffers.OrderByDescending(buffer => buffer.SizeBytes).Take(20).Select(buffer => $"buffer {buffer}"),

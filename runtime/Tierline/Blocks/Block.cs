@@ -20,6 +20,9 @@ internal struct Block(Run run)
     /// <summary>Null when there is no watch, or the kernel's answer could not be trusted.</summary>
     public Reading? Reading;
 
+    /// <summary>The watched bytes that were resident and not yet touched, at the clear or at the last reading.</summary>
+    public long IdleBytes;
+
     /// <summary>Since when every look has found it used; null if the last did not.</summary>
     public TimeSpan? HotSince;
 

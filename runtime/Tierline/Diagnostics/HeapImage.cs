@@ -54,6 +54,14 @@ internal static class HeapImage
         }
 
         writer.Write(false);
+        foreach (Model model in HeapRegistry.List().Select(heap => heap.Model))
+        {
+            var spent = new SlowdownSnapshot(model.Ledger, model.Now);
+            writer.Write(true);
+            Write(writer, spent.Faults.Ticks, spent.Pauses.Ticks, spent.Marking.Ticks, spent.Sampling.Ticks, spent.Elapsed.Ticks);
+        }
+
+        writer.Write(false);
         return stream.ToArray();
     }
 
@@ -63,7 +71,7 @@ internal static class HeapImage
         writer.Write(site.Name);
         writer.Write(site.ElementType.ToString());
         writer.Write(Path.GetFileName(site.File));
-        writer.Write(allocation.Placement.Backing is BorrowedBacking);
+        writer.Write(allocation.IsBorrowed);
 
         TierHierarchy? hierarchy = allocation.Placement.Hierarchy;
         Tier[] tiers = hierarchy?.Tiers ?? [Tier.Dram];

@@ -40,6 +40,7 @@ internal static class SnapshotBuilder
             PromotedBytes = counters.PromotedBytes,
             FailedMoves = counters.FailedMoves,
             SlowAccesses = counters.SlowAccesses,
+            Slowdown = new SlowdownSnapshot(heap.Model.Ledger, heap.Model.Now),
             Pauses = pauses.Count,
             AbandonedPauses = pauses.Abandoned,
             TotalPauseTime = pauses.Total,

@@ -1,4 +1,5 @@
 using System.Diagnostics.Metrics;
+using Tierline.Blocks;
 using Tierline.Engine;
 using Tierline.Tiers;
 using Tag = System.Collections.Generic.KeyValuePair<string, object?>;
@@ -9,6 +10,7 @@ namespace Tierline.Diagnostics;
 internal static class TierlineMeter
 {
     private const string HeapTag = "tierline.heap.name", TierTag = "tierline.tier.name", SiteTag = "tierline.site.name";
+    private const string CauseTag = "tierline.slowdown.cause";
 
     private static Meter? _meter;
 
@@ -56,6 +58,8 @@ internal static class TierlineMeter
             "tierline.pause.time", OfPauses(static pauses => pauses.Total.TotalSeconds), "s", "The length of all pauses."));
         Add(() => meter.CreateObservableGauge(
             "tierline.pause.longest", OfPauses(static pauses => pauses.Longest.TotalSeconds), "s", "The longest pause so far."));
+        Add(() => meter.CreateObservableCounter(
+            "tierline.slowdown.time", ByCause, "s", "The time that tiering has cost the application."));
 
         // Making an instrument calls every listener of the process.
         void Add(Action create) => faults.CallBack("a MeterListener", create);
@@ -77,6 +81,12 @@ internal static class TierlineMeter
     private static Func<IEnumerable<Measurement<T>>> OfPauses<T>(Func<PauseCounts, T> read)
         where T : struct =>
         () => HeapRegistry.List().Select(heap => new Measurement<T>(read(heap.Pauser?.Counts ?? new PauseCounts()), Of(heap)));
+
+    private static IEnumerable<Measurement<double>> ByCause() =>
+        from heap in HeapRegistry.List()
+        from cost in Enum.GetValues<Cost>()
+        select new Measurement<double>(
+            heap.Model.Ledger.Total(cost).TotalSeconds, Of(heap), new Tag(CauseTag, cost.ToString().ToLowerInvariant()));
 
     private static IEnumerable<Measurement<long>> ByTier(HeapCore heap) => heap.Snapshots.Get().Tiers
         .Where(tier => tier.IsAvailable || tier.Bytes > 0)

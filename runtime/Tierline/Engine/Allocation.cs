@@ -36,6 +36,12 @@ internal sealed class Allocation(HeapCore heap, BufferSite site, Placement place
 
     public bool IsLeaked { get; set; }
 
+    /// <summary>Whether the memory is the GC's or native code's, and only tracked.</summary>
+    public bool IsBorrowed => Placement.Backing is BorrowedBacking;
+
+    /// <summary>The mapping that the library has made for it; empty if it lies in someone else's.</summary>
+    public AddressRange OwnMapping => Placement.Backing is BorrowedBacking or NativeBacking ? default : Placement.Backing.Range;
+
     public void CloseIfOwnerIsGone()
     {
         if (IsOwnerPresent?.Invoke() == false)

@@ -35,7 +35,7 @@ internal sealed class HeapCore
 
         Tiers.Storage?.LimitBytes = settings.StorageLimit;
         Pauser = services.Kernel is not null && settings.MaxPause > TimeSpan.Zero && Tiers.Storage is not null
-            ? new Pauser(services.Kernel, services.Root, settings.MaxPause, () => Model.Now, () => Settings.TolerableSlowdown)
+            ? new Pauser(services.Kernel, services.Root, settings.MaxPause, () => Model.Now, Model.Ledger)
             : null;
         Provisioner = new Provisioner(services.Kernel, services.Root, Tiers, services.ReadLimit, Pauser, settings.MemoryKinds);
         (Faults, Snapshots) = (new HeapFaults(Model), SharedSnapshot.Of(this));

@@ -1,3 +1,4 @@
+using Tierline.Blocks;
 using Tierline.Diagnostics;
 using Tierline.Settings;
 
@@ -21,6 +22,8 @@ internal sealed class Model(TimeProvider clock, HeapSettings settings)
 
     public Counters Counters { get; } = new();
 
+    public Ledger Ledger { get; } = new() { Slowdown = settings.TolerableSlowdown };
+
     /// <summary>Whether any granule may be on swap or storage, so that touches of it must be looked for.</summary>
     public bool HasPagedMemory { get; set; }
 
@@ -38,6 +41,7 @@ internal sealed class Model(TimeProvider clock, HeapSettings settings)
         lock (_settingsGate)
         {
             _settings = change(_settings);
+            Ledger.Slowdown = _settings.TolerableSlowdown;
         }
     }
 }

@@ -2,7 +2,6 @@ using Tierline.Blocks;
 using Tierline.Platform;
 using Tierline.Policies;
 using Tierline.Settings;
-using Tierline.Tiers;
 using Tierline.Tracking;
 
 namespace Tierline.Engine;
@@ -17,7 +16,6 @@ internal sealed class Observer : IDisposable
 
     private readonly Model _model;
     private readonly HeapServices _services;
-    private readonly Pauser? _pauser;
     private readonly IPolicy? _policy;
     private readonly MemoryPressure _pressure;
     private readonly LatencyGauge? _latency;
@@ -29,7 +27,7 @@ internal sealed class Observer : IDisposable
     private readonly FileUnmapper _unmapper;
     private readonly PageWatcher _pages;
     private readonly FaultGauge? _faults;
-    private readonly PolicyContext _context = new() { WatchesPages = true };
+    private readonly PolicyContext _context;
     private long _touchesAtLastGauge;
     private TimeSpan _nextGauge;
     private GcState _gcAtLastLook;
@@ -38,7 +36,9 @@ internal sealed class Observer : IDisposable
     public Observer(
         Kernel kernel, Model model, HeapServices services, Movers movers, IPolicy? policy, Smaps smaps, MemoryPressure pressure)
     {
-        (_model, _services, _pauser, _policy, _pressure) = (model, services, movers.Pauser, policy, pressure);
+        (_model, _services, _policy, _pressure) = (model, services, policy, pressure);
+        _context = new PolicyContext { Ledger = model.Ledger, WatchesPages = true };
+        _context.TouchCost = (services.MeasuresFaults ? TouchGauge.Measure(kernel) : null) ?? _context.TouchCost;
         _latency = policy?.Traits.HasFlag(PolicyTraits.MeasuresLatency) == true && movers.Numa is { } numa
             ? new LatencyGauge(kernel, numa)
             : null;
@@ -73,8 +73,10 @@ internal sealed class Observer : IDisposable
     public TimeSpan OpenGcWindow(List<TrackedBuffer> buffers)
     {
         Prepare(buffers);
-        double pagesPerSecond = _context.TolerableSlowdown / 2 / _context.TouchCost.TotalSeconds;
-        return _windows.Open(_context.Regions, _context.Now, _context.ColdAfter / 10, pagesPerSecond);
+        double pagesPerSecond = _context.MayMark ? _context.TolerableSlowdown / _context.TouchCost.TotalSeconds : 0;
+        TimeSpan wait = _windows.Open(_context.Regions, _context.Now, _context.ColdAfter / 10, pagesPerSecond);
+        ChargeMarking(_windows.ClearedPages);
+        return wait;
     }
 
     /// <summary>Returns how long to wait before the next scan. Callers hold a pin on each buffer.</summary>
@@ -82,12 +84,12 @@ internal sealed class Observer : IDisposable
     {
         Sample(buffers);
         _latency?.Measure(_context);
-        _bits.Read(_context.Regions);
+        ChargeMarking(_bits.Read(_context.Regions));
         TimeSpan now = _model.Now;
         _unmapper.IsAging = _context.IsAging = _aging.IsActive(now, _model.Settings.ColdAfter * 4);
         if (now >= _context.NextPageReading)
         {
-            _pages.Read(_context.Regions);
+            ChargeMarking(_pages.Read(_context.Regions));
         }
 
         if (_context.Regions.Exists(static region => region.IsReadByGc))
@@ -123,7 +125,7 @@ internal sealed class Observer : IDisposable
         Arm(buffers);
 
         // Anonymous memory cannot be unmapped, so its bits are read before the kernel is likely to have cleared them.
-        return _unmapper.IsAging && buffers.Exists(static buffer => buffer.Allocation.Placement.Backing is not FileBacking)
+        return _unmapper.IsAging && buffers.Exists(static buffer => !buffer.CanBeUnmapped)
             ? Times.Min(wait, _context.ColdAfter / 30)
             : wait;
     }
@@ -192,7 +194,7 @@ internal sealed class Observer : IDisposable
             return false;
         }
 
-        _pauser?.ChargeFaults(cost * Math.Min(pages, _touches.Faults));
+        _model.Ledger.Charge(Cost.Faults, cost * Math.Min(pages, _touches.Faults), _context.Now);
         (_context.Faults, _context.ToleratedTouches) = (_touches.Faults, _touches.ToleratedFaults);
         lock (_model.Gate)
         {
@@ -209,35 +211,15 @@ internal sealed class Observer : IDisposable
         return true;
     }
 
+    private void ChargeMarking(long pages) => _model.Ledger.Charge(Cost.Marking, _context.TouchCost * pages, _context.Now);
+
     private void SetReadAhead(List<TrackedBuffer> buffers)
     {
         _readsAhead = false;
         foreach (TrackedBuffer buffer in buffers)
         {
-            Region region = buffer.Region;
-            _readsAhead |= region.ReadsAhead;
-            if (buffer.Hierarchy.Storage is not { } storage || !region.IsMappedFile || storage.ReadsAhead == region.ReadsAhead)
-            {
-                continue;
-            }
-
-            using Lifetime.Use use = buffer.Allocation.TryUse();
-            lock (buffer.MoveGate)
-            {
-                storage.SetReadAhead(region.ReadsAhead, use.IsPinned ? PagedRanges(region) : []);
-            }
-        }
-    }
-
-    private static IEnumerable<AddressRange> PagedRanges(Region region)
-    {
-        for (Run run = default; run.End < region.Granules.Length;)
-        {
-            run = region.RunAt(run.End, int.MaxValue);
-            if (region.IsPaged(region.Granules[run.First].Level))
-            {
-                yield return region.RangeOf(run);
-            }
+            _readsAhead |= buffer.Region.ReadsAhead;
+            buffer.ApplyReadAhead();
         }
     }
 
@@ -260,7 +242,7 @@ internal sealed class Observer : IDisposable
         }
 
         HeapSettings settings = _model.Settings;
-        (_context.TolerableSlowdown, _context.HasBudget) = (settings.TolerableSlowdown, settings.FastBudget is not null);
+        _context.HasBudget = settings.FastBudget is not null;
         (_context.Now, _context.ColdAfter) = (_model.Now, settings.ColdAfter * _pressure.Patience);
         (_context.IsShortOfMemory, _context.FastPages) =
             (_pressure.Patience < 1, _pressure.BudgetBytes / Kernel.PageBytes ?? PolicyContext.Unlimited);

@@ -20,7 +20,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
     /// <summary>Whether a trim may be waiting.</summary>
     public bool HasTrims { get; private set; }
 
-    public void Read(List<Region> regions) => _tracker.Read(regions);
+    public long Read(List<Region> regions) => _tracker.Read(regions);
 
     /// <summary>Callers hold a pin.</summary>
     public void Arm(TrackedBuffer buffer, int fullCollections)

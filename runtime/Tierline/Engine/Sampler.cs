@@ -44,6 +44,7 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
                 policy?.OnSamples(context, region, CollectionsMarshal.AsSpan(_samples), weight);
             }
 
+            context.Ledger.Charge(Cost.Sampling, SamplingPlan.SampleCost * _samples.Count, context.Now);
             model.Trace?.AddSamples(context.Now, region, _samples);
         }
 

@@ -30,11 +30,39 @@ internal sealed class TrackedBuffer(Allocation allocation, Region region, TierHi
     /// <summary>Held for each move, detachment and discard, which must not overlap. Taken before the model's lock.</summary>
     public Lock MoveGate { get; } = new();
 
+    /// <summary>Whether its pages outlast their page tables, as those of a shared file do.</summary>
+    public bool CanBeUnmapped => Allocation.Placement.Backing is FileBacking;
+
+    /// <summary>Gives its demoted granules the advice that <see cref="Region.ReadsAhead"/> asks for.</summary>
+    public void ApplyReadAhead()
+    {
+        if (Hierarchy.Storage is { } storage && Region.IsMappedFile && storage.ReadsAhead != Region.ReadsAhead)
+        {
+            using Lifetime.Use use = Allocation.TryUse();
+            lock (MoveGate)
+            {
+                storage.SetReadAhead(Region.ReadsAhead, use.IsPinned ? PagedRanges() : []);
+            }
+        }
+    }
+
     /// <summary>Brings the process's count of mappings up to date. Call it under the model's lock.</summary>
     public void ChargeMappings()
     {
         int mappings = Allocation.IsClosed ? 0 : Region.CountMappings() - 1;
         MappingBudget.Charge(mappings - _chargedMappings);
         _chargedMappings = mappings;
+    }
+
+    private IEnumerable<AddressRange> PagedRanges()
+    {
+        for (Run run = default; run.End < Region.Granules.Length;)
+        {
+            run = Region.RunAt(run.End, int.MaxValue);
+            if (Region.IsPaged(Region.Granules[run.First].Level))
+            {
+                yield return Region.RangeOf(run);
+            }
+        }
     }
 }

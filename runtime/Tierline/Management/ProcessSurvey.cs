@@ -92,9 +92,7 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
     {
         // Young objects hold whatever the application put there, which could look like a header of malloc's.
         List<AddressRange> foreign = [Allocators.ManagedHeap(maps), .. _gc.Last.AllRegions];
-        foreign.AddRange(HeapRegistry.List().SelectMany(each => each.ListAllocations())
-            .Where(each => each.Placement.Backing is not (BorrowedBacking or NativeBacking))
-            .Select(each => each.Placement.Backing.Range));
+        foreign.AddRange(HeapRegistry.List().SelectMany(each => each.ListAllocations()).Select(each => each.OwnMapping));
         foreign = Stretch.Merge(foreign);
         List<AddressRange> areas =
             [.. usable.SelectMany(area => new Stretch(area, default).Without(foreign)).Select(each => each.Range)];

@@ -16,8 +16,18 @@ internal sealed class PolicyContext
     /// <summary>The idle time after which memory is cold; shorter than configured when memory is scarce.</summary>
     public TimeSpan ColdAfter { get; set; }
 
+    /// <summary>What the application has been charged. Whoever runs the policy does the charging.</summary>
+    public Ledger Ledger { get; init; } = new();
+
     /// <summary>A fraction: 0.01 is 1%.</summary>
-    public double TolerableSlowdown { get; set; }
+    public double TolerableSlowdown
+    {
+        get => Ledger.Slowdown;
+        set => Ledger.Slowdown = value;
+    }
+
+    /// <summary>Whether the accessed bits of memory that is in use may be cleared again.</summary>
+    public bool MayMark => Ledger.Affords(Cost.Marking, Now);
 
     /// <summary>The container or the machine is near its limit.</summary>
     public bool IsShortOfMemory { get; set; }
@@ -38,10 +48,8 @@ internal sealed class PolicyContext
     /// </summary>
     public long[] FreePages { get; } = new long[MaxLevels];
 
-    /// <summary>
-    /// The first touch of a page after its accessed bit was cleared, measured under virtualisation, where it costs most.
-    /// </summary>
-    public TimeSpan TouchCost { get; init; } = TimeSpan.FromMicroseconds(4);
+    /// <summary>The first touch of a page after its accessed bit was cleared; until measured, the worst that is known.</summary>
+    public TimeSpan TouchCost { get; set; } = TimeSpan.FromMicroseconds(4);
 
     /// <summary>What a touch of swap or storage takes on this machine; null until that has been measured.</summary>
     public TimeSpan? FaultCost { get; set; }

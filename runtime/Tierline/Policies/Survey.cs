@@ -7,8 +7,8 @@ namespace Tierline.Policies;
 /// <see cref="Granule.WasTouched"/> says which were used since their bits were last cleared.
 /// </summary>
 /// <remarks>
-/// The application pays for its first touch of each page after a clear, so clears are spaced to keep that within the
-/// tolerable slowdown. Between them, what was touched stays so, and what is idle is still known to be.
+/// The application pays for its first touch of each page after a clear, so clears wait for the ledger.
+/// Between them, what was touched stays so, and what is idle is still known to be.
 /// </remarks>
 internal sealed class Survey
 {
@@ -36,8 +36,8 @@ internal sealed class Survey
         }
 
         IsFresh = _wasCleared;
-        double affordable = Math.Max(context.TolerableSlowdown, context.NeedsFreshHeat ? UrgentSlowdown : 0.001);
-        _wasCleared = context.Now - _clearedAt >= context.TouchCost * touchedPages / affordable;
+        _wasCleared = context.MayMark
+            || (context.NeedsFreshHeat && context.Now - _clearedAt >= context.TouchCost * touchedPages / UrgentSlowdown);
         context.NeedsFreshHeat &= !_wasCleared;
         _clearedAt = _wasCleared ? context.Now : _clearedAt;
         foreach (Region region in context.Regions)

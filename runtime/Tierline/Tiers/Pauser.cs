@@ -1,3 +1,4 @@
+using Tierline.Blocks;
 using Tierline.Platform;
 
 namespace Tierline.Tiers;
@@ -10,18 +11,20 @@ internal sealed record PauseCounts(long Count = 0, long Abandoned = 0, TimeSpan 
 /// <param name="root">The folder that holds <c>proc</c>.</param>
 /// <param name="maxPause">More than zero.</param>
 /// <param name="now">The heap's clock.</param>
-/// <param name="slowdown">The tolerable slowdown, which may change.</param>
-internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func<TimeSpan> now, Func<double> slowdown)
+/// <param name="ledger">The heap's account of its slowdown.</param>
+internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func<TimeSpan> now, Ledger ledger)
 {
     public const string NotAskedFor = "MaxPause (TIERLINE_MAX_PAUSE) is not set";
 
-    private const int AbandonedToReport = 3, LooksForAGap = 4;
+    private const int AbandonedToReport = 3, LooksForAGap = 4, MaxDoublings = 7;
 
+    private static readonly TimeSpan FirstBackoff = TimeSpan.FromMilliseconds(500);
     private static readonly object Gate = ProcessWide.PauseGate;
 
     private readonly PauseConditions _conditions = new(kernel, root);
-    private readonly PauseAllowance _allowance = new();
     private volatile PauseCounts _counts = new();
+    private TimeSpan _backOffUntil;
+    private int _abandonedInARow;
     private bool _wasRefused;
 
     public PauseCounts Counts => _counts;
@@ -29,18 +32,18 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
     public string? LastFailure { get; private set; }
 
     /// <summary>Why the last pause was refused, or the last few ran out of time; null if neither is so.</summary>
-    public string? Failure => _allowance.Abandoned >= (_wasRefused ? 1 : AbandonedToReport) ? LastFailure : null;
+    public string? Failure => _abandonedInARow >= (_wasRefused ? 1 : AbandonedToReport) ? LastFailure : null;
 
     public PauseTerms Terms => new(maxPause, _conditions.NamesTracer);
 
-    public bool IsBackingOff => _allowance.IsBackingOff(now());
+    public bool IsBackingOff => now() < _backOffUntil;
 
     /// <summary>Why there can be no pause at present; null if there can. It reads several files of /proc.</summary>
     public string? FindObstacle()
     {
         lock (Gate)
         {
-            return slowdown() == 0 ? "TolerableSlowdown is 0, which leaves no time for one" : _conditions.FindObstacle(now());
+            return ledger.Slowdown == 0 ? "TolerableSlowdown is 0, which leaves no time for one" : _conditions.FindObstacle(now());
         }
     }
 
@@ -52,16 +55,8 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
     {
         lock (Gate)
         {
-            TimeSpan wait = slowdown() == 0 ? TimeSpan.Zero : _allowance.Wait(now(), slowdown());
+            TimeSpan wait = ledger.Slowdown == 0 ? default : Times.Max(_backOffUntil - now(), ledger.Wait(Cost.Pauses, now()));
             return wait > TimeSpan.Zero || TimedWaits.OfProcess.AllowsPause(kernel) ? wait : TimedWaits.Poll;
-        }
-    }
-
-    public void ChargeFaults(TimeSpan cost)
-    {
-        lock (Gate)
-        {
-            _allowance.ChargeFaults(cost, now(), slowdown());
         }
     }
 
@@ -100,18 +95,21 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
             if (result.Problem is { } problem)
             {
                 (LastFailure, _wasRefused) = (problem, result.Outcome != PauseOutcome.Killed);
-                _allowance.NoteAbandoned(now());
                 _conditions.Doubt();
+
+                // One may be bad luck. From the second on, each doubles the wait, up to about a minute.
+                int doublings = Math.Min(++_abandonedInARow - 2, MaxDoublings);
+                _backOffUntil = now() + (doublings < 0 ? TimeSpan.Zero : FirstBackoff * (1 << doublings));
             }
             else if (result.Held > TimeSpan.Zero)
             {
-                _allowance.NoteCompleted();
+                _abandonedInARow = 0;
             }
 
             if (result.Held > TimeSpan.Zero)
             {
                 TimedWaits.OfProcess.NotePause();
-                _allowance.ChargePause(result.Held, now(), slowdown());
+                ledger.Charge(Cost.Pauses, result.Held, now());
                 _counts = new PauseCounts(
                     _counts.Count + 1,
                     _counts.Abandoned + (result.Problem is null ? 0 : 1),

@@ -20,9 +20,10 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
     /// Gives each watched block a fresh reading, or none if the kernel's answer does not cover it exactly, and sets
     /// <see cref="Granule.WasTouched"/> in blocks that are watched whole. The regions must be armed again afterwards.
     /// </summary>
-    public void Read(List<Region> regions)
+    /// <returns>The pages whose bits the application has had to set again since the last reading.</returns>
+    public long Read(List<Region> regions)
     {
-        long end = 0;
+        long end = 0, touched = 0;
         foreach (Region region in regions)
         {
             foreach (ref readonly Block block in region.Blocks.All)
@@ -38,6 +39,7 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
             foreach (ref Block block in region.Blocks.All)
             {
                 block.Reading = block.IsWatched && !block.NeedsClear ? ReadBlock(region, block) : null;
+                touched += CountTouches(region, ref block);
             }
         }
 
@@ -49,6 +51,7 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
                 : granule.WasUnmapped ? mapping is not { ResidentBytes: 0 }
                 : mapping is not { ReferencedBytes: 0 };
         });
+        return touched;
     }
 
     /// <summary>Gives each watch a mapping of its own, and clears the bits of those that have just begun.</summary>
@@ -73,6 +76,7 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
             if (block.NeedsClear)
             {
                 block.NeedsClear = !TryClear(region, block.Watch, unmapper);
+                block.IdleBytes = kernel.ResidentBytes(region.RangeOf(block.Watch));
             }
             else if (block.IsWatched && unmapper is { DistrustsBits: true })
             {
@@ -108,6 +112,20 @@ internal sealed class AccessedBitTracker(Kernel kernel, Smaps smaps)
         Unmap(region, unmapper is null ? default : run, unmapper!);
         _clearProblem = error == Errno.None ? null : $"madvise(MADV_COLD) failed ({error.Describe()})";
         return error == Errno.None;
+    }
+
+    // Pages that are new have their bits set too, and cost nothing. So only a fall in the idle ones counts.
+    private static long CountTouches(Region region, ref Block block)
+    {
+        if (block.Reading is not { } reading)
+        {
+            return 0;
+        }
+
+        long idle = reading.ResidentBytes - reading.ReferencedBytes;
+        long bytes = Math.Clamp(block.IdleBytes - idle, 0, reading.ReferencedBytes);
+        block.IdleBytes = idle;
+        return bytes / (reading.IsMostlySmallPages ? region.PageBytes : region.GranuleBytes);
     }
 
     private static void Unmap(Region region, Run run, IUnmapper unmapper)

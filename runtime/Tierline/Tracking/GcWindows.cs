@@ -12,7 +12,7 @@ namespace Tierline.Tracking;
 /// <item>A scan clears them and then waits for a third of the usual gap between collections before it reads.</item>
 /// <item>If a collection falls in that window, it tries again in half the time; after three tries it rests.</item>
 /// <item>The next collection pays for each page that was cleared. So granules that were found idle keep that verdict, and
-/// are looked at in turns, as fast as half the tolerable slowdown allows. If one has been used, all are looked at.</item>
+/// are looked at in turns, as fast as the ledger allows. If one has been used, all are looked at.</item>
 /// </list>
 /// </remarks>
 internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
@@ -28,6 +28,9 @@ internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
     private int _tries, _failures, _scansToRest, _turn;
     private bool _isDue, _isShort, _doubtsVerdicts;
 
+    /// <summary>The pages that the last <see cref="Open"/> cleared, for which the next collection pays.</summary>
+    public long ClearedPages { get; private set; }
+
     /// <summary>Returns how long a scan that is due should wait, so as to read a window with no collection in it.</summary>
     /// <param name="regions">All regions, pinned.</param>
     /// <param name="now">The time.</param>
@@ -36,7 +39,7 @@ internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
     public TimeSpan Open(List<Region> regions, TimeSpan now, TimeSpan longest, double pagesPerSecond)
     {
         GcState gc = readGc();
-        (_dueAt, _isDue) = (_isDue ? _dueAt : now, true);
+        (_dueAt, _isDue, ClearedPages) = (_isDue ? _dueAt : now, true, 0);
         bool isSpoilt = gc.HasReadSince(_opened);
         if (_scansToRest > 0 || _tries == MaxTries || (_tries > 0 && !isSpoilt))
         {
@@ -90,7 +93,6 @@ internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
             pages += region.IsReadByGc ? region.Range.Length / region.PageBytes : 0;
         }
 
-        bool cleared = false;
         foreach (Region region in regions)
         {
             foreach (ref readonly Block block in region.IsReadByGc ? region.Blocks.All : default)
@@ -102,13 +104,13 @@ internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
                     granule.Edit(Tracker.Role).IsBlind |= isSpoilt;
                     if (granule.IsBlind && (!granule.WasIdle || (index + (uint)_turn) % stride == 0))
                     {
-                        cleared |= bits.TryClear(region, new Run(index, 1));
+                        ClearedPages += bits.TryClear(region, new Run(index, 1)) ? region.PagesOf(index) : 0;
                     }
                 }
             }
         }
 
-        return cleared;
+        return ClearedPages > 0;
     }
 
     private void Correct(Region region, ref Block block, bool isSpoilt)

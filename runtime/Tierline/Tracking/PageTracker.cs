@@ -4,14 +4,20 @@ using Tierline.Platform;
 namespace Tierline.Tracking;
 
 /// <summary>Counts the idle pages of the granules that have a <see cref="PageWatch"/>.</summary>
-internal sealed class PageTracker(Kernel kernel, Smaps smaps)
+internal sealed class PageTracker
 {
     private const int GranulesAtOnce = 512;
 
-    private readonly GranuleIsolator _isolator = new(kernel, smaps);
+    private readonly Kernel _kernel;
+    private readonly GranuleIsolator _isolator;
+    private readonly GranuleIsolator.Reader _note;
+    private long _touched;
+
+    public PageTracker(Kernel kernel, Smaps smaps) => (_kernel, _isolator, _note) = (kernel, new(kernel, smaps), Note);
 
     /// <summary>Gives each running watch a fresh reading. The regions must be armed again afterwards.</summary>
-    public void Read(List<Region> regions)
+    /// <returns>The pages whose bits the application has had to set again since the last reading.</returns>
+    public long Read(List<Region> regions)
     {
         foreach (Region region in regions)
         {
@@ -30,13 +36,9 @@ internal sealed class PageTracker(Kernel kernel, Smaps smaps)
             }
         }
 
-        _isolator.Read(static (region, index, mapping) =>
-        {
-            ref PageWatch watch = ref region.Granules[index].Pages;
-            watch.IsFresh = mapping is not null;
-            watch.Mapped = (ushort)(mapping?.ResidentBytes / region.PageBytes ?? watch.Mapped);
-            watch.Idle = (ushort)((mapping?.ResidentBytes - mapping?.ReferencedBytes) / region.PageBytes ?? 0);
-        });
+        _touched = 0;
+        _isolator.Read(_note);
+        return _touched;
     }
 
     /// <summary>Clears the bits of a granule whose watch begins anew, or whose pages a move has touched.</summary>
@@ -44,12 +46,21 @@ internal sealed class PageTracker(Kernel kernel, Smaps smaps)
     {
         ref Granule granule = ref region.Granules[index];
         if ((granule.Pages.NeedsClear || granule.IsDisturbed) && granule.Level == granule.Target && !granule.IsMaskPending
-            && kernel.Advise(region.RangeOf(index), Advice.Cold) == Errno.None)
+            && _kernel.Advise(region.RangeOf(index), Advice.Cold) == Errno.None)
         {
             granule.Edit(Tracker.Role).IsDisturbed = false;
             granule.Pages = granule.Pages with { Since = now, NeedsClear = false, IdleBefore = null, Woken = 0, IdleSeconds = 0 };
             granule.Pages.CollectionsBegun = fullCollections;
         }
+    }
+
+    private void Note(Region region, int index, Mapping? mapping)
+    {
+        ref PageWatch watch = ref region.Granules[index].Pages;
+        watch.IsFresh = mapping is not null;
+        watch.Mapped = (ushort)(mapping?.ResidentBytes / region.PageBytes ?? watch.Mapped);
+        watch.Idle = (ushort)((mapping?.ResidentBytes - mapping?.ReferencedBytes) / region.PageBytes ?? 0);
+        _touched += watch.IsFresh ? Math.Clamp((watch.IdleBefore ?? watch.Mapped) - watch.Idle, 0, watch.Used) : 0;
     }
 
     private static bool IsReadable(in Granule granule) =>

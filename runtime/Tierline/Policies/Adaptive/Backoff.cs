@@ -11,28 +11,9 @@ internal sealed class Backoff
     private const int LongestRestInColdTimes = 2;
 
     private readonly Random _random = new(Seed: 1);
-    private TimeSpan _affordableRest;
 
     /// <summary>Hot for the cold time or half a minute, and so not merely being filled or scanned once.</summary>
     public static bool IsEstablished(PolicyContext context, in Block block) => context.Now - block.HotSince >= Probation(context);
-
-    /// <summary>Spaces the looks at established blocks so that together they cost half the tolerable slowdown.</summary>
-    public void Update(PolicyContext context)
-    {
-        long pages = 0;
-        foreach (Region region in context.Regions)
-        {
-            foreach (ref readonly Block block in region.Blocks.All)
-            {
-                if (IsEstablished(context, block))
-                {
-                    pages += block.HasSmallPages ? region.PagesPerGranule : block.Run.Count;
-                }
-            }
-        }
-
-        _affordableRest = context.TouchCost * pages / Math.Max(context.TolerableSlowdown / 2, 0.001);
-    }
 
     public void Plan(PolicyContext context, Region region, ref Block block)
     {
@@ -64,7 +45,7 @@ internal sealed class Backoff
         }
 
         TimeSpan waited = context.Now - block.Since;
-        if (!block.IsWatched && waited >= Rest(context, block))
+        if (!block.IsWatched && IsRested(context, block))
         {
             bool sample = block.HasSmallPages && block.Run.Count > 1 && context.TryTakeMappings(2);
             block.StartWatch(sample ? ChooseSample(region, block.Run) : block.Run, context.Now);
@@ -79,16 +60,15 @@ internal sealed class Backoff
 
     private static TimeSpan Probation(PolicyContext context) => Times.Min(context.ColdAfter, TimeSpan.FromSeconds(30));
 
-    private TimeSpan Rest(PolicyContext context, in Block block)
+    private static bool IsRested(PolicyContext context, in Block block)
     {
         if (block.HotSince is not { } hotSince || block.Since - hotSince < Probation(context))
         {
-            return TimeSpan.Zero;
+            return true;
         }
 
-        long hotTicks = (block.Since - hotSince - Probation(context)).Ticks;
-        long backoff = context.IsShortOfMemory ? 0 : Math.Min(hotTicks / 2, context.ColdAfter.Ticks * LongestRestInColdTimes);
-        return new TimeSpan(Math.Max(backoff, _affordableRest.Ticks));
+        TimeSpan rest = Times.Min((block.Since - hotSince - Probation(context)) / 2, context.ColdAfter * LongestRestInColdTimes);
+        return (context.IsShortOfMemory || context.Now - block.Since >= rest) && context.MayMark;
     }
 
     // A granule that the accessors have lately reached would only confirm what is known.

@@ -54,7 +54,7 @@ internal sealed class BudgetedPlacement
     public void Scan(PolicyContext context)
     {
         _survey.Take(context);
-        context.Sampling = new SamplingPlan(Period: 1, MaxBurst: 2048);
+        context.Sampling = new SamplingPlan(Period: 1, context.Ledger.Affords(Cost.Sampling, context.Now) ? 2048 : 0);
         _start = _epochs++ == 0 ? context.Now : _start;
         foreach (Region region in context.Regions)
         {

@@ -63,7 +63,9 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             Trim(context);
         }
 
-        int started = thrash.IsSuspended || _isDiskBusy ? 0 : _search.Extend(context, _isSearched ??= IsSearched);
+        int started = thrash.IsSuspended || _isDiskBusy || !context.MayMark
+            ? 0
+            : _search.Extend(context, _isSearched ??= IsSearched);
         _lastReading = isReading || _watched == 0 ? context.Now : _lastReading;
         double share = _isSearching || started > 0 ? SearchCpuShare : CpuShare;
         context.NextPageReading = _watched + started == 0 ? TimeSpan.MaxValue
@@ -211,9 +213,9 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         {
             watch = default;
         }
-        else if (isOld || (watch.Idle == 0 && age > RestFor(context, watch)))
+        else if (isOld || (watch.Idle == 0 && age > context.ColdAfter * 2))
         {
-            watch.NeedsClear = true;
+            watch.NeedsClear = context.MayMark;
         }
         else if (watch.Idle > 0 && watch.IdleSeconds > 0 && age >= ThrashDetector.Patience(context, granule)
             && granule.RetryAt <= context.Now && _wantsRoom && !AwaitsCollection(context, granule))
@@ -227,10 +229,6 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             }
         }
     }
-
-    // The application pays for its first touch of each hot page after a clear.
-    private TimeSpan RestFor(PolicyContext context, in PageWatch watch) => Times.Max(
-        context.ColdAfter * 2, context.TouchCost * watch.Mapped * _watched / Math.Max(context.TolerableSlowdown / 10, 0.0001));
 
     private void Trim(PolicyContext context)
     {

@@ -24,7 +24,6 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
     public TimeSpan Scan(PolicyContext context)
     {
         _isConfirming = false;
-        _backoff.Update(context);
         _shift.Observe(context);
         bool brisk = false;
         foreach (Region region in context.Regions)

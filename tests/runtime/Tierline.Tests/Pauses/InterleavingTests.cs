@@ -55,7 +55,7 @@ public sealed unsafe class InterleavingTests
 
             return Errno.None;
         });
-        var pauser = new Pauser(kernel, "/", TimeSpan.FromSeconds(10), () => TimeSpan.Zero, () => 1);
+        var pauser = new Pauser(kernel, "/", TimeSpan.FromSeconds(10), () => TimeSpan.Zero, new() { Slowdown = 1 });
         var memory = new BorrowedBacking(kernel, Owner.Block);
         using var space = new SpillSpace();
         using var mover = new RemapMover(kernel, pauser, directory, memory, new Provenance(IsGcMemory: false) { Space = space });

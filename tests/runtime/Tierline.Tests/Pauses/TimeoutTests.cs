@@ -54,29 +54,4 @@ public sealed class TimeoutTests
 
         Assert.Equal((310, false, true), (seconds, isAllowedMeanwhile, waits.AllowsPause(Kernel.Real)));
     }
-
-    [Fact]
-    public void Pauses_that_wait_their_turn_stay_within_the_slowdown() => Seeded.Check(
-        Gen.Select(Gen.Double[0.001, 0.1], Gen.Double[0.1, 20].Array[1, 200]), count: 100, drawn =>
-        {
-            (double slowdown, double[] milliseconds) = drawn;
-            (var allowance, TimeSpan now) = (new PauseAllowance(), TimeSpan.Zero);
-            foreach (double held in milliseconds)
-            {
-                now += allowance.Wait(now, slowdown);
-                allowance.ChargePause(TimeSpan.FromMilliseconds(held), now, slowdown);
-            }
-
-            Assert.InRange(milliseconds[..^1].Sum() / 1000, 0, slowdown * (now.TotalSeconds + 1));
-        });
-
-    [Fact]
-    public void Page_faults_use_up_the_same_allowance_but_not_for_long()
-    {
-        var allowance = new PauseAllowance();
-
-        allowance.ChargeFaults(TimeSpan.FromMinutes(1), TimeSpan.Zero, slowdown: 0.01);
-
-        Assert.InRange(allowance.Wait(TimeSpan.Zero, 0.01).TotalSeconds, 0.99, 1.01);
-    }
 }

@@ -77,6 +77,8 @@ internal sealed class World
             }
 
             TouchesAfterClear += _cleared[index] ? 1 : 0;
+            int marked = !_cleared[index] ? 0 : HasSmallPages ? pages : 1;
+            Context.Ledger.Charge(Cost.Marking, Context.TouchCost * marked, Context.Now);
             (_accessed[index], _cleared[index]) = (true, false);
         }
     }
