@@ -78,10 +78,6 @@ internal sealed partial class ChildProcess : IDisposable
         $"'{name}' cannot be started: {(name.EndsWith(".dll", StringComparison.Ordinal) ? "put dotnet before it" : cause)}.",
         exists);
 
-    // The fields after the name are the state, the parent, the group, the session, the terminal and its foreground group.
-    private static bool IsInForeground() => File.ReadAllText("/proc/self/stat").Split(") ")[^1].Split(' ') is var fields
-        && fields[2] == fields[5];
-
     [LibraryImport("libc", EntryPoint = "kill")]
     private static partial int Kill(int process, int signal);
 
@@ -97,7 +93,9 @@ internal sealed partial class ChildProcess : IDisposable
         }
 
         // A terminal sends its keys' signals to the whole foreground group, and a second one would mean "at once".
-        if (!Exited.IsCompleted && !(context.Signal is PosixSignal.SIGINT or PosixSignal.SIGQUIT && IsInForeground()))
+        bool hasItToo =
+            context.Signal is PosixSignal.SIGINT or PosixSignal.SIGQUIT && ProcessStat.OfSelf() is { IsInForeground: true };
+        if (!Exited.IsCompleted && !hasItToo)
         {
             _ = Kill(_process.Id, number);
         }

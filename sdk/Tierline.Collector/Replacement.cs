@@ -1,6 +1,5 @@
 using System.Runtime.InteropServices;
 using System.Text;
-using Tierline.Management.Events;
 using Tierline.Platform;
 
 namespace Tierline.Collector;
@@ -40,12 +39,10 @@ internal static unsafe partial class Replacement
         throw ChildProcess.Refuse(command[0], path, Marshal.GetLastPInvokeError());
     }
 
-    // A runtime names these for its process's id and start, which the next one has too, and could not make them again. In a
-    // folder that containers share, another's may have the same name; then this runtime's socket is not the one that answers.
+    // The next runtime has this one's id and start, for which these are named, and could not make them again.
     private static void RemoveEndpoints()
     {
-        using DiagnosticPort? own = DiagnosticPort.Connect();
-        foreach (string endpoint in own is null ? [] : DiagnosticPort.Endpoints)
+        foreach (string endpoint in OwnEndpoints.Find())
         {
             _ = Unlink(endpoint);
         }

@@ -9,7 +9,7 @@ internal static class Target
         error is DiagnosticsClientException or IOException or TimeoutException or System.Net.Sockets.SocketException
             or UnauthorizedAccessException;
 
-    public static bool IsStopped(int id) => Read(id, "stat")?.Split(") ")[^1] is ['T', ..];
+    public static bool IsStopped(int id) => ProcessStat.Of(id) is { IsStopped: true };
 
     /// <summary>Null if it looks like a .NET process that could answer.</summary>
     public static CollectorException? Check(int id) => Read(id, "maps") switch

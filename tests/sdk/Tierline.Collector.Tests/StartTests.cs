@@ -1,3 +1,5 @@
+using System.Net.Sockets;
+
 namespace Tierline.Collector.Tests;
 
 /// <summary>What a command is given by <c>run</c> is what its shell would have given it.</summary>
@@ -37,5 +39,19 @@ public sealed class StartTests : Bench
             ("TMPDIR", Folder)).Finish();
 
         Assert.Equal("clr-debug-pipe-id-1-in\ndotnet-diagnostic-id-1-socket\n", outcome.Output);
+    }
+
+    [SkippableFact]
+    public void A_socket_counts_as_ones_own_only_if_this_process_answers_on_it()
+    {
+        Start([.. Oblivious, "speed", "idle", "1"], ("TMPDIR", Folder)).AwaitReady();
+        string others = Assert.Single(Directory.GetFiles(Folder, "dotnet-diagnostic-*"));
+        (string own, string plain) = (Path.Combine(Folder, "own"), Path.Combine(Folder, "plain"));
+        using var listener = new Socket(AddressFamily.Unix, SocketType.Stream, ProtocolType.Unspecified);
+        listener.Bind(new UnixDomainSocketEndPoint(own));
+        listener.Listen();
+        File.WriteAllText(plain, "");
+
+        Assert.Equal([own], new[] { own, others, plain, Path.Combine(Folder, "absent") }.Where(OwnEndpoints.IsServedHere));
     }
 }
