@@ -11,7 +11,7 @@ public sealed partial class TieredHeap
     /// <summary>Watches an array of the pinned heap, and moves its cold parts to a slower tier.</summary>
     /// <remarks>
     /// With no slow NUMA node and no swap, that needs <see cref="TieringOptions.MaxPause"/>.
-    /// It does not keep the array alive. Telling that a large array is pinned takes one generation 0 collection.
+    /// It does not keep the array alive.
     /// </remarks>
     /// <typeparam name="T">The type of the elements.</typeparam>
     /// <param name="array">An array from <see cref="GC.AllocateArray{T}"/> or its twin, with <c>pinned: true</c>.</param>

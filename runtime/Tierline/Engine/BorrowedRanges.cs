@@ -6,6 +6,9 @@ internal static class BorrowedRanges
 {
     private static readonly HashSet<Allocation> Live = [];
 
+    /// <summary>How often memory has been added or removed.</summary>
+    public static int Changes { get; private set; }
+
     /// <exception cref="ArgumentException">Some of the memory is tracked already.</exception>
     public static void Add(Allocation allocation)
     {
@@ -18,6 +21,7 @@ internal static class BorrowedRanges
                 if (other is null)
                 {
                     Live.Add(allocation);
+                    Changes++;
                     return;
                 }
             }
@@ -45,7 +49,7 @@ internal static class BorrowedRanges
     {
         lock (Live)
         {
-            Live.Remove(allocation);
+            Changes += Live.Remove(allocation) ? 1 : 0;
         }
     }
 }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Tierline.Platform;
 using Tierline.Tiers;
 using Tierline.Tracking;
@@ -13,11 +12,7 @@ internal sealed record WalkedRegion(GcRegion Region, List<HeapObject> Objects, l
 /// <param name="FullCollections">The full collections that had begun.</param>
 /// <param name="OldBytes">What generation 2 holds of small objects.</param>
 /// <param name="YoungBytes">What generations 0 and 1 hold.</param>
-internal sealed record GcHeap(List<WalkedRegion> Regions, int FullCollections, long OldBytes, long YoungBytes)
-{
-    /// <summary>The addresses of the regions of every generation.</summary>
-    public List<AddressRange> AllRegions { get; init; } = [];
-}
+internal sealed record GcHeap(List<WalkedRegion> Regions, int FullCollections, long OldBytes, long YoungBytes);
 
 /// <summary>Finds the large-object and the pinned heap, and what lies in them. Small objects are left alone.</summary>
 /// <remarks>
@@ -26,71 +21,84 @@ internal sealed record GcHeap(List<WalkedRegion> Regions, int FullCollections, l
 /// </remarks>
 internal sealed class GcHeapSurvey
 {
-    private const long NoticedChangeBytes = 1 << 20;
-
     // Fewer references than this cost a full collection a few faults, and are not worth a border.
     private const long FewReferenceBytes = 256 << 10;
 
-    private int _collectionsAtCheck, _failures;
-    private long _sizeAtSurvey, _allocatedAtSurvey, _leastTouched;
+    private readonly List<GcRegion> _regions = [];
+    private int _outline;
+    private long _smallBytes, _mostSmallBytes;
     private bool _isStale = true;
 
     public GcHeap Last { get; private set; } = new([], -1, 0, 0);
 
+    /// <summary>All of the GC's regions at the last update, in order of address.</summary>
+    public List<GcRegion> Regions => _regions;
+
     /// <summary>Why the heap cannot be surveyed; null if it can.</summary>
     public string? Problem { get; private set; }
 
-    /// <summary>Takes a generation 0 collection, if the heaps may have changed.</summary>
-    /// <param name="memory">The process's memory.</param>
-    /// <param name="touchedBytes">Its anonymous memory in DRAM, and all that has been demoted so far.</param>
-    public void Update(ProcessWords memory, long touchedBytes)
+    /// <summary>The small objects: of generation 2 as the last collection left it, and the others. For any thread.</summary>
+    public (long Old, long Young) MeasureSmallObjects()
     {
-        if (!RuntimeFeature.IsDynamicCodeCompiled && AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES") is null)
+        long all = Volatile.Read(ref _smallBytes);
+        long old = Math.Min(all, GC.GetGCMemoryInfo().GenerationInfo is [_, _, var second, ..] ? second.SizeAfterBytes : 0);
+        return (old, all - old);
+    }
+
+    /// <summary>Reads the regions, and says whether <see cref="Walk"/> may find anything new. It allocates nothing.</summary>
+    public bool Update(ProcessWords memory, MemoryMaps maps)
+    {
+        if (!GcRegions.TryRead(memory, maps, _regions))
         {
-            Problem = "Native AOT does not say where it is";
-            return;
+            Problem = memory.IsOpen ? "this runtime's GC keeps its regions in an unknown way" : "/proc/self/mem cannot be read";
+            _isStale = true;
+            return false;
         }
 
-        if (!MayHaveChanged(touchedBytes))
+        HashCode outline = default;
+        long smallBytes = 0;
+        foreach (GcRegion region in _regions)
+        {
+            smallBytes += region.Generation == GcRegion.SmallObjects ? region.Used.Length : 0;
+            if (region.Generation >= GcRegion.LargeObjectHeap)
+            {
+                outline.Add((region.Used.Start, region.Used.End / Outline.NoticedBytes));
+            }
+        }
+
+        // Small objects are not walked, but their size is reported, and must not be far out of date.
+        _mostSmallBytes = smallBytes > _mostSmallBytes * 1.25 ? smallBytes : _mostSmallBytes;
+        outline.Add((GC.CollectionCount(2), _mostSmallBytes));
+        Volatile.Write(ref _smallBytes, smallBytes);
+        return _isStale |= _outline != (_outline = outline.ToHashCode());
+    }
+
+    /// <summary>Brings <see cref="Last"/> up to date with the regions of the last update.</summary>
+    public void Walk(ProcessWords memory)
+    {
+        if (!_isStale || _regions is [])
         {
             return;
         }
 
         var headers = new ObjectHeaders(memory);
-        string problem = memory.IsOpen ? "this runtime lays its objects out in an unknown way" : "/proc/self/mem cannot be read";
-        List<GcRegion>? regions = headers.IsLayoutKnown ? GcRegions.List(out problem) : null;
-
-        // One failure after a survey leaves nothing untracked yet, and is what a survey meets as the process ends.
-        _failures = regions is null ? _failures + 1 : 0;
-        Problem = _failures == 0 || (_failures == 1 && Last.Regions.Count > 0) ? null : problem;
-        if (regions is null)
-        {
-            return;
-        }
-
         int collections = GC.CollectionCount(2);
         Dictionary<long, WalkedRegion> before =
             collections == Last.FullCollections ? Last.Regions.ToDictionary(each => each.Region.Used.Start) : [];
         List<WalkedRegion> walked = [];
-        foreach (GcRegion region in regions.Where(region => region.Generation >= GcRegion.LargeObjectHeap))
+        foreach (GcRegion region in _regions.Where(each => headers.IsLayoutKnown && each.Generation >= GcRegion.LargeObjectHeap))
         {
-            WalkedRegion? known = before.GetValueOrDefault(region.Used.Start) is { } old && old.WalkedEnd <= region.Used.End
-                ? old
-                : null;
+            WalkedRegion? known =
+                before.GetValueOrDefault(region.Used.Start) is { } old && old.WalkedEnd <= region.Used.End ? old : null;
             List<HeapObject> objects = [.. known?.Objects ?? []];
             long end = headers.Walk(AddressRange.Between(known?.WalkedEnd ?? region.Used.Start, region.Used.End), objects);
             walked.Add(new WalkedRegion(region, objects, end));
         }
 
-        long Size(Func<int, bool> isCounted) => regions.Where(each => isCounted(each.Generation)).Sum(each => each.Used.Length);
-        Last = new GcHeap(walked, collections, Size(generation => generation == 2), Size(generation => generation < 2))
-        {
-            AllRegions =
-                regions.ConvertAll(each => AddressRange.Between(each.Used.Start, each.ReservedEnd).Outward(Kernel.PageBytes)),
-        };
+        (long oldBytes, long youngBytes) = MeasureSmallObjects();
+        Last = new GcHeap(walked, collections, oldBytes, youngBytes);
+        Problem = headers.IsLayoutKnown ? null : "this runtime lays its objects out in an unknown way";
         _isStale = walked.Exists(each => each.WalkedEnd < each.Region.Used.End) || GcMonitor.OfProcess.Read().IsCollecting;
-        (_collectionsAtCheck, _allocatedAtSurvey, _sizeAtSurvey, _leastTouched) =
-            (GC.CollectionCount(0), GC.GetTotalAllocatedBytes(), LargeHeapBytes(), touchedBytes);
     }
 
     /// <summary>The stretches of the last survey. Each region's last goes on to the end of what it has reserved.</summary>
@@ -134,21 +142,5 @@ internal sealed class GcHeapSurvey
         }
 
         static bool IsJoined(HeapObject each) => each.HoldsReferences && each.Range.Length < Provisioner.MinTieredBytes;
-    }
-
-    private static long LargeHeapBytes() => GC.GetGCMemoryInfo().GenerationInfo is [_, _, _, var large, var pinned]
-        ? large.SizeAfterBytes + pinned.SizeAfterBytes
-        : 0;
-
-    // The sizes are those of the last collection. Once collections have stopped, only what was allocated tells of new objects.
-    // A service that allocates in the same young memory over and over has none.
-    private bool MayHaveChanged(long touchedBytes)
-    {
-        _leastTouched = Math.Min(_leastTouched, touchedBytes);
-        bool isQuiet = _collectionsAtCheck == (_collectionsAtCheck = GC.CollectionCount(0));
-        return _isStale || GC.CollectionCount(2) != Last.FullCollections
-            || Math.Abs(LargeHeapBytes() - _sizeAtSurvey) >= NoticedChangeBytes
-            || (isQuiet && GC.GetTotalAllocatedBytes() - _allocatedAtSurvey >= 8 * NoticedChangeBytes
-                && touchedBytes - _leastTouched >= 4 * NoticedChangeBytes);
     }
 }

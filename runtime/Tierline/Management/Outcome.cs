@@ -43,12 +43,12 @@ internal static class Outcome
             yield return (cold, alike.Key ?? "cold, and still waiting its turn");
         }
 
-        GcHeap gc = survey.GcHeap;
-        yield return (gc.OldBytes, "small objects of generation 2, which each full collection reads");
-        yield return (gc.YoungBytes, "the young generations");
+        (long old, long young) = survey.SmallObjectBytes;
+        yield return (old, "small objects of generation 2, which each full collection reads");
+        yield return (young, "the young generations");
         yield return (survey.GuardedBytes, "locked, or marked as not to be dumped");
         yield return (
-            ProcessMemory.AnonymousBytes("/") - heap.FastBytes - gc.OldBytes - gc.YoungBytes - survey.GuardedBytes,
+            ProcessMemory.AnonymousBytes("/") - heap.FastBytes - old - young - survey.GuardedBytes,
             "stacks, the runtime's own memory, ranges under 1 MiB, and native memory that is not from glibc's malloc");
     }
 }

@@ -1,7 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Runtime.CompilerServices;
-using Tierline.Management.Events;
 
 namespace Tierline.Management;
 
@@ -28,9 +27,6 @@ internal static class Preload
         {
             RuntimeHelpers.RunClassConstructor(type.TypeHandle);
         }
-
-        // The first socket starts a thread in an initializer, on which all of the application's sockets depend.
-        DiagnosticPort.Connect()?.Dispose();
     }
 
     [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "What has been trimmed away is never needed.")]

@@ -13,16 +13,17 @@ namespace Tierline.Management;
 /// </remarks>
 internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
 {
-    // Smaller ranges are not worth their mappings.
-    private const long SmallestBytes = 1 << 20;
-
     private readonly GcHeapSurvey _gc = new();
     private readonly MallocSurvey _malloc = new(kernel);
     private readonly SpillSpace _space = new();
     private readonly List<(Stretch Stretch, Allocation Allocation)> _tracked = [];
     private readonly HashSet<long> _changed = [];
+    private readonly OtherTrackers _others = new(heap);
+    private (int Mappings, int Trackers, Mapping[] Guarded)? _outline;
 
     public GcHeap GcHeap => _gc.Last;
+
+    public (long Old, long Young) SmallObjectBytes => _gc.MeasureSmallObjects();
 
     /// <summary>Why the GC's heap is not tracked; null if it is.</summary>
     public string? GcProblem => _gc.Problem;
@@ -32,23 +33,58 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
 
     public MemoryKinds Kinds => heap.Settings.MemoryKinds;
 
+    /// <summary>Where nothing has changed, it reads the mappings once and allocates nothing.</summary>
     public void Update()
     {
         using var memory = new ProcessWords(kernel);
-        if (Kinds.HasManaged)
-        {
-            _gc.Update(memory, ProcessMemory.AnonymousBytes("/") + heap.Model.Counters.DemotedBytes);
-        }
-
         using MemoryMaps? maps = MemoryMaps.Read(kernel);
-        if (maps is null || kernel.Guarded.Read() is not { } guarded)
+        if (maps is null)
         {
             return;
         }
 
-        List<AddressRange> usable = Stretch.Merge(maps.Entries.Where(IsUsable).Select(entry => entry.Range));
+        bool hasHeapChanged = _gc.Update(memory, maps) && Kinds.HasManaged;
+        (int, int, Mapping[]?) outline = (Outline.Of(maps, _gc.Regions), _others.Outline(), kernel.Guarded.ReadAtRest()?.Mappings);
+        if ((hasHeapChanged || outline != _outline || !AreWitnessed(memory)) && kernel.Guarded.Read() is { } guarded)
+        {
+            _outline = null;
+            Survey(memory, maps, guarded);
+            _outline = (outline.Item1, outline.Item2, guarded.Mappings);
+            _space.Reconcile();
+        }
+        else if (_space.HasLeftovers)
+        {
+            _space.Reconcile();
+        }
+    }
+
+    /// <summary>What is on storage stays there until it is touched. What is on a slow node comes back.</summary>
+    public void Dispose()
+    {
+        _tracked.ForEach(each => each.Allocation.Close(Timeout.InfiniteTimeSpan));
+        _tracked.Clear();
+        _space.Dispose();
+        _others.Dispose();
+    }
+
+    private static IEnumerable<Stretch> ByWindow(Stretch stretch)
+    {
+        foreach (AddressRange part in stretch.Range.CutAt(SpillSpace.WindowBytes))
+        {
+            yield return stretch with { Range = part };
+        }
+    }
+
+    private void Survey(ProcessWords memory, MemoryMaps maps, GuardedRanges guarded)
+    {
+        if (Kinds.HasManaged)
+        {
+            _gc.Walk(memory);
+        }
+
+        List<AddressRange> usable = Stretch.Merge(maps.Entries.Where(Outline.IsUsable).Select(entry => entry.Range));
         List<AddressRange> barred = Stretch.Merge(
-            [.. new Stretch(new(0, long.MaxValue), default).Without(usable).Select(gap => gap.Range), .. OtherTrackers.Of(heap)]);
+            [.. new Stretch(new(0, long.MaxValue), default).Without(usable).Select(gap => gap.Range), .. _others.List()]);
         List<Stretch> native = Kinds.HasNative ? Native(memory, maps, usable) : [];
         List<Stretch> found = [.. _gc.Stretches().Concat(native).SelectMany(each => each.Without(barred))];
         List<AddressRange> inLargeHeap = [.. guarded.Of(isResetByGc: true)], elsewhere = [.. guarded.Of(isResetByGc: false)];
@@ -59,39 +95,33 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
         Drop(wanted);
         List<AddressRange> covered = Stretch.Merge(_tracked.Select(each => each.Stretch.Range));
         foreach (Stretch stretch in wanted.SelectMany(each => each.Without(covered))
-            .Where(each => each.Range.Length >= SmallestBytes))
+            .Where(each => each.Range.Length >= Outline.NoticedBytes))
         {
             Track(stretch);
         }
-
-        _space.Reconcile();
     }
 
-    /// <summary>What is on storage stays there until it is touched. What is on a slow node comes back.</summary>
-    public void Dispose()
+    // A block may have been freed, and another of its size put in its place.
+    private bool AreWitnessed(ProcessWords memory)
     {
-        _tracked.ForEach(each => each.Allocation.Close(Timeout.InfiniteTimeSpan));
-        _tracked.Clear();
-        _space.Dispose();
-    }
-
-    // Memory that is on storage is a private mapping of a file without a name.
-    private static bool IsUsable(MapEntry entry) => entry.IsPrivateData
-        && (entry.IsAnonymous ? entry.Name is "" or "[heap]" || entry.Name.StartsWith("[anon:", StringComparison.Ordinal)
-            : SpillSpace.IsNameless(entry));
-
-    private static IEnumerable<Stretch> ByWindow(Stretch stretch)
-    {
-        foreach (AddressRange part in stretch.Range.CutAt(SpillSpace.WindowBytes))
+        foreach ((Stretch stretch, _) in _tracked)
         {
-            yield return stretch with { Range = part };
+            if (stretch.Witness.Address != 0 && !IsWitnessed(memory, stretch))
+            {
+                return false;
+            }
+        }
+
+        lock (_changed)
+        {
+            return _changed.Count == 0;
         }
     }
 
     private List<Stretch> Native(ProcessWords memory, MemoryMaps maps, List<AddressRange> usable)
     {
         // Young objects hold whatever the application put there, which could look like a header of malloc's.
-        List<AddressRange> foreign = [Allocators.ManagedHeap(maps), .. _gc.Last.AllRegions];
+        List<AddressRange> foreign = [.. _gc.Regions.Select(each => each.Reserved)];
         foreign.AddRange(HeapRegistry.List().SelectMany(each => each.ListAllocations()).Select(each => each.OwnMapping));
         foreign = Stretch.Merge(foreign);
         List<AddressRange> areas =
@@ -99,7 +129,9 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
         lock (_changed)
         {
             List<Stretch> found = !Allocators.UsesGlibc ? []
-                : _malloc.Find(memory, areas, maps, each => !_changed.Remove(each.Witness.Address) && IsWitnessed(memory, each));
+                : _malloc.Find(
+                    memory, areas, maps, each => !_changed.Contains(each.Witness.Address) && IsWitnessed(memory, each));
+            _changed.Clear();
             return found.FindAll(each => each.Kind != StretchKind.MallocBlocks || SpillSpace.IsPossible);
         }
     }

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Tierline.Platform;
@@ -7,7 +6,7 @@ namespace Tierline.Platform;
 /// <remarks>
 /// Each reaches the kernel only through libc, where <see cref="LibcHook"/> sees its discards. Of other owners that is not known.
 /// </remarks>
-internal static unsafe class Allocators
+internal static class Allocators
 {
     public const string Unknown = "it is not known to come from the GC or from glibc's malloc, and other allocators may discard "
         + "it in ways that cannot be seen";
@@ -16,8 +15,6 @@ internal static unsafe class Allocators
     public const long ArenaHeapBytes = 64 << 20;
 
     private const long IsMapped = 2, FlagBits = 7, HeaderBytes = 16, MaxChunkBytes = 1L << 46;
-
-    private static readonly byte[] Landmark = GC.AllocateArray<byte>(1, pinned: true);
 
     /// <summary>The handle of glibc; 0 where the C library is another.</summary>
     public static nint Glibc { get; } =
@@ -40,7 +37,7 @@ internal static unsafe class Allocators
             return null;
         }
 
-        if (ManagedHeap(maps).Contains(block))
+        if (GcRegions.List()?.Exists(region => region.Reserved.Contains(block)) == true)
         {
             return (true, default);
         }
@@ -85,34 +82,6 @@ internal static unsafe class Allocators
             ? (mapping, new Witness(header + sizeof(long), chunk[1]))
             : null;
     }
-
-    /// <summary>
-    /// The GC's regions from a pinned object up to the vast reserve that follows them. Empty where the GC has no regions.
-    /// </summary>
-    public static AddressRange ManagedHeap(MemoryMaps maps)
-    {
-        long start = (long)Unsafe.AsPointer(ref Landmark[0]), end = start;
-        long reserved = RegionRangeBytes(GC.GetConfigurationVariables());
-        foreach (MapEntry entry in maps.Overlapping(new AddressRange(start, reserved))
-            .TakeWhile(entry => entry.Range.Start <= end))
-        {
-            if (entry.Access == "---p" && entry.Range.Length > reserved / 4)
-            {
-                return AddressRange.Between(start, end);
-            }
-
-            end = entry.Range.End;
-        }
-
-        return default;
-    }
-
-    /// <summary>What the GC has reserved for regions, as .NET 10 states it; before that, the least that it would.</summary>
-    public static long RegionRangeBytes(IReadOnlyDictionary<string, object> settings) =>
-        settings.GetValueOrDefault("GCRegionRange") as long?
-        ?? (settings.GetValueOrDefault("GCName") is not (null or "") ? 0
-            : settings.GetValueOrDefault("GCHeapHardLimit") is long limit and > 0 ? 2 * limit
-            : 256L << 30);
 
     private static Witness? InArena(Kernel kernel, AddressRange block)
     {

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
 
 namespace Tierline.Platform;
 
@@ -9,7 +10,7 @@ namespace Tierline.Platform;
 /// </summary>
 /// <param name="Mappings">In order of address.</param>
 /// <param name="ReadAt">A time by the hook's clock before the reading began; 0 if there was no hook.</param>
-internal sealed record GuardedRanges(Mapping[] Mappings, long ReadAt)
+internal readonly record struct GuardedRanges(Mapping[] Mappings, long ReadAt)
 {
     /// <param name="isResetByGc">
     /// Whether the question is about the large-object heap. Short of memory, the GC marks the gaps there as not to be dumped,
@@ -23,51 +24,56 @@ internal sealed record GuardedRanges(Mapping[] Mappings, long ReadAt)
 [SuppressMessage("Design", "CA1001", Justification = "The file is closed after each reading; only the buffers are kept.")]
 internal sealed class GuardedMemory(Kernel kernel)
 {
-    // A reading stands for this many times as long as it took.
-    private const int ReadingStands = 20;
+    // A reading stands for this many times as long as it took: when memory is about to move, and when nothing has changed.
+    private const int StandsInUse = 20, StandsAtRest = 4000;
 
     private readonly Smaps _smaps = new(kernel);
+    private readonly List<Mapping> _found = [];
     private GuardedRanges? _last;
     private LibcHook? _hook;
-    private long _validUntil;
+    private long _readAt, _took;
 
     /// <summary>Null if the kernel will not say.</summary>
     /// <param name="hook">The hook, if there is one.</param>
     /// <param name="range">What the reading must be up to date for, as far as the hook can tell.</param>
-    public GuardedRanges? Read(LibcHook? hook = null, AddressRange range = default)
-    {
-        long start = Stopwatch.GetTimestamp();
-        if (_last is { } last && start < Volatile.Read(ref _validUntil) && !(hook?.LastAdvised(range) > last.ReadAt))
-        {
-            return last;
-        }
+    public GuardedRanges? Read(LibcHook? hook = null, AddressRange range = default) => Read(StandsInUse, hook, range);
 
-        long clock = (_hook = hook ?? _hook)?.Clock ?? 0;
-        GuardedRanges? fresh = _last = ReadGuarded() is { } guarded ? new GuardedRanges(guarded, clock) : null;
-        Volatile.Write(ref _validUntil, start + ((Stopwatch.GetTimestamp() - start) * ReadingStands));
-        return fresh;
+    /// <summary>A reading that may be many seconds old. It has the same array for as long as it finds the same.</summary>
+    public GuardedRanges? ReadAtRest() => Read(StandsAtRest, null, default);
+
+    private GuardedRanges? Read(int stands, LibcHook? hook, AddressRange range)
+    {
+        lock (_smaps)
+        {
+            long start = Stopwatch.GetTimestamp();
+            if (_last is not { } last || start - _readAt >= _took * stands || hook?.LastAdvised(range) > last.ReadAt)
+            {
+                long clock = (_hook = hook ?? _hook)?.Clock ?? 0;
+                _last = ReadGuarded() is { } guarded ? new GuardedRanges(guarded, clock) : null;
+                (_readAt, _took) = (start, Stopwatch.GetTimestamp() - start);
+            }
+
+            return _last;
+        }
     }
 
     private Mapping[]? ReadGuarded()
     {
-        lock (_smaps)
+        using Smaps smaps = _smaps;
+        if (smaps.ReadBelow(long.MaxValue) != Errno.None)
         {
-            using Smaps smaps = _smaps;
-            if (smaps.ReadBelow(long.MaxValue) != Errno.None)
-            {
-                return null;
-            }
-
-            List<Mapping> guarded = [];
-            foreach (Mapping each in smaps.Overlapping(new(0, long.MaxValue)))
-            {
-                if (each.Guards != Guards.None)
-                {
-                    guarded.Add(each);
-                }
-            }
-
-            return [.. guarded];
+            return null;
         }
+
+        _found.Clear();
+        foreach (Mapping each in smaps.Overlapping(new(0, long.MaxValue)))
+        {
+            if (each.Guards != Guards.None)
+            {
+                _found.Add(new Mapping(each.Range) { Guards = each.Guards });
+            }
+        }
+
+        return _last is { Mappings: var same } && CollectionsMarshal.AsSpan(_found).SequenceEqual(same) ? same : [.. _found];
     }
 }

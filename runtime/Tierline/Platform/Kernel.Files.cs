@@ -9,6 +9,8 @@ internal sealed unsafe partial class Kernel
 
     public Errno OpenRead(string path, out SafeFileHandle? file) => Open(Begin(), path, 0, out file);
 
+    public Errno OpenRead(string path, out int descriptor) => Open(Begin(), path, 0, out descriptor);
+
     /// <summary>Creates a file that never has a name, so that it ends with the process however that ends.</summary>
     public Errno CreateNameless(string directory, out SafeFileHandle? file)
     {
@@ -45,13 +47,27 @@ internal sealed unsafe partial class Kernel
 
     public Errno ReadAt(SafeFileHandle file, Span<byte> buffer, long offset, out int count)
     {
+        bool isHeld = false;
+        try
+        {
+            file.DangerousAddRef(ref isHeld);
+            return ReadAt((int)file.DangerousGetHandle(), buffer, offset, out count);
+        }
+        finally
+        {
+            (isHeld ? file : null)?.DangerousRelease();
+        }
+    }
+
+    public Errno ReadAt(int descriptor, Span<byte> buffer, long offset, out int count)
+    {
         count = 0;
         SystemCall call = Begin();
         fixed (byte* first = buffer)
         {
             while (call.IsDue())
             {
-                count = (int)Math.Max(0, call.Returned(Libc.Pread(file, first, call.Length(buffer.Length, 8), offset)));
+                count = (int)Math.Max(0, call.Returned(Libc.Pread(descriptor, first, call.Length(buffer.Length, 8), offset)));
             }
         }
 
@@ -194,20 +210,25 @@ internal sealed unsafe partial class Kernel
 
     private static Errno Open(SystemCall call, string path, int flags, out SafeFileHandle? file)
     {
+        Errno error = Open(call, path, flags, out int descriptor);
+        file = descriptor < 0 ? null : new SafeFileHandle(descriptor, ownsHandle: true);
+        return error;
+    }
+
+    private static Errno Open(SystemCall call, string path, int flags, out int descriptor)
+    {
         const int DuplicateCloseOnExec = 1030, FirstPrivateDescriptor = 3;
-        file = null;
+        descriptor = -1;
         while (call.IsDue())
         {
-            long descriptor = call.Returned(Libc.Open(path, flags | CloseOnExec, OwnerOnly));
+            descriptor = (int)call.Returned(Libc.Open(path, flags | CloseOnExec, OwnerOnly));
 
             // Where a standard stream has been closed, whatever is printed to it would land in a buffer's bytes.
-            if (descriptor is >= 0 and < FirstPrivateDescriptor)
+            if (descriptor is >= 0 and < FirstPrivateDescriptor and var standard)
             {
-                using var standard = new SafeFileHandle((nint)descriptor, ownsHandle: true);
-                descriptor = call.Returned(Libc.Fcntl(standard, DuplicateCloseOnExec, FirstPrivateDescriptor));
+                descriptor = (int)call.Returned(Libc.Fcntl(standard, DuplicateCloseOnExec, FirstPrivateDescriptor));
+                _ = Libc.Close(standard);
             }
-
-            file = descriptor < 0 ? null : new SafeFileHandle((nint)descriptor, ownsHandle: true);
         }
 
         return call.Error;

@@ -51,13 +51,16 @@ internal static unsafe partial class Libc
     public static partial int Open(string path, int flags, int mode);
 
     [LibraryImport(Name, EntryPoint = "fcntl", SetLastError = true)]
-    public static partial int Fcntl(SafeFileHandle file, int command, long argument);
+    public static partial int Fcntl(int descriptor, int command, long argument);
+
+    [LibraryImport(Name, EntryPoint = "close")]
+    public static partial int Close(int descriptor);
 
     [LibraryImport(Name, EntryPoint = "unlink", SetLastError = true, StringMarshalling = StringMarshalling.Utf8)]
     public static partial int Unlink(string path);
 
     [LibraryImport(Name, EntryPoint = "pread", SetLastError = true)]
-    public static partial long Pread(SafeFileHandle file, byte* buffer, long length, long offset);
+    public static partial long Pread(int descriptor, byte* buffer, long length, long offset);
 
     [LibraryImport(Name, EntryPoint = "pwrite", SetLastError = true)]
     public static partial long Pwrite(SafeFileHandle file, long address, long length, long offset);

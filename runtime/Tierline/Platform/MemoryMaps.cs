@@ -1,6 +1,5 @@
 using System.Buffers.Text;
 using System.Text;
-using Microsoft.Win32.SafeHandles;
 
 namespace Tierline.Platform;
 
@@ -74,7 +73,18 @@ internal sealed class MemoryMaps : IDisposable
     public IEnumerable<MapEntry> Overlapping(AddressRange range) => Entries.Where(entry => !entry.Range.Intersect(range).IsEmpty);
 
     /// <summary>The entry that holds an address; the default if none does.</summary>
-    public MapEntry At(long address) => Entries.Find(entry => entry.Range.Contains(new AddressRange(address, 1)));
+    public MapEntry At(long address)
+    {
+        foreach (MapEntry entry in Entries)
+        {
+            if (entry.Range.Contains(new AddressRange(address, 1)))
+            {
+                return entry;
+            }
+        }
+
+        return default;
+    }
 
     private static long Number(ref ReadOnlySpan<byte> line, char format)
     {
@@ -85,11 +95,10 @@ internal sealed class MemoryMaps : IDisposable
 
     private bool TryFill(Kernel kernel)
     {
-        kernel.OpenRead("/proc/self/maps", out SafeFileHandle? opened);
-        using SafeFileHandle? file = opened;
-        for ((long offset, int kept) = (0, 0); file is not null;)
+        using var file = new ProcFile(kernel, "/proc/self/maps");
+        for ((long offset, int kept) = (0, 0); file.IsOpen;)
         {
-            Errno error = kernel.ReadAt(file, _buffer.AsSpan(kept), offset, out int count);
+            Errno error = file.ReadAt(_buffer.AsSpan(kept), offset, out int count);
             if (error != Errno.None || count == 0)
             {
                 return error == Errno.None && kept == 0;

@@ -1,25 +1,20 @@
 using System.Runtime.InteropServices;
-using Microsoft.Win32.SafeHandles;
 
 namespace Tierline.Platform;
 
 /// <summary>Reads memory that is someone else's through <c>/proc/self/mem</c>, where a stale address is only an error.</summary>
-internal sealed class ProcessWords : IDisposable
+internal readonly struct ProcessWords(Kernel kernel) : IDisposable
 {
-    private readonly Kernel _kernel;
-    private readonly SafeFileHandle? _file;
-
-    public ProcessWords(Kernel kernel) => (_kernel = kernel).OpenRead("/proc/self/mem", out _file);
+    private readonly ProcFile _file = new(kernel, "/proc/self/mem");
 
     /// <summary>False in a process that is not dumpable.</summary>
-    public bool IsOpen => _file is not null;
+    public bool IsOpen => _file.IsOpen;
 
     public bool TryRead(long address, Span<long> words)
     {
         Span<byte> bytes = MemoryMarshal.AsBytes(words);
-        return _file is not null && address > 0 && _kernel.ReadAt(_file, bytes, address, out int count) == Errno.None
-            && count == bytes.Length;
+        return address > 0 && _file.ReadAt(bytes, address, out int count) == Errno.None && count == bytes.Length;
     }
 
-    public void Dispose() => _file?.Dispose();
+    public void Dispose() => _file.Dispose();
 }

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Microsoft.Win32.SafeHandles;
 
 namespace Tierline.Platform;
 
@@ -9,7 +8,7 @@ internal sealed class Smaps(Kernel kernel) : IDisposable
     private readonly SmapsParser _parser = new();
     private readonly List<Mapping> _mappings = [];
     private readonly byte[] _buffer = new byte[4096];
-    private SafeFileHandle? _file;
+    private ProcFile _file;
 
     /// <summary>
     /// Reads the mappings below an address. The kernel walks the page tables of each mapping that it prints, so stopping
@@ -19,10 +18,11 @@ internal sealed class Smaps(Kernel kernel) : IDisposable
     {
         _mappings.Clear();
         _parser.Reset();
-        Errno error = _file is null && address > 0 ? kernel.OpenRead("/proc/self/smaps", out _file) : Errno.None;
-        for (long offset = 0; _file is not null && _parser.Position < address;)
+        _file = _file.IsOpen || address == 0 ? _file : new ProcFile(kernel, "/proc/self/smaps");
+        Errno error = Errno.None;
+        for (long offset = 0; _parser.Position < address;)
         {
-            if ((error = kernel.ReadAt(_file, _buffer, offset, out int count)) != Errno.None || count == 0)
+            if ((error = _file.ReadAt(_buffer, offset, out int count)) != Errno.None || count == 0)
             {
                 break;
             }
@@ -75,7 +75,10 @@ internal sealed class Smaps(Kernel kernel) : IDisposable
 
     public void Dispose()
     {
-        _file?.Dispose();
-        _file = null;
+        lock (_buffer)
+        {
+            _file.Dispose();
+            _file = default;
+        }
     }
 }

@@ -79,11 +79,11 @@ internal sealed class TimedWaits(TimeProvider clock)
         }
 
         Span<long> time = [0, 0];
-        using ProcessWords? memory = limit == Limit.Timespec ? new ProcessWords(kernel) : null;
+        using ProcessWords memory = limit == Limit.Timespec ? new ProcessWords(kernel) : default;
         return limit switch
         {
             Limit.Milliseconds => TimeSpan.FromMilliseconds(Math.Max(0, (int)argument)),
-            Limit.Timespec => memory!.TryRead(argument, time)
+            Limit.Timespec => memory.TryRead(argument, time)
                 ? TimeSpan.FromSeconds(Math.Clamp(time[0] + (time[1] / 1e9), 0, int.MaxValue))
                 : default,
             _ => kernel.QuerySocketTimeout((int)argument, limit == Limit.Send, out TimeSpan set) == Errno.None ? set : default,

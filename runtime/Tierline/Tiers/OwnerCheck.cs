@@ -43,7 +43,7 @@ internal sealed class OwnerCheck
         GuardedRanges? guarded = _kernel.Guarded.Read(hook, range);
         job = job with { Hook = hook, FlagsReadAt = guarded?.ReadAt ?? 0 };
         return guarded is null ? "/proc/self/smaps cannot be read"
-            : guarded.Of(_owner.IsResetByGc).Any(each => !each.Intersect(range).IsEmpty)
+            : guarded.Value.Of(_owner.IsResetByGc).Any(each => !each.Intersect(range).IsEmpty)
                 ? "it is locked, or marked as not to be dumped or forked"
             : _owner.IsIntact?.Invoke(range) == false ? "its blocks are being freed and allocated"
             : null;

@@ -22,6 +22,26 @@ internal sealed class SpillSpace : IDisposable
     /// <summary>Held for all that changes a file.</summary>
     public Lock Gate { get; } = new();
 
+    /// <summary>Whether any file holds space that may be of no more use.</summary>
+    public bool HasLeftovers
+    {
+        get
+        {
+            lock (Gate)
+            {
+                foreach (SpillFile file in _files.Values)
+                {
+                    if (file.HasLeftovers)
+                    {
+                        return true;
+                    }
+                }
+
+                return false;
+            }
+        }
+    }
+
     /// <summary>The address that stands for the first byte of the file that has the place of another.</summary>
     public static long OriginOf(long address) => AddressRange.AlignDown(address, WindowBytes) - WindowBytes;
 

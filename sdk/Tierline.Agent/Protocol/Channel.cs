@@ -1,5 +1,6 @@
 using System.Net.Sockets;
 using Tierline.Management;
+using Tierline.Platform;
 
 namespace Tierline.Agent.Protocol;
 

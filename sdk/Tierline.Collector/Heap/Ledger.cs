@@ -1,5 +1,6 @@
 using Tierline.Collector.Profiles;
 using Tierline.Management;
+using Tierline.Platform;
 
 namespace Tierline.Collector.Heap;
 

@@ -30,6 +30,8 @@ using var plot = new MemoryStream();
     ("papers", () => PaperBenchmark.Run(quick)),
     ("profiler", () => ProfilerBenchmark.Run(quick)),
     ("stores", () => StoresBenchmark.Run(quick, named)),
+    ("service", () => ServiceBenchmark.Run(quick)),
+    ("service-scale", () => ServiceBenchmark.Scale(quick)),
     ("cache", () => RunDriver("tests/benchmarks/Cache.Benchmarks")),
     ("cluster", () => RunDriver("tests/benchmarks/Cluster.Benchmarks")),
 

@@ -1,64 +1,73 @@
+using System.Collections.Concurrent;
+using System.Diagnostics.Tracing;
 using Tierline.Buffers;
-using Tierline.Management;
-using Tierline.Management.Events;
+using Tierline.Platform;
 
 namespace Tierline.Scenarios;
 
-/// <summary>Asks the GC for its regions, in a process whose runtime the test has set up.</summary>
+/// <summary>Lists the GC's regions, in a process whose runtime the test has set up.</summary>
 internal static class Regions
 {
     public static void Find()
     {
-        byte[][] large = [.. Enumerable.Range(0, 40).Select(_ => GC.AllocateUninitializedArray<byte>(9 << 20))];
-        byte[] pinned = GC.AllocateUninitializedArray<byte>(5 << 20, pinned: true);
-
-        // Survivors with gaps between them make the collection's events fill many blocks.
-        object[] young = [.. Enumerable.Range(0, 100_000).Select(index => new object[] { new(), new byte[8] }[0])];
-        using (DiagnosticPort port = DiagnosticPort.Connect())
+        // The first list comes late, as at an attach, and after regions have been freed and used again.
+        for (int round = 0; round < 3; round++)
         {
-            Report.Value("port", port is not null);
+            _ = GC.AllocateUninitializedArray<byte>(100 << 20);
+            GC.Collect();
         }
 
+        byte[][] large = [.. Enumerable.Range(0, 40).Select(_ => GC.AllocateUninitializedArray<byte>(9 << 20))];
+        byte[] pinned = GC.AllocateUninitializedArray<byte>(5 << 20, pinned: true);
+        int collections = GC.CollectionCount(0);
         List<GcRegion> regions = GcRegions.List();
-        GC.KeepAlive(young);
+        Report.Value("collections", GC.CollectionCount(0) - collections);
         Report.Value("large", large.Count(array => GenerationOf(array) == GcRegion.LargeObjectHeap));
         Report.Value("pinned", GenerationOf(pinned) == GcRegion.PinnedHeap);
 
+        using var listener = new RangeListener();
+        GC.Collect();
+        regions = GcRegions.List().FindAll(each => each.Generation >= GcRegion.LargeObjectHeap);
+        Report.Value("agrees", Workers.WaitUntil(
+            () => listener.Ranges.Keys.ToHashSet().SetEquals(regions.Select(each => (each.Generation, each.Used.Start))), seconds: 30));
+        GC.KeepAlive(large);
+        GC.KeepAlive(pinned);
+
         int GenerationOf(byte[] array) =>
             regions.Single(each => each.Used.Contains(new AddressRange(PinnedHeap.AddressOf(array), array.Length))).Generation;
-    }
-
-    /// <summary>Waits while the test puts a socket of its own where the port would be.</summary>
-    public static void FindBesideImpostor()
-    {
-        string started = File.ReadAllText("/proc/self/stat").Split(')')[^1].Trim().Split(' ')[19];
-        Console.WriteLine(Path.Join(Path.GetTempPath(), $"dotnet-diagnostic-{Environment.ProcessId}-{started}-socket"));
-        Console.ReadLine();
-        Find();
-    }
-
-    /// <summary>The process ends while one thread asks, and another asks after the runtime's events have shut down.</summary>
-    public static void AskWhileEnding()
-    {
-        using var asked = new ManualResetEventSlim();
-        AppDomain.CurrentDomain.ProcessExit += (_, _) => Report.Value("late", GcRegions.List() is null);
-        new Thread(() =>
-        {
-            for (_ = GcRegions.List(), asked.Set(); ;)
-            {
-                _ = GcRegions.List();
-            }
-        })
-        { IsBackground = true }.Start();
-        asked.Wait();
     }
 
     public static void TrackMany()
     {
         using var heap = new TieredHeap();
         byte[][] arrays = [.. Enumerable.Range(0, 50).Select(_ => GC.AllocateArray<byte>(256 << 10, pinned: true))];
+        GC.Collect();
         int collections = GC.CollectionCount(0);
         Array.ForEach(arrays, array => heap.Track(array).Dispose());
         Report.Value("collections", GC.CollectionCount(0) - collections);
+    }
+
+    /// <summary>The runtime's own word on its large-object and pinned regions.</summary>
+    private sealed class RangeListener : EventListener
+    {
+        private const int GenerationRange = 23;
+
+        public ConcurrentDictionary<(int, long), bool> Ranges { get; } = [];
+
+        protected override void OnEventSourceCreated(EventSource eventSource)
+        {
+            if (eventSource.Name == "Microsoft-Windows-DotNETRuntime")
+            {
+                EnableEvents(eventSource, EventLevel.Informational, (EventKeywords)0x40_0001);
+            }
+        }
+
+        protected override void OnEventWritten(EventWrittenEventArgs eventData)
+        {
+            if (eventData is { EventId: GenerationRange, Payload: [byte generation and >= 3, nint start, ..] })
+            {
+                Ranges[(generation, start)] = true;
+            }
+        }
     }
 }

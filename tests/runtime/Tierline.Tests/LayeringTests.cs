@@ -19,7 +19,7 @@ public sealed class LayeringTests
         ["Tiers"] = ["Blocks", "Platform", "Settings"],
         ["Engine"] = ["Blocks", "Platform", "Policies", "Tracking", "Settings", "Tiers", "Diagnostics"],
         ["Diagnostics"] = ["Blocks", "Platform", "Tracking", "Settings", "Tiers", "Engine"],
-        ["Buffers"] = ["Blocks", "Platform", "Settings", "Tiers", "Engine", "Management"],
+        ["Buffers"] = ["Blocks", "Platform", "Settings", "Tiers", "Engine"],
         ["Management"] = ["Blocks", "Platform", "Tracking", "Settings", "Tiers", "Engine", "Diagnostics"],
         ["CompilerServices"] = ["Engine", "Buffers"],
     };

@@ -45,14 +45,6 @@ public sealed unsafe class LibcTests
     }
 
     [Theory]
-    [InlineData("GCRegionRange", 7 * GiB, 7 * GiB)]
-    [InlineData("GCHeapHardLimit", 0L, 256 * GiB)]
-    [InlineData("GCHeapHardLimit", GiB, 2 * GiB)]
-    [InlineData("GCName", "libclrgc.so", 0)]
-    public void The_range_of_the_gcs_regions_is_known_also_before_dotnet_10(string name, object value, long bytes) =>
-        Assert.Equal(bytes, Allocators.RegionRangeBytes(new Dictionary<string, object> { [name] = value }));
-
-    [Theory]
     [InlineData(false, "f30f1efa b81c000000 0f05 483d01f0ffff", "e9f7ffefff", "e994ff0f00", "e98eff0f00")]
     [InlineData(true, "5f2403d5 a81d80d2 010000d4 1ffc3fb1c0", "fffffb17", "e6ff0314", "e5ff0314")]
     public void The_instruction_before_the_call_moves_to_a_stub_which_can_go_on_at_the_call_or_past_it(

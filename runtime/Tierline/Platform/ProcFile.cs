@@ -1,0 +1,27 @@
+namespace Tierline.Platform;
+
+/// <summary>A file of /proc that is open for reading. Unlike a handle it is no object, so dispose it exactly once.</summary>
+internal readonly struct ProcFile : IDisposable
+{
+    private readonly Kernel? _kernel;
+    private readonly int _descriptor;
+
+    public ProcFile(Kernel kernel, string path)
+    {
+        Error = kernel.OpenRead(path, out _descriptor);
+        _kernel = _descriptor < 0 ? null : kernel;
+    }
+
+    public bool IsOpen => _kernel is not null;
+
+    /// <summary>Why it could not be opened.</summary>
+    public Errno Error { get; }
+
+    public Errno ReadAt(Span<byte> buffer, long offset, out int count)
+    {
+        count = 0;
+        return _kernel?.ReadAt(_descriptor, buffer, offset, out count) ?? Error;
+    }
+
+    public void Dispose() => _ = IsOpen ? Libc.Close(_descriptor) : 0;
+}
