@@ -19,6 +19,9 @@ internal static class Regions
 
         byte[][] large = [.. Enumerable.Range(0, 40).Select(_ => GC.AllocateUninitializedArray<byte>(9 << 20))];
         byte[] pinned = GC.AllocateUninitializedArray<byte>(5 << 20, pinned: true);
+
+        // Those arrays may have asked for a background collection that has yet to begin.
+        GC.Collect();
         int collections = GC.CollectionCount(0);
         List<GcRegion> regions = GcRegions.List();
         Report.Value("collections", GC.CollectionCount(0) - collections);
