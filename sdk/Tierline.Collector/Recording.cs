@@ -132,7 +132,7 @@ internal sealed class Recording : IDisposable
         _namer = new MethodNamer(_client, _account, runtime);
         if (launchedAgent is null && _options.NamesTypes)
         {
-            _account.Ledger.TypeNames = await Queries.NameTypesAsync(_client, runtime, cancellation);
+            _account.Inventory.TypeNames = await Queries.NameTypesAsync(_client, runtime, cancellation);
         }
 
         // Before .NET 9 a session cannot do without stacks.

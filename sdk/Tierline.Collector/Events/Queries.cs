@@ -23,8 +23,8 @@ internal static class Queries
     }
 
     /// <summary>The names of the types on the heap. It stops the process for a full collection and a walk of the heap.</summary>
-    public static async Task<Dictionary<long,
-        string>> NameTypesAsync(DiagnosticsClient client, Version runtime, CancellationToken stop)
+    public static async Task<Dictionary<long, string>> NameTypesAsync(
+        DiagnosticsClient client, Version runtime, CancellationToken stop)
     {
         Dictionary<long, string> names = [];
         void Take(GCBulkTypeTraceData data)

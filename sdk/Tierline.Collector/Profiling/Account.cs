@@ -13,14 +13,14 @@ internal sealed class Account
     /// <param name="coldAfter">The idle time after which memory is cold.</param>
     /// <param name="keepsHistory">Whether a timeline is wanted.</param>
     public Account(TimeSpan coldAfter, bool keepsHistory) =>
-        (ColdAfter, History, Last, Ledger) =
+        (ColdAfter, History, Last, Inventory) =
             (coldAfter, keepsHistory ? new() : null, new(TimeSpan.Zero, coldAfter), new(Origins));
 
     public Lock Gate { get; } = new();
 
     public TimeSpan ColdAfter { get; }
 
-    public Ledger Ledger { get; }
+    public Inventory Inventory { get; }
 
     public Origins Origins { get; } = new();
 
@@ -43,7 +43,7 @@ internal sealed class Account
         // The pinned heap has small objects too.
         if (range.Length >= ObjectHeaders.SmallestLargeObject)
         {
-            Ledger.Allocate(range, Origins.OfStack(isPinned ? SiteKind.PinnedArray : SiteKind.Array, type, typeName, stack));
+            Inventory.Allocate(range, Origins.OfStack(isPinned ? SiteKind.PinnedArray : SiteKind.Array, type, typeName, stack));
         }
     }
 
@@ -51,7 +51,7 @@ internal sealed class Account
     {
         if (report.Heap is { } heap)
         {
-            Ledger.Update(heap, time);
+            Inventory.Update(heap, time);
         }
 
         Last = Count(_lastReport = report, time);
@@ -75,14 +75,14 @@ internal sealed class Account
         List<Piece> pieces =
             [.. buffers[true].Where(each => !IsNative(each)).OrderBy(each => each.Range.Start).SelectMany(each => each.Pieces)];
         List<AddressRange> claimed = Stretch.Merge(buffers[false].Where(each => each.IsBorrowed).Select(each => each.Range));
-        foreach (LargeObject each in Ledger.Objects)
+        foreach (LargeObject each in Inventory.Objects)
         {
             // What the application tracks itself is counted as its buffer.
             AddressRange range = each.Found.Range;
             if (range.Length >= ObjectHeaders.SmallestLargeObject
                 && new Stretch(range, default).Without(claimed).Sum(rest => rest.Range.Length) * 2 > range.Length)
             {
-                Origin origin = Ledger.OriginOf(each);
+                Origin origin = Inventory.OriginOf(each);
                 each.CountAs(origin);
                 origin.HoldsReferences |= each.Found.HoldsReferences && each.Found.Type != 0;
                 List<Piece> own = Piece.Clip(pieces, range);

@@ -101,7 +101,7 @@ internal static class ProfileBuilder
                 + "listed by region.";
         }
 
-        if (account.Ledger.Heap is { OldBytes: >= 16 << 20 } heap)
+        if (account.Inventory.Heap is { OldBytes: >= 16 << 20 } heap)
         {
             yield return $"Small objects of generation 2 hold {ByteSize.Format(heap.OldBytes)}. Each full collection reads "
                 + "them, so they are not tiered.";

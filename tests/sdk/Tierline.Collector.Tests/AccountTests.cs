@@ -16,15 +16,15 @@ public sealed class AccountTests
     [Fact]
     public void An_array_belongs_to_its_own_allocation_or_else_to_the_last_of_its_type_and_size()
     {
-        var ledger = new Ledger(new Origins());
+        var inventory = new Inventory(new Origins());
         var other = new Origin(SiteKind.Array, type: 1, "System.Byte[]", [2]);
-        ledger.Allocate(new(8 * MiB, MiB), Somewhere);
-        ledger.Allocate(new(16 * MiB, MiB), other);
+        inventory.Allocate(new(8 * MiB, MiB), Somewhere);
+        inventory.Allocate(new(16 * MiB, MiB), other);
 
-        ledger.Update(HeapOf(collections: 0, (8 * MiB, MiB), (40 * MiB, MiB), (50 * MiB, 2 * MiB)), TimeSpan.Zero);
+        inventory.Update(HeapOf(collections: 0, (8 * MiB, MiB), (40 * MiB, MiB), (50 * MiB, 2 * MiB)), TimeSpan.Zero);
 
-        Assert.Equal([Somewhere, other], ledger.Objects.Take(2).Select(ledger.OriginOf));
-        Assert.Equal(SiteKind.Region, ledger.OriginOf(ledger.Objects[2]).Kind);
+        Assert.Equal([Somewhere, other], inventory.Objects.Take(2).Select(inventory.OriginOf));
+        Assert.Equal(SiteKind.Region, inventory.OriginOf(inventory.Objects[2]).Kind);
     }
 
     [Fact]
@@ -42,16 +42,16 @@ public sealed class AccountTests
     [Fact]
     public void A_full_collection_shows_which_sites_make_garbage()
     {
-        var ledger = new Ledger(new Origins());
+        var inventory = new Inventory(new Origins());
         Origin keeper = new(SiteKind.Array, 1, "", [1]), waster = new(SiteKind.Array, 1, "", [2]);
-        ledger.Allocate(new(8 * MiB, MiB), keeper);
-        ledger.Allocate(new(16 * MiB, 2 * MiB), waster);
-        ledger.Update(HeapOf(collections: 0, (8 * MiB, MiB), (16 * MiB, 2 * MiB)), TimeSpan.Zero);
+        inventory.Allocate(new(8 * MiB, MiB), keeper);
+        inventory.Allocate(new(16 * MiB, 2 * MiB), waster);
+        inventory.Update(HeapOf(collections: 0, (8 * MiB, MiB), (16 * MiB, 2 * MiB)), TimeSpan.Zero);
 
-        ledger.Update(HeapOf(collections: 1, (8 * MiB, MiB), (20 * MiB, 2 * MiB)), TimeSpan.FromSeconds(1));
+        inventory.Update(HeapOf(collections: 1, (8 * MiB, MiB), (20 * MiB, 2 * MiB)), TimeSpan.FromSeconds(1));
 
         Assert.Equal((true, false, 1), (keeper.MostlySurvives, waster.MostlySurvives, waster.GrewAt.TotalSeconds));
-        Assert.Equal([true, false], ledger.Objects.Select(each => each.HasSurvived));
+        Assert.Equal([true, false], inventory.Objects.Select(each => each.HasSurvived));
     }
 
     [Fact]

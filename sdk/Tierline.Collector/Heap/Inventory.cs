@@ -24,7 +24,7 @@ internal sealed record LargeObject(HeapObject Found, GcRegion Region)
 /// Allocations are only sampled. An object whose own was not seen, or that compaction has moved, is put down to the last
 /// allocation of its type and size, and failing that of its type beside it.
 /// </remarks>
-internal sealed class Ledger(Origins origins)
+internal sealed class Inventory(Origins origins)
 {
     private const int MaxSightings = 500_000;
     private const long Neighbourhood = 1 << 20;
@@ -98,8 +98,8 @@ internal sealed class Ledger(Origins origins)
 
     private void NoteFates(IEnumerable<LargeObject> kept, IEnumerable<LargeObject> gone)
     {
-        foreach (IGrouping<Origin,
-            long> fates in kept.Select(each => (each, Sign: 1)).Concat(gone.Select(each => (each, Sign: -1)))
+        foreach (IGrouping<Origin, long> fates in kept.Select(each => (each, Sign: 1))
+            .Concat(gone.Select(each => (each, Sign: -1)))
             .GroupBy(fate => OriginOf(fate.each), fate => fate.Sign * fate.each.Found.Range.Length))
         {
             fates.Key.MostlySurvives = fates.Sum() > 0;
