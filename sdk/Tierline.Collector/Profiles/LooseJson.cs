@@ -6,6 +6,10 @@ using System.Text.RegularExpressions;
 namespace Tierline.Collector.Profiles;
 
 /// <summary>JSON as people edit it. It forgives what the analyzers' reader forgives.</summary>
+/// <remarks>
+/// System.Text.Json parses it, but has no option for a comment between a key and its colon, for <c>+1</c>, <c>01</c>, <c>5.</c>
+/// or <c>NaN</c>, for blanks outside ASCII, or for a tab or half a surrogate pair in a text. Those are rewritten first.
+/// </remarks>
 internal static partial class LooseJson
 {
     /// <summary>Parses an object.</summary>

@@ -7,6 +7,10 @@ namespace Tierline.Collector.Profiles;
 /// Copies loose JSON into the exact shape of the model, by the serializer's own description of it, and names the first
 /// value that does not fit. Unknown keys are passed over, and a null is as good as no key.
 /// </summary>
+/// <remarks>
+/// By itself the serializer would pass over <c>slow_bytes</c> as unknown, refuse <c>1e3</c> or a null for a whole number, and
+/// take a null for a site. Its errors name .NET's types, and tell a missing key from a repeated one only in their wording.
+/// </remarks>
 internal sealed class ProfileShape(Utf8JsonWriter writer)
 {
     private readonly List<(string? Key, int Index)> _path = [];
