@@ -34,10 +34,7 @@ internal sealed class Claim : IDisposable
         try
         {
             using StreamReader? reader = socket is null ? null : new StreamReader(new NetworkStream(socket));
-            string json = reader is null ? "" : await reader.ReadToEndAsync(cancellation);
-
-            // A command that ends meanwhile leaves the text cut off.
-            return json.EndsWith("\n}\n", StringComparison.Ordinal) ? ProfileParser.Parse(json) : null;
+            return reader is null ? null : ViewText.Parse(await reader.ReadToEndAsync(cancellation));
         }
         catch (IOException)
         {
@@ -82,7 +79,7 @@ internal sealed class Claim : IDisposable
             if (Rendezvous.TrustedPeer(socket) is not null)
             {
                 Profile profile = await (await _view.Task.WaitAsync(timeout.Token))();
-                await stream.WriteAsync(Encoding.UTF8.GetBytes(ProfileFile.ToJson(profile)), timeout.Token);
+                await stream.WriteAsync(Encoding.UTF8.GetBytes(ViewText.Format(profile)), timeout.Token);
             }
         }
         catch (Exception error) when (error is IOException or OperationCanceledException)

@@ -21,6 +21,9 @@ internal sealed class Image
     /// <summary>One for each heap that may pause.</summary>
     public List<PauseSummary> Pauses { get; } = [];
 
+    /// <summary>One for each heap; none from a library that keeps no ledger.</summary>
+    public List<Slowdown> Slowdowns { get; } = [];
+
     public static Image Read(byte[] bytes)
     {
         var image = new Image();
@@ -46,18 +49,27 @@ internal sealed class Image
             }
         }
 
-        while (reader.BaseStream.Position < bytes.Length && reader.ReadBoolean())
+        while (HasEntry())
         {
-            image.Pauses.Add(
-                new PauseSummary(next(), new TimeSpan(next()).TotalMilliseconds, new TimeSpan(next()).TotalMilliseconds));
+            image.Pauses.Add(new PauseSummary(next(), Time().TotalMilliseconds, Time().TotalMilliseconds));
         }
 
-        while (reader.BaseStream.Position < bytes.Length && reader.ReadBoolean())
+        while (HasEntry())
         {
             image.NotePartlyCold(address: next(), coldBytes: next());
         }
 
+        while (HasEntry())
+        {
+            image.Slowdowns.Add(new Slowdown(Faults: Time(), Pauses: Time(), Marking: Time(), Sampling: Time(), Elapsed: Time()));
+        }
+
         return image;
+
+        // An older library's image ends before the sections that it does not know.
+        bool HasEntry() => reader.BaseStream.Position < bytes.Length && reader.ReadBoolean();
+
+        TimeSpan Time() => new(next());
     }
 
     private void NotePartlyCold(long address, long coldBytes)

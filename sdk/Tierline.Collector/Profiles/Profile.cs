@@ -53,6 +53,9 @@ internal sealed record Profile
 
     /// <summary>Likewise; absent where no pause was asked for.</summary>
     public PauseSummary? Pauses { get; init; }
+
+    /// <summary>Likewise. It is for the screen alone, and is not public, which keeps it out of the file.</summary>
+    internal Slowdown? Slowdown { get; init; }
 }
 
 internal sealed record PauseSummary(long Count, double Milliseconds, double LongestMilliseconds)

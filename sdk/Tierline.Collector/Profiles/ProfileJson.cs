@@ -7,6 +7,7 @@ namespace Tierline.Collector.Profiles;
 
 /// <summary>The profile's JSON, with a line for each site, observation, band and mark, so that it diffs well.</summary>
 [JsonSerializable(typeof(Profile))]
+[JsonSerializable(typeof(Slowdown))]
 internal sealed partial class ProfileJson : JsonSerializerContext
 {
     public static ProfileJson Contract { get; } = new(new JsonSerializerOptions

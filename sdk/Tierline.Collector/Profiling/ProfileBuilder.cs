@@ -40,6 +40,7 @@ internal static class ProfileBuilder
             SplitBytes = last.SplitBytes > 0 ? last.SplitBytes : null,
             Moves = last.Images.Aggregate(new MoveCounts(0, 0, 0, 0, 0), (sum, image) => sum.Plus(image.Moves)),
             Pauses = PauseSummary.Sum(last.Images.SelectMany(image => image.Pauses)),
+            Slowdown = Slowdown.Sum(last.Images.SelectMany(image => image.Slowdowns)),
         };
     }
 

@@ -12,7 +12,7 @@ internal sealed class TopCommand : WatchCommand
     private static readonly TimeSpan Refresh = TimeSpan.FromSeconds(1);
 
     public TopCommand()
-        : base("top", "Show a process's sites, tiers, heat, moves and collections, live. Moves nothing.", attaches: true) =>
+        : base("top", "Show a process's sites, tiers, heat, moves, cost and collections, live. Moves nothing.", attaches: true) =>
         Add(Pid);
 
     protected override async Task<int> RunAsync(ParseResult parsed)

@@ -16,7 +16,7 @@ internal static class Summary
         Saving(profile),
         .. profile.Sites.Where(site => NextStep.Of(site, profile).Effort != Effort.None).Take(MostSteps)
             .Select(site => $"  {site.Name}: {NextStep.For(site, profile)}"),
-        .. profile.Moves is { DemotedBytes: > 0 } ? [Moves(profile)] : (string[])[],
+        .. profile.Moves is { DemotedBytes: > 0 } ? [Moves(profile), .. Cost(profile)] : (string[])[],
         Collections(profile),
         .. profile.Notes.Select(note => $"note: {note}"),
     ]);
@@ -27,8 +27,9 @@ internal static class Summary
         $"Tiers: {Tiers(profile)}",
         $"Heat:  cold [{Histogram(profile.HeatHistogram)}] hot",
         Moves(profile),
+        .. Cost(profile),
         Collections(profile),
-        .. Sites(profile, Math.Max(1, rows - LinesAroundSites)),
+        .. Sites(profile, Math.Max(1, rows - LinesAroundSites - Cost(profile).Length)),
         Saving(profile),
         .. profile.Notes.Select(note => $"note: {note}"),
     ]);
@@ -92,6 +93,14 @@ internal static class Summary
                 ? $"; {pauses.Count:N0} pauses, {pauses.Milliseconds:N1} ms in all, longest {pauses.LongestMilliseconds:N1} ms"
                 : "")
         : "Moves: none";
+
+    private static string[] Cost(Profile profile) => profile.Slowdown is { } spent
+        ? [
+            $"Cost:  {100 * spent.Share:0.00}% of {spent.Elapsed.TotalSeconds:N0} s: "
+                + $"faults {spent.Faults.TotalMilliseconds:N0} ms, pauses {spent.Pauses.TotalMilliseconds:N0} ms, "
+                + $"marking {spent.Marking.TotalMilliseconds:N0} ms, sampling {spent.Sampling.TotalMilliseconds:N0} ms",
+        ]
+        : [];
 
     private static string Collections(Profile profile) => profile.Gc is { Counts: [var young, var middle, var full] } gc
         && young + middle + full > 0
