@@ -54,7 +54,9 @@ public unsafe class AccessorBenchmarks : IDisposable
         }
 
         // The default policy samples steadily only under a budget. MEMTIS takes as many samples as 3% of a core pays for.
-        Markdown.Head("Time over an array's, on the same memory", "Indexer", "Span of 4 KiB", "Samples");
+        Markdown.Head(
+            "Time over an array's, on the same memory", "Indexer", LedgerWatch.Column, "Span of 4 KiB", LedgerWatch.Column,
+            "Samples");
         CompareOnOneAllocation("`adaptive`, with a budget", new() { FastBudget = 4 * GiB }, isQuick);
         CompareOnOneAllocation("`memtis`", new() { Policy = "memtis" }, isQuick);
     }
@@ -114,15 +116,18 @@ public unsafe class AccessorBenchmarks : IDisposable
         cases.Allocate();
         TimeSpan time = TimeSpan.FromSeconds(isQuick ? 0.01 : 1);
         Markdown.Row(
+        [
             name,
-            Compare(new(() => cases.ReadTiered(), () => cases.Read(new SpanCells(cases._tiered.AsSpan())))),
-            Compare(new(() => cases.Slices(tiered: true), () => cases.Slices(tiered: false))),
-            $"{cases._tiered.GetSnapshot().SampledAccesses:N0}");
+            .. Compare(new(() => cases.ReadTiered(), () => cases.Read(new SpanCells(cases._tiered.AsSpan())))),
+            .. Compare(new(() => cases.Slices(tiered: true), () => cases.Slices(tiered: false))),
+            $"{cases._tiered.GetSnapshot().SampledAccesses:N0}",
+        ]);
 
-        string Compare(Turns turns)
+        string[] Compare(Turns turns)
         {
             turns.Ratio(time);
-            return Size.Spread(Enumerable.Range(0, 7).Select(_ => turns.Ratio(time)), "0.000");
+            var ledger = new LedgerWatch(cases._heap);
+            return [Size.Spread(Enumerable.Range(0, 7).Select(_ => turns.Ratio(time)), "0.000"), ledger.Percent()];
         }
     }
 

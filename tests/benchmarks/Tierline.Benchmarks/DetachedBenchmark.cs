@@ -28,21 +28,22 @@ internal static class DetachedBenchmark
         untiered.AsSpan().Fill(1);
         array.AsSpan().Fill(1);
         ulong state = 1;
-        Markdown.Head("Random updates of", "Time over an untiered buffer's");
+        Markdown.Head("Random updates of", "Time over an untiered buffer's", LedgerWatch.Column);
         Compare("A detached buffer", () => Update(detached.AsSpan(), ref state));
         Compare("`T[]`", () => Update(array, ref state));
 
         long written = DirtiedBytes();
         using TieredBuffer<long> anonymous = pausing.Allocate<long>(length);
         anonymous.AsSpan().Fill(1);
-        Compare("A buffer with `MaxPause`, its engine running", () => Update(anonymous.AsSpan(), ref state));
+        Compare("A buffer with `MaxPause`, its engine running", () => Update(anonymous.AsSpan(), ref state), pausing);
         Console.WriteLine($"\nThe last wrote {ByteSize.Format(DirtiedBytes() - written)} to disk.");
 
-        void Compare(string name, Action update)
+        void Compare(string name, Action update, TieredHeap? running = null)
         {
+            LedgerWatch? ledger = running is null ? null : new(running);
             var turns = new Turns(update, () => Update(untiered.AsSpan(), ref state));
             IEnumerable<double> ratios = Enumerable.Range(0, size.Rounds).Select(_ => turns.Ratio(size.ColdAfter / 5));
-            Markdown.Row(name, Size.Spread(ratios, "0.00"));
+            Markdown.Row(name, Size.Spread(ratios, "0.00"), ledger?.Percent() ?? "");
         }
     }
 

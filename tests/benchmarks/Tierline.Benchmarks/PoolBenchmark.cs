@@ -11,10 +11,11 @@ internal static class PoolBenchmark
         using var heap = new TieredHeap(new TieringOptions { ColdAfter = TimeSpan.FromSeconds(2) });
         using MemoryPool<byte> pool = heap.CreateMemoryPool<byte>();
         var turns = new Turns(() => Use(pool), () => Use(MemoryPool<byte>.Shared));
-        Markdown.Head("Rent, fill and return 8 MiB", "Time over `MemoryPool.Shared`'s");
-        Markdown.Row("`CreateMemoryPool`", Size.Spread(
-            [.. Enumerable.Range(0, isQuick ? 1 : 7).Select(_ => turns.Ratio(TimeSpan.FromSeconds(isQuick ? 0.05 : 2)))],
-                "0.00"));
+        Markdown.Head("Rent, fill and return 8 MiB", "Time over `MemoryPool.Shared`'s", LedgerWatch.Column);
+        var ledger = new LedgerWatch(heap);
+        double[] ratios =
+            [.. Enumerable.Range(0, isQuick ? 1 : 7).Select(_ => turns.Ratio(TimeSpan.FromSeconds(isQuick ? 0.05 : 2)))];
+        Markdown.Row("`CreateMemoryPool`", Size.Spread(ratios, "0.00"), ledger.Percent());
     }
 
     private static void Use(MemoryPool<byte> pool)

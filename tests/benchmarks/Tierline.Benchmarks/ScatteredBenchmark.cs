@@ -31,7 +31,8 @@ internal sealed unsafe class ScatteredBenchmark
     {
         List<Outcome> outcomes = [];
         Markdown.Head(
-            "Load", "Saved, %", "Faults a second", "Slowdown, %", "The oracle saves, %", "Of that, %", "Disk writes, MiB/s");
+            "Load", "Saved, %", "Faults a second", "Slowdown, %", LedgerWatch.Column, "The oracle saves, %", "Of that, %",
+            "Disk writes, MiB/s");
         foreach (Records full in isQuick ? Records.All[..1] : Records.All)
         {
             Records load = isQuick ? full with { Bytes = 16 * MiB, Settling = full.ColdAfter * 4 } : full;
@@ -49,10 +50,10 @@ internal sealed unsafe class ScatteredBenchmark
                 new Outcome(
                     load.Name, WorkloadBenchmark.Oracle, Oracle(pages, slowdown / secondsPerFault), new(1 + slowdown, 0), 0)));
             Markdown.Row(
-                load.Name, $"{outcome.Saved * 100:0.0}", $"{faults:0}", $"{outcome.Slowdown * 100:0.00}", $"{best * 100:0.0}",
-                best > 0.005
-                    ? $"{outcome.Saved / best * 100:0}"
-                    : "nothing to gain", $"{outcome.WrittenBytesPerSecond / MiB:0.0}");
+                load.Name, $"{outcome.Saved * 100:0.0}", $"{faults:0}", $"{outcome.Slowdown * 100:0.00}",
+                LedgerWatch.Percent(outcome.Charged), $"{best * 100:0.0}",
+                best > 0.005 ? $"{outcome.Saved / best * 100:0}" : "nothing to gain",
+                $"{outcome.WrittenBytesPerSecond / MiB:0.0}");
         }
 
         return outcomes;
@@ -96,15 +97,17 @@ internal sealed unsafe class ScatteredBenchmark
         _engine.Settle(_load.Settling, Serve);
         Serve();
         _engine.Start();
+        var ledger = new LedgerWatch(_engine.Heap);
         (long faults, long written, _stalled) = (MajorFaults(), DirtiedBytes(), TimeSpan.Zero);
         for (var clock = Stopwatch.StartNew(); clock.Elapsed < window;)
         {
             Serve();
         }
 
+        double charged = ledger.Share();
         double saved = 1 - ((double)_table.Resident() / _table.Length), rate = (DirtiedBytes() - written) / window.TotalSeconds;
         return ((MajorFaults() - faults) / window.TotalSeconds,
-            new Outcome(_load.Name, "adaptive", saved, new(1 + (_stalled / window), 0), rate));
+            new Outcome(_load.Name, "adaptive", saved, new(1 + (_stalled / window), 0), rate) { Charged = charged });
     }
 
     // Requests come by the engine's clock, so they keep pace while that is hurried.

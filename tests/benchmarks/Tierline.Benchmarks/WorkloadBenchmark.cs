@@ -12,6 +12,9 @@ namespace Tierline.Benchmarks;
 internal sealed record Outcome(string Workload, string Policy, double Saved, Estimate Time, double WrittenBytesPerSecond)
 {
     public double Slowdown => Time.Change;
+
+    /// <summary>The share of the window that the heap's ledger was charged.</summary>
+    public double Charged { get; init; }
 }
 
 /// <summary>DRAM saved against slowdown, with default settings, for every policy and for an oracle.</summary>
@@ -42,7 +45,7 @@ internal sealed class WorkloadBenchmark(bool isQuick)
             ? [.. Policies.Intersect([Oracle, .. named])]
             : Policies;
         bool IsWanted(string name) => named.Contains(name) || !Workload.All.Any(each => named.Contains(each.Name));
-        Markdown.Head(["Saved at slowdown, %", .. policies]);
+        Markdown.Head(["Saved at slowdown (ledger), %", .. policies]);
         foreach ((string name, Func<TieredHeap, long, Workload> create) in Workload.All.Where(each => IsWanted(each.Name)))
         {
             using var plain = new TieredHeap(new TieringOptions { Policy = "none", Tiers = "none" });
@@ -67,24 +70,28 @@ internal sealed class WorkloadBenchmark(bool isQuick)
                 });
                 using Workload workload = create(engine.Heap, _bytes);
                 row.Add(Measure(name, policy, engine, workload, twin));
-                cells.Add($"{row[^1].Saved * 100:0} at {row[^1].Time}");
+                cells.Add($"{row[^1].Saved * 100:0} at {row[^1].Time} ({LedgerWatch.Percent(row[^1].Charged)})");
             }
 
             all.AddRange(row);
             Markdown.Row(cells);
         }
 
-        Markdown.Head("`adaptive`", "Of the oracle's saving, %", "1% slowdown", "Disk writes, MiB/s");
+        Markdown.Head(
+            "`adaptive`", "Of the oracle's saving, %", "Slowdown, %", LedgerWatch.Column, "1% slowdown", "Disk writes, MiB/s");
         foreach (Outcome each in all.Where(each => each.Policy is "adaptive" or Pausing))
         {
             double best = all.First(other => other.Workload == each.Workload).Saved;
             Markdown.Row(
                 each.Policy == Pausing ? $"{each.Workload}, with pauses" : each.Workload,
                 best > 0.01 ? $"{each.Saved / best * 100:0.0}" : "nothing to gain",
+                $"{each.Time}",
+                LedgerWatch.Percent(each.Charged),
                 each.Time.Against(Target),
                 $"{each.WrittenBytesPerSecond / MiB:0.0}");
         }
 
+        Console.WriteLine("\nThe ledger's share is of the whole window, and a workload runs for half of that.");
         return all;
     }
 
@@ -108,6 +115,7 @@ internal sealed class WorkloadBenchmark(bool isQuick)
         }
 
         workload.BeginPhase(isOracle: policy == Oracle);
+        var ledger = new LedgerWatch(engine.Heap);
         (long written, List<double> saved, List<(double, double)> rates) = (DirtiedBytes(), [], []);
         while (saved.Count < (isDefault ? DefaultParts : Parts))
         {
@@ -116,6 +124,6 @@ internal sealed class WorkloadBenchmark(bool isQuick)
         }
 
         double writeRate = (DirtiedBytes() - written) / (_part * saved.Count).TotalSeconds;
-        return new Outcome(name, policy, saved.Average(), Estimate.Of(rates) / off, writeRate);
+        return new Outcome(name, policy, saved.Average(), Estimate.Of(rates) / off, writeRate) { Charged = ledger.Share() };
     }
 }
