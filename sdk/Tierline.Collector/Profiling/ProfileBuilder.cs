@@ -40,6 +40,7 @@ internal static class ProfileBuilder
             SplitBytes = last.SplitBytes > 0 ? last.SplitBytes : null,
             Moves = last.Images.Aggregate(new MoveCounts(0, 0, 0, 0, 0), (sum, image) => sum.Plus(image.Moves)),
             Pauses = PauseSummary.Sum(last.Images.SelectMany(image => image.Pauses)),
+            Slowdown = Slowdown.Sum(last.Images.SelectMany(image => image.Slowdowns)),
         };
     }
 
@@ -101,7 +102,7 @@ internal static class ProfileBuilder
                 + "listed by region.";
         }
 
-        if (account.Ledger.Heap is { OldBytes: >= 16 << 20 } heap)
+        if (account.Inventory.Heap is { OldBytes: >= 16 << 20 } heap)
         {
             yield return $"Small objects of generation 2 hold {ByteSize.Format(heap.OldBytes)}. Each full collection reads "
                 + "them, so they are not tiered.";
