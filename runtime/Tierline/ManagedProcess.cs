@@ -89,9 +89,9 @@ public sealed class ManagedProcess : IDisposable
 
         TimeSpan began = Kernel.ThreadCpuTime();
         _rest = _pace.FirstRest;
-        _survey!.Update();
+        bool hasChanged = _survey!.Update();
         Volatile.Write(ref _mostSlowBytes, Math.Max(_mostSlowBytes, SlowBytes()));
-        _rest = _pace.RestAfter(Kernel.ThreadCpuTime() - began, Core.Model.Now);
+        _rest = _pace.RestAfter(Kernel.ThreadCpuTime() - began, hasChanged, Core.Model.Now);
 
         // The engine's thread may have been refused.
         Core.Wake();

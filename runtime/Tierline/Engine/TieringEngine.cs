@@ -133,6 +133,7 @@ internal sealed class TieringEngine : IDisposable
 
         if (hasNew || hasWoken)
         {
+            _scan.NoteChange();
             _scan.RunBy(_model.Now + Min(_model.Settings.CheckInterval, hasNew ? FirstScanDelay : TimeSpan.MaxValue));
         }
 

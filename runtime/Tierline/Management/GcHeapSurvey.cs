@@ -97,7 +97,7 @@ internal sealed class GcHeapSurvey
 
         (long oldBytes, long youngBytes) = MeasureSmallObjects();
         Last = new GcHeap(walked, collections, oldBytes, youngBytes);
-        Problem = headers.IsLayoutKnown ? null : "this runtime lays its objects out in an unknown way";
+        Problem = headers.IsLayoutKnown ? null : "this runtime lays its objects out in an unknown way, as Native AOT does";
         _isStale = walked.Exists(each => each.WalkedEnd < each.Region.Used.End) || GcMonitor.OfProcess.Read().IsCollecting;
     }
 

@@ -46,9 +46,11 @@ internal static class Outcome
         (long old, long young) = survey.SmallObjectBytes;
         yield return (old, "small objects of generation 2, which each full collection reads");
         yield return (young, "the young generations");
+        yield return (survey.ReferenceBytes, "arrays of references, which each full collection reads");
         yield return (survey.GuardedBytes, "locked, or marked as not to be dumped");
         yield return (
-            ProcessMemory.AnonymousBytes("/") - heap.FastBytes - old - young - survey.GuardedBytes,
-            "stacks, the runtime's own memory, ranges under 1 MiB, and native memory that is not from glibc's malloc");
+            ProcessMemory.AnonymousBytes("/") - heap.FastBytes - old - young - survey.GuardedBytes - survey.ReferenceBytes,
+            "stacks, the runtime's own memory, malloc's heaps under 32 MiB, ranges under 1 MiB, "
+                + "and native memory that is not from glibc's malloc");
     }
 }

@@ -13,6 +13,9 @@ namespace Tierline.Management;
 /// </remarks>
 internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
 {
+    // The runtime takes about this much from malloc for itself, and uses it at moments when the whole program waits.
+    private const long RuntimesMallocBytes = 32 << 20;
+
     private readonly GcHeapSurvey _gc = new();
     private readonly MallocSurvey _malloc = new(kernel);
     private readonly SpillSpace _space = new();
@@ -20,6 +23,7 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
     private readonly HashSet<long> _changed = [];
     private readonly OtherTrackers _others = new(heap);
     private (int Mappings, int Trackers, Mapping[] Guarded)? _outline;
+    private bool _hasLargeHeaps;
 
     public GcHeap GcHeap => _gc.Last;
 
@@ -31,16 +35,19 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
     /// <summary>The size of the memory that would be tracked if it were not locked, or kept from dumps or forks.</summary>
     public long GuardedBytes { get; private set; }
 
+    /// <summary>The size of the arrays of references that are not watched, since no tier could take them.</summary>
+    public long ReferenceBytes { get; private set; }
+
     public MemoryKinds Kinds => heap.Settings.MemoryKinds;
 
-    /// <summary>Where nothing has changed, it reads the mappings once and allocates nothing.</summary>
-    public void Update()
+    /// <summary>Says whether anything had changed. If not, it reads the mappings once and allocates nothing.</summary>
+    public bool Update()
     {
         using var memory = new ProcessWords(kernel);
         using MemoryMaps? maps = MemoryMaps.Read(kernel);
         if (maps is null)
         {
-            return;
+            return false;
         }
 
         bool hasHeapChanged = _gc.Update(memory, maps) && Kinds.HasManaged;
@@ -51,11 +58,15 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
             Survey(memory, maps, guarded);
             _outline = (outline.Item1, outline.Item2, guarded.Mappings);
             _space.Reconcile();
+            return true;
         }
-        else if (_space.HasLeftovers)
+
+        if (_space.HasLeftovers)
         {
             _space.Reconcile();
         }
+
+        return false;
     }
 
     /// <summary>What is on storage stays there until it is touched. What is on a slow node comes back.</summary>
@@ -87,6 +98,13 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
             [.. new Stretch(new(0, long.MaxValue), default).Without(usable).Select(gap => gap.Range), .. _others.List()]);
         List<Stretch> native = Kinds.HasNative ? Native(memory, maps, usable) : [];
         List<Stretch> found = [.. _gc.Stretches().Concat(native).SelectMany(each => each.Without(barred))];
+
+        // A watch of them slows the next full collection. That is worth it for a slow node, and where looking is the whole aim.
+        bool watchesReferences = heap.Tiers.Numa is not null || heap.Tiers is { Swap: null, Storage: null };
+        Predicate<Stretch> isLeft = each => !watchesReferences && each.Kind == StretchKind.References;
+        ReferenceBytes = found.FindAll(isLeft).Sum(each => each.Range.Length);
+        found.RemoveAll(isLeft);
+
         List<AddressRange> inLargeHeap = [.. guarded.Of(isResetByGc: true)], elsewhere = [.. guarded.Of(isResetByGc: false)];
         List<Stretch> wanted =
             [.. found.SelectMany(each => each.Without(each.IsResetByGc ? inLargeHeap : elsewhere)).SelectMany(ByWindow)];
@@ -132,7 +150,14 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
                 : _malloc.Find(
                     memory, areas, maps, each => !_changed.Contains(each.Witness.Address) && IsWitnessed(memory, each));
             _changed.Clear();
-            return found.FindAll(each => each.Kind != StretchKind.MallocBlocks || SpillSpace.IsPossible);
+            _hasLargeHeaps |=
+                found.Where(each => each.Kind == StretchKind.MallocHeap).Sum(each => each.Range.Length) > RuntimesMallocBytes;
+            return found.FindAll(each => each.Kind switch
+            {
+                StretchKind.MallocHeap => _hasLargeHeaps,
+                StretchKind.MallocBlocks => SpillSpace.IsPossible,
+                _ => true,
+            });
         }
     }
 

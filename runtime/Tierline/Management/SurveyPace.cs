@@ -2,10 +2,11 @@ using Tierline.Engine;
 
 namespace Tierline.Management;
 
-/// <summary>Spaces surveys so that they, and the collections that they take, use a small share of a core.</summary>
+/// <summary>Spaces surveys so that they use a small share of a core.</summary>
 internal sealed class SurveyPace(TimeSpan coldAfter)
 {
-    private const double Share = 0.004;
+    // Of a core: while the process changes, and for finding out that it has not.
+    private const double Share = 0.004, ShareAtRest = 0.0005;
 
     private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(100), LongestRest = TimeSpan.FromSeconds(10);
 
@@ -24,10 +25,11 @@ internal sealed class SurveyPace(TimeSpan coldAfter)
     /// The first survey is free. It mostly compiles code, and on a slow machine would put the second off for minutes, before
     /// the program has allocated anything.
     /// </summary>
-    public TimeSpan RestAfter(TimeSpan cpuTime, TimeSpan now)
+    public TimeSpan RestAfter(TimeSpan cpuTime, bool hasChanged, TimeSpan now)
     {
         _cpu.Charge(_isFirst ? 0 : cpuTime.TotalSeconds, now);
         _isFirst = false;
-        return Times.Max(_usual, _cpu.Pause(now));
+        TimeSpan rest = Times.Max(_usual, _cpu.Pause(now));
+        return hasChanged ? rest : Times.Max(rest, Times.Min(cpuTime / ShareAtRest, coldAfter));
     }
 }

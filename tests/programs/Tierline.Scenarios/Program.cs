@@ -24,6 +24,7 @@ Action scenario = args[0] switch
     "large-pages" => LargePages.Run,
     "portable" or "portable-control" => () => Portable.Run(isPortable: args[0] == "portable"),
     "managed" => Managed.Run,
+    "steady" => Steady.Run,
     "regions" => Regions.Find,
     "track-many" => Regions.TrackMany,
     "survivors" => Leftovers.Survivors,

@@ -1,3 +1,4 @@
+using Tierline.Blocks;
 using static Tierline.Times;
 
 namespace Tierline.Engine.Jobs;
@@ -9,8 +10,9 @@ internal sealed class FaultPollJob(Model model, BufferSet buffers, Observer obse
 {
     public static readonly TimeSpan BusyFor = TimeSpan.FromMilliseconds(100);
 
-    // How soon touches are noticed: at rest, and while they are happening.
-    private static readonly TimeSpan QuietPoll = TimeSpan.FromMilliseconds(25), BusyPoll = TimeSpan.FromMilliseconds(2);
+    // How soon touches are noticed: while they come too fast, in the seconds after, and at rest, where waking is the whole cost.
+    private static readonly TimeSpan BusyPoll = TimeSpan.FromMilliseconds(2), WaryPoll = TimeSpan.FromMilliseconds(25);
+    private static readonly TimeSpan RestingPoll = TimeSpan.FromMilliseconds(100), WaryFor = TimeSpan.FromSeconds(10);
 
     private TimeSpan _dueAt, _busyUntil, _promotingUntil;
 
@@ -26,10 +28,14 @@ internal sealed class FaultPollJob(Model model, BufferSet buffers, Observer obse
             return false;
         }
 
+        // A few strays are no sign that more will follow. A second's worth of the slowdown is.
+        TimeSpan before = model.Ledger.Total(Cost.Faults);
         bool touched = observer.PollTouches(buffers.Active, isPromoting: now < _promotingUntil);
-        _busyUntil = touched ? now + BusyFor : _busyUntil;
-        TimeSpan took = model.Now - now,
-            interval = now < _busyUntil ? BusyPoll : buffers.Idle.Count > 0 ? IdleBuffers.Poll : QuietPoll;
+        bool isStorm = (model.Ledger.Total(Cost.Faults) - before).TotalSeconds >= model.Ledger.Slowdown;
+        _busyUntil = touched && (isStorm || now < _busyUntil) ? now + BusyFor : _busyUntil;
+        TimeSpan took = model.Now - now, interval = now < _busyUntil ? BusyPoll
+            : buffers.Idle.Count > 0 ? IdleBuffers.Poll
+            : now < _busyUntil + WaryFor ? WaryPoll : RestingPoll;
         _dueAt = model.Now + Max(interval, cpu.Tracking.Pause(now) > TimeSpan.Zero ? took / CpuCap.TrackingShare * 2 : took);
         return touched;
     }

@@ -1,13 +1,27 @@
+using Tierline.Blocks;
+using Tierline.Policies;
+using Tierline.Settings;
 using static Tierline.Times;
 
 namespace Tierline.Engine.Jobs;
 
-/// <summary>Reads the accessed bits and runs the policy, as often as that asks.</summary>
+/// <summary>Reads the accessed bits and runs the policy, as often as that asks while there is anything to gain.</summary>
+/// <remarks>
+/// A reading of smaps takes milliseconds, since the kernel walks every mapping below the last that is watched. Accessed bits
+/// keep, so in a heap where little has lately come or moved, scans are put off by up to the cold time to save that.
+/// </remarks>
 internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer, MemoryPressure pressure, SampleJob sample) : IJob
 {
-    private const double ShareBesideIdleBuffers = 0.002;
+    private const double ShareOfACoreAtRest = 0.001;
 
-    private TimeSpan _dueAt = TimeSpan.MaxValue;
+    // New memory takes this long to be found cold, or to be searched for idle pages.
+    private const int BusyForColdTimes = 4;
+
+    // Less than two granules in that time is the drift of a steady program.
+    private const long NoticedBytes = 2 * Granule.LiveBytes;
+
+    private TimeSpan _dueAt = TimeSpan.MaxValue, _changedAt;
+    private long _movedAtChange;
 
     public TimeSpan LastRun { get; private set; }
 
@@ -16,7 +30,12 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
 
     public TimeSpan Wait => _dueAt - model.Now;
 
+    private long MovedBytes => model.Counters.DemotedBytes + model.Counters.PromotedBytes;
+
     public void RunBy(TimeSpan time) => _dueAt = Min(_dueAt, time);
+
+    /// <summary>Says that there is new memory to look at.</summary>
+    public void NoteChange() => (_changedAt, _movedAtChange) = (model.Now, MovedBytes);
 
     public bool TryRun()
     {
@@ -47,9 +66,16 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
         LastRun = start;
         sample.Postpone();
 
-        // The kernel prints every mapping below the last that is watched, those of idle buffers too.
-        return buffers.Idle.Count == 0 || pressure.IsTight
-            ? wait
-            : Max(wait, Min((model.Now - start) / ShareBesideIdleBuffers, model.Settings.ColdAfter));
+        if (MovedBytes - _movedAtChange >= NoticedBytes)
+        {
+            NoteChange();
+        }
+
+        // A policy that asks for a scan sooner than usual has its reasons, as a budget has.
+        HeapSettings settings = model.Settings;
+        bool isAtRest = buffers.Idle.Count > 0
+            || (start - _changedAt >= settings.ColdAfter * BusyForColdTimes && wait >= settings.ColdAfter / 5
+                && settings is { FastBudget: null, Policy: PolicyCatalog.Default });
+        return isAtRest && !pressure.IsTight ? Max(wait, Min((model.Now - start) / ShareOfACoreAtRest, settings.ColdAfter)) : wait;
     }
 }

@@ -14,4 +14,17 @@ public sealed class ManagedProcessTests
         report.Expect("diskFreed", 40 * MiB);
         Assert.Contains("left 21 MiB: locked, or marked as not to be dumped", report.Output);
     }
+
+    [SkippableFact]
+    [Trait("Suite", "Slow")]
+    public async Task In_a_steady_process_it_allocates_nothing_throws_nothing_and_causes_no_full_collection()
+    {
+        Report report = await Scenario.Run("steady");
+
+        report.Expect("allocated", 0, 0);
+        report.Expect("exceptions", 0, 0);
+        report.Expect("collections", 0, 0);
+        report.Expect("engineTicks", 1);
+        Assert.Contains("left 8 MiB: arrays of references", report.Output);
+    }
 }

@@ -1,9 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
-using CsCheck;
 using Microsoft.Extensions.Time.Testing;
 using Tierline.Platform;
-using Tierline.Tiers;
 
 namespace Tierline.Tests.Pauses;
 
