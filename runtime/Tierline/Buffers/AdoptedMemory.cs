@@ -64,7 +64,7 @@ internal sealed class AdoptedMemory(Func<TieredHeap?> findHeap, Lock gate)
         }
 
         // A reallocation may remap the block, which the kernel refuses until the engine's marks are gone.
-        ((BorrowedBacking)record.Allocation.Placement.Backing).IsGivenUp = !keepsContents;
+        record.Allocation.Placement.Backing.IsGivenUp = !keepsContents;
         record.Allocation.Close(keepsContents ? record.Allocation.Heap.Services.PinWait : TimeSpan.Zero);
     }
 

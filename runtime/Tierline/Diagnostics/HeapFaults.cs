@@ -88,7 +88,7 @@ internal sealed class HeapFaults(Model model)
             {
                 _failures.Remove(tier.Name);
             }
-            else if (failed && (call is not null || allocation.Placement.Backing is not FileBacking { IsWritable: false }))
+            else if (failed && (call is not null || !allocation.Placement.Backing.IsMappedFile))
             {
                 _failures[tier.Name] = (_failures.GetValueOrDefault(tier.Name).Count + 1, allocation, call);
             }

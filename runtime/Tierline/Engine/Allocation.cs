@@ -37,16 +37,16 @@ internal sealed class Allocation(HeapCore heap, BufferSite site, Placement place
     public bool IsLeaked { get; set; }
 
     /// <summary>Whether the memory is the GC's or native code's, and only tracked.</summary>
-    public bool IsBorrowed => Placement.Backing is BorrowedBacking;
+    public bool IsBorrowed => Placement.Backing.IsBorrowed;
 
     /// <summary>The mapping that the library has made for it; empty if it lies in someone else's.</summary>
-    public AddressRange OwnMapping => Placement.Backing is BorrowedBacking or NativeBacking ? default : Placement.Backing.Range;
+    public AddressRange OwnMapping => IsBorrowed || Placement.Backing.IsFromMalloc ? default : Placement.Backing.Range;
 
     public void CloseIfOwnerIsGone()
     {
         if (IsOwnerPresent?.Invoke() == false)
         {
-            (Placement.Backing as BorrowedBacking)?.NoteOwnerGone();
+            Placement.Backing.IsOwnerGone = true;
             Close(TimeSpan.Zero);
         }
     }
@@ -67,7 +67,7 @@ internal sealed class Allocation(HeapCore heap, BufferSite site, Placement place
         Placement.Backing.Release();
 
         // Tracked memory can be made to give way before its heap has admitted it.
-        if (Placement.Backing is BorrowedBacking)
+        if (IsBorrowed)
         {
             BorrowedRanges.Remove(this);
         }

@@ -28,7 +28,7 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
         // Without mappings to spare, a range cannot have settings of its own: it is read in, and stays demoted.
         return allocation.Tracked is { } buffer && MappingBudget.Spare >= 2
             ? MoveAll(buffer, buffer.Region.Touching(range.Intersect(buffer.Region.Range)), demote: false)
-            : range.IsEmpty || allocation.Placement.Backing is NativeBacking ? 0
+            : range.IsEmpty || allocation.Placement.Backing.IsFromMalloc ? 0
             : allocation.Placement.Hierarchy?.Populate(range.Outward(Kernel.PageBytes)) ?? 0;
     }
 
@@ -77,9 +77,9 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
                 region[run].Fill(fresh);
 
                 // A discard that was refused leaves granules detached, and a failing disk makes them so.
-                for (int index = run.First; index < run.End && allocation.Placement.Backing is FileBacking file; index++)
+                for (int index = run.First; index < run.End; index++)
                 {
-                    region.Granules[index].Edit(Mover.Role).IsDetached = file.HasDetached(region.RangeOf(index));
+                    region.Granules[index].Edit(Mover.Role).IsDetached = buffer.Backing.HasDetached(region.RangeOf(index));
                 }
             }
 

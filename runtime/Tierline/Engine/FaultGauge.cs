@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Tierline.Platform;
-using Tierline.Tiers;
 
 namespace Tierline.Engine;
 
@@ -9,9 +8,10 @@ internal sealed class FaultGauge(Kernel kernel)
 {
     private const int PagesAtOnce = 5, FewestBatches = 2;
 
-    private readonly Queue<TimeSpan> _medians = new();
+    private readonly TimeSpan[] _medians = [TimeSpan.MaxValue, TimeSpan.MaxValue, TimeSpan.MaxValue, TimeSpan.MaxValue];
     private readonly List<TimeSpan> _batch = [];
     private readonly Random _random = new(Seed: 1);
+    private long _batches;
 
     /// <summary>
     /// The least median of the last four batches, so that a disk that is busy for a moment does not count; null at first.
@@ -38,9 +38,10 @@ internal sealed class FaultGauge(Kernel kernel)
         if (_batch.Count == PagesAtOnce)
         {
             _batch.Sort();
-            _medians.Enqueue(_batch[PagesAtOnce / 2]);
-            _ = _medians.Count > 4 ? _medians.Dequeue() : default;
-            Cost = _medians.Count < FewestBatches ? null : _medians.Min();
+            _medians[_batches++ % _medians.Length] = _batch[PagesAtOnce / 2];
+            Cost = _batches < FewestBatches
+                ? null
+                : Times.Min(Times.Min(_medians[0], _medians[1]), Times.Min(_medians[2], _medians[3]));
         }
     }
 
@@ -50,7 +51,7 @@ internal sealed class FaultGauge(Kernel kernel)
         var page = new AddressRange(buffer.Region.RangeOf(index).Start + offset, Kernel.PageBytes);
 
         // A page of someone else's file could not be put out again, and one that was never written takes no read.
-        if (buffer.Allocation.Placement.Backing is FileBacking { IsWritable: false }
+        if (buffer.Backing.IsMappedFile
             || buffer.Hierarchy[buffer.Region.Granules[index].Level].BytesHeld(page, kernel.ResidentBytes(page)) == 0)
         {
             return;

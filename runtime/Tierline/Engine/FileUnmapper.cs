@@ -19,13 +19,13 @@ internal sealed class FileUnmapper(Kernel kernel) : IUnmapper
     /// <summary>Null for memory that has no file. The result stands until the next call.</summary>
     public IUnmapper? For(TrackedBuffer buffer)
     {
-        _buffer = buffer.Allocation.Placement.Backing is FileBacking file && (IsAging || !file.IsWritable) ? buffer : null;
+        _buffer = buffer.Backing.SharedFile is { } file && (IsAging || !file.IsWritable) ? buffer : null;
         return _buffer is null ? null : this;
     }
 
     public bool TryUnmap(AddressRange granule)
     {
-        var file = (FileBacking)_buffer!.Allocation.Placement.Backing;
+        StorageFile file = _buffer!.Backing.SharedFile!;
 
         // The gate keeps the granule from being detached meanwhile, after which this would lose what was written.
         lock (_buffer.MoveGate)

@@ -152,7 +152,7 @@ internal sealed class HeapCore
         long end = backing.Range.End;
         if (bytes > backing.Range.Length && backing.Grow(bytes) is { } problem)
         {
-            if (backing is FileBacking)
+            if (backing.SharedFile is not null)
             {
                 Faults.NoteRefusal(allocation.Site, problem);
             }
@@ -277,11 +277,11 @@ internal sealed class HeapCore
                 backing.TieredRange, hierarchy.Tiers, Model.Now, allocation.Site.Hint == TierHint.StartCold,
                 pageBytes: Kernel.PageBytes)
             {
-                Fence = (backing as BorrowedBacking)?.Fence ?? default,
-                IsReadByGc = backing is BorrowedBacking { IsReadByGc: true },
-                IsSweptByGc = backing is BorrowedBacking { Provenance.IsSweptByGc: true },
-                IsMappedFile = backing is FileBacking { IsWritable: false },
-                IsInherited = backing is BorrowedBacking,
+                Fence = backing.Fence,
+                IsReadByGc = backing.IsReadByGc,
+                IsSweptByGc = backing.Provenance is { IsSweptByGc: true },
+                IsMappedFile = backing.IsMappedFile,
+                IsInherited = backing.IsBorrowed,
             };
             allocation.Tracked = new TrackedBuffer(allocation, region, hierarchy);
             hierarchy.UsesBasePages =

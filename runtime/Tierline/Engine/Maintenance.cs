@@ -66,26 +66,40 @@ internal sealed class Maintenance(Migrator migrator, RewriteGuard guard, Pauser?
         {
             case MaintenanceKind.Sweep when buffer.Region.IsPaged(first.Level)
                 && buffer.Hierarchy.BytesAbove(first.Level, range) > 0:
-                if (!buffer.Hierarchy[first.Level].NeedsPause(range) || pauser?.Wait() == TimeSpan.Zero)
+                if (buffer.Hierarchy.StorageAt(first.Level) is { } storage && storage.NeedsPause(range)
+                    && pauser?.Wait() != TimeSpan.Zero)
                 {
-                    migrator.Execute(buffer, new Move(run, first.Level, first.Level));
+                    storage.EvictClean(range);
                 }
                 else
                 {
-                    buffer.Hierarchy.Storage?.EvictClean(range);
+                    migrator.Execute(buffer, new Move(run, first.Level, first.Level));
                 }
 
                 break;
             case MaintenanceKind.WriteBack:
-                buffer.Hierarchy.Storage?.TryWriteBack(range);
+                buffer.Backing.SharedFile?.TryWriteBack(range);
                 break;
             case MaintenanceKind.Detach when first.Level == 0 || first.Pages.IsActive:
                 guard.Detach(buffer, run);
                 break;
             case MaintenanceKind.DropOriginals:
-                ((FileBacking)buffer.Allocation.Placement.Backing).DropCache(range);
+                buffer.Backing.SharedFile?.DropCache(range);
                 break;
         }
+    }
+
+    private bool WasDemotedMemoryUsed(Region region)
+    {
+        foreach (ref readonly Granule granule in region.Granules.AsSpan())
+        {
+            if (granule.Level > 0 && granule.LastUsed >= _lastRound)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private void QueueSweeps(TrackedBuffer buffer, bool forRoom)
@@ -94,8 +108,7 @@ internal sealed class Maintenance(Migrator migrator, RewriteGuard guard, Pauser?
         var batch = new MaintenanceBatch(buffer, _tasks);
 
         // What was read ahead and never used is in no page table, so it is looked for everywhere once the scan is over.
-        bool isScanned =
-            region.ReadsAhead && Array.Exists(region.Granules, granule => granule.Level > 0 && granule.LastUsed >= _lastRound);
+        bool isScanned = region.ReadsAhead && WasDemotedMemoryUsed(region);
         bool hasLeftovers = !forRoom && buffer.HasReadAhead && !isScanned;
         buffer.HasReadAhead = isScanned || (buffer.HasReadAhead && forRoom);
         for (Run run = default; run.End < region.Granules.Length;)

@@ -47,11 +47,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
             return 0;
         }
 
-        if (!hierarchy[move.To].IsFiled(range))
-        {
-            hierarchy[move.To].PutInFile(region.RangeOf(SplitsFrom(region, index)));
-        }
-
+        hierarchy.StorageAt(move.To)?.PrepareSplits(range, region.RangeOf(SplitsFrom(region, index)));
         hierarchy.Shatter(range);
         region.Granules[index].Edit(Mover.Role).IsShattered = true;
         hierarchy[move.To].Arrange(range, isFast);
@@ -126,8 +122,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
                 region.Granules[index].Disturb();
                 long pages = levels[offset] == 0 ? region.RangeOf(index).Length / Kernel.PageBytes : 0;
                 region.Arrive(Mover.Role, index, levels[offset], model.Now, pages);
-                if (levels[offset] == 0
-                    && (region.Granules[index].IsDetached || hierarchy.Storage?.IsFiled(region.RangeOf(index)) == true))
+                if (levels[offset] == 0 && hierarchy.Storage?.File?.StateOf(region.RangeOf(index)) == GranuleState.Private)
                 {
                     restorer.Add(buffer, index);
                 }
@@ -237,8 +232,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
         {
             ref Granule granule = ref region.Granules[index];
             granule.Disturb();
-            granule.Edit(Mover.Role).IsDetached &=
-                buffer.Allocation.Placement.Backing is FileBacking file && file.HasDetached(region.RangeOf(index));
+            granule.Edit(Mover.Role).IsDetached &= buffer.Backing.HasDetached(region.RangeOf(index));
             if (arrived)
             {
                 region.Arrive(Mover.Role, index, level, model.Now, bytesLeft / Kernel.PageBytes);

@@ -56,11 +56,13 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
         return false;
     }
 
-    // A split granule may be in its file already, together with one before it.
-    private static bool NeedsPause(TrackedBuffer buffer, Move move) =>
-        buffer.Hierarchy[move.To].NeedsPause(buffer.Region.RangeOf(move.Run))
-        && !(move.From == 0 && buffer.Region.Granules[move.Run.First].Mask is not null
-            && buffer.Hierarchy.Storage?.IsFiled(buffer.Region.RangeOf(move.Run)) == true);
+    private static bool NeedsPause(TrackedBuffer buffer, Move move)
+    {
+        AddressRange range = buffer.Region.RangeOf(move.Run);
+        bool isSplit = move.From == 0 && buffer.Region.Granules[move.Run.First].Mask is not null;
+        return buffer.Hierarchy.StorageAt(move.To) is { } storage
+            && (isSplit ? storage.NeedsPauseToSplit(range) : storage.NeedsPause(range));
+    }
 
     private bool TryMoveSlice(TrackedBuffer buffer, bool promotion)
     {
@@ -76,8 +78,7 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
                 }
             }
 
-            if (!promotion && move.To > 0 && NeedsPause(buffer, move)
-                && (HeldFor ?? pauser?.Wait()) is { Ticks: > 0 } wait)
+            if (!promotion && NeedsPause(buffer, move) && (HeldFor ?? pauser?.Wait()) is { Ticks: > 0 } wait)
             {
                 HeldFor = wait;
                 return false;

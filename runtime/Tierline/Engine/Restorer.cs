@@ -31,12 +31,7 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
     /// <summary>Restores one slice, if one is due and a pause can be afforded.</summary>
     public bool TryRestoreOne()
     {
-        TrackedBuffer? buffer;
-        lock (model.Gate)
-        {
-            buffer = _dueAt.Count == 0 ? null : _dueAt.FirstOrDefault(entry => entry.Value <= model.Now).Key;
-        }
-
+        TrackedBuffer? buffer = FindDue();
         HeldFor = buffer is not null && pauser?.Wait() is { Ticks: > 0 } wait ? wait : null;
         if (buffer is null || HeldFor is not null)
         {
@@ -55,13 +50,34 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
         return true;
     }
 
+    private TrackedBuffer? FindDue()
+    {
+        lock (model.Gate)
+        {
+            foreach ((TrackedBuffer buffer, TimeSpan dueAt) in _dueAt)
+            {
+                if (dueAt <= model.Now)
+                {
+                    return buffer;
+                }
+            }
+
+            return null;
+        }
+    }
+
     private Run Take(TrackedBuffer buffer, bool isOpen)
     {
         lock (model.Gate)
         {
             Granule[] granules = buffer.Region.Granules;
-            int first = isOpen ? Array.FindIndex(granules, IsDue) : -1, end = first;
-            if (first < 0)
+            int first = isOpen ? 0 : granules.Length;
+            while (first < granules.Length && !IsDue(granules[first]))
+            {
+                first++;
+            }
+
+            if (first == granules.Length)
             {
                 _dueAt[buffer] = model.Now + retryAfter;
                 if (!isOpen || !Array.Exists(granules, static granule => granule is { AwaitsRestore: true, Level: 0 }))
@@ -72,6 +88,7 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
                 return default;
             }
 
+            int end = first;
             while (end < Math.Min(granules.Length, first + Migrator.SliceGranules) && IsDue(granules[end]))
             {
                 end++;
@@ -79,17 +96,16 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
 
             return Run.Between(first, end);
         }
-
-        // What has gone idle meanwhile will soon leave again.
-        bool IsDue(Granule granule) =>
-            granule is { AwaitsRestore: true, Level: 0, Target: 0 }
-                && (!knowsUse || model.Now - granule.LastUsed < coldAfter / 2);
     }
+
+    // What has gone idle meanwhile will soon leave again.
+    private bool IsDue(in Granule granule) =>
+        granule is { AwaitsRestore: true, Level: 0, Target: 0 } && (!knowsUse || model.Now - granule.LastUsed < coldAfter / 2);
 
     private void Restore(TrackedBuffer buffer, Run run)
     {
         AddressRange range = buffer.Region.RangeOf(run);
-        bool isDone = buffer.Hierarchy[buffer.Region.LowestLevel].Restore(range);
+        bool isDone = buffer.Hierarchy.Storage?.Restore(range) ?? true;
         buffer.Hierarchy.ApplyPageSize(range);
         lock (model.Gate)
         {

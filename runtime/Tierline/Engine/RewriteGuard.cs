@@ -23,6 +23,9 @@ internal sealed class RewriteGuard(
     private const int RewritesToDetach = 2, RoundsToRetest = 2;
 
     private readonly WriteAllowance _allowance = new(writeBytesPerSecond);
+    private readonly List<TrackedBuffer> _guarded = [];
+    private readonly List<Region> _regions = [];
+    private readonly List<WriteAllowance.Account> _accounts = [];
     private long _detachedBytes;
 
     /// <summary>
@@ -30,18 +33,25 @@ internal sealed class RewriteGuard(
     /// </summary>
     public void Survey(List<TrackedBuffer> buffers, Queue<MaintenanceTask> tasks)
     {
-        List<TrackedBuffer> guarded = buffers.FindAll(IsGuarded);
-        List<WriteAllowance.Account> accounts = guarded.ConvertAll(static buffer => buffer.Writes);
-        tracker.Read(guarded.ConvertAll(static buffer => buffer.Region));
-        _allowance.Repay(accounts, model.Now);
-        _detachedBytes = 0;
-        guarded.ForEach(Count);
-        _allowance.Settle(accounts);
-        bool canPause = accounts.Exists(static account => account.DebtBytes > 0)
-            && movers.Pauser is { } pauser && (pauser.FindObstacle() ?? pauser.Failure) is null;
-        foreach (TrackedBuffer buffer in guarded)
+        foreach (TrackedBuffer buffer in buffers)
         {
-            Judge(buffer, tasks, canPause);
+            if (buffer.Backing.SharedFile is { IsWritable: true })
+            {
+                _guarded.Add(buffer);
+                _regions.Add(buffer.Region);
+                _accounts.Add(buffer.Writes);
+            }
+        }
+
+        try
+        {
+            SurveyGuarded(tasks);
+        }
+        finally
+        {
+            _guarded.Clear();
+            _regions.Clear();
+            _accounts.Clear();
         }
     }
 
@@ -49,9 +59,10 @@ internal sealed class RewriteGuard(
     public void Detach(TrackedBuffer buffer, Run run)
     {
         AddressRange range = buffer.Region.RangeOf(run);
+        StorageFile file = buffer.Backing.SharedFile!;
         bool hasRoom = MappingBudget.Spare >= 2 && movers.Provisioner.FitsLimit(range.Length) && pressure.Patience == 1
             && !(_detachedBytes + range.Length > pressure.BudgetBytes / 2);
-        if (hasRoom && ((FileBacking)buffer.Allocation.Placement.Backing).TryDetach(range))
+        if (hasRoom && file.TryDetach(range))
         {
             _detachedBytes += range.Length;
             if (buffer.Region.Granules[run.First].Pages.IsActive)
@@ -73,15 +84,31 @@ internal sealed class RewriteGuard(
             }
         }
 
-        buffer.Hierarchy.Storage?.TryWriteBack(range);
+        file.TryWriteBack(range);
     }
-
-    private static bool IsGuarded(TrackedBuffer buffer) =>
-        buffer.Allocation.Placement.Backing is FileBacking { IsWritable: true };
 
     // A log that is appended to slowly keeps one granule dirty too, but its last byte that is not zero moves on.
     private static unsafe int FilledBytes(AddressRange range) =>
         new ReadOnlySpan<byte>((void*)range.Start, (int)range.Length).LastIndexOfAnyExcept((byte)0) + 1;
+
+    private void SurveyGuarded(Queue<MaintenanceTask> tasks)
+    {
+        tracker.Read(_regions);
+        _allowance.Repay(_accounts, model.Now);
+        _detachedBytes = 0;
+        foreach (TrackedBuffer buffer in _guarded)
+        {
+            Count(buffer);
+        }
+
+        _allowance.Settle(_accounts);
+        bool canPause = _accounts.Exists(static account => account.DebtBytes > 0)
+            && movers.Pauser is { } pauser && (pauser.FindObstacle() ?? pauser.Failure) is null;
+        foreach (TrackedBuffer buffer in _guarded)
+        {
+            Judge(buffer, tasks, canPause);
+        }
+    }
 
     private void Count(TrackedBuffer buffer)
     {

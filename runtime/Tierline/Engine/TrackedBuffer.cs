@@ -13,6 +13,8 @@ internal sealed class TrackedBuffer(Allocation allocation, Region region, TierHi
 
     public Allocation Allocation { get; } = allocation;
 
+    public Backing Backing => Allocation.Placement.Backing;
+
     public Region Region { get; } = region;
 
     public TierHierarchy Hierarchy { get; } = hierarchy;
@@ -31,7 +33,7 @@ internal sealed class TrackedBuffer(Allocation allocation, Region region, TierHi
     public Lock MoveGate { get; } = new();
 
     /// <summary>Whether its pages outlast their page tables, as those of a shared file do.</summary>
-    public bool CanBeUnmapped => Allocation.Placement.Backing is FileBacking;
+    public bool CanBeUnmapped => Backing.SharedFile is not null;
 
     /// <summary>Gives its demoted granules the advice that <see cref="Region.ReadsAhead"/> asks for.</summary>
     public void ApplyReadAhead()

@@ -18,11 +18,11 @@ internal sealed class WriteAllowance(long bytesPerSecond)
     {
         double repayment = bytesPerSecond * (now - _settledAt).TotalSeconds;
         _settledAt = now;
-        Account[] debtors = [.. accounts.Where(account => account.DebtBytes > 0).OrderBy(account => account.DebtBytes)];
-        for (int index = 0; index < debtors.Length; index++)
+        SortByDebt(accounts);
+        for (int index = 0; index < accounts.Count; index++)
         {
-            double share = Math.Min(debtors[index].DebtBytes, repayment / (debtors.Length - index));
-            (debtors[index].DebtBytes, repayment) = (debtors[index].DebtBytes - share, repayment - share);
+            double share = Math.Min(accounts[index].DebtBytes, repayment / (accounts.Count - index));
+            (accounts[index].DebtBytes, repayment) = (accounts[index].DebtBytes - share, repayment - share);
         }
     }
 
@@ -31,17 +31,21 @@ internal sealed class WriteAllowance(long bytesPerSecond)
     {
         double room = bytesPerSecond * KernelInterval.TotalSeconds;
         _fairDebt = double.MaxValue;
-        foreach (double debt in accounts.Select(account => account.DebtBytes).Where(debt => debt > 0).Order())
+        SortByDebt(accounts);
+        foreach (Account account in accounts)
         {
-            if ((room -= debt) < 0)
+            if ((room -= account.DebtBytes) < 0)
             {
-                _fairDebt = debt;
+                _fairDebt = account.DebtBytes;
                 return;
             }
         }
     }
 
     public bool IsExceededBy(Account account) => account.DebtBytes >= _fairDebt;
+
+    private static void SortByDebt(List<Account> accounts) =>
+        accounts.Sort(static (left, right) => left.DebtBytes.CompareTo(right.DebtBytes));
 
     internal sealed class Account
     {

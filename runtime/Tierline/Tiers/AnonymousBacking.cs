@@ -14,7 +14,9 @@ internal sealed class AnonymousBacking : Backing
         : base(reserved with { Length = 0 }) => (_kernel, _reserved) = (kernel, reserved);
 
     /// <summary>Set if granules may be replaced by mappings of a file.</summary>
-    public RemapMover? Remap { get; set; }
+    public StorageMover? Storage { get; set; }
+
+    public override bool IsAnonymous => true;
 
     /// <exception cref="OutOfMemoryException">The kernel refused.</exception>
     public static AnonymousBacking Create(Kernel kernel, long bytes, long maxBytes)
@@ -57,17 +59,17 @@ internal sealed class AnonymousBacking : Backing
         }
 
         Range = AddressRange.Between(Range.Start, more.End);
-        AddUnreclaimable(more.Length);
+        ProcessTotals.AddUnreclaimable(more.Length);
         return null;
     }
 
     public override bool TryDiscard(AddressRange granules) =>
-        Remap?.TryDiscard(granules) != false && _kernel.DiscardPages(granules, _isLocked) == Errno.None;
+        Storage?.File?.TryDiscard(granules) != false && _kernel.DiscardPages(granules, _isLocked) == Errno.None;
 
     public override void Release()
     {
         AddressSpace.Release(_kernel, _reserved, Range);
-        Remap?.Dispose();
-        AddUnreclaimable(-Range.Length);
+        Storage?.Dispose();
+        ProcessTotals.AddUnreclaimable(-Range.Length);
     }
 }

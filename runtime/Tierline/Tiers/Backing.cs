@@ -5,11 +5,6 @@ namespace Tierline.Tiers;
 /// <summary>The memory behind one buffer. Its address never changes.</summary>
 internal abstract class Backing(AddressRange range)
 {
-    private static long _unreclaimableBytes;
-
-    /// <summary>What all buffers of the process may come to hold that the kernel cannot write to their files.</summary>
-    public static long UnreclaimableBytes => Volatile.Read(ref _unreclaimableBytes);
-
     public AddressRange Range { get; protected set; } = range;
 
     /// <summary>The part that can move.</summary>
@@ -23,6 +18,38 @@ internal abstract class Backing(AddressRange range)
     /// </summary>
     public virtual bool ShowsResidency => true;
 
+    /// <summary>The file that it was mapped from at the start; null if there is none.</summary>
+    public virtual StorageFile? SharedFile => null;
+
+    /// <summary>Whether it is a file of the application's, which is only read.</summary>
+    public bool IsMappedFile => SharedFile is { IsWritable: false };
+
+    /// <summary>Whether it is a buffer that began as an anonymous mapping.</summary>
+    public virtual bool IsAnonymous => false;
+
+    /// <summary>Whether it is a buffer that has no mapping of its own.</summary>
+    public virtual bool IsFromMalloc => false;
+
+    /// <summary>Whether it is the GC's or native code's, and only tracked.</summary>
+    public virtual bool IsBorrowed => false;
+
+    /// <summary>A page after borrowed memory that keeps its mapping apart from what follows; otherwise empty.</summary>
+    public virtual AddressRange Fence => default;
+
+    public bool IsReadByGc { get; init; }
+
+    /// <summary>What is known of the owner of borrowed memory, if anything.</summary>
+    public Provenance? Provenance { get; init; }
+
+    /// <summary>Set if the owner of borrowed memory is freeing it, so that nothing in it is worth bringing back.</summary>
+    public bool IsGivenUp { get; set; }
+
+    /// <summary>Set if it has done so. Its pages go to the next user from a slow node, but none is worth a disk read.</summary>
+    public bool IsOwnerGone { get; set; }
+
+    /// <summary>Whether any granule of a range has left a shared file, so that writes to it stay in memory.</summary>
+    public bool HasDetached(AddressRange range) => SharedFile?.NeedsPause(range) == true;
+
     /// <summary>
     /// Gives whole granules back to the kernel, after which they read as zero. False if the caller must zero them.
     /// </summary>
@@ -33,8 +60,6 @@ internal abstract class Backing(AddressRange range)
 
     /// <summary>Called once, when no pin is left.</summary>
     public abstract void Release();
-
-    protected static void AddUnreclaimable(long bytes) => Interlocked.Add(ref _unreclaimableBytes, bytes);
 
     /// <summary>The addresses to add for a size.</summary>
     protected AddressRange GrowthTo(long bytes) =>

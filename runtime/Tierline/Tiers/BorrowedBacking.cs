@@ -10,43 +10,29 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
 {
     private const long RestoredAtOnceBytes = 16 << 20;
 
-    private static long _swapBoundBytes;
-
-    private volatile bool _isOwnerGone;
     private bool _isSwapBound;
 
-    /// <summary>The size of all such memory that counts on swap.</summary>
-    public static long SwapBoundBytes => Volatile.Read(ref _swapBoundBytes);
+    public override bool IsBorrowed => true;
 
     /// <summary>
     /// The last whole page. It is marked unlike the granule before it, so that the kernel does not join that granule's
     /// mapping to whatever lies beyond. The first whole page does the same by never being marked. It also stays anonymous, so
     /// that <c>realloc</c> finds several mappings and copies, where it would have grown a file's mapping past the data.
     /// </summary>
-    public AddressRange Fence => new(Range.End, Kernel.PageBytes);
-
-    public bool IsReadByGc { get; init; }
-
-    public Provenance? Provenance { get; init; }
+    public override AddressRange Fence => new(Range.End, Kernel.PageBytes);
 
     /// <summary>Set once the engine may have changed the range's settings.</summary>
     public TierHierarchy? Hierarchy { get; set; }
 
-    /// <summary>Set if its owner is freeing it, so that nothing in it is worth bringing back.</summary>
-    public bool IsGivenUp { get; set; }
-
-    /// <summary>Its pages go back to the next user from a slow node, but nothing of it is worth reading from a disk.</summary>
-    public void NoteOwnerGone() => _isOwnerGone = true;
-
     public void BindToSwap()
     {
         _isSwapBound = true;
-        Interlocked.Add(ref _swapBoundBytes, Range.Length);
+        ProcessTotals.AddSwapBound(Range.Length);
     }
 
     public override void Release()
     {
-        Interlocked.Add(ref _swapBoundBytes, _isSwapBound ? -Range.Length : 0);
+        ProcessTotals.AddSwapBound(_isSwapBound ? -Range.Length : 0);
         if (Hierarchy is null)
         {
             return;
@@ -56,7 +42,7 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
         Hierarchy.Promote(IsGivenUp ? 0 : Hierarchy.Tiers.Count(tier => tier.Kind == TierKind.Numa), Range);
 
         // What a survey of the process found stays in its file, and comes back as it is touched.
-        foreach (AddressRange slice in (IsGivenUp || _isOwnerGone || Provenance?.Space is not null ? default : Range)
+        foreach (AddressRange slice in (IsGivenUp || IsOwnerGone || Provenance?.Space is not null ? default : Range)
             .CutAt(RestoredAtOnceBytes))
         {
             Hierarchy.Storage?.Promote(slice);
@@ -64,7 +50,7 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
         }
 
         Hierarchy.Reset(Range);
-        (Hierarchy.Storage as IDisposable)?.Dispose();
+        Hierarchy.Storage?.Dispose();
         kernel?.Advise(AddressRange.Between(Range.Start, Fence.End), Advice.Normal);
     }
 

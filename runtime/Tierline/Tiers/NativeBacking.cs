@@ -25,6 +25,8 @@ internal sealed unsafe class NativeBacking : Backing
     private NativeBacking(Kernel? kernel, long bytes, long block)
         : base(new AddressRange(AddressRange.AlignUp(block, AlignmentOf(bytes)), bytes)) => (_kernel, _block) = (kernel, block);
 
+    public override bool IsFromMalloc => true;
+
     public override void Release()
     {
         // malloc keeps freed pages for as long as any block above them is alive.

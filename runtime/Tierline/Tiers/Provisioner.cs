@@ -28,7 +28,7 @@ internal sealed class Provisioner(
     /// <summary>Whether the process can take on this much more memory that only swap could take off its limit.</summary>
     public bool FitsLimit(long bytes)
     {
-        long ours = Backing.UnreclaimableBytes;
+        long ours = ProcessTotals.UnreclaimableBytes;
         long others = Math.Max(GC.GetGCMemoryInfo().TotalCommittedBytes, ProcessMemory.AnonymousBytes(root) - ours);
         return bytes <= (readLimit().LimitBytes / 4 * 3) - ours - others;
     }
@@ -61,9 +61,9 @@ internal sealed class Provisioner(
             && FitsLimit(maxBytes) && pauser.FindObstacle() is null)
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
-            memory.Remap = new RemapMover(kernel, pauser, tiers.Storage, memory, Provenance.Buffer);
+            memory.Storage = StorageMoverOf(kernel, tiers.Storage, memory, Provenance.Buffer);
             return new Placement(
-                memory, new TierHierarchy(kernel, memory, [.. NumaMovers(memory), memory.Remap]), null, IsTracked: true);
+                memory, new TierHierarchy(kernel, memory, [.. NumaMovers(memory), memory.Storage]), null, IsTracked: true);
         }
 
         // Near the memory limit, disk writes are the lesser harm. It is measured even where no tier can take it.
@@ -76,7 +76,7 @@ internal sealed class Provisioner(
         if (tiers.Storage is { } storage && PrefersFile(maxBytes)
             && storage.TryCreate(bytes, maxBytes, out FileBacking? file, out problem))
         {
-            IMover[] movers = [.. NumaMovers(file), new StorageMover(kernel, file, storage.FaultsReadGranules, pauser)];
+            IMover[] movers = [.. NumaMovers(file), StorageMoverOf(kernel, storage, file, Provenance.Buffer)];
             return new Placement(file, new TierHierarchy(kernel, file, movers), null, IsTracked: true);
         }
 
@@ -94,7 +94,7 @@ internal sealed class Provisioner(
             return new Placement(PortableFileBacking.Map(handle, offset, bytes), null, TierSet.NoKernel);
         }
 
-        if ((MappingBudget.HasRoomForBuffer ? FileBacking.DescriptorProblem : MappingBudget.Shortage) is { } limit)
+        if ((MappingBudget.HasRoomForBuffer ? ProcessTotals.DescriptorProblem : MappingBudget.Shortage) is { } limit)
         {
             handle.Dispose();
             throw new IOException($"The file '{path}' cannot be mapped: {limit}.");
@@ -139,9 +139,9 @@ internal sealed class Provisioner(
         bool wantsFile =
             tiers.Swap is null || tiers.Selection.Names(TierKind.Storage) || !SwapTier.HasRoom(root, contents.Length);
         string? noStorage = holdsReferences ? "an array of references never goes to swap or storage"
-            : wantsFile && (tiers.Storage is null || tiers.BorrowsStorage) ? AddRemapMover(kernel, memory, contents, movers)
+            : wantsFile && (tiers.Storage is null || tiers.BorrowsStorage) ? AddStorageMover(kernel, memory, contents, movers)
             : null;
-        if (!holdsReferences && tiers.Swap is not null && movers is not [.., RemapMover])
+        if (!holdsReferences && tiers.Swap is not null && movers is not [.., StorageMover])
         {
             movers.AddRange(SwapMovers(kernel, SystemSettings.HugePagesAlways));
             memory.BindToSwap();
@@ -177,7 +177,7 @@ internal sealed class Provisioner(
     }
 
     // Returns why it could not.
-    private string? AddRemapMover(Kernel kernel, BorrowedBacking memory, AddressRange contents, List<IMover> movers)
+    private string? AddStorageMover(Kernel kernel, BorrowedBacking memory, AddressRange contents, List<IMover> movers)
     {
         if (pauser is null || tiers.Storage is not { } storage)
         {
@@ -191,9 +191,12 @@ internal sealed class Provisioner(
             return $"it cannot go to storage, because {Allocators.Unknown}";
         }
 
-        movers.Add(new RemapMover(kernel, pauser, storage, memory, known with { IsUnchecked = kinds.IsUnchecked }));
+        movers.Add(StorageMoverOf(kernel, storage, memory, known with { IsUnchecked = kinds.IsUnchecked }));
         return null;
     }
+
+    private StorageMover StorageMoverOf(Kernel kernel, StorageDirectory storage, Backing memory, Provenance owner) => new(
+        kernel, memory, storage.FaultsReadGranules, pauser is null ? null : new Filer(kernel, pauser, storage, memory, owner));
 
     private IEnumerable<IMover> NumaMovers(Backing backing) => tiers.Numa?.CreateMovers(backing) ?? [];
 

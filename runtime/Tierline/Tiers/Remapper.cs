@@ -1,4 +1,3 @@
-using Microsoft.Win32.SafeHandles;
 using Tierline.Blocks;
 using Tierline.Platform;
 
@@ -9,44 +8,79 @@ namespace Tierline.Tiers;
 /// The new mapping is made at a spare address and moved over the old one in a pause, a granule at a time. Each method takes one
 /// state for each granule of its range, acts on those that are pending, and leaves in them what happened.
 /// </remarks>
-/// <param name="kernel">The system calls.</param>
-/// <param name="pauser">The heap's pauses.</param>
-/// <param name="file">The storage file.</param>
-/// <param name="origin">The address that stands for the file's first byte.</param>
-internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file, long origin)
+internal sealed class Remapper(Kernel kernel, Pauser pauser, StorageFile file)
 {
-    private FileIdentity? _identity;
-
-    /// <summary>Null if /proc cannot say.</summary>
-    public FileIdentity? Identity => _identity ??= Identify();
-
     public static int GranulesIn(AddressRange range) => (int)(range.Outward(Granule.LiveBytes).Length / Granule.LiveBytes);
 
-    /// <summary>Writes a granule's flagged pages to their place in the file.</summary>
-    public Errno Write(AddressRange granule, ReadOnlySpan<bool> pages)
+    /// <summary>Maps the file, which holds the range's bytes on disk, over the granules that still have those bytes.</summary>
+    public void ToFile(AddressRange range, Span<RemapState> states, PauseJob job, Witness witness)
     {
-        Errno error = Errno.None;
-        foreach (AddressRange run in PageRuns.Of(granule, pages, value: true))
+        // A place counts as mapped from before the pause, so that no exception can leave it mapped and forgotten.
+        Span<PlaceUse> before = stackalloc PlaceUse[states.Length];
+        int index = 0;
+        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
         {
-            error = error == Errno.None ? kernel.WriteAt(file, run, run.Start - origin) : error;
+            before[index] = file.Places[granule];
+            file.Places.Set(states[index++] == RemapState.Pending ? granule : default, PlaceUse.Private);
         }
 
-        return error;
+        MapFile(range, states, job with { IsPrivate = !file.IsShared }, witness);
+        index = 0;
+        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
+        {
+            file.Places.Set(granule, states[index] switch
+            {
+                RemapState.Done when file.IsShared => PlaceUse.Shared,
+                RemapState.Done or RemapState.InDoubt => PlaceUse.Private,
+                _ => before[index],
+            });
+            index++;
+        }
     }
 
-    /// <summary>Maps the file, which holds the range's bytes on disk, over the granules that still have those bytes.</summary>
-    /// <remarks>The file is mapped privately or shared as the job says.</remarks>
-    public void ToFile(AddressRange range, Span<RemapState> states, PauseJob job, Witness witness = default)
+    /// <summary>Copies granules to anonymous huge pages, and maps those over them.</summary>
+    public void ToAnonymous(AddressRange range, Span<RemapState> states, PauseJob job, Witness witness)
     {
-        if (AddressSpace.MapSpare(kernel, range, MapKind.ReadOnlyFile, file, range.Start - origin) is not { } evidence)
+        if (AddressSpace.MapSpare(kernel, range, MapKind.Anonymous) is { } spare)
+        {
+            AddressSpace.AdviseHuge(kernel, spare);
+            Exchange(range, spare, evidence: 0, job, witness, states);
+        }
+
+        int index = 0;
+        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
+        {
+            file.Places.Set(states[index++] == RemapState.Done && file.IsShared ? granule : default, PlaceUse.Vacant);
+        }
+
+        // Another range may still map the rest of a sparse file's place.
+        file.Reclaimer.Review();
+    }
+
+    /// <summary>Finds out in a pause what the process can see of the places of the pending targets.</summary>
+    public void Look(Span<Remap> remaps)
+    {
+        foreach (ref Remap remap in remaps)
+        {
+            remap.Offset = file.OffsetOf(remap.Target);
+        }
+
+        if (file.Identity is { } identity)
+        {
+            pauser.Run(new PauseJob(PauseTask.Look, identity), remaps);
+        }
+    }
+
+    private void MapFile(AddressRange range, Span<RemapState> states, PauseJob job, Witness witness)
+    {
+        if (file.MapSpare(range, MapKind.ReadOnlyFile) is not { } evidence)
         {
             return;
         }
 
         try
         {
-            MapKind kind = job.IsPrivate ? MapKind.PrivateFile : MapKind.SharedFile;
-            if (AddressSpace.MapSpare(kernel, range, kind, file, range.Start - origin) is { } spare)
+            if (file.MapSpare(range, job.IsPrivate ? MapKind.PrivateFile : MapKind.SharedFile) is { } spare)
             {
                 // Without these two, one stray read would bring back megabytes.
                 kernel.Advise(evidence, Advice.Random);
@@ -61,33 +95,6 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
         }
     }
 
-    /// <summary>Copies granules to anonymous huge pages, and maps those over them.</summary>
-    public void ToAnonymous(AddressRange range, Span<RemapState> states, PauseJob job, Witness witness = default)
-    {
-        if (AddressSpace.MapSpare(kernel, range, MapKind.Anonymous) is { } spare)
-        {
-            AddressSpace.AdviseHuge(kernel, spare);
-            Exchange(range, spare, evidence: 0, job, witness, states);
-        }
-    }
-
-    /// <summary>Finds out in a pause what the process can see of the places of the pending targets.</summary>
-    public void Look(Span<Remap> remaps)
-    {
-        foreach (ref Remap remap in remaps)
-        {
-            remap.Offset = remap.Target.Start - origin;
-        }
-
-        if (Identity is { } identity)
-        {
-            pauser.Run(new PauseJob(PauseTask.Look, identity), remaps);
-        }
-    }
-
-    /// <summary>Whether a mapping shows the file, at the addresses that its places stand for.</summary>
-    public bool IsInPlace(MapEntry entry) => entry.File == Identity && entry.Range.Start == origin + entry.Offset;
-
     private void Exchange(
         AddressRange range, AddressRange spare, long evidence, PauseJob job, Witness witness, Span<RemapState> states)
     {
@@ -101,7 +108,7 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
                 Target = granule,
                 Replacement = spare.Start + at,
                 Evidence = evidence == 0 ? 0 : evidence + at,
-                Offset = granule.Start - origin,
+                Offset = file.OffsetOf(granule),
                 Witness = witness,
                 State = states[index++],
             };
@@ -109,7 +116,7 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
 
         try
         {
-            if (Identity is { } identity)
+            if (file.Identity is { } identity)
             {
                 pauser.Run(job with { File = identity }, remaps);
             }
@@ -141,7 +148,7 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
     {
         long filed = remap.Evidence == 0 ? remap.Target.Start : remap.Replacement;
         using MemoryMaps? maps = MemoryMaps.Read(kernel);
-        if (maps?.At(filed) is { } entry && entry.File == Identity
+        if (maps?.At(filed) is { } entry && entry.File == file.Identity
             && entry.Offset + filed - entry.Range.Start == remap.Offset)
         {
             kernel.Unmap(SpareOf(remap));
@@ -149,17 +156,5 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, SafeFileHandle file
         }
 
         return kernel.IsMapped(SpareOf(remap)) ? RemapState.InDoubt : RemapState.Done;
-    }
-
-    private FileIdentity? Identify()
-    {
-        if (kernel.Map(new AddressRange(0, Kernel.PageBytes), MapKind.ReadOnlyFile, out AddressRange page, file) != Errno.None)
-        {
-            return null;
-        }
-
-        using MemoryMaps? maps = MemoryMaps.Read(kernel);
-        kernel.Unmap(page);
-        return maps?.At(page.Start) is { IsAnonymous: false } found ? found.File : null;
     }
 }

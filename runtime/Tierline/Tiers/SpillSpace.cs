@@ -1,3 +1,6 @@
+using System.Text;
+using Microsoft.Win32.SafeHandles;
+using Tierline.Blocks;
 using Tierline.Platform;
 
 namespace Tierline.Tiers;
@@ -14,7 +17,7 @@ internal sealed class SpillSpace : IDisposable
 {
     public const long WindowBytes = 256L << 30, FileBytes = 3 * WindowBytes;
 
-    private readonly Dictionary<long, SpillFile> _files = [];
+    private readonly Dictionary<long, (StorageFile File, Pauser Pauser)> _files = [];
 
     /// <summary>False under a limit on the size of files. Each range then has a file of its own.</summary>
     public static bool IsPossible => Kernel.MaxFileBytes() >= FileBytes;
@@ -22,26 +25,41 @@ internal sealed class SpillSpace : IDisposable
     /// <summary>Held for all that changes a file.</summary>
     public Lock Gate { get; } = new();
 
-    /// <summary>The address that stands for the first byte of the file that has the place of another.</summary>
-    public static long OriginOf(long address) => AddressRange.AlignDown(address, WindowBytes) - WindowBytes;
+    /// <summary>Makes a sparse file with places from an address on, or says why it cannot.</summary>
+    public static StorageFile? Open(Kernel kernel, StorageDirectory directory, long start, bool isForeign, out string? problem)
+    {
+        bool isVast = isForeign && IsPossible;
+        if ((directory.Open(out SafeFileHandle? handle) ?? (isVast ? MakeVast(kernel, handle!) : null)) is { } cause)
+        {
+            handle?.Dispose();
+            problem = $"the storage directory {directory.Path} cannot be used: {cause}";
+            return null;
+        }
+
+        problem = null;
+        long origin = isVast
+            ? AddressRange.AlignDown(start, WindowBytes) - WindowBytes
+            : AddressRange.AlignDown(start, Granule.LiveBytes);
+        return new StorageFile(kernel, handle!, directory, origin, isShared: false) { IsForeign = isForeign };
+    }
 
     /// <summary>Whether a mapping is of a file that Tierline may have made.</summary>
     public static bool IsNameless(MapEntry entry) => entry.Name.EndsWith(" (deleted)", StringComparison.Ordinal)
         && Path.GetFileName(entry.Name.AsSpan()) is var name && (name.StartsWith("#") || name.StartsWith(".tierline-"));
 
-    public SpillFile? Find(long address)
+    public StorageFile? Find(long address)
     {
         lock (_files)
         {
-            return _files.GetValueOrDefault(address / WindowBytes);
+            return _files.GetValueOrDefault(address / WindowBytes).File;
         }
     }
 
-    public void Add(long address, SpillFile file)
+    public void Add(long address, StorageFile file, Pauser pauser)
     {
         lock (_files)
         {
-            _files.Add(address / WindowBytes, file);
+            _files.Add(address / WindowBytes, (file, pauser));
         }
     }
 
@@ -50,9 +68,9 @@ internal sealed class SpillSpace : IDisposable
     {
         lock (Gate)
         {
-            foreach (SpillFile file in _files.Values)
+            foreach ((StorageFile file, Pauser pauser) in _files.Values)
             {
-                file.Reconcile(isFinal);
+                file.Reclaimer.Reconcile(pauser, isFinal);
             }
         }
     }
@@ -62,7 +80,7 @@ internal sealed class SpillSpace : IDisposable
         Reconcile(isFinal: true);
         lock (Gate)
         {
-            foreach (SpillFile file in _files.Values)
+            foreach ((StorageFile file, _) in _files.Values)
             {
                 file.Dispose();
             }
@@ -72,5 +90,16 @@ internal sealed class SpillSpace : IDisposable
                 _files.Clear();
             }
         }
+    }
+
+    // The hook reads the file's name into a buffer on the application's stack.
+    private static string? MakeVast(Kernel kernel, SafeFileHandle file)
+    {
+        const int LongestName = 240;
+        string name = new FileInfo($"/proc/self/fd/{file.DangerousGetHandle()}").LinkTarget ?? "";
+        return Encoding.UTF8.GetByteCount(name) > LongestName ? $"the path of a file there has over {LongestName} bytes"
+            : kernel.ReserveSpace(file, FileBytes - Kernel.PageBytes, Kernel.PageBytes) is not Errno.None and var error
+                ? $"a sparse file of {ByteSize.Format(FileBytes)} cannot be made there ({error.Describe()})"
+            : null;
     }
 }

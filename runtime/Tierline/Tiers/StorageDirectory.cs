@@ -95,7 +95,7 @@ internal sealed class StorageDirectory
             return false;
         }
 
-        backing.QuotaBytes = taken;
+        backing.SharedFile.Places.QuotaBytes = taken;
         if (taken < wanted && (problem = backing.Grow(bytes)) is not null)
         {
             backing.Release();
@@ -158,7 +158,7 @@ internal sealed class StorageDirectory
             return fileSystem.Objection ?? error.Describe();
         }
 
-        if ((FileBacking.DescriptorProblem ?? DescriptorBudget.Problem) is { } problem)
+        if ((ProcessTotals.DescriptorProblem ?? DescriptorBudget.Problem) is { } problem)
         {
             return problem;
         }

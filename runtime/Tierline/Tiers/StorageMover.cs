@@ -3,12 +3,20 @@ using Tierline.Platform;
 
 namespace Tierline.Tiers;
 
-/// <summary>Moves file-backed granules between the page cache and the disk.</summary>
+/// <summary>Moves granules to their <see cref="StorageFile"/> and back, whoever allocated them.</summary>
+/// <remarks>
+/// <list type="number">
+/// <item>A demotion has the <see cref="Filer"/> put in the file what is not there yet, and then evicts the file's pages.</item>
+/// <item>A touch reads its page in. A write to a private granule gets a copy of that, and never reaches the disk.</item>
+/// <item>A promotion reads the granule in. <see cref="Restore"/> later copies a private one to an anonymous huge page.</item>
+/// </list>
+/// </remarks>
 /// <param name="kernel">The system calls.</param>
-/// <param name="file">The mapped file.</param>
+/// <param name="memory">The memory, which may grow.</param>
 /// <param name="faultsReadGranules">Whether a fault on memory that asks for huge pages reads its whole granule.</param>
-/// <param name="pauser">The heap's pauses, by which detached granules can leave too; null if it makes none.</param>
-internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsReadGranules, Pauser? pauser = null) : IMover
+/// <param name="filer">Null where there are no pauses, so that only shared pages can leave.</param>
+internal sealed class StorageMover(Kernel kernel, Backing memory, bool faultsReadGranules, Filer? filer = null)
+    : IMover, IDisposable
 {
     // MADV_WILLNEED reads no more than the device's read-ahead window, and this is the smallest in common use.
     private const long ReadAheadBytes = 128 << 10;
@@ -18,9 +26,18 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
 
     public Tier Tier => Tier.Storage;
 
-    public string? Problem { get; private set; }
+    /// <summary>A shared file goes on taking memory without pauses, so only its own failure counts.</summary>
+    public string? Problem => memory.SharedFile is { } file ? file.Problem : filer?.Problem;
 
+    /// <summary>Whether the last pause was not made because of something that may be gone at any time.</summary>
+    public bool IsObstructed => !IsShared && filer is { IsObstructed: true };
+
+    /// <summary>Whether the kernel may read ahead of a fault on a demoted granule.</summary>
     public bool ReadsAhead { get; private set; }
+
+    public StorageFile? File => memory.SharedFile ?? filer?.File;
+
+    private bool IsShared => memory.SharedFile is not null;
 
     /// <summary>The advice for demoted granules.</summary>
     private Advice WhileDemoted => ReadsAhead ? Advice.Normal : Advice.Random;
@@ -33,6 +50,7 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         }
     }
 
+    /// <summary>Changes <see cref="ReadsAhead"/>, for granules that are demoted already too.</summary>
     public void SetReadAhead(bool readsAhead, IEnumerable<AddressRange> demoted)
     {
         ReadsAhead = readsAhead;
@@ -42,39 +60,52 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         }
     }
 
-    public bool NeedsPause(AddressRange range) => pauser is not null && Problem is null && file.HasDetached(range);
+    /// <summary>Whether any granule of a range is a mapping of the file.</summary>
+    public bool IsFiled(AddressRange range) => FiledParts(range).MoveNext();
 
-    public bool Restore(AddressRange range) => !NeedsPause(range) || (MayPause() && file.TryRestore(range, pauser!));
+    /// <summary>Whether a demotion of this range may stop the application's threads.</summary>
+    public bool NeedsPause(AddressRange range) =>
+        filer is not null && (File is not { } file || (file.Problem is null && file.NeedsPause(range)));
+
+    /// <summary>The same for <see cref="Arrange"/>. A granule may be in its file already, together with one before it.</summary>
+    public bool NeedsPauseToSplit(AddressRange granule) => NeedsPause(granule) && (IsShared || !IsFiled(granule));
 
     public void Demote(AddressRange range)
     {
-        if (NeedsPause(range) && MayPause())
-        {
-            file.Reattach(range, pauser!, TryWriteBack);
-        }
+        filer?.PutInFile(range);
+        EvictClean(range);
+    }
 
+    /// <summary>Frees the pages that are the file's own, which takes no pause.</summary>
+    public void EvictClean(AddressRange range)
+    {
         _opened = range.Intersect(_opened).IsEmpty ? _opened : default;
-
-        // The kernel ignores MADV_PAGEOUT on a file that the process may not write; a fresh mapping has no pages either.
-        if (!file.IsWritable)
-        {
-            file.TryRefresh(range, Advice.NoHugePage);
-            file.LetGo(range);
-        }
-
-        // Without these two, one stray read would bring back megabytes.
-        kernel.Advise(range, Advice.NoHugePage);
-        if (Problem is not null || kernel.Advise(range, WhileDemoted) != Errno.None || !TryWriteBack(range))
+        if (File is not { } file)
         {
             return;
         }
 
-        Evict(range);
-
-        // MADV_PAGEOUT passes over a page that waits in another processor's LRU batch; the failed drop drains those batches.
-        if (file.ShowsResidency && (kernel.ResidentBytes(range) > 0 || !kernel.SeesUnmappedPages()))
+        foreach (AddressRange part in FiledParts(range))
         {
-            Evict(range);
+            // The kernel ignores MADV_PAGEOUT on a file that the process may not write; a fresh mapping has no pages either.
+            if (!file.IsWritable)
+            {
+                file.TryRefresh(part, Advice.NoHugePage);
+                file.LetGo(part);
+            }
+
+            if (!TryClose(file, part) || !file.TryWriteBack(part))
+            {
+                return;
+            }
+
+            Evict(file, part);
+
+            // MADV_PAGEOUT passes over a page that waits in another processor's LRU batch; the failed drop drains those batches.
+            if (memory.ShowsResidency && (kernel.ResidentBytes(part) > 0 || !kernel.SeesUnmappedPages()))
+            {
+                Evict(file, part);
+            }
         }
     }
 
@@ -88,22 +119,40 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
     {
         bool isOpen = range == _opened || TryOpen(range);
         _opened = !next.IsEmpty && TryOpen(next) ? next : default;
-        if (isOpen)
+        foreach (AddressRange part in FiledParts(range))
         {
-            ParallelReads.Populate(kernel, range, Granule.LiveBytes);
-        }
-        else
-        {
-            ReadAhead(kernel, range);
-            kernel.Advise(range, Advice.PopulateRead);
+            if (isOpen)
+            {
+                ParallelReads.Populate(kernel, part, Granule.LiveBytes);
+                continue;
+            }
+
+            if (IsShared || !faultsReadGranules || AddressSpace.AdviseHuge(kernel, part) != Errno.None)
+            {
+                ReadAhead(kernel, part);
+            }
+
+            kernel.Advise(part, Advice.PopulateRead);
         }
 
         Reset(range);
     }
 
+    /// <summary>Puts private granules that are in DRAM on anonymous huge pages, in a pause. False if any is left.</summary>
+    public bool Restore(AddressRange range) => filer?.Restore(range) ?? true;
+
+    /// <summary>Puts an anonymous granule that is about to be split in a sparse file, along with those that follow it.</summary>
+    public void PrepareSplits(AddressRange first, AddressRange all)
+    {
+        if (!IsShared && !IsFiled(first))
+        {
+            filer?.PutInFile(all);
+        }
+    }
+
     public void Arrange(AddressRange granule, ReadOnlySpan<bool> isFast)
     {
-        if (Problem is not null || kernel.Advise(granule, WhileDemoted) != Errno.None)
+        if (File is not { } file || !(IsShared || IsFiled(granule)) || !TryClose(file, granule))
         {
             return;
         }
@@ -113,14 +162,15 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         // Hot pages may be dirty all the time, so they are written only if the cold ones cannot leave otherwise.
         // Writing back one cold page is enough to hear of any write of the file that has failed.
         PageRuns.Enumerator cold = PageRuns.Of(granule, isFast, value: false);
-        if (cold.MoveNext() && TryWriteBack(cold.Current) && !kernel.TryEvictCold(granule, isFast, file.IsWritable))
+        if (cold.MoveNext() && file.TryWriteBack(cold.Current) && !kernel.TryEvictCold(granule, isFast, file.IsWritable))
         {
-            if (NeedsPause(granule) && MayPause() && !isFast.Contains(true))
+            // Cold pages that were written are the process's own until they are in the file. Hot ones must not be shared again.
+            if (!IsShared || !isFast.Contains(true))
             {
-                file.Reattach(granule, pauser!, TryWriteBack);
+                filer?.PutInFile(granule);
             }
 
-            if (TryWriteBack(granule))
+            if (file.TryWriteBack(granule))
             {
                 kernel.TryEvictCold(granule, isFast, file.IsWritable);
                 file.DropCache(granule);
@@ -128,12 +178,13 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
         }
 
         kernel.Advise(granule, isFast, true, Advice.PopulateRead);
-        if (!file.IsWritable || !kernel.SeesUnmappedPages())
+        if (!IsShared || !file.IsWritable || !kernel.SeesUnmappedPages())
         {
             file.DropCache(granule);
         }
     }
 
+    /// <summary>Gives granules that are partly in DRAM their settings and their pages again, after they were detached.</summary>
     public void KeepSplit(AddressRange range)
     {
         kernel.Advise(range, Advice.NoHugePage);
@@ -143,70 +194,85 @@ internal sealed class StorageMover(Kernel kernel, FileBacking file, bool faultsR
 
     public void Reset(AddressRange range)
     {
-        AddressSpace.AdviseHuge(kernel, range);
-        kernel.Advise(range, Advice.Normal);
+        if (IsShared)
+        {
+            AddressSpace.AdviseHuge(kernel, range);
+            kernel.Advise(range, Advice.Normal);
+            return;
+        }
+
+        foreach (AddressRange part in FiledParts(range))
+        {
+            kernel.Advise(part, Advice.Normal);
+        }
     }
 
     public long BytesHeld(AddressRange range, long residentBytes)
     {
-        AddressRange beyond = AddressRange.Between(Math.Max(range.Start, file.TieredRange.End), range.End);
-        return residentBytes >= range.Length || !file.ShowsResidency ? 0
-            : Math.Max(0, file.DataBytes(range) - Math.Max(0, residentBytes - kernel.ResidentBytes(beyond)));
-    }
-
-    public bool TryWriteBack(AddressRange range)
-    {
-        Errno error = file.WriteBack(range);
-        if (error is Errno.IOError or Errno.NoSpace or Errno.OverQuota or Errno.ReadOnly && Problem is null)
+        if (residentBytes >= range.Length || !memory.ShowsResidency || File is not { } file)
         {
-            // The kernel calls a page clean even if writing it failed, and may then drop the only copy. The error is the file's,
-            // and may be from any earlier write-back, so every page that is still in memory is copied.
-            Problem = $"writing to the storage file failed ({error.Describe()}), so no more of this buffer is demoted";
-            foreach (AddressRange granule in file.Range.CutAt(Granule.LiveBytes))
-            {
-                file.TryDetach(granule);
-            }
-
-            kernel.AdviseCached(file.Range, Advice.PopulateWrite);
+            return 0;
         }
 
-        return error == Errno.None;
+        long held = 0;
+        foreach (AddressRange part in FiledParts(range))
+        {
+            held += Math.Max(0, file.DataBytes(part) - (part == range ? residentBytes : file.ResidentBytes(part)));
+        }
+
+        return held;
     }
 
-    private bool MayPause() => pauser?.IsPossible() == true;
+    /// <summary>Gives back the disk space that nothing maps any more.</summary>
+    public void Tidy() => filer?.Tidy();
+
+    public void Dispose() => filer?.Dispose();
+
+    private FiledParts FiledParts(AddressRange range) => new(File, range.Intersect(memory.TieredRange));
+
+    // Without these two, one stray read would bring back megabytes. Someone else's range may have a hole, which fails the call.
+    private bool TryClose(StorageFile file, AddressRange range)
+    {
+        kernel.Advise(range, Advice.NoHugePage);
+        return file.Problem is null && (kernel.Advise(range, WhileDemoted) == Errno.None || !file.IsShared);
+    }
 
     // A granule is mapped as a huge page only if it has no page table and no small page in the cache, and stray reads leave
     // both. MADV_RANDOM stays on while reading, or the kernel would read ahead into demoted memory.
     private bool TryOpen(AddressRange range)
     {
+        if (!faultsReadGranules || File is not { Problem: null } file || file.NeedsPause(range))
+        {
+            return false;
+        }
+
         // A page whose write failed in the background looks clean, so the file is asked for errors before any is dropped.
-        bool hasStrays = faultsReadGranules && kernel.ResidentBytes(range) > 0;
-        if (!faultsReadGranules || Problem is not null || (hasStrays && !TryWriteBack(range))
-            || !file.TryRefresh(range, Advice.Random))
+        bool hasStrays = kernel.ResidentBytes(range) > 0;
+        if ((hasStrays && !file.TryWriteBack(range)) || !file.TryRefresh(range, Advice.Random))
         {
             return false;
         }
 
         if (hasStrays)
         {
-            DropStrays(range);
+            DropStrays(file, range);
         }
 
         return true;
     }
 
     // A page that was written since the write-back is not dropped.
-    private void DropStrays(AddressRange range)
+    private void DropStrays(StorageFile file, AddressRange range)
     {
         file.DropCache(range);
-        if (kernel.ResidentBytes(range) % Granule.LiveBytes != 0 && TryWriteBack(range))
+        if (kernel.ResidentBytes(range) % Granule.LiveBytes != 0 && file.TryWriteBack(range))
         {
             file.DropCache(range);
         }
     }
 
     // The first call only unmaps pages that it cannot free at once; the second drops only pages that are not mapped.
-    private void Evict(AddressRange range)
+    private void Evict(StorageFile file, AddressRange range)
     {
         kernel.Advise(range, Advice.PageOut);
         file.DropCache(range);

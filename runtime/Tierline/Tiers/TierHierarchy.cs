@@ -9,14 +9,14 @@ internal sealed class TierHierarchy(Kernel kernel, Backing? backing, params IMov
     public Tier[] Tiers { get; } = [Tier.Dram, .. movers.Select(mover => mover.Tier)];
 
     /// <summary>The mover of the storage tier; null if there is none.</summary>
-    public IMover? Storage { get; } = movers is [.., { Tier.Kind: TierKind.Storage } last] ? last : null;
+    public StorageMover? Storage { get; } = movers is [.., StorageMover last] ? last : null;
 
-    public string? Problem => movers.Select(mover => mover.Problem).FirstOrDefault(problem => problem is not null);
+    public string? Problem => Array.Find(movers, static mover => mover.Problem is not null)?.Problem;
 
     /// <summary>Whether the policy forbids huge pages.</summary>
     public bool UsesBasePages { get; set; }
 
-    private bool HasHugePages => backing is not BorrowedBacking || SystemSettings.HugePagesAlways;
+    private bool HasHugePages => backing is not { IsBorrowed: true } || SystemSettings.HugePagesAlways;
 
     public IMover this[int level] => movers[level - 1];
 
@@ -24,6 +24,9 @@ internal sealed class TierHierarchy(Kernel kernel, Backing? backing, params IMov
     /// False if a move can be seen in the page tables but not in the page cache, and so is no confirmed saving.
     /// </summary>
     public bool ConfirmsMoves => backing?.ShowsResidency ?? true;
+
+    /// <summary>Null unless a level is the storage tier.</summary>
+    public StorageMover? StorageAt(int level) => level == movers.Length ? Storage : null;
 
     public long ResidentBytes(AddressRange range)
     {
@@ -34,7 +37,7 @@ internal sealed class TierHierarchy(Kernel kernel, Backing? backing, params IMov
         }
 
         // Pages of a file are not the process's own either, and do count.
-        if (backing is AnonymousBacking && Storage?.IsFiled(range) == true)
+        if (backing is { IsAnonymous: true } && Storage?.IsFiled(range) == true)
         {
             long sum = 0;
             foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
@@ -45,14 +48,10 @@ internal sealed class TierHierarchy(Kernel kernel, Backing? backing, params IMov
             return sum;
         }
 
-        long resident = kernel.ResidentBytes(range);
-        if (resident < range.Length && backing is FileBacking file && !kernel.SeesUnmappedPages())
-        {
-            return Math.Clamp(file.CachedBytes(pages), resident, range.Length);
-        }
+        long resident = backing?.SharedFile?.ResidentBytes(range) ?? kernel.ResidentBytes(range);
 
         // Anonymous memory that has only been read is the kernel's one page of zeros, which mincore calls resident.
-        return resident > 0 && backing is AnonymousBacking
+        return resident > 0 && backing is { IsAnonymous: true }
             ? Math.Max(0, resident - (kernel.PageMap.ForeignBytes(pages) ?? 0))
             : resident;
     }
@@ -94,7 +93,7 @@ internal sealed class TierHierarchy(Kernel kernel, Backing? backing, params IMov
     /// Whether so little of someone else's granule was ever touched that it would come back from a file far larger.
     /// </summary>
     public bool IsTooSparse(AddressRange granule, long residentBytes) =>
-        residentBytes < granule.Length / 4 && backing is BorrowedBacking && Tiers.Length == 2
+        residentBytes < granule.Length / 4 && backing is { IsBorrowed: true } && Tiers.Length == 2
             && Storage?.IsFiled(granule) == false;
 
     /// <summary>Brings a range to DRAM from a level, and from those above it that may still hold a part.</summary>
@@ -103,7 +102,14 @@ internal sealed class TierHierarchy(Kernel kernel, Backing? backing, params IMov
     {
         for (int level = 1; level <= from; level++)
         {
-            this[level].Promote(range, next);
+            if (StorageAt(level) is { } storage)
+            {
+                storage.Promote(range, next);
+            }
+            else
+            {
+                this[level].Promote(range);
+            }
         }
 
         ApplyPageSize(range);
@@ -150,11 +156,11 @@ internal sealed class TierHierarchy(Kernel kernel, Backing? backing, params IMov
     /// </remarks>
     public void MapByPages(AddressRange granule)
     {
-        Storage?.TryWriteBack(granule);
+        Storage?.File?.TryWriteBack(granule);
         for (int pass = 0; pass < 2; pass++)
         {
             Shatter(granule);
-            if (backing is FileBacking || Storage?.IsFiled(granule) == true)
+            if (backing?.SharedFile is not null || Storage?.IsFiled(granule) == true)
             {
                 kernel.AdviseCached(granule, Advice.PopulateRead);
             }
@@ -164,7 +170,7 @@ internal sealed class TierHierarchy(Kernel kernel, Backing? backing, params IMov
     /// <summary>Undoes <see cref="MapByPages"/>. A file's huge page is made by reading it again.</summary>
     public void MapWhole(AddressRange granule)
     {
-        if (backing is FileBacking file && !file.HasDetached(granule) && Storage is { } storage)
+        if (backing?.SharedFile is not null && !backing.HasDetached(granule) && Storage is { } storage)
         {
             storage.Promote(granule);
         }

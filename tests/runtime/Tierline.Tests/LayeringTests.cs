@@ -1,6 +1,10 @@
 using System.Reflection;
+using Mono.Cecil.Cil;
 using NetArchTest.Rules;
 using Tierline.Blocks;
+using Tierline.Tiers;
+using ModuleDefinition = Mono.Cecil.ModuleDefinition;
+using TypeReference = Mono.Cecil.TypeReference;
 
 namespace Tierline.Tests;
 
@@ -51,9 +55,24 @@ public sealed class LayeringTests
         Assert.Equal(folder, Assert.Single(Library.GetTypes(), type => type.GetInterfaces().Contains(role)).Namespace);
 
     [Fact]
-    public void The_engine_writes_no_heat_and_knows_no_mover_by_its_kind() => Assert.Empty(Users(
-        "Engine", "Tierline.Blocks.GranuleHeat", "Tierline.Tiers.RemapMover", "Tierline.Tiers.StorageMover",
-        "Tierline.Tiers.SwapMover"));
+    public void The_engine_writes_no_heat_and_knows_no_mover_but_that_of_storage() =>
+        Assert.Empty(Users("Engine", "Tierline.Blocks.GranuleHeat", "Tierline.Tiers.NumaMover", "Tierline.Tiers.SwapMover"));
+
+    [Fact]
+    public void A_mover_has_only_what_every_tier_does() =>
+        Assert.All(typeof(IMover).GetMethods(), method => Assert.True(method.IsAbstract, $"{method.Name} has a default."));
+
+    [Fact]
+    public void Nothing_downcasts_a_backing() => Assert.Empty(Downcasts(Library));
+
+    [Fact]
+    public void The_check_sees_a_downcast_that_is_there()
+    {
+        static bool IsFile(Backing? backing) => backing is FileBacking;
+
+        Assert.False(IsFile(null));
+        Assert.Contains(Downcasts(typeof(LayeringTests).Assembly), method => method.Contains(nameof(IsFile)));
+    }
 
     [Fact]
     public void No_job_reaches_through_the_heap() => Assert.Empty(Users("Engine.Jobs", "Tierline.Engine.HeapCore"));
@@ -69,6 +88,20 @@ public sealed class LayeringTests
     [Fact]
     public void The_library_needs_nothing_but_the_framework() =>
         Assert.All(Library.GetReferencedAssemblies(), assembly => Assert.Matches(@"^(System|Microsoft\.Win32)\.", assembly.Name));
+
+    private static List<string> Downcasts(Assembly assembly)
+    {
+        string?[] kinds = [.. Library.GetTypes().Where(type => type.IsSubclassOf(typeof(Backing))).Select(type => type.FullName)];
+        using var module = ModuleDefinition.ReadModule(assembly.Location);
+        return
+        [
+            .. module.GetTypes().SelectMany(type => type.Methods)
+                .Where(method => method.HasBody && method.Body.Instructions.Any(instruction =>
+                    instruction is { OpCode.Code: Code.Isinst or Code.Castclass, Operand: TypeReference type }
+                    && kinds.Contains(type.FullName)))
+                .Select(method => method.FullName),
+        ];
+    }
 
     private static IEnumerable<string> Users(string folder, params string[] used) => Types.InAssembly(Library)
         .That().ResideInNamespace($"Tierline.{folder}").And().HaveDependencyOnAny(used).GetTypes().Select(type => type.FullName);
