@@ -35,7 +35,7 @@ internal sealed record CacheSettings(long SizeLimit, long? DramLimit, bool Evict
                     nameof(options), options.SizeLimit, "SizeLimit is in bytes, from 1 KiB to 1 TiB.");
         }
 
-        long memory = SharedResources.Limit.Read().LimitBytes;
+        long memory = ProcessWide.Current.Limit.Read().LimitBytes;
         long? dram = options.DramLimit ?? options.Tiering.FastBudget?.Resolve(memory);
         TieringOptions heap = options.Tiering.Clone();
         heap.Tiers = HeapSettings.From(heap).Policy == "none" ? "none" : heap.Tiers;

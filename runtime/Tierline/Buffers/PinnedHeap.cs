@@ -19,6 +19,6 @@ internal static class PinnedHeap
     {
         var first = new AddressRange(AddressOf(array), 1);
         return GC.GetGeneration(array) < GC.MaxGeneration
-            || GcRegions.List()?.Exists(region => region.Generation != GcRegion.PinnedHeap && region.Used.Contains(first)) == true;
+            || GcRegions.List()?.Exists(each => each.Generation != GcRegion.PinnedHeap && each.Used.Contains(first)) == true;
     }
 }

@@ -56,6 +56,13 @@ internal static class HeapRegistry
         TierlineEventSource.Log.HeapDisposed(heap.Name);
     }
 
+    /// <summary>The runtime keeps a meter and an event source until they are disposed. The next heap makes others.</summary>
+    public static void WithdrawTelemetry()
+    {
+        TierlineMeter.Withdraw();
+        TierlineEventSource.Withdraw();
+    }
+
     public static List<HeapCore> List()
     {
         lock (Heaps)

@@ -14,7 +14,6 @@ internal static class TierlineMeter
 
     private static Meter? _meter;
 
-    /// <summary>The runtime keeps a meter until it is disposed. The next heap makes another.</summary>
     public static void Withdraw()
     {
         try

@@ -4,7 +4,9 @@ namespace Tierline.Engine;
 /// <remarks>Another copy of the library finds <see cref="Live"/> and each allocation's contents by name, so those stay.</remarks>
 internal static class BorrowedRanges
 {
-    private static readonly HashSet<Allocation> Live = [];
+    // In order of address. None overlap, so one that overlaps another is found as its equal.
+    private static readonly SortedSet<Allocation> Live = new(Comparer<Allocation>.Create(static (one, other) =>
+        one.Contents.End <= other.Contents.Start ? -1 : other.Contents.End <= one.Contents.Start ? 1 : 0));
 
     /// <summary>How often memory has been added or removed.</summary>
     public static int Changes { get; private set; }
@@ -17,8 +19,7 @@ internal static class BorrowedRanges
             Allocation? other;
             lock (Live)
             {
-                other = Live.FirstOrDefault(other => !other.Contents.Intersect(allocation.Contents).IsEmpty);
-                if (other is null)
+                if (!Live.TryGetValue(allocation, out other))
                 {
                     Live.Add(allocation);
                     Changes++;
@@ -49,7 +50,7 @@ internal static class BorrowedRanges
     {
         lock (Live)
         {
-            Changes += Live.Remove(allocation) ? 1 : 0;
+            Changes += Live.TryGetValue(allocation, out Allocation? found) && found == allocation && Live.Remove(found) ? 1 : 0;
         }
     }
 }

@@ -17,8 +17,8 @@ internal sealed class CpuCap
     private long _totalTicks;
     private int _thread;
 
-    /// <summary>How many times slower than real hardware the processor is. Only programs under emulation set it.</summary>
-    public static double EmulationFactor { get; set; } = 1;
+    /// <summary>How many times slower than real hardware the processor is, as under emulation.</summary>
+    public double Slowness { get; set; } = 1;
 
     public TokenBucket Tracking { get; } = new(TrackingShare, burst: 3);
 
@@ -32,7 +32,7 @@ internal sealed class CpuCap
         TimeSpan time = Kernel.ThreadCpuTime() + ParallelReads.HelpersCpuTime;
         TimeSpan used = _thread == Environment.CurrentManagedThreadId && time > _threadTime ? time - _threadTime : TimeSpan.Zero;
         (_thread, _threadTime) = (Environment.CurrentManagedThreadId, time);
-        cap.Charge(used.TotalSeconds / EmulationFactor, now);
+        cap.Charge(used.TotalSeconds / Slowness, now);
         Volatile.Write(ref _totalTicks, _totalTicks + used.Ticks);
     }
 }

@@ -20,13 +20,13 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
             ? AddressRange.Between(Math.Min(range.Start, buffer.Region.Range.Start), range.End)
             : range;
         Run run = buffer.Region.Within(WithTail(allocation, range).Intersect(buffer.Region.Range));
-        return run == buffer.Region.All || MappingBudget.Spare >= 2 ? MoveAll(buffer, run, demote: true) : 0;
+        return run == buffer.Region.All || ProcessWide.Current.Mappings.Spare >= 2 ? MoveAll(buffer, run, demote: true) : 0;
     }
 
     public long Prefetch(Allocation allocation, AddressRange range)
     {
         // Without mappings to spare, a range cannot have settings of its own: it is read in, and stays demoted.
-        return allocation.Tracked is { } buffer && MappingBudget.Spare >= 2
+        return allocation.Tracked is { } buffer && ProcessWide.Current.Mappings.Spare >= 2
             ? MoveAll(buffer, buffer.Region.Touching(range.Intersect(buffer.Region.Range)), demote: false)
             : range.IsEmpty || allocation.Placement.Backing.IsFromMalloc ? 0
             : allocation.Placement.Hierarchy?.Populate(range.Outward(Kernel.PageBytes)) ?? 0;

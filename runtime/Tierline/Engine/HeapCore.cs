@@ -22,14 +22,14 @@ internal sealed class HeapCore
     public HeapCore(HeapSettings settings, HeapServices services, string name)
     {
         (Services, Model) = (services, new Model(services.Clock, settings));
-        SharedResources.Acquire();
+        ProcessWide.Current.Acquire();
         try
         {
             Tiers = new TierSet(services.Kernel, services.Root, settings.Tiers, settings.StorageDirectory);
         }
         catch
         {
-            SharedResources.Release();
+            ProcessWide.Current.Release(HeapRegistry.WithdrawTelemetry);
             throw;
         }
 
@@ -260,11 +260,11 @@ internal sealed class HeapCore
         int users = Interlocked.Add(ref _users, change);
         if (change > 0 && users == 1)
         {
-            SharedResources.Acquire();
+            ProcessWide.Current.Acquire();
         }
         else if (change < 0 && users == 0)
         {
-            SharedResources.Release();
+            ProcessWide.Current.Release(HeapRegistry.WithdrawTelemetry);
         }
     }
 

@@ -13,7 +13,7 @@ internal sealed record HeapServices
     /// <summary>The folder that holds <c>sys</c> and <c>proc</c>.</summary>
     public string Root { get; init; } = "/";
 
-    public Func<MemoryReading> ReadLimit { get; init; } = static () => SharedResources.Limit.Read();
+    public Func<MemoryReading> ReadLimit { get; init; } = static () => ProcessWide.Current.Limit.Read();
 
     public Func<GcState> ReadGc { get; init; } = GcMonitor.OfProcess.Read;
 

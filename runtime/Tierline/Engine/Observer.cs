@@ -246,6 +246,6 @@ internal sealed class Observer : IDisposable
         (_context.Now, _context.ColdAfter) = (_model.Now, settings.ColdAfter * _pressure.Patience);
         (_context.IsShortOfMemory, _context.FastPages) =
             (_pressure.Patience < 1, _pressure.BudgetBytes / Kernel.PageBytes ?? PolicyContext.Unlimited);
-        (_context.SpareMappings, _context.SlowAccesses) = (MappingBudget.Spare, 0);
+        (_context.SpareMappings, _context.SlowAccesses) = (ProcessWide.Current.Mappings.Spare, 0);
     }
 }

@@ -60,8 +60,8 @@ internal sealed class RewriteGuard(
     {
         AddressRange range = buffer.Region.RangeOf(run);
         StorageFile file = buffer.Backing.SharedFile!;
-        bool hasRoom = MappingBudget.Spare >= 2 && movers.Provisioner.FitsLimit(range.Length) && pressure.Patience == 1
-            && !(_detachedBytes + range.Length > pressure.BudgetBytes / 2);
+        bool hasRoom = ProcessWide.Current.Mappings.Spare >= 2 && movers.Provisioner.FitsLimit(range.Length)
+            && pressure.Patience == 1 && !(_detachedBytes + range.Length > pressure.BudgetBytes / 2);
         if (hasRoom && file.TryDetach(range))
         {
             _detachedBytes += range.Length;

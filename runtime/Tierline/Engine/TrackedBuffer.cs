@@ -52,7 +52,7 @@ internal sealed class TrackedBuffer(Allocation allocation, Region region, TierHi
     public void ChargeMappings()
     {
         int mappings = Allocation.IsClosed ? 0 : Region.CountMappings() - 1;
-        MappingBudget.Charge(mappings - _chargedMappings);
+        ProcessWide.Current.Mappings.Charge(mappings - _chargedMappings);
         _chargedMappings = mappings;
     }
 

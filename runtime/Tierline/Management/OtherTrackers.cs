@@ -25,7 +25,8 @@ internal sealed class OtherTrackers : IDisposable
         if (_hasNewCopy)
         {
             _hasNewCopy = false;
-            _copies = [.. AppDomain.CurrentDomain.GetAssemblies().Where(IsCopy).Select(TrackedBy).OfType<IReadOnlyCollection<object>>()];
+            Assembly[] loaded = AppDomain.CurrentDomain.GetAssemblies();
+            _copies = [.. loaded.Where(IsCopy).Select(TrackedBy).OfType<IReadOnlyCollection<object>>()];
         }
 
         int outline = BorrowedRanges.Changes;

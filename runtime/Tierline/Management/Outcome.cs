@@ -27,7 +27,9 @@ internal static class Outcome
         string?[] problems =
         [
             (survey.Kinds.HasManaged ? survey.GcProblem : NotNamed) is { } gc ? $"the GC's heap is left, because {gc}" : null,
-            survey.Kinds.HasNative ? null : $"native memory is left, because {NotNamed}",
+            (survey.Kinds.HasNative ? survey.MallocProblem : NotNamed) is { } native
+                ? $"native memory is left, because {native}"
+                : null,
             heap.EngineProblem,
         ];
         lines.AddRange(problems.OfType<string>());

@@ -28,7 +28,8 @@ internal static class Outline
                 region++;
             }
 
-            bool isUsable = IsUsable(entry), isGcs = region < regions.Count && regions[region].Reserved.Start <= entry.Range.Start;
+            bool isUsable = IsUsable(entry);
+            bool isGcs = region < regions.Count && regions[region].Reserved.Start <= entry.Range.Start;
             filedBytes += isUsable && !entry.IsAnonymous ? entry.Range.Length : 0;
             if (isUsable && !isGcs)
             {

@@ -23,7 +23,7 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
     private readonly HashSet<long> _changed = [];
     private readonly OtherTrackers _others = new(heap);
     private (int Mappings, int Trackers, Mapping[] Guarded)? _outline;
-    private bool _hasLargeHeaps;
+    private bool _hasLargeHeaps, _isMallocKnown;
 
     public GcHeap GcHeap => _gc.Last;
 
@@ -31,6 +31,9 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
 
     /// <summary>Why the GC's heap is not tracked; null if it is.</summary>
     public string? GcProblem => _gc.Problem;
+
+    /// <summary>Why some or all of <c>malloc</c>'s memory cannot be recognised; null if it can.</summary>
+    public string? MallocProblem { get; private set; }
 
     /// <summary>The size of the memory that would be tracked if it were not locked, or kept from dumps or forks.</summary>
     public long GuardedBytes { get; private set; }
@@ -51,7 +54,8 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
         }
 
         bool hasHeapChanged = _gc.Update(memory, maps) && Kinds.HasManaged;
-        (int, int, Mapping[]?) outline = (Outline.Of(maps, _gc.Regions), _others.Outline(), kernel.Guarded.ReadAtRest()?.Mappings);
+        (int, int, Mapping[]?) outline =
+            (Outline.Of(maps, _gc.Regions), _others.Outline(), kernel.Guarded.ReadAtRest()?.Mappings);
         if ((hasHeapChanged || outline != _outline || !AreWitnessed(memory)) && kernel.Guarded.Read() is { } guarded)
         {
             _outline = null;
@@ -138,6 +142,9 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
 
     private List<Stretch> Native(ProcessWords memory, MemoryMaps maps, List<AddressRange> usable)
     {
+        MallocProblem = _isMallocKnown ? null : Allocators.FindMallocProblem(kernel);
+        _isMallocKnown = MallocProblem is null;
+
         // Young objects hold whatever the application put there, which could look like a header of malloc's.
         List<AddressRange> foreign = [.. _gc.Regions.Select(each => each.Reserved)];
         foreign.AddRange(HeapRegistry.List().SelectMany(each => each.ListAllocations()).Select(each => each.OwnMapping));

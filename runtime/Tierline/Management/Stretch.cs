@@ -47,8 +47,8 @@ internal readonly record struct Stretch(AddressRange Range, StretchKind Kind, Wi
     public IEnumerable<Stretch> Without(List<AddressRange> ranges)
     {
         long at = Range.Start;
-        int found = ranges.BinarySearch(Range with { Length = 0 }, ByEnd);
-        for (int index = found < 0 ? ~found : found; index < ranges.Count && ranges[index].Start < Range.End; index++)
+        int first = Sorted.FirstEndingAfter(ranges, at, static range => range);
+        for (int index = first; index < ranges.Count && ranges[index].Start < Range.End; index++)
         {
             if (ranges[index].Start > at)
             {
@@ -82,7 +82,4 @@ internal readonly record struct Stretch(AddressRange Range, StretchKind Kind, Wi
 
         return merged;
     }
-
-    private static Comparer<AddressRange> ByEnd { get; } =
-        Comparer<AddressRange>.Create((one, other) => one.End.CompareTo(other.End));
 }

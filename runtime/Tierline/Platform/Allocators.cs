@@ -6,7 +6,7 @@ namespace Tierline.Platform;
 /// <remarks>
 /// Each reaches the kernel only through libc, where <see cref="LibcHook"/> sees its discards. Of other owners that is not known.
 /// </remarks>
-internal static class Allocators
+internal static unsafe class Allocators
 {
     public const string Unknown = "it is not known to come from the GC or from glibc's malloc, and other allocators may discard "
         + "it in ways that cannot be seen";
@@ -47,6 +47,25 @@ internal static class Allocators
             : InArena(kernel, block) ?? InChunk(kernel, block, block.Start - HeaderBytes)
                 ?? InChunk(kernel, block, AddressRange.AlignDown(block.Start - HeaderBytes, Kernel.PageBytes));
         return witness is null ? null : (false, witness.Value);
+    }
+
+    /// <summary>Tries blocks of its own, and says why such blocks cannot be recognised; null if they can.</summary>
+    public static string? FindMallocProblem(Kernel kernel)
+    {
+        // Freeing a mapped block of up to 32 MiB would raise the size from which the application's own are mapped.
+        const int LargeBytes = 64 << 20, SmallBytes = 4096;
+        return !UsesGlibc ? "its malloc is not glibc's"
+            : IsRecognised(LargeBytes) && IsRecognised(SmallBytes) ? null
+            : "this glibc's malloc lays its memory out in an unknown way, or /proc/self/mem cannot be read";
+
+        // Without room for a block there is nothing to go by, and each block that is found has to prove itself anyway.
+        bool IsRecognised(int bytes)
+        {
+            long block = ((delegate* unmanaged<long, long>)Libc.Find("malloc"))(bytes);
+            bool isRecognised = block == 0 || Recognise(kernel, new AddressRange(block, bytes)) is not null;
+            NativeMemory.Free((void*)block);
+            return isRecognised;
+        }
     }
 
     /// <summary>The used part of an arena's heap, if one begins at an address.</summary>

@@ -4,15 +4,15 @@ namespace Tierline.Platform;
 /// Tells whether a child of a bare <c>fork</c> is alive. It has the process's private file mappings, and would see any change
 /// to those files. One page that is never written again is shared for exactly as long as there is such a child.
 /// </summary>
-internal static unsafe class ForkWatch
+internal sealed unsafe class ForkWatch
 {
-    private static readonly Lock Gate = new();
-    private static AddressRange _page;
+    private readonly Lock _gate = new();
+    private AddressRange _page;
 
     /// <summary>For when no file is left that a child could share.</summary>
-    public static void End()
+    public void End()
     {
-        lock (Gate)
+        lock (_gate)
         {
             _ = _page.IsEmpty ? default : Kernel.Real.Unmap(_page);
             _page = default;
@@ -20,9 +20,9 @@ internal static unsafe class ForkWatch
     }
 
     /// <summary>True also if that cannot be told. Children from before the first call are not seen.</summary>
-    public static bool MayHaveChild(Kernel kernel)
+    public bool MayHaveChild(Kernel kernel)
     {
-        lock (Gate)
+        lock (_gate)
         {
             if (_page.IsEmpty && kernel.Map(new(0, Kernel.PageBytes), MapKind.Anonymous, out AddressRange page) == Errno.None)
             {

@@ -70,21 +70,14 @@ internal sealed class MemoryMaps : IDisposable
         }
     }
 
-    public IEnumerable<MapEntry> Overlapping(AddressRange range) => Entries.Where(entry => !entry.Range.Intersect(range).IsEmpty);
+    public IEnumerable<MapEntry> Overlapping(AddressRange range) =>
+        Entries.Skip(FirstEndingAfter(range.Start)).TakeWhile(entry => entry.Range.Start < range.End);
 
     /// <summary>The entry that holds an address; the default if none does.</summary>
-    public MapEntry At(long address)
-    {
-        foreach (MapEntry entry in Entries)
-        {
-            if (entry.Range.Contains(new AddressRange(address, 1)))
-            {
-                return entry;
-            }
-        }
-
-        return default;
-    }
+    public MapEntry At(long address) =>
+        FirstEndingAfter(address) is var index && index < Entries.Count && Entries[index].Range.Start <= address
+            ? Entries[index]
+            : default;
 
     private static long Number(ref ReadOnlySpan<byte> line, char format)
     {
@@ -92,6 +85,8 @@ internal sealed class MemoryMaps : IDisposable
         line = line[Math.Min(used + 1, line.Length)..];
         return (long)value;
     }
+
+    private int FirstEndingAfter(long address) => Sorted.FirstEndingAfter(Entries, address, static entry => entry.Range);
 
     private bool TryFill(Kernel kernel)
     {

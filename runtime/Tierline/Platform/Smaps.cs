@@ -38,13 +38,7 @@ internal sealed class Smaps(Kernel kernel) : IDisposable
     public ReadOnlySpan<Mapping> Overlapping(AddressRange range)
     {
         ReadOnlySpan<Mapping> all = CollectionsMarshal.AsSpan(_mappings);
-        int first = 0;
-        for (int high = all.Length; first < high;)
-        {
-            int middle = (first + high) / 2;
-            (first, high) = all[middle].Range.End <= range.Start ? (middle + 1, high) : (first, middle);
-        }
-
+        int first = Sorted.FirstEndingAfter(_mappings, range.Start, static mapping => mapping.Range);
         int end = first;
         while (end < all.Length && all[end].Range.Start < range.End)
         {

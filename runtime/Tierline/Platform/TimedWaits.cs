@@ -10,8 +10,6 @@ namespace Tierline.Platform;
 /// </remarks>
 internal sealed class TimedWaits(TimeProvider clock)
 {
-    public static readonly TimedWaits OfProcess = new(TimeProvider.System);
-
     /// <summary>How long one look at the threads stands.</summary>
     public static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(100);
 

@@ -54,7 +54,7 @@ internal static class AddressSpace
         }
 
         kernel.Unmap(AddressRange.Between(range.End, reserved.End));
-        MappingBudget.Charge(1);
+        ProcessWide.Current.Mappings.Charge(1);
         return Errno.None;
     }
 
@@ -89,7 +89,7 @@ internal static class AddressSpace
             return null;
         }
 
-        MappingBudget.Charge(-1);
+        ProcessWide.Current.Mappings.Charge(-1);
         AddressRange spare = like with { Start = reserved.Start + lead };
         bool isMapped = Commit(kernel, spare, kind, file, offset) == Errno.None;
         if (!isMapped || lead > 0)
@@ -103,7 +103,7 @@ internal static class AddressSpace
     /// <summary>Frees a reservation, of which the first part was in use.</summary>
     public static void Release(Kernel kernel, AddressRange reserved, AddressRange used)
     {
-        MappingBudget.Charge(-1);
+        ProcessWide.Current.Mappings.Charge(-1);
         if (used.End < reserved.End)
         {
             kernel.Unmap(AddressRange.Between(used.End, reserved.End));

@@ -59,7 +59,7 @@ internal sealed class AnonymousBacking : Backing
         }
 
         Range = AddressRange.Between(Range.Start, more.End);
-        ProcessTotals.AddUnreclaimable(more.Length);
+        ProcessWide.Current.Totals.AddUnreclaimable(more.Length);
         return null;
     }
 
@@ -70,6 +70,6 @@ internal sealed class AnonymousBacking : Backing
     {
         AddressSpace.Release(_kernel, _reserved, Range);
         Storage?.Dispose();
-        ProcessTotals.AddUnreclaimable(-Range.Length);
+        ProcessWide.Current.Totals.AddUnreclaimable(-Range.Length);
     }
 }

@@ -27,12 +27,12 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
     public void BindToSwap()
     {
         _isSwapBound = true;
-        ProcessTotals.AddSwapBound(Range.Length);
+        ProcessWide.Current.Totals.AddSwapBound(Range.Length);
     }
 
     public override void Release()
     {
-        ProcessTotals.AddSwapBound(_isSwapBound ? -Range.Length : 0);
+        ProcessWide.Current.Totals.AddSwapBound(_isSwapBound ? -Range.Length : 0);
         if (Hierarchy is null)
         {
             return;

@@ -109,7 +109,7 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
         // Locked memory refuses this advice, and a new mapping would not be locked.
         job = default;
         return kernel.Advise(range, Advice.Cold) == Errno.Invalid ? "it is locked in memory"
-            : MappingBudget.Spare < 4 ? MappingBudget.Shortage
+            : ProcessWide.Current.Mappings.Spare < 4 ? ProcessWide.Current.Mappings.Shortage
             : _check.FindObjection(range, toFile: true, out job) ?? (File is null ? Open() : null);
     }
 

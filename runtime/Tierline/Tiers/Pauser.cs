@@ -19,7 +19,7 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
     private const int AbandonedToReport = 3, LooksForAGap = 4, MaxDoublings = 7;
 
     private static readonly TimeSpan FirstBackoff = TimeSpan.FromMilliseconds(500);
-    private static readonly object Gate = ProcessWide.PauseGate;
+    private static readonly object Gate = ProcessWide.Current.PauseGate;
 
     private readonly PauseConditions _conditions = new(kernel, root);
     private volatile PauseCounts _counts = new();
@@ -43,7 +43,9 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
     {
         lock (Gate)
         {
-            return ledger.Slowdown == 0 ? "TolerableSlowdown is 0, which leaves no time for one" : _conditions.FindObstacle(now());
+            return ledger.Slowdown == 0
+                ? "TolerableSlowdown is 0, which leaves no time for one"
+                : _conditions.FindObstacle(now());
         }
     }
 
@@ -56,7 +58,7 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
         lock (Gate)
         {
             TimeSpan wait = ledger.Slowdown == 0 ? default : Times.Max(_backOffUntil - now(), ledger.Wait(Cost.Pauses, now()));
-            return wait > TimeSpan.Zero || TimedWaits.OfProcess.AllowsPause(kernel) ? wait : TimedWaits.Poll;
+            return wait > TimeSpan.Zero || ProcessWide.Current.Waits.AllowsPause(kernel) ? wait : TimedWaits.Poll;
         }
     }
 
@@ -86,7 +88,7 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
     {
         lock (Gate)
         {
-            if (!TimedWaits.OfProcess.AllowsPause(kernel))
+            if (!ProcessWide.Current.Waits.AllowsPause(kernel))
             {
                 return null;
             }
@@ -108,7 +110,7 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
 
             if (result.Held > TimeSpan.Zero)
             {
-                TimedWaits.OfProcess.NotePause();
+                ProcessWide.Current.Waits.NotePause();
                 ledger.Charge(Cost.Pauses, result.Held, now());
                 _counts = new PauseCounts(
                     _counts.Count + 1,

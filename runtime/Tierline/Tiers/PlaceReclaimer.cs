@@ -26,7 +26,7 @@ internal sealed class PlaceReclaimer(Kernel kernel, StorageFile file) : IDisposa
         Review();
 
         // Closing a file frees all of it, if nothing is mapped.
-        if (Places.Count(PlaceUse.Doubtful) > 0 && !ForkWatch.MayHaveChild(kernel)
+        if (Places.Count(PlaceUse.Doubtful) > 0 && !ProcessWide.Current.Forks.MayHaveChild(kernel)
             && (isFinal ? Places.Count(PlaceUse.Private) > 0 : pauser.Wait() == TimeSpan.Zero) && pauser.IsPossible())
         {
             Confirm(new Remapper(kernel, pauser, file));
@@ -74,7 +74,7 @@ internal sealed class PlaceReclaimer(Kernel kernel, StorageFile file) : IDisposa
         }
     }
 
-    public void Dispose() => MappingBudget.Charge(-_chargedMappings);
+    public void Dispose() => ProcessWide.Current.Mappings.Charge(-_chargedMappings);
 
     private static AddressRange GranuleAt(long start) => new(start, Granule.LiveBytes);
 
@@ -94,7 +94,7 @@ internal sealed class PlaceReclaimer(Kernel kernel, StorageFile file) : IDisposa
 
     private void FreeStale()
     {
-        if (Places.Count(PlaceUse.Stale) == 0 || ForkWatch.MayHaveChild(kernel))
+        if (Places.Count(PlaceUse.Stale) == 0 || ProcessWide.Current.Forks.MayHaveChild(kernel))
         {
             return;
         }
@@ -121,11 +121,11 @@ internal sealed class PlaceReclaimer(Kernel kernel, StorageFile file) : IDisposa
             }
         }
 
-        MappingBudget.Charge(count - _chargedMappings);
+        ProcessWide.Current.Mappings.Charge(count - _chargedMappings);
         _chargedMappings = count;
         if (file.IsForeign)
         {
-            LibcHook.Find(kernel, out _)?.AllowMappings(MappingBudget.ForDiscards);
+            LibcHook.Find(kernel, out _)?.AllowMappings(ProcessWide.Current.Mappings.ForDiscards);
         }
     }
 }

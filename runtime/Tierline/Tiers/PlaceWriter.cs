@@ -46,7 +46,7 @@ internal sealed class PlaceWriter(Kernel kernel, StorageFile file, Remapper rema
     }
 
     // A child sees the writes to a shared file's memory anyway.
-    private bool MayHaveChild() => !file.IsShared && ForkWatch.MayHaveChild(kernel);
+    private bool MayHaveChild() => !file.IsShared && ProcessWide.Current.Forks.MayHaveChild(kernel);
 
     // Which pages need writing is a guess, and the pause that replaces the mapping compares them all.
     private string? Write(in Remap look, MemoryMaps maps)

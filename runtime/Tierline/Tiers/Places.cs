@@ -1,4 +1,5 @@
 using Tierline.Blocks;
+using Tierline.Platform;
 
 namespace Tierline.Tiers;
 
@@ -77,14 +78,14 @@ internal sealed class Places(bool isShared) : IDisposable
     /// <summary>Takes all that is asked for of the disk limit, or else as many whole granules as are left.</summary>
     public long Take(long bytes, long? limitBytes)
     {
-        long taken = DiskQuota.Take(bytes, limitBytes);
+        long taken = ProcessWide.Current.Disk.Take(bytes, limitBytes);
         QuotaBytes += taken;
         return taken;
     }
 
     public void GiveBack(long bytes)
     {
-        DiskQuota.Release(bytes);
+        ProcessWide.Current.Disk.Release(bytes);
         QuotaBytes -= bytes;
     }
 
@@ -97,5 +98,6 @@ internal sealed class Places(bool isShared) : IDisposable
     private static long KeyOf(AddressRange range) => AddressRange.AlignDown(range.Start, Granule.LiveBytes);
 
     // Memory that began as anonymous is counted whole, by its backing.
-    private void CountDetached(int granules) => ProcessTotals.AddUnreclaimable(isShared ? granules * Granule.LiveBytes : 0);
+    private void CountDetached(int granules) =>
+        ProcessWide.Current.Totals.AddUnreclaimable(isShared ? granules * Granule.LiveBytes : 0);
 }

@@ -25,10 +25,12 @@ internal sealed class Provisioner(
 
     private readonly TierHierarchy? _dramOnly = kernel is null ? null : new TierHierarchy(kernel, null);
 
+    private static MappingBudget Mappings => ProcessWide.Current.Mappings;
+
     /// <summary>Whether the process can take on this much more memory that only swap could take off its limit.</summary>
     public bool FitsLimit(long bytes)
     {
-        long ours = ProcessTotals.UnreclaimableBytes;
+        long ours = ProcessWide.Current.Totals.UnreclaimableBytes;
         long others = Math.Max(GC.GetGCMemoryInfo().TotalCommittedBytes, ProcessMemory.AnonymousBytes(root) - ours);
         return bytes <= (readLimit().LimitBytes / 4 * 3) - ours - others;
     }
@@ -38,9 +40,9 @@ internal sealed class Provisioner(
     /// <exception cref="OutOfMemoryException">The memory, or disk space that was asked for by name, cannot be had.</exception>
     public Placement Allocate(long bytes, long maxBytes, bool alwaysFast, bool isWriteHeavy, bool mayStayFast = true)
     {
-        if (kernel is null || maxBytes < MinTieredBytes || !MappingBudget.HasRoomForBuffer)
+        if (kernel is null || maxBytes < MinTieredBytes || !Mappings.HasRoomForBuffer)
         {
-            string cause = kernel is null ? TierSet.NoKernel : maxBytes < MinTieredBytes ? TooSmall : MappingBudget.Shortage;
+            string cause = kernel is null ? TierSet.NoKernel : maxBytes < MinTieredBytes ? TooSmall : Mappings.Shortage;
             return cause is not (TierSet.NoKernel or TooSmall) && !alwaysFast && tiers.Selection.NamesAny
                 ? throw Unavailable(cause)
                 : new Placement(new NativeBacking(kernel, maxBytes), _dramOnly, cause);
@@ -94,7 +96,7 @@ internal sealed class Provisioner(
             return new Placement(PortableFileBacking.Map(handle, offset, bytes), null, TierSet.NoKernel);
         }
 
-        if ((MappingBudget.HasRoomForBuffer ? ProcessTotals.DescriptorProblem : MappingBudget.Shortage) is { } limit)
+        if ((Mappings.HasRoomForBuffer ? ProcessWide.Current.Totals.DescriptorProblem : Mappings.Shortage) is { } limit)
         {
             handle.Dispose();
             throw new IOException($"The file '{path}' cannot be mapped: {limit}.");

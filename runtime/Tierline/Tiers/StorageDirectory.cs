@@ -87,11 +87,11 @@ internal sealed class StorageDirectory
 
         _isInDoubt = false;
         long wanted = AddressRange.AlignUp(Math.Min(bytes, long.MaxValue / 4), Kernel.PageBytes);
-        long taken = DiskQuota.Take(wanted, LimitBytes);
+        long taken = ProcessWide.Current.Disk.Take(wanted, LimitBytes);
         problem = LimitProblem;
         if (taken == 0 || !TryMake(taken, maxBytes, out backing, out problem))
         {
-            DiskQuota.Release(taken);
+            ProcessWide.Current.Disk.Release(taken);
             return false;
         }
 
@@ -158,7 +158,7 @@ internal sealed class StorageDirectory
             return fileSystem.Objection ?? error.Describe();
         }
 
-        if ((ProcessTotals.DescriptorProblem ?? DescriptorBudget.Problem) is { } problem)
+        if ((ProcessWide.Current.Totals.DescriptorProblem ?? DescriptorBudget.Problem) is { } problem)
         {
             return problem;
         }

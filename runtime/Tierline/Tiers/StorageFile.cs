@@ -35,7 +35,7 @@ internal sealed partial class StorageFile : IDisposable
     {
         (_kernel, _handle, Directory, _origin, IsShared) = (kernel, handle, directory, origin, isShared);
         (Places, Reclaimer) = (new Places(isShared), new PlaceReclaimer(kernel, this));
-        ProcessTotals.AddOpenFiles(+1);
+        ProcessWide.Current.Totals.AddOpenFiles(+1);
     }
 
     public StorageDirectory? Directory { get; }
@@ -148,7 +148,7 @@ internal sealed partial class StorageFile : IDisposable
         _handle.Dispose();
         Places.Dispose();
         Reclaimer.Dispose();
-        ProcessTotals.AddOpenFiles(-1);
+        ProcessWide.Current.Totals.AddOpenFiles(-1);
     }
 
     private static bool IsDiskFailure(Errno error) =>

@@ -16,7 +16,8 @@ internal sealed class SwapTier(bool isZram)
 
     /// <summary>Whether it can take this much more, beside all of the process's memory that has nowhere else to go.</summary>
     public static bool HasRoom(string root, long bytes) => SwapSpace.ReadAllowance(root) is var (total, free)
-        && bytes <= Math.Min(free, total - ProcessTotals.UnreclaimableBytes - ProcessTotals.SwapBoundBytes);
+        && ProcessWide.Current.Totals is var held
+        && bytes <= Math.Min(free, total - held.UnreclaimableBytes - held.SwapBoundBytes);
 
     public static unsafe SwapTier? Find(Kernel kernel, string root, out string? problem)
     {

@@ -24,7 +24,7 @@ internal sealed class GranuleIsolator(Kernel kernel, Smaps smaps)
     {
         for (int first = 0, end; first < _waiting.Count; first = end)
         {
-            int room = Math.Min(MappingBudget.Spare, MaxGranulesAtOnce);
+            int room = Math.Min(ProcessWide.Current.Mappings.Spare, MaxGranulesAtOnce);
             long highest = 0;
             for (end = first; end < _waiting.Count && (room -= _waiting[end].Run.Count + 4) >= 0; end++)
             {

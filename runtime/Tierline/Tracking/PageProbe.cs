@@ -49,7 +49,7 @@ internal sealed class PageProbe(Kernel kernel, Smaps smaps)
 
     private void ReadSome()
     {
-        int room = Math.Min(MappingBudget.Spare, MaxMappings) / (Ways + 2), count = Math.Clamp(room, 1, _open.Count);
+        int room = Math.Min(ProcessWide.Current.Mappings.Spare, MaxMappings) / (Ways + 2), count = Math.Clamp(room, 1, _open.Count);
         long end = 0;
         foreach (Part part in _open[..count])
         {

@@ -17,7 +17,8 @@ internal static class PauseCheck
 
     public static IEnumerable<Check> Run(Kernel kernel, string root)
     {
-        var pauser = new Pauser(kernel, root, TimeSpan.FromSeconds(1), static () => TimeSpan.Zero, new Blocks.Ledger { Slowdown = 1 });
+        var pauser =
+            new Pauser(kernel, root, TimeSpan.FromSeconds(1), static () => TimeSpan.Zero, new Blocks.Ledger { Slowdown = 1 });
         yield return (pauser.FindObstacle() ?? Try(kernel, pauser)) is { } problem
             ? new Check(Name, false, problem, Loss, Remedy)
             : new Check(Name, true, FormattableString.Invariant(

@@ -15,8 +15,10 @@ internal static class ServiceBenchmark
         Markdown.Head(
             "The service holds", "Run", "CPU, % of a core", "Allocated a minute, MiB", "Full collections", "Exceptions",
             "DRAM, MiB", "Forced full collection, ms");
-        (string, string?)[] runs = [("plainly", null), ("plainly again", null), ("`run`", "30s"), ("`run`, cold after 5 s", "5s")];
-        foreach ((string kind, int size) in isQuick ? [("objects", 0)] : new[] { ("objects", 0), ("objects", 600), ("blocks", 600) })
+        (string, string?)[] runs =
+            [("plainly", null), ("plainly again", null), ("`run`", "30s"), ("`run`, cold after 5 s", "5s")];
+        (string, int)[] holdings = [("objects", 0), ("objects", 600), ("blocks", 600)];
+        foreach ((string kind, int size) in isQuick ? holdings[..1] : holdings)
         {
             Compare(kind, size, isQuick ? runs[^1..] : runs, TimeSpan.FromSeconds(isQuick ? 0.3 : 100));
         }
@@ -87,7 +89,8 @@ internal static class ServiceBenchmark
         {
             string[] arguments = [kind, $"{mebibytes}"];
             ProcessStartInfo start = coldAfter is null ? Sibling.Describe(Project, arguments) : Sibling.Describe(
-                "sdk/Tierline.Tool", ["run", "--cold-after", coldAfter, "--", Sibling.Host, Sibling.PathOf(Project), .. arguments]);
+                "sdk/Tierline.Tool",
+                ["run", "--cold-after", coldAfter, "--", Sibling.Host, Sibling.PathOf(Project), .. arguments]);
             start.RedirectStandardError = true;
             _process = Process.Start(start)!;
             _client = new HttpClient { BaseAddress = new Uri(_process.StandardOutput.ReadLine()!) };

@@ -9,13 +9,13 @@ internal static class PauseScenario
 
     public static unsafe void Run(string[] arguments)
     {
-        using var heap = new TieredHeap(new TieringOptions
+        using TieredHeap heap = new TieredHeap(new TieringOptions
         {
             Policy = "none",
             Tiers = "storage",
             StorageDirectory = "/var/tmp",
             MaxPause = TimeSpan.FromMinutes(1),
-        });
+        }).Emulated();
         Report.Value($"{arguments[0]}.problem", heap.GetSnapshot().PauseProblem);
         if (!heap.GetSnapshot().CanPause)
         {

@@ -9,8 +9,8 @@ internal static class PoliciesScenario
     {
         foreach (string policy in policies)
         {
-            using var heap = new TieredHeap(
-                new TieringOptions { Policy = policy, ColdAfter = TimeSpan.FromSeconds(5), FastBudget = 14 * MiB });
+            using TieredHeap heap = new TieredHeap(
+                new TieringOptions { Policy = policy, ColdAfter = TimeSpan.FromSeconds(5), FastBudget = 14 * MiB }).Emulated();
             using TieredBuffer<byte> cold = heap.Allocate<byte>(16 * MiB).Filled(), hot = heap.Allocate<byte>(8 * MiB).Filled();
             hot.Demote();
             using (new Workers(() =>

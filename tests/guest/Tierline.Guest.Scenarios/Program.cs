@@ -1,28 +1,26 @@
 using Tierline.Guest.Scenarios;
-
-// A thread here is also charged for the time in which the host does not run it, and the engine would rest for minutes.
-Tierline.Engine.CpuCap.EmulationFactor = 5;
+using static Tierline.Guest.Scenarios.Emulation;
 
 var scenarios = new Dictionary<string, Action<string[]>>
 {
-    ["aging"] = FieldScenario.Aging,
+    ["aging"] = OnDefaultHeap(FieldScenario.Aging),
     ["full-disk"] = FieldScenario.FullDisk,
     ["agent"] = AgentScenario.Run,
-    ["budget"] = BudgetScenario.Run,
+    ["budget"] = OnDefaultHeap(BudgetScenario.Run),
     ["cached"] = FileScenario.CountCached,
-    ["descent"] = DescentScenario.Run,
+    ["descent"] = OnDefaultHeap(DescentScenario.Run),
     ["explicit"] = ExplicitScenario.Run,
-    ["file"] = FileScenario.Run,
-    ["full-node"] = FullNodeScenario.Run,
+    ["file"] = OnDefaultHeap(FileScenario.Run),
+    ["full-node"] = OnDefaultHeap(FullNodeScenario.Run),
     ["loads"] = _ => AgentScenario.CompareLoads(),
     ["marked"] = MarkedScenario.Run,
-    ["oversize"] = OversizeScenario.Run,
+    ["oversize"] = OnDefaultHeap(OversizeScenario.Run),
     ["pause"] = PauseScenario.Run,
     ["policies"] = PoliciesScenario.Run,
     ["scattered"] = ScatteredScenario.Run,
     ["split"] = SplitScenario.Run,
-    ["pressure"] = PressureScenario.Run,
-    ["tiering"] = TieringScenario.Run,
+    ["pressure"] = OnDefaultHeap(PressureScenario.Run),
+    ["tiering"] = OnDefaultHeap(TieringScenario.Run),
     ["limit"] = LimitScenario.Run,
     ["topology"] = TopologyScenario.Run,
     ["faults"] = FaultsScenario.Run,

@@ -18,7 +18,7 @@ internal static unsafe class ScansScenario
         long bytes = new FileInfo(args[0]).Length;
         if (args[1] == "tierline")
         {
-            using ReadOnlyTieredBuffer<byte> buffer = Tiered.MapFile<byte>(args[0]);
+            using ReadOnlyTieredBuffer<byte> buffer = Tiered.DefaultHeap.Emulated().MapFile<byte>(args[0]);
             using MemoryHandle pin = buffer.Pin();
             Read((byte*)pin.Pointer, bytes);
             return;

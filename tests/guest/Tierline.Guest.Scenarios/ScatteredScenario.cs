@@ -9,7 +9,8 @@ internal static class ScatteredScenario
     /// memory.</param>
     public static unsafe void Run(string[] args)
     {
-        using var heap = new TieredHeap(new TieringOptions { ColdAfter = TimeSpan.FromSeconds(1), TolerableSlowdown = 0.2 });
+        using TieredHeap heap =
+            new TieredHeap(new TieringOptions { ColdAfter = TimeSpan.FromSeconds(1), TolerableSlowdown = 0.2 }).Emulated();
         using TieredBuffer<byte> buffer = heap.Allocate<byte>(Bytes).Filled();
         var all = Where.Of(buffer);
         Where[] hot = [.. Enumerable.Range(0, (int)(Bytes / Stride)).Select(index => all.Part(index * Stride, PageBytes))];

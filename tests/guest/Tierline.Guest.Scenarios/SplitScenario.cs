@@ -7,8 +7,8 @@ internal static class SplitScenario
 
     public static unsafe void Run(string[] _)
     {
-        using var heap = new TieredHeap(
-            new TieringOptions { Policy = "memtis", ColdAfter = TimeSpan.FromSeconds(5), FastBudget = 8 * MiB });
+        using TieredHeap heap = new TieredHeap(
+            new TieringOptions { Policy = "memtis", ColdAfter = TimeSpan.FromSeconds(5), FastBudget = 8 * MiB }).Emulated();
         using TieredBuffer<byte> buffer = heap.Allocate<byte>(16 * MiB).Filled();
         var all = Where.Of(buffer);
         var random = new Random(1);

@@ -32,7 +32,8 @@ internal static class Regions
         GC.Collect();
         regions = GcRegions.List().FindAll(each => each.Generation >= GcRegion.LargeObjectHeap);
         Report.Value("agrees", Workers.WaitUntil(
-            () => listener.Ranges.Keys.ToHashSet().SetEquals(regions.Select(each => (each.Generation, each.Used.Start))), seconds: 30));
+            () => listener.Ranges.Keys.ToHashSet().SetEquals(regions.Select(each => (each.Generation, each.Used.Start))),
+            seconds: 30));
         GC.KeepAlive(large);
         GC.KeepAlive(pinned);
 

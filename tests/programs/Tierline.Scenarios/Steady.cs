@@ -2,7 +2,7 @@ using System.Runtime.InteropServices;
 
 namespace Tierline.Scenarios;
 
-/// <summary>A managed process with hot and cold memory of each kind, whose own code allocates nothing once it has loaded.</summary>
+/// <summary>A managed process with hot and cold memory of each kind, whose own code then allocates nothing.</summary>
 internal static unsafe class Steady
 {
     private const int Bytes = 24 << 20, HotBytes = 4 << 20, QuietColdTimes = 30, MostWindows = 60;
@@ -20,7 +20,8 @@ internal static unsafe class Steady
 
         int exceptions = 0, collections = GC.CollectionCount(2);
         AppDomain.CurrentDomain.FirstChanceException += (_, _) => Interlocked.Increment(ref exceptions);
-        using ManagedProcess process = Tiered.ManageProcess(new TieringOptions { ColdAfter = ColdAfter, TolerableSlowdown = 0.1 });
+        using ManagedProcess process =
+            Tiered.ManageProcess(new TieringOptions { ColdAfter = ColdAfter, TolerableSlowdown = 0.1 });
         (long allocated, TimeSpan engineTime) = (-1, default);
         for (int window = 0; window < MostWindows && allocated != 0; window++)
         {

@@ -76,6 +76,7 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
         bool isAtRest = buffers.Idle.Count > 0
             || (start - _changedAt >= settings.ColdAfter * BusyForColdTimes && wait >= settings.ColdAfter / 5
                 && settings is { FastBudget: null, Policy: PolicyCatalog.Default });
-        return isAtRest && !pressure.IsTight ? Max(wait, Min((model.Now - start) / ShareOfACoreAtRest, settings.ColdAfter)) : wait;
+        TimeSpan affordable = Min((model.Now - start) / ShareOfACoreAtRest, settings.ColdAfter);
+        return isAtRest && !pressure.IsTight ? Max(wait, affordable) : wait;
     }
 }

@@ -24,7 +24,9 @@ internal static class GcRegions
         using var memory = new ProcessWords(Kernel.Real);
         using MemoryMaps? maps = MemoryMaps.Read(Kernel.Real);
         List<GcRegion> regions = [];
-        return maps is not null && TryRead(memory, maps, regions) ? regions.FindAll(each => each.Generation != GcRegion.Free) : null;
+        return maps is not null && TryRead(memory, maps, regions)
+            ? regions.FindAll(each => each.Generation != GcRegion.Free)
+            : null;
     }
 
     /// <summary>Fills a list with all of them, in order of address. After the first time, it allocates nothing.</summary>

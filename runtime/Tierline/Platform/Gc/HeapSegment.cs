@@ -16,7 +16,8 @@ internal readonly record struct HeapSegment(
 
     /// <summary>False for other data, and for a description that was read as it changed.</summary>
     public bool IsSound => FirstObject > Kernel.PageBytes && FirstObject < Reserved && Committed <= Reserved
-        && (Committed | Reserved) % Kernel.PageBytes == 0 && (Allocated == 0 || (FirstObject <= Allocated && Allocated <= Committed));
+        && (Committed | Reserved) % Kernel.PageBytes == 0
+        && (Allocated == 0 || (FirstObject <= Allocated && Allocated <= Committed));
 
     public int Generation => Allocated == 0 ? GcRegion.Free
         : (Flags & IsPinned) != 0 ? GcRegion.PinnedHeap
@@ -35,6 +36,7 @@ internal readonly record struct HeapSegment(
     // Where small objects are being allocated, only the mark of what has been handed out is up to date.
     public GcRegion ToRegion() => new(
         Generation,
-        AddressRange.Between(FirstObject, Generation == GcRegion.SmallObjects ? Math.Clamp(Used, Allocated, Committed) : Allocated),
+        AddressRange.Between(
+            FirstObject, Generation == GcRegion.SmallObjects ? Math.Clamp(Used, Allocated, Committed) : Allocated),
         Reserved);
 }

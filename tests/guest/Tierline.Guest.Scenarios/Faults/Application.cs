@@ -21,7 +21,7 @@ internal sealed class Application : IDisposable
         builder.Services.AddTierline(configure);
         (_name, _host) = (name, builder.Build());
         _host.Start();
-        Heap = _host.Services.GetRequiredService<TieredHeap>();
+        Heap = _host.Services.GetRequiredService<TieredHeap>().Emulated();
     }
 
     public TieredHeap Heap { get; }

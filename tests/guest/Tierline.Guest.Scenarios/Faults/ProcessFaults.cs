@@ -61,7 +61,7 @@ internal static class ProcessFaults
         application.Fill("late", 4);
         Array.ForEach(many, buffer => buffer.Dispose());
         Array.ForEach(held, range => Kernel.Real.Unmap(range));
-        application.Say("hasRoomAgain", Workers.WaitUntil(() => MappingBudget.HasRoomForBuffer));
+        application.Say("hasRoomAgain", Workers.WaitUntil(() => ProcessWide.Current.Mappings.HasRoomForBuffer));
     }
 
     /// <summary>The runtime does not start without /proc, so it is hidden afterwards.</summary>

@@ -22,5 +22,6 @@ public sealed class GcRegionTests
     }
 
     [SkippableFact]
-    public async Task Tracking_pinned_arrays_takes_no_collection() => (await Scenario.Run("track-many")).Expect("collections", 0, 0);
+    public async Task Tracking_pinned_arrays_takes_no_collection() =>
+        (await Scenario.Run("track-many")).Expect("collections", 0, 0);
 }

@@ -87,7 +87,7 @@ public sealed unsafe class LifetimeTests
         TieringOptions options = Rig.Options();
         options.ColdAfter = TimeSpan.FromMilliseconds(10);
         using var heap = new TieredHeap(options);
-        (int files, int spare) = (Tierline.Tiers.ProcessTotals.OpenFiles, MappingBudget.Spare);
+        (int files, int spare) = (ProcessWide.Current.Totals.OpenFiles, ProcessWide.Current.Mappings.Spare);
         TieredBuffer<byte> current = heap.Allocate<byte>(1);
 
         using (new Workers(() => UseUnlessDisposed(() => current[current.Length - 1]), () => UseUnlessDisposed(current.Demote)))
@@ -102,7 +102,7 @@ public sealed unsafe class LifetimeTests
         current.Dispose();
         Assert.Null(heap.GetSnapshot().EngineProblem);
         Assert.True(Workers.WaitUntil(() => heap.Core.ListAllocations().Length == 0));
-        Assert.Equal((files, spare), (Tierline.Tiers.ProcessTotals.OpenFiles, MappingBudget.Spare));
+        Assert.Equal((files, spare), (ProcessWide.Current.Totals.OpenFiles, ProcessWide.Current.Mappings.Spare));
 
         static void UseUnlessDisposed(Func<long> use) =>
             Assert.True(Record.Exception(() => use()) is null or ObjectDisposedException or IndexOutOfRangeException);

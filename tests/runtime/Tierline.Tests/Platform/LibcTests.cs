@@ -44,6 +44,16 @@ public sealed unsafe class LibcTests
         Assert.Equal(block, Assert.Single(found).Range);
     }
 
+    [SkippableFact]
+    public void The_layout_of_malloc_is_checked_on_blocks_of_its_own()
+    {
+        Require.Linux();
+        var blind = new Kernel(call => call == nameof(Kernel.OpenRead) ? Errno.AccessDenied : Errno.None);
+
+        Assert.Equal(Allocators.UsesGlibc ? null : "its malloc is not glibc's", Allocators.FindMallocProblem(Kernel.Real));
+        Assert.Contains("malloc", Allocators.FindMallocProblem(blind));
+    }
+
     [Theory]
     [InlineData(false, "f30f1efa b81c000000 0f05 483d01f0ffff", "e9f7ffefff", "e994ff0f00", "e98eff0f00")]
     [InlineData(true, "5f2403d5 a81d80d2 010000d4 1ffc3fb1c0", "fffffb17", "e6ff0314", "e5ff0314")]

@@ -1,4 +1,4 @@
-namespace Tierline.Collector.Heap;
+namespace Tierline;
 
 internal static class Sorted
 {
