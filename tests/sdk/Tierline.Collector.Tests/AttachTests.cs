@@ -77,7 +77,7 @@ public sealed class AttachTests : Bench
     }
 
     private static int MarkedMappings(int process) => File.ReadLines($"/proc/{process}/smaps")
-        .Count(line => line.StartsWith("VmFlags:", StringComparison.Ordinal) && line.Contains(" dc", StringComparison.Ordinal));
+        .Count(line => line.StartsWith("VmFlags:", StringComparison.Ordinal) && line.Contains(" rr", StringComparison.Ordinal));
 
     private static List<string> Threads(int process)
     {
