@@ -4,7 +4,7 @@ namespace Tierline.Simulation;
 
 /// <summary>
 /// A trace's distinct pages laid end to end in the order of their numbers, so that neighbours stay neighbours. With huge pages,
-/// each 2 MiB that is touched at all is a granule; without, each page is one.
+/// each 2 MiB that is touched at all is a granule; without, each page is one, or each 512 where granules are as they are live.
 /// </summary>
 internal sealed class Layout
 {
@@ -13,9 +13,10 @@ internal sealed class Layout
     private readonly int[]? _places;
 
     /// <exception cref="ArgumentException">The pages are too scattered for huge pages.</exception>
-    public Layout(IReadOnlyList<ulong> pages, bool hugePages)
+    public Layout(IReadOnlyList<ulong> pages, bool hugePages, bool liveGranules)
     {
-        (Shift, Granules) = (hugePages ? HugeShift : 0, hugePages ? 0 : pages.Count);
+        Shift = hugePages || liveGranules ? HugeShift : 0;
+        Granules = hugePages ? 0 : ((pages.Count - 1) >> Shift) + 1;
         _places = hugePages ? new int[pages.Count] : null;
         for (int index = 0; index < _places?.Length; index++)
         {
@@ -26,6 +27,8 @@ internal sealed class Layout
                     $"The trace touches more than {ByteSize.Format((MaxPages >> Shift) * Granule.LiveBytes)} of "
                         + "huge pages. Run it without them.");
         }
+
+        Pages = hugePages ? Granules << Shift : pages.Count;
     }
 
     /// <summary>A page's place shifted right by this is its granule.</summary>
@@ -35,7 +38,7 @@ internal sealed class Layout
 
     public int PagesPerGranule => 1 << Shift;
 
-    public int Pages => Granules << Shift;
+    public int Pages { get; }
 
     public int PlaceOf(int page) => _places is null ? page : _places[page];
 }

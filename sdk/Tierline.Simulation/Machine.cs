@@ -13,13 +13,15 @@ internal sealed class Machine
 
     private readonly SimulationSettings _settings;
     private readonly double[] _shares;
+    private readonly long _capacity;
     private long _accesses, _fastHits, _movedPages;
     private double _accessNs, _fastPageAccesses;
 
     public Machine(SimulationSettings settings, long pages)
     {
         _settings = settings;
-        (double fast, double slow, long fastPages) = (settings.FastLatencyNs, settings.SlowLatencyNs, settings.FastPages);
+        (double fast, double slow) = (settings.FastLatencyNs, settings.SlowLatencyNs);
+        long fastPages = _capacity = settings.FastPages ?? pages;
         Tier dram = Tier.Dram with { LatencyNs = fast };
         Tiers = settings.Model == AccessModel.Swap
             ? [dram, new Tier("swap", TierKind.Swap, TimeSpan.FromMicroseconds((slow + settings.MigrationNs) / 1000))]
@@ -43,6 +45,9 @@ internal sealed class Machine
 
     public Tier[] Tiers { get; }
 
+    /// <summary>Whether a page is loaded from the slow tier at its first touch, as under a cache.</summary>
+    public bool FirstTouchMisses => Tiers[1].IsPaged && _settings.FastPages is not null;
+
     public int[] FirstTouchOrder { get; }
 
     /// <summary>The size of level 0.</summary>
@@ -56,6 +61,9 @@ internal sealed class Machine
 
     /// <summary>Those of them that were to base pages on a machine with huge ones.</summary>
     public long PageWalks { get; set; }
+
+    /// <summary>What the application has lost beside its accesses: to pages being loaded, and to being watched.</summary>
+    public double StalledNs { get; set; }
 
     /// <summary>A level's latency when it takes a share of the accesses, as in an M/M/1 queue.</summary>
     public double LatencyNs(int level, double share) => (Tiers[level].IsPaged ? _settings.SlowLatencyNs : Tiers[level].LatencyNs)
@@ -118,16 +126,19 @@ internal sealed class Machine
             _fastHits += level == 0 || Tiers[level].IsRemoteDram ? Accesses[level] : 0;
         }
 
-        _fastPageAccesses += (double)count * (_settings.FastPages - Free[0] - (_settings.FourNodes ? Free[1] : 0));
+        _fastPageAccesses += (double)count * (_capacity - Free[0] - (_settings.FourNodes ? Free[1] : 0));
         (_accesses, _accessNs, PageWalks) = (_accesses + count, _accessNs + (PageWalks * _settings.PageWalkNs), 0);
         Array.Clear(Accesses);
     }
 
-    public SimulationResult Result(string policy) => new(
+    public SimulationResult Result(string policy, TimeSpan duration) => new(
         policy,
         _accesses,
         _fastHits,
         _movedPages * SimulationSettings.PageBytes,
         (_accessNs + (_movedPages * _settings.MigrationNs)) / _accesses,
-        _fastPageAccesses / _accesses * SimulationSettings.PageBytes);
+        _fastPageAccesses / _accesses * SimulationSettings.PageBytes,
+        _settings.FastPages is not null ? null
+            : (_accessNs - (_accesses * LatencyNs(0, share: 1)) + StalledNs)
+                / Times.Max(duration, SamplingPlan.Tick).TotalNanoseconds);
 }

@@ -14,8 +14,8 @@ internal sealed record SimulationSettings
 {
     public const int PageBytes = 4096;
 
-    /// <summary>The size of the fast tier; at least one.</summary>
-    public required long FastPages { get; init; }
+    /// <summary>The size of the fast tier; at least one. Null for no budget: all fits, and what leaves is saved.</summary>
+    public required long? FastPages { get; init; }
 
     public AccessModel Model { get; init; }
 
@@ -29,6 +29,9 @@ internal sealed record SimulationSettings
     /// <summary>What an access to a base page loses where memory starts in huge pages.</summary>
     public double PageWalkNs { get; init; } = 25;
 
+    /// <summary>With no budget, the first touch of a page after its accessed bit was cleared.</summary>
+    public TimeSpan TouchCost { get; init; } = TimeSpan.FromMicroseconds(4);
+
     public double TolerableSlowdown { get; init; } = 0.01;
 
     /// <summary>
@@ -39,13 +42,13 @@ internal sealed record SimulationSettings
     public TimeSpan ColdAfter { get; init; } = TimeSpan.FromSeconds(30);
 
     /// <summary>
-    /// Whether memory starts in 2 MiB pages, which move whole until a policy splits them. Only with
+    /// Whether memory starts in 2 MiB pages, which move whole until a policy splits them. Under a budget, only with
     /// <see cref="AccessModel.Direct"/>.
     /// </summary>
     public bool HugePages { get; init; }
 
     /// <summary>
-    /// Two sockets, each with half the fast tier and a slow node, and the application on the first. Only with
+    /// Two sockets, each with half the fast tier and a slow node, and the application on the first. Only with a budget and
     /// <see cref="AccessModel.Direct"/>.
     /// </summary>
     public bool FourNodes { get; init; }

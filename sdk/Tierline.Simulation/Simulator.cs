@@ -27,9 +27,10 @@ internal static class Simulator
 
         return PolicyCatalog.Names.Contains(policy) && PolicyCatalog.Create(policy) is { } live
             ? Run(trace, policy, live, settings, cancellation)
-            : Replay(trace, policy, settings, (layout, machine) => policy switch
+            : Replay(trace, policy, settings, liveGranules: false, (layout, machine) => policy switch
             {
-                "none" => new FirstTouch(layout, machine),
+                // With no budget, nothing has to make room.
+                _ when policy == "none" || settings.FastPages is null => new FirstTouch(layout, machine),
                 "lru" => new Lru(trace.Pages.Count, machine, settings),
                 _ when settings.Model == AccessModel.Swap => new Belady(trace, machine, cancellation),
                 _ => new BestStatic(trace, machine, cancellation),
@@ -39,7 +40,7 @@ internal static class Simulator
     /// <summary>Runs one of the library's policies, which may have been made with other than its usual parts.</summary>
     public static SimulationResult Run(
         ITrace trace, string name, IPolicy policy, SimulationSettings settings, CancellationToken cancellation = default) =>
-        Replay(trace, name, settings, (layout, machine) =>
+        Replay(trace, name, settings, liveGranules: settings.FastPages is null, (layout, machine) =>
             new PolicyHost(policy, layout, machine, settings, DurationOf(trace, settings)), cancellation);
 
     /// <summary>Calls an action with each chunk of a trace's pages.</summary>
@@ -60,11 +61,11 @@ internal static class Simulator
             ?? Times.Max(ShortestDefaultDuration, TimeSpan.FromSeconds(trace.Accesses / DefaultAccessesPerSecond));
 
     private static SimulationResult Replay(
-        ITrace trace, string name, SimulationSettings settings, Func<Layout, Machine, IPlacement> create,
-            CancellationToken cancellation)
+        ITrace trace, string name, SimulationSettings settings, bool liveGranules, Func<Layout, Machine, IPlacement> create,
+        CancellationToken cancellation)
     {
         Check(settings);
-        var layout = new Layout(trace.Pages, settings.HugePages);
+        var layout = new Layout(trace.Pages, settings.HugePages, liveGranules);
         var machine = new Machine(settings, layout.Pages);
         IPlacement placement = create(layout, machine);
         (bool isTimed, double ticksPerAccess) =
@@ -72,7 +73,7 @@ internal static class Simulator
         long done = 0, tick = SamplingPlan.Tick.Ticks, tickEnd = tick;
         ForEachChunk(trace, Serve, cancellation);
         machine.EndTick();
-        return machine.Result(name);
+        return machine.Result(name, DurationOf(trace, settings));
 
         void Serve(ReadOnlySpan<int> pages, ReadOnlySpan<long> ticks)
         {
@@ -99,7 +100,9 @@ internal static class Simulator
         string? problem = settings switch
         {
             { FastPages: < 1 } => "The fast tier needs at least one page.",
-            { Model: AccessModel.Swap, HugePages: true } => "Huge pages need the model 'direct': swap moves base pages.",
+            { FastPages: null, FourNodes: true } => "Four nodes need a size for the fast tier.",
+            { FastPages: not null, Model: AccessModel.Swap, HugePages: true } =>
+                "Huge pages need the model 'direct': swap moves base pages.",
             { Model: AccessModel.Swap, FourNodes: true } => "Four nodes need the model 'direct'.",
             _ when settings.Load + settings.Contention >= 1 =>
                 "Load and contention together must be below 100%, where latency has no bound.",

@@ -65,6 +65,13 @@ internal partial struct Granule
 
     public readonly bool IsCanary => _target.IsCanary;
 
+    /// <summary>Whether no move of it, or of some of its pages, is waiting.</summary>
+    public readonly bool IsSettled => Level == Target && !IsMaskPending;
+
+    /// <summary>Whether its pages are watched, and their bits say only what the application has done since the clear.</summary>
+    public readonly bool HasReadablePages =>
+        Pages is { State: PageWatchState.Running, NeedsClear: false, WantsTrim: false } && !IsDisturbed && IsSettled;
+
     /// <summary>The level of the block around it: a canary does not count as demoted.</summary>
     public readonly int BlockLevel => IsCanary ? 0 : Target;
 }

@@ -55,4 +55,8 @@ internal struct PageWatch
     public readonly bool IsActive => State != PageWatchState.None;
 
     public readonly int Used => Mapped - Idle;
+
+    /// <summary>Its bits have been cleared, so what was learnt of its idle pages no longer holds.</summary>
+    public void Restart(TimeSpan now, int fullCollections) =>
+        (Since, CollectionsBegun, NeedsClear, IdleBefore, Woken, IdleSeconds) = (now, fullCollections, false, null, 0, 0);
 }

@@ -38,6 +38,39 @@ internal sealed partial class Region
         Enqueue(index);
     }
 
+    /// <summary>Carries out a trim of a granule that is wholly idle. Those move several at a time, and need no mask.</summary>
+    public bool TryTrimWhole(int index)
+    {
+        ref Granule granule = ref Granules[index];
+        if (granule.Pages.Used > 0 || granule.Target != granule.Level || IsPaged(granule.Level))
+        {
+            return false;
+        }
+
+        granule.Pages.WantsTrim = false;
+        SetTarget(new Run(index, 1), Math.Max(1, (int)granule.Level));
+        if (granule.Level > 0)
+        {
+            Split(index, new PageMask(PagesPerGranule, fast: false));
+            granule.Pages = default;
+        }
+
+        return true;
+    }
+
+    /// <summary>Carries out a trim, given the pages that are in use, unless the application has moved the granule.</summary>
+    public void Trim(int index, PageMask used)
+    {
+        ref Granule granule = ref Granules[index];
+        if (granule.Pages.WantsTrim && granule.Target == granule.Level)
+        {
+            granule.Pages.ColdPages = (ushort)(PagesOf(index) - used.FastPages);
+            Split(index, used);
+        }
+
+        granule.Pages.WantsTrim = false;
+    }
+
     public bool IsFast(int page)
     {
         ref readonly Granule granule = ref Granules[page / PagesPerGranule];

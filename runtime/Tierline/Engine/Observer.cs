@@ -175,7 +175,8 @@ internal sealed class Observer : IDisposable
         HeapSettings settings = _model.Settings;
         TimeSpan cost = _context.PenaltyOf(Tier.Storage);
         double tolerable = settings.TolerableSlowdown / cost.TotalSeconds;
-        if (_policy is null || !_touches.ShouldLook(_model.Now, settings.ColdAfter, tolerable, isPromoting, _readsAhead))
+        if (_policy is null
+            || !_touches.Pace.ShouldLook(_touches.CountFaults(), _model.Now, settings.ColdAfter, tolerable, isPromoting, _readsAhead))
         {
             return false;
         }
@@ -194,8 +195,8 @@ internal sealed class Observer : IDisposable
             return false;
         }
 
-        _model.Ledger.Charge(Cost.Faults, cost * Math.Min(pages, _touches.Faults), _context.Now);
-        (_context.Faults, _context.ToleratedTouches) = (_touches.Faults, _touches.ToleratedFaults);
+        _model.Ledger.Charge(Cost.Faults, cost * Math.Min(pages, _touches.Pace.Faults), _context.Now);
+        (_context.Faults, _context.ToleratedTouches) = (_touches.Pace.Faults, _touches.Pace.ToleratedFaults);
         lock (_model.Gate)
         {
             _policy.OnPagedTouches(_context, pages);

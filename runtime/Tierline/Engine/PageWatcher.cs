@@ -49,7 +49,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
         {
             for (int index = 0; index < region.Granules.Length && _batch.Count < TrimsAtOnce; index++)
             {
-                if (region.Granules[index].Pages.WantsTrim && !TryDemoteWhole(region, index))
+                if (region.Granules[index].Pages.WantsTrim && !TryTrimWhole(region, index))
                 {
                     _batch.Add((region, index));
                 }
@@ -61,17 +61,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
         {
             for (int next = 0; next < masks.Length; next++)
             {
-                (Region region, int index) = _batch[next];
-                ref Granule granule = ref region.Granules[index];
-
-                // The application may have moved it meanwhile.
-                if (granule.Pages.WantsTrim && granule.Target == granule.Level)
-                {
-                    granule.Pages.ColdPages = (ushort)(region.PagesOf(index) - masks[next].FastPages);
-                    region.Split(index, masks[next]);
-                }
-
-                granule.Pages.WantsTrim = false;
+                _batch[next].Region.Trim(_batch[next].Index, masks[next]);
             }
         }
 
@@ -79,26 +69,11 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
         _batch.Clear();
     }
 
-    // Whole granules move several at a time, and need no look at their pages.
-    private bool TryDemoteWhole(Region region, int index)
+    private bool TryTrimWhole(Region region, int index)
     {
         lock (model.Gate)
         {
-            ref Granule granule = ref region.Granules[index];
-            if (granule.Pages.Used > 0 || granule.Target != granule.Level || region.IsPaged(granule.Level))
-            {
-                return false;
-            }
-
-            granule.Pages.WantsTrim = false;
-            region.SetTarget(new Run(index, 1), Math.Max(1, (int)granule.Level));
-            if (granule.Level > 0)
-            {
-                region.Split(index, new PageMask(region.PagesPerGranule, fast: false));
-                granule.Pages = default;
-            }
-
-            return true;
+            return region.TryTrimWhole(index);
         }
     }
 

@@ -24,7 +24,7 @@ internal sealed class PageTracker
             for (int first = 0, end; first < region.Granules.Length; first = end + (end == first ? 1 : 0))
             {
                 for (end = first; end < Math.Min(region.Granules.Length, first + GranulesAtOnce)
-                    && IsReadable(region.Granules[end]);)
+                    && region.Granules[end].HasReadablePages;)
                 {
                     end++;
                 }
@@ -45,12 +45,11 @@ internal sealed class PageTracker
     public void Arm(Region region, int index, TimeSpan now, int fullCollections)
     {
         ref Granule granule = ref region.Granules[index];
-        if ((granule.Pages.NeedsClear || granule.IsDisturbed) && granule.Level == granule.Target && !granule.IsMaskPending
+        if ((granule.Pages.NeedsClear || granule.IsDisturbed) && granule.IsSettled
             && _kernel.Advise(region.RangeOf(index), Advice.Cold) == Errno.None)
         {
             granule.Edit(Tracker.Role).IsDisturbed = false;
-            granule.Pages = granule.Pages with { Since = now, NeedsClear = false, IdleBefore = null, Woken = 0, IdleSeconds = 0 };
-            granule.Pages.CollectionsBegun = fullCollections;
+            granule.Pages.Restart(now, fullCollections);
         }
     }
 
@@ -62,8 +61,4 @@ internal sealed class PageTracker
         watch.Idle = (ushort)((mapping?.ResidentBytes - mapping?.ReferencedBytes) / region.PageBytes ?? 0);
         _touched += watch.IsFresh ? Math.Clamp((watch.IdleBefore ?? watch.Mapped) - watch.Idle, 0, watch.Used) : 0;
     }
-
-    private static bool IsReadable(in Granule granule) =>
-        granule is { Pages: { State: PageWatchState.Running, NeedsClear: false, WantsTrim: false }, IsDisturbed: false }
-        && granule.Level == granule.Target && !granule.IsMaskPending;
 }

@@ -11,7 +11,7 @@ internal sealed class FirstTouch(Layout layout, Machine machine) : IPlacement
 
     public void Access(ReadOnlySpan<int> pages)
     {
-        bool swaps = machine.Tiers[1].IsPaged;
+        bool swaps = machine.FirstTouchMisses;
         foreach (int page in pages)
         {
             int granule = layout.PlaceOf(page) >> layout.Shift;

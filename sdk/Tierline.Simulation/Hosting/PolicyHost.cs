@@ -5,7 +5,7 @@ namespace Tierline.Simulation.Hosting;
 
 /// <summary>
 /// Runs one of the library's policies as the engine does. The policy learns of accesses only from the accessed bits that it
-/// chooses to watch, at its scans, and from one burst of samples a tick.
+/// chooses to watch, at its scans, from one burst of samples a tick, and from the pages that faults bring back.
 /// </summary>
 internal sealed class PolicyHost : IPlacement
 {
@@ -20,7 +20,7 @@ internal sealed class PolicyHost : IPlacement
     private readonly Machine _machine;
     private readonly Region _region;
     private readonly PolicyContext _context;
-    private readonly Memory _memory;
+    private readonly IMemory _memory;
     private readonly BudgetEnforcer _budget = new();
     private readonly List<Sample> _burst = [];
     private readonly TimeSpan _shortestInterval;
@@ -34,15 +34,20 @@ internal sealed class PolicyHost : IPlacement
         const int PageBytes = SimulationSettings.PageBytes;
         _region = new Region(new AddressRange(0, (long)layout.Pages * PageBytes), machine.Tiers, default, false,
             layout.PagesPerGranule * PageBytes, PageBytes);
-        _memory = new Memory(_region, layout, machine, usesBasePages: policy.Traits.HasFlag(PolicyTraits.BasePages));
+        (bool hasBudget, bool basePages) = (settings.FastPages is not null, policy.Traits.HasFlag(PolicyTraits.BasePages));
+        _memory = hasBudget
+            ? new BudgetedMemory(_region, layout, machine, basePages)
+            : new UnbudgetedMemory(_region, new PageTable(layout, machine, settings, basePages), settings.ColdAfter);
         _shortestInterval = Times.Max(ScanTimePerGranule * layout.Granules, duration / MaxScans);
         _context = new PolicyContext
         {
             ColdAfter = settings.ColdAfter,
             TolerableSlowdown = settings.TolerableSlowdown,
-            TouchCost = TimeSpan.Zero,
-            HasBudget = true,
-            FastPages = machine.FastPages,
+            TouchCost = hasBudget ? TimeSpan.Zero : settings.TouchCost,
+            FaultCost = !hasBudget && machine.Tiers[1].IsPaged ? machine.Tiers[1].PagePenalty : null,
+            HasBudget = hasBudget,
+            WatchesPages = !hasBudget,
+            FastPages = hasBudget ? machine.FastPages : PolicyContext.Unlimited,
             MigrationNs = settings.MigrationNs,
             PageWalkNs = settings.PageWalkNs,
         };
@@ -71,10 +76,22 @@ internal sealed class PolicyHost : IPlacement
         while (_nextScan <= now)
         {
             _context.Now = _nextScan;
+            PollTouches();
             Scan();
         }
 
         _context.Now = now;
+        PollTouches();
+    }
+
+    private void PollTouches()
+    {
+        if (_memory.PollTouches(_context) is > 0 and int pages)
+        {
+            Prepare();
+            _policy.OnPagedTouches(_context, pages);
+            _memory.ApplyMoves(_context.Now);
+        }
     }
 
     private void DeliverBurst()
@@ -83,6 +100,12 @@ internal sealed class PolicyHost : IPlacement
         _policy.OnSamples(_context, _region, System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_burst),
             (double)_accessesSinceBurst / Math.Max(1, _burst.Count));
         _memory.ApplyMoves(_context.Now);
+        if (!_context.HasBudget)
+        {
+            _context.Ledger.Charge(Cost.Sampling, SamplingPlan.SampleCost * _burst.Count, _context.Now);
+            _machine.StalledNs += SamplingPlan.SampleCost.TotalNanoseconds * _burst.Count;
+        }
+
         _burstLength = _context.Sampling.BurstLength(_accessesSinceBurst, _accessesSinceBurst);
         _accessesSinceBurst = 0;
         _burst.Clear();
@@ -97,19 +120,22 @@ internal sealed class PolicyHost : IPlacement
             _context.LoadedLatencyNs[_machine.Tiers[level]] = _machine.LoadedLatencyNs(level);
         }
 
-        _memory.ReadAccessedBits();
+        _memory.Read(_context);
         _nextScan = _context.Now + Times.Max(_policy.Scan(_context), _shortestInterval);
-        _budget.Enforce(_context, afterScan: true);
-        _memory.ClearAccessedBits();
-        _memory.ApplyMoves(_context.Now);
-        _memory.RankVictims();
+        if (_context.HasBudget)
+        {
+            _budget.Enforce(_context, afterScan: true);
+        }
+
+        _memory.EndScan(_context.Now);
         _burstLength = Math.Max(_burstLength, _context.Sampling.BurstLength(0, 0));
     }
 
-    // Mappings are not modelled: a page here stands for a granule, of which a live heap has far fewer.
+    // Mappings are not modelled.
     private void Prepare()
     {
         _machine.Free.CopyTo(_context.FreePages, 0);
+        _context.FreePages[0] = _context.HasBudget ? _machine.Free[0] : PolicyContext.Unlimited;
         _context.SpareMappings = int.MaxValue / 2;
     }
 }

@@ -18,7 +18,8 @@ internal sealed class MachineFlags
     private readonly Flag<FastSize> _fast = new(
         "--fast",
         FastSize.Syntax,
-        $"The fast tier: pages (1000), a size (64MiB) or a share of the distinct pages. [default: {FastSize.Default.Percent}%]");
+        "The fast tier: pages (1000), a size (64MiB), a share of the distinct pages, or 'unlimited' for no budget. "
+            + $"[default: {FastSize.Default.Percent}%]");
 
     private readonly Flag<double> _slowLatency =
         new("--slow-latency", Syntaxes.Latency, $"An access to the slow tier. [default: {Defaults.SlowLatencyNs}ns]");
@@ -39,6 +40,11 @@ internal sealed class MachineFlags
         Syntaxes.Duration(TraceLimits.Days),
         $"The idle time after which memory counts as cold. [default: {Defaults.ColdAfter.TotalSeconds}s]");
 
+    private readonly Flag<double> _slowdown = new(
+        "--tolerable-slowdown",
+        Syntaxes.Share,
+        $"The share of the time that faults and tracking may take. [default: {Defaults.TolerableSlowdown * 100}%]");
+
     private readonly Option<bool?> _hugePages = new("--huge-pages")
     {
         Description = "Start in 2 MiB pages; '--huge-pages false' does not. [default: only for skew under direct]",
@@ -56,7 +62,7 @@ internal sealed class MachineFlags
     public MachineFlags(Command command) => Array.ForEach<Option>(
         [
             _model, _fast, _slowLatency, _fastLatency, _migrationCost, _duration, _coldAfter,
-            _hugePages, _fourNodes, _load, _contention,
+            _slowdown, _hugePages, _fourNodes, _load, _contention,
         ],
         command.Add);
 
@@ -72,6 +78,7 @@ internal sealed class MachineFlags
             MigrationNs = _migrationCost.Read(parsed) ?? Defaults.MigrationNs,
             Duration = _duration.Read(parsed),
             ColdAfter = _coldAfter.Read(parsed) ?? Defaults.ColdAfter,
+            TolerableSlowdown = _slowdown.Read(parsed) ?? Defaults.TolerableSlowdown,
             FourNodes = _fourNodes.Read(parsed) ?? Defaults.FourNodes,
             Load = _load.Read(parsed) ?? Defaults.Load,
             Contention = _contention.Read(parsed) ?? Defaults.Contention,

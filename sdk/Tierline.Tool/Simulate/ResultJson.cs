@@ -19,6 +19,12 @@ internal static class ResultJson
             json.WriteNumber("fastHits", result.FastHits);
             json.WriteNumber("migratedBytes", result.MigratedBytes);
             json.WriteNumber("meanAccessNs", result.MeanAccessNs);
+            if (result.Slowdown is { } slowdown)
+            {
+                json.WriteNumber("meanFastBytes", result.MeanFastBytes);
+                json.WriteNumber("slowdown", slowdown);
+            }
+
             json.WriteEndObject();
         }
 

@@ -19,16 +19,21 @@ internal static class ResultTable
             + $"{settings.MigrationNs:#,0.###} ns to move a page");
 
         Table table = new Table().Border(TableBorder.Simple).AddColumn("Policy");
-        table.AddColumns([.. Figures.Select(figure => new TableColumn(figure).RightAligned())]);
+        string[] figures = settings.FastPages is null ? [.. Figures, "Slowdown"] : Figures;
+        table.AddColumns([.. figures.Select(figure => new TableColumn(figure).RightAligned())]);
         foreach (SimulationResult result in results)
         {
-            table.AddRow(
+            string[] cells =
+            [
                 result.Policy,
                 $"{result.FastHits:N0}",
                 $"{100.0 * result.FastHits / result.Accesses:F2}%",
                 ByteSize.Format(result.MigratedBytes),
                 ByteSize.Format((long)result.MeanFastBytes),
-                $"{result.MeanAccessNs:N1} ns");
+                $"{result.MeanAccessNs:N1} ns",
+                $"{100 * result.Slowdown:F2}%",
+            ];
+            table.AddRow(cells[..table.Columns.Count]);
         }
 
         // A figure that is folded onto a second line reads as two, so the table takes the width that it needs.
@@ -41,7 +46,7 @@ internal static class ResultTable
     private static IEnumerable<string> Describe(SimulationSettings settings) => new[]
     {
         settings.Model == AccessModel.Swap ? "swap model" : "direct model",
-        $"fast tier of {Pages(settings.FastPages)}",
+        settings.FastPages is { } pages ? $"fast tier of {Pages(pages)}" : "no budget",
         settings.HugePages ? "huge pages" : null,
         settings.FourNodes ? "four nodes" : null,
         settings.Load > 0 ? $"load {settings.Load:0.##%}" : null,

@@ -61,6 +61,20 @@ public sealed class SimulateTests : IDisposable
     }
 
     [Fact]
+    public void With_no_budget_it_also_gives_the_dram_held_and_the_slowdown()
+    {
+        const string Arguments = "zipf --pages 2048 --accesses 9000 --fast unlimited --model swap --tolerable-slowdown 0.001%";
+        var settings = new SimulationSettings { FastPages = null, Model = AccessModel.Swap, TolerableSlowdown = 0.00001 };
+        SimulationResult expected = Simulator.Run(Workload.Create("zipf", 2048, 9000), "adaptive", settings);
+
+        JsonNode result = _tool.Simulate($"{Arguments} --policy adaptive")[0];
+
+        Assert.Equal(
+            (expected.MeanFastBytes, expected.Slowdown), ((double)result["meanFastBytes"], (double?)result["slowdown"]));
+        Assert.Matches("(?s)no budget.*Slowdown", _tool.Run($"simulate {Arguments}").Output);
+    }
+
+    [Fact]
     public void Standard_input_may_be_compressed_addresses_with_times()
     {
         JsonArray results = _tool.Simulate(

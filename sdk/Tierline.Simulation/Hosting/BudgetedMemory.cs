@@ -1,11 +1,12 @@
 using Tierline.Blocks;
+using Tierline.Policies;
 using Tierline.Tiers;
 using Tierline.Tracking;
 
 namespace Tierline.Simulation.Hosting;
 
-/// <summary>Stands in for the kernel under a policy: it places pages, keeps their accessed bits, and makes the moves.</summary>
-internal sealed class Memory
+/// <summary>Memory whose fast tier has a size, with one accessed bit a granule. A miss under swap makes its own room.</summary>
+internal sealed class BudgetedMemory : IMemory
 {
     private const byte Untouched = byte.MaxValue;
 
@@ -17,7 +18,7 @@ internal sealed class Memory
     private readonly bool[] _accessed, _isSplit;
     private readonly Reclaimer? _reclaimer;
 
-    public Memory(Region region, Layout layout, Machine machine, bool usesBasePages)
+    public BudgetedMemory(Region region, Layout layout, Machine machine, bool usesBasePages)
     {
         (_region, _layout, _machine, _usesBasePages) = (region, layout, machine, usesBasePages && layout.Shift > 0);
         (_levels, _accessed, _isSplit) = (new byte[layout.Pages], new bool[layout.Granules], new bool[layout.Granules]);
@@ -49,7 +50,7 @@ internal sealed class Memory
         _machine.PageWalks += walks;
     }
 
-    public void ReadAccessedBits()
+    public void Read(PolicyContext context)
     {
         foreach (ref Block block in _region.Blocks.All)
         {
@@ -64,13 +65,16 @@ internal sealed class Memory
         }
     }
 
-    public void ClearAccessedBits()
+    public void EndScan(TimeSpan now)
     {
         foreach (ref Block block in _region.Blocks.All)
         {
             _accessed.AsSpan(block.Watch.First, block.NeedsClear ? block.Watch.Count : 0).Clear();
             block.NeedsClear = false;
         }
+
+        ApplyMoves(now);
+        _reclaimer?.Rank();
     }
 
     /// <summary>Promotions go first, so that the room they leave on a node can take what is demoted in exchange.</summary>
@@ -85,8 +89,6 @@ internal sealed class Memory
             }
         }
     }
-
-    public void RankVictims() => _reclaimer?.Rank();
 
     private int FirstTouch(int granule, TimeSpan now)
     {
