@@ -39,8 +39,8 @@ internal sealed class TraceWriter : IDisposable
 
     public bool IsOpen => _file is not null;
 
-    public void AddSamples(TimeSpan now, Region region, List<Sample> samples) =>
-        Write(now, samples.Select(sample => new AddressRange(region.AddressOf(sample.Page), PageBytes)));
+    public void AddSamples(TimeSpan now, Region region, IEnumerable<int> pages) =>
+        Write(now, pages.Select(page => new AddressRange(region.AddressOf(page), PageBytes)));
 
     /// <summary>A granule that was used, but not through an accessor, is recorded as one access to each of its pages.</summary>
     public void AddTouches(TimeSpan now, Region region, TimeSpan since) => Write(

@@ -45,7 +45,7 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
             }
 
             context.Ledger.Charge(Cost.Sampling, SamplingPlan.SampleCost * _samples.Count, context.Now);
-            model.Trace?.AddSamples(context.Now, region, _samples);
+            model.Trace?.AddSamples(context.Now, region, _samples.Select(static sample => sample.Page));
         }
 
         foreach (TrackedBuffer buffer in buffers)
