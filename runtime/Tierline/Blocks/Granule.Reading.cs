@@ -17,7 +17,7 @@ internal partial struct Granule
 
     public readonly bool AwaitsRestore => _placement.AwaitsRestore;
 
-    public readonly ushort Touches => _observation.Touches;
+    public readonly ushort Touches => _heat.Touches;
 
     public readonly ushort Samples => _observation.Samples;
 
@@ -27,7 +27,7 @@ internal partial struct Granule
 
     public readonly ushort? DirtyPages => _observation.DirtyPages;
 
-    public readonly bool WasTouched => _observation.WasTouched;
+    public readonly bool WasTouched => _heat.WasTouched;
 
     public readonly bool WasUnmapped => _observation.WasUnmapped;
 

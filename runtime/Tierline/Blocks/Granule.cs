@@ -47,7 +47,7 @@ internal partial struct Granule
     {
         if (level != Level)
         {
-            (_placement.Level, _placement.MovedAt, _observation.Touches) = ((byte)level, now, 0);
+            (_placement.Level, _placement.MovedAt, _heat.Touches) = ((byte)level, now, 0);
             (_heat.Streak, _heat.AwaitsScan) = (0, false);
             Pages = level == 0 || Mask is null ? new PageWatch { Since = now } : Pages;
         }
@@ -67,16 +67,6 @@ internal partial struct Granule
 
     /// <summary>It is needed in DRAM, whatever was expected of it.</summary>
     public void Want(TimeSpan now) => (_heat.LastUsed, _heat.IsCold, _heat.StartsCold) = (now, false, false);
-
-    /// <summary>Faults have brought pages back, which is use beyond doubt.</summary>
-    public void Touch(IObservationWriter _, int pages, TimeSpan now) =>
-        (_observation.Touches, _heat.LastUsed) = (Add(Touches, pages), now);
-
-    /// <summary>The policy has dealt with the touches so far.</summary>
-    public void TakeTouches(IHeatWriter _) => _observation.Touches = 0;
-
-    /// <summary>The policy finds no reading that covers it, so an earlier one does not stand.</summary>
-    public void DropReading(IHeatWriter _) => _observation.WasTouched = false;
 
     /// <summary>The policy has seen it used. If a move passed it over for being empty, it no longer is.</summary>
     public void AllowRetry(IHeatWriter _) => _placement.RetryAt = Failures == 0 ? default : RetryAt;

@@ -18,6 +18,12 @@ internal struct GranuleHeat
     /// <summary>Its samples, halved now and then: its place in the histogram.</summary>
     public uint Hotness;
 
+    /// <summary>On a paged tier, pages brought back since the policy last reset this count.</summary>
+    public ushort Touches;
+
+    /// <summary>Whether the last reading found its accessed bits set; false unless that was of its whole block.</summary>
+    public bool WasTouched;
+
     /// <summary>Looks in a row, each within the cold time of the last, that found it used.</summary>
     public byte Streak;
 

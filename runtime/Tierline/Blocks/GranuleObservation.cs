@@ -9,9 +9,6 @@ internal interface IObservationWriter;
 [StructLayout(LayoutKind.Sequential, Pack = 4)]
 internal struct GranuleObservation
 {
-    /// <summary>On a paged tier, pages brought back since the policy last reset this count.</summary>
-    public ushort Touches;
-
     /// <summary>Accessor samples that fell here, halved at each scan.</summary>
     public ushort Samples;
 
@@ -23,9 +20,6 @@ internal struct GranuleObservation
 
     /// <summary>Its pages that have been written since they were last written back; null if that could not be read.</summary>
     public ushort? DirtyPages;
-
-    /// <summary>In a block that is watched whole, whether the last reading found its accessed bits set.</summary>
-    public bool WasTouched;
 
     /// <summary>Its watch began by unmapping it, so any page that is mapped has been used.</summary>
     public bool WasUnmapped;

@@ -16,6 +16,12 @@ internal sealed class PageMask
 
     public ReadOnlySpan<bool> Pages => _isFast;
 
+    public void Clear()
+    {
+        Array.Clear(_isFast);
+        FastPages = 0;
+    }
+
     public void Set(int page, bool fast)
     {
         FastPages += (fast ? 1 : 0) - (_isFast[page] ? 1 : 0);

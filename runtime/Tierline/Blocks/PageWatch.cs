@@ -56,6 +56,9 @@ internal struct PageWatch
 
     public readonly int Used => Mapped - Idle;
 
+    /// <summary>The policy has seen the last reading, so that the next is compared with it.</summary>
+    public void Take() => (IdleBefore, IsFresh) = (IsFresh ? Idle : IdleBefore, false);
+
     /// <summary>Its bits have been cleared, so what was learnt of its idle pages no longer holds.</summary>
     public void Restart(TimeSpan now, int fullCollections) =>
         (Since, CollectionsBegun, NeedsClear, IdleBefore, Woken, IdleSeconds) = (now, fullCollections, false, null, 0, 0);

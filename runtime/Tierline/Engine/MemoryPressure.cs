@@ -37,10 +37,18 @@ internal sealed class MemoryPressure(Model model, HeapServices services, Func<Me
     /// The room below 80% of the DRAM nodes where there are slow ones, since those count against any limit too; else below 80%
     /// of the limit.
     /// </summary>
-    public static long RoomBytes(MemoryReading memory, NumaTiers? numa) => numa is null
-        ? (long)(memory.LimitBytes * Near) - memory.UsedBytes
-        : numa.Topology.FastNodes.Sum(node =>
-            numa.ReadMemory(node) is { } dram ? dram.AvailableBytes - (long)(dram.TotalBytes * (1 - Near)) : 0);
+    public static long RoomBytes(MemoryReading memory, NumaTiers? numa)
+    {
+        long room = numa is null ? (long)(memory.LimitBytes * Near) - memory.UsedBytes : 0;
+        for (int next = 0; next < numa?.Topology.FastNodes.Count; next++)
+        {
+            room += numa.ReadMemory(numa.Topology.FastNodes[next]) is { } dram
+                ? dram.AvailableBytes - (long)(dram.TotalBytes * (1 - Near))
+                : 0;
+        }
+
+        return room;
+    }
 
     public void Update(List<TrackedBuffer> buffers)
     {

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Tierline.Blocks;
 using Tierline.Platform;
 using Tierline.Policies;
@@ -19,9 +20,11 @@ internal sealed class Observer : IDisposable
     private readonly IPolicy? _policy;
     private readonly MemoryPressure _pressure;
     private readonly LatencyGauge? _latency;
-    private readonly AccessedBitTracker _bits;
+    private readonly BitClearer _clearer;
+    private readonly BitReader _bits;
     private readonly GcWindows _windows;
     private readonly PagedTouchTracker _touches;
+    private readonly List<Observation> _touched = [];
     private readonly Sampler _sampler;
     private readonly PageAging _aging;
     private readonly FileUnmapper _unmapper;
@@ -42,10 +45,10 @@ internal sealed class Observer : IDisposable
         _latency = policy?.Traits.HasFlag(PolicyTraits.MeasuresLatency) == true && movers.Numa is { } numa
             ? new LatencyGauge(kernel, numa)
             : null;
-        (_bits, _touches) = (new AccessedBitTracker(kernel, smaps), new PagedTouchTracker(kernel));
-        _windows = new GcWindows(_bits, services.ReadGc);
+        (_clearer, _bits, _touches) = (new BitClearer(kernel), new BitReader(kernel, smaps), new PagedTouchTracker(kernel));
+        _windows = new GcWindows(_clearer, services.ReadGc);
         (_pages, _faults) =
-            (new PageWatcher(kernel, smaps, _model), services.MeasuresFaults ? new FaultGauge(kernel) : null);
+            (new PageWatcher(kernel, smaps, _model, _clearer), services.MeasuresFaults ? new FaultGauge(kernel) : null);
         (_sampler, _aging, _unmapper) = (new Sampler(_model, policy, _context), new(services.Root), new(kernel));
     }
 
@@ -67,7 +70,8 @@ internal sealed class Observer : IDisposable
 
     public TimeSpan? FaultCost => _faults?.Cost;
 
-    public string? Problem => _bits.Problem is { } problem ? $"{problem}, so no memory can be found cold" : null;
+    public string? Problem =>
+        (_bits.Problem ?? _clearer.Problem) is { } problem ? $"{problem}, so no memory can be found cold" : null;
 
     /// <summary>Returns how long a scan that is due should wait for the GC's sake. Callers hold a pin on each buffer.</summary>
     public TimeSpan OpenGcWindow(List<TrackedBuffer> buffers)
@@ -84,17 +88,13 @@ internal sealed class Observer : IDisposable
     {
         Sample(buffers);
         _latency?.Measure(_context);
-        ChargeMarking(_bits.Read(_context.Regions));
         TimeSpan now = _model.Now;
+        _bits.Read(_context.Regions, readsPages: now >= _context.NextPageReading);
+        ChargeMarking(_bits.MarkedPages);
         _unmapper.IsAging = _context.IsAging = _aging.IsActive(now, _model.Settings.ColdAfter * 4);
-        if (now >= _context.NextPageReading)
-        {
-            ChargeMarking(_pages.Read(_context.Regions));
-        }
-
         if (_context.Regions.Exists(static region => region.IsReadByGc))
         {
-            _windows.Correct(_context.Regions, _model.Now);
+            _windows.Correct(_context.Regions, _bits.OfBlocks, _model.Now);
         }
 
         TimeSpan wait;
@@ -108,6 +108,8 @@ internal sealed class Observer : IDisposable
             }
 
             CountRoom();
+            Deliver(Source.BlockBits, _bits.OfBlocks);
+            Deliver(Source.PageBits, _bits.OfPages);
             _context.Sampling = default;
             wait = _policy?.Scan(_context) ?? _model.Settings.ColdAfter / 5;
             _context.Sampling = _model.Trace is { IsOpen: true } && !IsSampling ? WhileTracing : _context.Sampling;
@@ -150,7 +152,7 @@ internal sealed class Observer : IDisposable
         foreach (TrackedBuffer buffer in buffers)
         {
             _pages.Arm(buffer, collections);
-            _bits.Arm(buffer.Region, _unmapper.For(buffer));
+            _clearer.Arm(buffer.Region, _unmapper.For(buffer));
         }
     }
 
@@ -184,22 +186,25 @@ internal sealed class Observer : IDisposable
         Prepare(buffers);
         GcState gc = _services.ReadGc();
         (_context.WasCollecting, _gcAtLastLook) = (gc.HasReadSince(_gcAtLastLook), gc);
-        int pages = 0;
+        _touched.Clear();
         foreach (Region region in _context.Regions)
         {
-            pages += _touches.Count(region, _context.Now);
+            _touches.Look(region, _context.Now, _touched);
         }
 
+        int pages = Observation.SumUsed(CollectionsMarshal.AsSpan(_touched));
         if (pages == 0)
         {
             return false;
         }
 
-        _model.Ledger.Charge(Cost.Faults, cost * Math.Min(pages, _touches.Pace.Faults), _context.Now);
+        // Pages that were read ahead took no fault.
+        int faults = _touches.CountsFaults ? Math.Min(pages, _touches.Pace.Faults) : pages;
+        _model.Ledger.Charge(Cost.Faults, cost * faults, _context.Now);
         (_context.Faults, _context.ToleratedTouches) = (_touches.Pace.Faults, _touches.Pace.ToleratedFaults);
         lock (_model.Gate)
         {
-            _policy.OnPagedTouches(_context, pages);
+            Deliver(Source.Faults, _touched);
             _model.Counters.SlowAccesses += pages;
             if (_pressure.BudgetBytes is not null
                 && _context.Regions.Exists(static region => region.ReadsAhead || region.MayHaveMove(promotion: true)))
@@ -210,6 +215,12 @@ internal sealed class Observer : IDisposable
 
         SetReadAhead(buffers);
         return true;
+    }
+
+    private void Deliver(Source source, List<Observation> observations)
+    {
+        Intake.Deliver(_policy, _context, source, CollectionsMarshal.AsSpan(observations));
+        observations.Clear();
     }
 
     private void ChargeMarking(long pages) => _model.Ledger.Charge(Cost.Marking, _context.TouchCost * pages, _context.Now);

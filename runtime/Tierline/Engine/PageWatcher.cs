@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Tierline.Blocks;
 using Tierline.Platform;
 using Tierline.Tiers;
@@ -8,19 +9,17 @@ namespace Tierline.Engine;
 /// <summary>
 /// Does what the policy asks of each <see cref="PageWatch"/>: begins and ends it, and finds the pages of a trim.
 /// </summary>
-internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
+internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model, BitClearer clearer)
 {
     // Their masks are 512 bytes each, and wait for the mover, so the next batch is read only when that has caught up.
     private const int TrimsAtOnce = 64;
 
-    private readonly PageTracker _tracker = new(kernel, smaps);
     private readonly PageProbe _probe = new(kernel, smaps);
-    private readonly List<(Region Region, int Index)> _batch = [];
+    private readonly List<(Region Region, int Index, PageMask Used)> _batch = [];
+    private readonly List<PageMask> _masks = [];
 
     /// <summary>Whether a trim may be waiting.</summary>
     public bool HasTrims { get; private set; }
-
-    public long Read(List<Region> regions) => _tracker.Read(regions);
 
     /// <summary>Callers hold a pin.</summary>
     public void Arm(TrackedBuffer buffer, int fullCollections)
@@ -36,7 +35,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
             if (region.Granules[index].Pages.State == PageWatchState.Running)
             {
                 HasTrims |= region.Granules[index].Pages.WantsTrim;
-                _tracker.Arm(region, index, model.Now, fullCollections);
+                clearer.ArmPages(region, index, model.Now, fullCollections);
             }
         }
     }
@@ -45,28 +44,55 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model)
     public void SplitSome(List<TrackedBuffer> buffers)
     {
         _batch.Clear();
-        foreach (Region region in buffers.Select(static buffer => buffer.Region))
+        DropMasksInUse(buffers);
+        foreach (TrackedBuffer buffer in buffers)
         {
+            Region region = buffer.Region;
             for (int index = 0; index < region.Granules.Length && _batch.Count < TrimsAtOnce; index++)
             {
                 if (region.Granules[index].Pages.WantsTrim && !TryTrimWhole(region, index))
                 {
-                    _batch.Add((region, index));
+                    _batch.Add((region, index, NextMask(region)));
                 }
             }
         }
 
-        PageMask[] masks = _probe.Read(_batch);
+        _probe.Read(CollectionsMarshal.AsSpan(_batch));
         lock (model.Gate)
         {
-            for (int next = 0; next < masks.Length; next++)
+            foreach ((Region region, int index, PageMask used) in _batch)
             {
-                _batch[next].Region.Trim(_batch[next].Index, masks[next]);
+                region.Trim(index, used);
             }
         }
 
         HasTrims = _batch.Count == TrimsAtOnce;
         _batch.Clear();
+    }
+
+    // A trim's mask is for one move, and then serves the next batch. One whose move has not been made is its granule's to keep.
+    private void DropMasksInUse(List<TrackedBuffer> buffers)
+    {
+        foreach (TrackedBuffer buffer in buffers)
+        {
+            foreach (ref readonly Granule granule in buffer.Region.Granules.AsSpan())
+            {
+                if (granule.Mask is { } mask)
+                {
+                    _masks.Remove(mask);
+                }
+            }
+        }
+    }
+
+    private PageMask NextMask(Region region)
+    {
+        if (_masks.Count == _batch.Count)
+        {
+            _masks.Add(new PageMask(region.PagesPerGranule, fast: false));
+        }
+
+        return _masks[_batch.Count];
     }
 
     private bool TryTrimWhole(Region region, int index)

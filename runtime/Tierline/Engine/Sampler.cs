@@ -10,7 +10,7 @@ namespace Tierline.Engine;
 /// </summary>
 internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext context)
 {
-    private readonly List<Sample> _samples = [];
+    private readonly List<Observation> _samples = [];
     private readonly bool _keepsHotness = policy?.Traits.HasFlag(PolicyTraits.KeepsHotness) != true;
     private TimeSpan _lastScan, _lastCooling;
 
@@ -22,7 +22,7 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
         {
             Region region = buffer.Region;
             _samples.Clear();
-            double weight = buffer.Samples.Collect(region, _samples);
+            buffer.Samples.Collect(region, _samples);
             accesses += buffer.Samples.Accesses;
             if (_samples.Count == 0)
             {
@@ -31,9 +31,9 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
 
             lock (model.Gate)
             {
-                foreach (Sample sample in _samples)
+                foreach (Observation sample in _samples)
                 {
-                    ref Granule granule = ref region.Granules[sample.Page / region.PagesPerGranule];
+                    ref Granule granule = ref sample.Granule;
                     granule.Edit(Tracker.Role).Samples = Granule.Add(granule.Samples, 1);
                     if (_keepsHotness)
                     {
@@ -41,7 +41,7 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
                     }
                 }
 
-                policy?.OnSamples(context, region, CollectionsMarshal.AsSpan(_samples), weight);
+                Intake.Deliver(policy, context, Source.Samples, CollectionsMarshal.AsSpan(_samples));
             }
 
             context.Ledger.Charge(Cost.Sampling, SamplingPlan.SampleCost * _samples.Count, context.Now);

@@ -125,7 +125,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
             {
                 if (granule.LastUsed != context.Now)
                 {
-                    granule.TakeTouches(Policy.Role);
+                    granule.Edit(Policy.Role).Touches = 0;
                 }
 
                 granule.Edit(Policy.Role).AwaitsScan &= granule.Touches > 0;

@@ -25,17 +25,15 @@ internal sealed class GuardedPolicy(IPolicy paper) : IPolicy
         return paper.Scan(context);
     }
 
-    public void OnPagedTouches(PolicyContext context, int pages)
+    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
     {
+        _limit.Earn(source == Source.Samples ? observations : default);
         using MigrationLimit.Scope limited = _limit.Apply(context);
-        _faults?.OnTouches(context, pages);
-        paper.OnPagedTouches(context, pages);
-    }
+        if (source == Source.Faults)
+        {
+            _faults?.OnTouches(context, Observation.SumUsed(observations));
+        }
 
-    public void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight)
-    {
-        _limit.Earn(region, samples, weight);
-        using MigrationLimit.Scope limited = _limit.Apply(context);
-        paper.OnSamples(context, region, samples, weight);
+        paper.Observe(context, source, observations);
     }
 }

@@ -39,13 +39,11 @@ internal interface IPolicy
     /// </summary>
     TimeSpan Scan(PolicyContext context);
 
-    /// <summary>Acts on <paramref name="pages"/> new touches of paged tiers, which are also counted in the granules.</summary>
-    void OnPagedTouches(PolicyContext context, int pages)
-    {
-    }
-
-    /// <summary>Takes one burst of accessor samples, each standing for <paramref name="weight"/> accesses.</summary>
-    void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight)
+    /// <summary>
+    /// Acts on what one tracker has seen, after <see cref="Intake"/> has recorded it. Accessed bits are followed by a scan;
+    /// faults and samples also come between scans.
+    /// </summary>
+    void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
     {
     }
 }

@@ -14,11 +14,11 @@ internal sealed class MigrationLimit
     private double _balanceNs, _earnedNs, _nsPerSecond;
     private TimeSpan _refilledAt;
 
-    public void Earn(Region region, ReadOnlySpan<Sample> samples, double weight)
+    public void Earn(ReadOnlySpan<Observation> samples)
     {
-        foreach (Sample sample in HasNode(region) ? samples : default)
+        foreach (ref readonly Observation sample in samples)
         {
-            _earnedNs += weight * sample.Lines * NsPerAccess(region, region.Granules[sample.Page / region.PagesPerGranule]);
+            _earnedNs += HasNode(sample.Region) ? sample.Weight * sample.Used * NsPerAccess(sample.Region, sample.Granule) : 0;
         }
     }
 

@@ -58,11 +58,6 @@ internal sealed class Survey
         (TimeSpan now, TimeSpan coldBefore) = (context.Now, context.Now - context.ColdAfter);
         foreach (ref Granule granule in region[block.Run])
         {
-            if (!isKnown)
-            {
-                granule.DropReading(Policy.Role);
-            }
-
             if (granule.WasTouched)
             {
                 granule.Edit(Policy.Role).Streak = (byte)Math.Min(granule.Streak + 1, byte.MaxValue);

@@ -57,26 +57,24 @@ internal sealed class AccessorSamples
         return slot >= _length - 1;
     }
 
-    /// <summary>Adds the last burst to a list, and returns how many accesses each sample stands for.</summary>
-    public double Collect(Region region, List<Sample> samples)
+    /// <summary>Adds the last burst to a list.</summary>
+    public void Collect(Region region, List<Observation> samples)
     {
-        int before = samples.Count;
+        (int before, long filledAt) = (samples.Count, Volatile.Read(ref _filledAt));
+        double weight = filledAt > _beganAt
+            ? Math.Clamp((double)(Stopwatch.GetTimestamp() - _beganAt) / (filledAt - _beganAt), 1, MaxWeight)
+            : 1;
         foreach (ref long slot in _slots.AsSpan(0, Math.Clamp(Volatile.Read(ref _count), 0, _length)))
         {
             long word = Interlocked.Exchange(ref slot, 0), address = (word >> LineBits) * CacheLine.Bytes;
             if (region.Range.Contains(new AddressRange(address, 1)) && address < region.AddressOf(int.MaxValue))
             {
-                samples.Add(new Sample(region.PageAt(address), (int)(word & ((1 << LineBits) - 1))));
+                samples.Add(Observation.OfSample(region, region.PageAt(address), (int)(word & ((1 << LineBits) - 1)), weight));
             }
         }
 
-        long filledAt = Volatile.Read(ref _filledAt);
-        double weight = filledAt > _beganAt
-            ? Math.Clamp((double)(Stopwatch.GetTimestamp() - _beganAt) / (filledAt - _beganAt), 1, MaxWeight)
-            : 1;
         Total += samples.Count - before;
         Accesses = (samples.Count - before) * weight;
-        return weight;
     }
 
     public void Begin(int length)

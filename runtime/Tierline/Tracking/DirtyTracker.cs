@@ -29,19 +29,17 @@ internal sealed class DirtyTracker(Kernel kernel, Smaps smaps)
                     || (region.Granules[index].Edit(Tracker.Role).DirtyPages = DirtyPages(region, index)) is not null;
                 if (isKnown || index - first == BlockList.MaxBlockGranules)
                 {
-                    if (index > first)
-                    {
-                        _isolator.Add(region, Run.Between(first, index));
-                    }
-
+                    _isolator.Add(region, Run.Between(first, index), Note);
                     first = isKnown ? index + 1 : index;
                 }
             }
         }
 
-        _isolator.Read(static (region, index, mapping) =>
-            region.Granules[index].Edit(Tracker.Role).DirtyPages = (ushort?)(mapping?.DirtyBytes / region.PageBytes));
+        _isolator.Read();
     }
+
+    private static void Note(Region region, int index, Mapping? mapping) =>
+        region.Granules[index].Edit(Tracker.Role).DirtyPages = (ushort?)(mapping?.DirtyBytes / region.PageBytes);
 
     // Null if its mapping is partly dirty and reaches past it.
     private ushort? DirtyPages(Region region, int granule)

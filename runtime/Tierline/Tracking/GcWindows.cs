@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Tierline.Blocks;
 
 namespace Tierline.Tracking;
@@ -15,7 +16,7 @@ namespace Tierline.Tracking;
 /// are looked at in turns, as fast as the ledger allows. If one has been used, all are looked at.</item>
 /// </list>
 /// </remarks>
-internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
+internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
 {
     /// <summary>How often the GC's state should be read, to tell a background collection's end.</summary>
     public static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(25);
@@ -65,20 +66,29 @@ internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
         return Times.Max(window, Shortest);
     }
 
-    /// <summary>Takes the GC's reads out of the readings that were just made.</summary>
-    public void Correct(List<Region> regions, TimeSpan now)
+    /// <summary>Takes the GC's reads out of the observations of blocks, and drops those that it has spoilt.</summary>
+    public void Correct(List<Region> regions, List<Observation> observations, TimeSpan now)
     {
         GcState gc = readGc();
         bool isSpoilt = gc.HasReadSince(_opened);
         _doubtsVerdicts &= isSpoilt;
+        Span<Observation> all = CollectionsMarshal.AsSpan(observations), rest = all;
+        int kept = 0;
         foreach (Region region in regions)
         {
-            foreach (ref Block block in region.IsReadByGc ? region.Blocks.All : default)
+            foreach (ref readonly Block block in region.Blocks.All)
             {
-                Correct(region, ref block, isSpoilt);
+                Span<Observation> parts = rest[..Observation.CountIn(rest, region, block)];
+                rest = rest[parts.Length..];
+                if (!region.IsReadByGc || TryCorrect(region, block, parts, isSpoilt))
+                {
+                    parts.CopyTo(all[kept..]);
+                    kept += parts.Length;
+                }
             }
         }
 
+        CollectionsMarshal.SetCount(observations, kept);
         _failures = !isSpoilt ? 0 : Math.Min(_failures + (_tries == MaxTries ? 1 : 0), MaxRestDoublings);
         _scansToRest = _tries == MaxTries ? (1 << _failures) - 1 : Math.Max(0, _scansToRest - 1);
         (_atLastScan, _lastScan, _tries, _isDue, _isShort) = (gc, now, 0, false, false);
@@ -113,36 +123,38 @@ internal sealed class GcWindows(AccessedBitTracker bits, Func<GcState> readGc)
         return ClearedPages > 0;
     }
 
-    private void Correct(Region region, ref Block block, bool isSpoilt)
+    // A block that is watched whole has an observation for each granule.
+    private bool TryCorrect(Region region, in Block block, Span<Observation> parts, bool isSpoilt)
     {
-        bool isUsed = false, isUnknown = false;
-        foreach (ref Granule granule in region[block.Run])
+        if (!block.IsWatchedWhole)
         {
-            granule.Edit(Tracker.Role).WasIdle &= block.IsWatchedWhole;
-            if (block is { IsWatchedWhole: true, Reading: not null } && granule.WasTouched)
+            foreach (ref Granule granule in region[block.Run])
             {
-                bool isCertain = !isSpoilt && !granule.IsBlind;
-                _doubtsVerdicts |= isCertain && granule.WasIdle;
-                (isUsed, isUnknown) = (isUsed || isCertain, isUnknown || (!isCertain && !granule.WasIdle));
-                granule.Edit(Tracker.Role).WasTouched = isCertain;
+                granule.Edit(Tracker.Role).WasIdle = false;
+            }
+
+            return !isSpoilt || Observation.SumUsed(parts) == 0;
+        }
+
+        bool isUsed = false, isUnknown = false;
+        foreach (ref Observation part in parts)
+        {
+            if (part.Used > 0)
+            {
+                bool isCertain = !isSpoilt && !part.Granule.IsBlind, wasIdle = part.Granule.WasIdle;
+                _doubtsVerdicts |= isCertain && wasIdle;
+                (isUsed, isUnknown) = (isUsed || isCertain, isUnknown || (!isCertain && !wasIdle));
+                part = isCertain ? part : part with { Used = 0 };
             }
         }
 
-        if (block is not { IsWatchedWhole: true, Reading: { } reading } || isUnknown)
-        {
-            block.Reading = isUnknown || (isSpoilt && block.Reading is { IsIdle: false }) ? null : block.Reading;
-            return;
-        }
-
-        long usedBytes = 0;
-        foreach (ref Granule granule in region[block.Run])
+        foreach (ref Observation part in isUnknown ? default : parts)
         {
             // A short window sees only a part of a sweep, so the rest of the block is not known to be idle.
-            granule.Edit(Tracker.Role).WasTouched |= isUsed && _isShort;
-            granule.Edit(Tracker.Role).WasIdle = !granule.WasTouched;
-            usedBytes += granule.WasTouched ? region.GranuleBytes : 0;
+            part = isUsed && _isShort ? part with { Used = Math.Max(1, part.Used) } : part;
+            part.Granule.Edit(Tracker.Role).WasIdle = part.Used == 0;
         }
 
-        block.Reading = reading with { ReferencedBytes = Math.Min(reading.ReferencedBytes, usedBytes) };
+        return !isUnknown;
     }
 }

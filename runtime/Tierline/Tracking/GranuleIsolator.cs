@@ -12,15 +12,21 @@ internal sealed class GranuleIsolator(Kernel kernel, Smaps smaps)
     // 8 GiB. More would make one reading long, and hold many mappings that the runtime might want.
     private const int MaxGranulesAtOnce = 4096;
 
-    private readonly List<(Region Region, Run Run)> _waiting = [];
+    private readonly List<(Region Region, Run Run, Reader Reader)> _waiting = [];
 
     /// <summary>Gets a granule's own mapping, or null if it could not be given one.</summary>
     public delegate void Reader(Region region, int granule, Mapping? mapping);
 
-    public void Add(Region region, Run run) => _waiting.Add((region, run));
+    public void Add(Region region, Run run, Reader reader)
+    {
+        if (!run.IsEmpty)
+        {
+            _waiting.Add((region, run, reader));
+        }
+    }
 
-    /// <summary>Reads all that was added. It changes marks, so the regions must be armed again.</summary>
-    public void Read(Reader reader)
+    /// <summary>Reads all that was added, in that order. It changes marks, so the regions must be armed again.</summary>
+    public void Read()
     {
         for (int first = 0, end; first < _waiting.Count; first = end)
         {
@@ -36,7 +42,7 @@ internal sealed class GranuleIsolator(Kernel kernel, Smaps smaps)
             end = Math.Max(end, first + 1);
             for (int next = first; next < end; next++)
             {
-                (Region region, Run run) = _waiting[next];
+                (Region region, Run run, Reader reader) = _waiting[next];
                 for (int index = run.First; index < run.End; index++)
                 {
                     reader(region, index, smaps.Total(region.RangeOf(index)));

@@ -15,12 +15,13 @@ internal sealed class PagedTouchTracker(Kernel kernel)
 
     public LookPace Pace { get; } = new();
 
-    public long CountFaults() => kernel.Filter.Bars(CallFilter.Usage) ? 0 : Kernel.MajorFaultsOfOtherThreads();
+    public bool CountsFaults => !kernel.Filter.Bars(CallFilter.Usage);
 
-    /// <summary>Adds the new touches to their granules, and returns how many there were.</summary>
-    public int Count(Region region, TimeSpan now)
+    public long CountFaults() => CountsFaults ? Kernel.MajorFaultsOfOtherThreads() : 0;
+
+    /// <summary>Adds an observation for each granule that has new touches.</summary>
+    public void Look(Region region, TimeSpan now, List<Observation> found)
     {
-        int total = 0;
         Span<int> mapped = stackalloc int[GranulesPerCall];
         for (int first = 0; first < region.Granules.Length;)
         {
@@ -42,17 +43,14 @@ internal sealed class PagedTouchTracker(Kernel kernel)
                 int touches = pages - granule.ReturnedPages;
 
                 // A granule with another target is being moved, and its pages are the mover's doing.
-                if (touches > 0 && granule.Target == granule.Level && !granule.IsMaskPending && region.IsPaged(granule.Level))
+                if (touches > 0 && granule.IsSettled && region.IsPaged(granule.Level))
                 {
-                    granule.Touch(Tracker.Role, touches, now);
-                    total += touches;
+                    found.Add(new Observation(region, new Run(run.First + offset, 1), pages, touches));
                 }
 
                 granule.Edit(Tracker.Role).ReturnedPages = (ushort)pages;
             }
         }
-
-        return total;
     }
 
     private static bool AdjoinsPromotion(Region region, Run run, TimeSpan now)

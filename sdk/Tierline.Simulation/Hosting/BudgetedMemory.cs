@@ -1,7 +1,6 @@
 using Tierline.Blocks;
 using Tierline.Policies;
 using Tierline.Tiers;
-using Tierline.Tracking;
 
 namespace Tierline.Simulation.Hosting;
 
@@ -50,17 +49,16 @@ internal sealed class BudgetedMemory : IMemory
         _machine.PageWalks += walks;
     }
 
-    public void Read(PolicyContext context)
+    public void Read(PolicyContext context, List<Observation> ofBlocks, List<Observation> ofPages)
     {
-        foreach (ref Block block in _region.Blocks.All)
+        foreach (ref readonly Block block in _region.Blocks.All)
         {
-            ReadOnlySpan<bool> bits = _accessed.AsSpan(block.Watch.First, block.Watch.Count);
-            long bytes = bits.Length * _region.GranuleBytes;
-            block.Reading = block.IsWatched ? new Reading(bytes, bits.Count(true) * _region.GranuleBytes, bytes) : null;
-            Span<Granule> granules = block.IsWatchedWhole ? _region[block.Run] : default;
-            for (int offset = 0; offset < granules.Length; offset++)
+            for (int first = block.Watch.First, count; first < block.Watch.End; first += count)
             {
-                granules[offset].Edit(Tracker.Role).WasTouched = bits[offset];
+                ReadOnlySpan<bool> bits = _accessed.AsSpan(first..block.Watch.End);
+                count = bits.IndexOf(!bits[0]) is >= 0 and int other ? other : bits.Length;
+                int pages = count * _layout.PagesPerGranule;
+                ofBlocks.Add(new Observation(_region, new Run(first, count), pages, bits[0] ? pages : 0) { Huge = pages });
             }
         }
     }
@@ -112,7 +110,6 @@ internal sealed class BudgetedMemory : IMemory
 
         _machine.Move(1, _levels[granule] = 0);
         Settle(granule, 0, now);
-        _region.Granules[granule].Touch(Tracker.Role, pages: 1, now);
         reclaimer.OnLoad(granule);
     }
 

@@ -1,3 +1,4 @@
+using Tierline.Blocks;
 using Tierline.Policies;
 
 namespace Tierline.Simulation.Hosting;
@@ -8,13 +9,15 @@ internal interface IMemory
     void Access(ReadOnlySpan<int> pages, TimeSpan now);
 
     /// <summary>Answers the policy's watches, before a scan.</summary>
-    void Read(PolicyContext context);
+    void Read(PolicyContext context, List<Observation> ofBlocks, List<Observation> ofPages);
 
     /// <summary>Begins the watches and makes the moves that a scan has decided on.</summary>
     void EndScan(TimeSpan now);
 
     void ApplyMoves(TimeSpan now);
 
-    /// <summary>Looks for pages that faults have brought back, if a look is due, and counts them.</summary>
-    int PollTouches(PolicyContext context) => 0;
+    /// <summary>Looks for pages that faults have brought back, if a look is due.</summary>
+    void PollTouches(PolicyContext context, List<Observation> found)
+    {
+    }
 }

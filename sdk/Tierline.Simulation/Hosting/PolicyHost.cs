@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Tierline.Blocks;
 using Tierline.Policies;
 
@@ -22,7 +23,8 @@ internal sealed class PolicyHost : IPlacement
     private readonly PolicyContext _context;
     private readonly IMemory _memory;
     private readonly BudgetEnforcer _budget = new();
-    private readonly List<Sample> _burst = [];
+    private readonly List<int> _burst = [];
+    private readonly List<Observation> _found = [], _foundOfPages = [];
     private readonly TimeSpan _shortestInterval;
     private TimeSpan _nextScan;
     private int _burstLength = SamplingPlan.MinBurst;
@@ -59,7 +61,7 @@ internal sealed class PolicyHost : IPlacement
     {
         foreach (int page in pages[..Math.Min(pages.Length, _burstLength - _burst.Count)])
         {
-            _burst.Add(new Sample(_layout.PlaceOf(page)));
+            _burst.Add(_layout.PlaceOf(page));
         }
 
         _accessesSinceBurst += pages.Length;
@@ -86,10 +88,11 @@ internal sealed class PolicyHost : IPlacement
 
     private void PollTouches()
     {
-        if (_memory.PollTouches(_context) is > 0 and int pages)
+        _memory.PollTouches(_context, _found);
+        if (_found.Count > 0)
         {
             Prepare();
-            _policy.OnPagedTouches(_context, pages);
+            Deliver(Source.Faults, _found);
             _memory.ApplyMoves(_context.Now);
         }
     }
@@ -97,8 +100,12 @@ internal sealed class PolicyHost : IPlacement
     private void DeliverBurst()
     {
         Prepare();
-        _policy.OnSamples(_context, _region, System.Runtime.InteropServices.CollectionsMarshal.AsSpan(_burst),
-            (double)_accessesSinceBurst / Math.Max(1, _burst.Count));
+        foreach (int page in _burst)
+        {
+            _found.Add(Observation.OfSample(_region, page, weight: (double)_accessesSinceBurst / _burst.Count));
+        }
+
+        Deliver(Source.Samples, _found);
         _memory.ApplyMoves(_context.Now);
         if (!_context.HasBudget)
         {
@@ -120,7 +127,9 @@ internal sealed class PolicyHost : IPlacement
             _context.LoadedLatencyNs[_machine.Tiers[level]] = _machine.LoadedLatencyNs(level);
         }
 
-        _memory.Read(_context);
+        _memory.Read(_context, _found, _foundOfPages);
+        Deliver(Source.BlockBits, _found);
+        Deliver(Source.PageBits, _foundOfPages);
         _nextScan = _context.Now + Times.Max(_policy.Scan(_context), _shortestInterval);
         if (_context.HasBudget)
         {
@@ -129,6 +138,12 @@ internal sealed class PolicyHost : IPlacement
 
         _memory.EndScan(_context.Now);
         _burstLength = Math.Max(_burstLength, _context.Sampling.BurstLength(0, 0));
+    }
+
+    private void Deliver(Source source, List<Observation> observations)
+    {
+        Intake.Deliver(_policy, _context, source, CollectionsMarshal.AsSpan(observations));
+        observations.Clear();
     }
 
     // Mappings are not modelled.

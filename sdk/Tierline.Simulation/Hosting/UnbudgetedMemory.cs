@@ -17,13 +17,13 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
 
     public void Access(ReadOnlySpan<int> pages, TimeSpan now) => table.Access(pages);
 
-    public void Read(PolicyContext context)
+    public void Read(PolicyContext context, List<Observation> ofBlocks, List<Observation> ofPages)
     {
         context.Ledger.Charge(Cost.Marking, context.TouchCost * (table.Marks - _chargedMarks), context.Now);
         _chargedMarks = table.Marks;
-        foreach (ref Block block in region.Blocks.All)
+        foreach (ref readonly Block block in region.Blocks.All)
         {
-            block.Reading = block.IsWatched ? ReadBlock(block) : null;
+            ReadBlock(block, ofBlocks);
         }
 
         for (int index = 0; index < region.Granules.Length; index++)
@@ -32,37 +32,33 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
             granule.Edit(Tracker.Role).ResidentPages = (ushort)(granule.Level == 0 ? table.CountInDram(index) : 0);
             if (context.Now >= context.NextPageReading && granule.HasReadablePages)
             {
-                int mapped = table.CountMapped(index), idle = mapped - table.AccessedBits(index).Count(true);
-                (granule.Pages.IsFresh, granule.Pages.Mapped, granule.Pages.Idle) = (true, (ushort)mapped, (ushort)idle);
+                ofPages.Add(Observe(index));
             }
         }
     }
 
-    public int PollTouches(PolicyContext context)
+    public void PollTouches(PolicyContext context, List<Observation> found)
     {
         TimeSpan cost = context.PenaltyOf(region.Tiers[1]);
         if (!region.IsPaged(1) || !_pace.ShouldLook(
             table.Faults, context.Now, coldAfter, context.TolerableSlowdown / cost.TotalSeconds, false, false))
         {
-            return 0;
+            return;
         }
 
-        int total = 0;
         for (int index = 0; index < region.Granules.Length; index++)
         {
             ref Granule granule = ref region.Granules[index];
             _pace.CountLookedAt(granule.Level > 0 ? region.GranuleBytes : 0);
             if (granule.Level > 0 && table.CountInDram(index) - granule.ReturnedPages is > 0 and int touches)
             {
-                granule.Touch(Tracker.Role, touches, context.Now);
                 granule.Edit(Tracker.Role).ReturnedPages += (ushort)touches;
-                total += touches;
+                found.Add(new Observation(region, new Run(index, 1), granule.ReturnedPages, touches));
             }
         }
 
         context.Ledger.Charge(Cost.Faults, cost * _pace.Faults, context.Now);
         (context.Faults, context.ToleratedTouches) = (_pace.Faults, _pace.ToleratedFaults);
-        return total;
     }
 
     public void EndScan(TimeSpan now)
@@ -107,25 +103,30 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
         }
     }
 
-    // A move's own touches do not count, but what came to DRAM was wanted there.
-    private Reading? ReadBlock(in Block block)
+    private Observation Observe(int index)
     {
-        (long mapped, long used, long huge, bool isDisturbed) = (0, 0, 0, false);
+        int mapped = table.CountMapped(index);
+        return new Observation(region, new Run(index, 1), mapped, table.AccessedBits(index).Count(true))
+        {
+            Huge = table.IsHuge(index) ? mapped : 0,
+        };
+    }
+
+    // A move's own touches do not count, but what came to DRAM was wanted there.
+    private void ReadBlock(in Block block, List<Observation> found)
+    {
         for (int index = block.Watch.First; index < block.Watch.End; index++)
         {
-            ref Granule granule = ref region.Granules[index];
-            (int here, int touched) = (table.CountMapped(index), table.AccessedBits(index).Count(true));
-            (mapped, used, huge) = (mapped + here, used + touched, huge + (table.IsHuge(index) ? here : 0));
-            isDisturbed |= granule.IsDisturbed;
-            if (block.IsWatchedWhole)
+            Observation seen = Observe(index);
+            if (!seen.Granule.IsDisturbed)
             {
-                granule.Edit(Tracker.Role).WasTouched = granule.IsDisturbed ? granule.Level == 0 : touched > 0;
+                found.Add(seen);
+            }
+            else if (block.IsWatchedWhole)
+            {
+                found.Add(seen with { Used = seen.Granule.Level == 0 ? Math.Max(1, seen.Used) : 0 });
             }
         }
-
-        return isDisturbed && !block.IsWatchedWhole
-            ? null
-            : new Reading(mapped * region.PageBytes, used * region.PageBytes, huge * region.PageBytes);
     }
 
     private void ArmPages(int index, TimeSpan now)

@@ -38,7 +38,7 @@ internal static class PolicyCostBenchmark
             HugePages = true,
             Duration = Duration,
         });
-        TimeSpan scanning = policy.Scanning.Elapsed, all = scanning + policy.Sampling.Elapsed;
+        TimeSpan scanning = policy.Scanning.Elapsed, all = scanning + policy.Observing.Elapsed;
         return $"{scanning.TotalMilliseconds / policy.Scans:0.00}; {all / Duration * 100:0.00}%";
     }
 
@@ -62,7 +62,7 @@ internal static class PolicyCostBenchmark
     {
         public Stopwatch Scanning { get; } = new();
 
-        public Stopwatch Sampling { get; } = new();
+        public Stopwatch Observing { get; } = new();
 
         public int Scans { get; private set; }
 
@@ -77,11 +77,11 @@ internal static class PolicyCostBenchmark
             return wait;
         }
 
-        public void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight)
+        public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
         {
-            Sampling.Start();
-            policy.OnSamples(context, region, samples, weight);
-            Sampling.Stop();
+            Observing.Start();
+            policy.Observe(context, source, observations);
+            Observing.Stop();
         }
     }
 }

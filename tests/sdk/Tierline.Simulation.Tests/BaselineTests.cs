@@ -118,8 +118,8 @@ public sealed class BaselineTests
             return TimeSpan.FromSeconds(10);
         }
 
-        public void OnSamples(
-            Policies.PolicyContext context, Blocks.Region region, ReadOnlySpan<Blocks.Sample> samples, double weight) =>
-            Samples += samples.Length;
+        public void Observe(
+            Policies.PolicyContext context, Blocks.Source source, ReadOnlySpan<Blocks.Observation> observations) =>
+            Samples += observations.Length;
     }
 }

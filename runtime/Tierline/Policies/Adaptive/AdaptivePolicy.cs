@@ -45,13 +45,16 @@ internal sealed class AdaptivePolicy : IPolicy
         return Times.Min(context.ColdAfter / 5, BriskInterval);
     }
 
-    public void OnPagedTouches(PolicyContext context, int pages)
+    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
     {
-        pages = Math.Max(0, pages - _streaming.OnTouches(context) - HeaderTouches.Take(context));
-        _faults.OnTouches(context, pages);
-        _pages.OnTouches(context, pages);
+        if (source == Source.Faults)
+        {
+            int excused = _streaming.Take(context, observations) + HeaderTouches.Take(context, observations);
+            _faults.OnTouches(context, Math.Max(0, Observation.SumUsed(observations) - excused));
+        }
+        else if (source == Source.Samples)
+        {
+            _budgeted?.OnSamples(observations);
+        }
     }
-
-    public void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight) =>
-        _budgeted?.OnSamples(region, samples, weight);
 }

@@ -35,16 +35,15 @@ internal sealed class BudgetedPlacement
     private long _returnedPages;
     private float _turnover;
 
-    public void OnSamples(Region region, ReadOnlySpan<Sample> samples, double weight)
+    public void OnSamples(ReadOnlySpan<Observation> samples)
     {
-        HeatView[] views = Placer.StateOf<HeatView>(region);
-        bool countsPages = region.PagesPerGranule > 1 && region.LowestLevel > 0 && !region.IsPaged(1);
-        _weight = Math.Max(_weight, (float)weight);
-        foreach (Sample sample in samples)
+        foreach (ref readonly Observation sample in samples)
         {
-            ref HeatView view = ref views[sample.Page / region.PagesPerGranule];
-            view.Sampled += (float)weight * sample.Lines;
-            if (countsPages)
+            Region region = sample.Region;
+            ref HeatView view = ref Placer.StateOf<HeatView>(region)[sample.Index];
+            view.Sampled += (float)sample.Weight * sample.Used;
+            _weight = Math.Max(_weight, (float)sample.Weight);
+            if (region.PagesPerGranule > 1 && region.LowestLevel > 0 && !region.IsPaged(1))
             {
                 view.Pages.Add(sample.Page % region.PagesPerGranule, region.PagesPerGranule);
             }

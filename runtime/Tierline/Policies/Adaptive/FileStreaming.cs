@@ -33,35 +33,43 @@ internal sealed class FileStreaming
     }
 
     /// <summary>Takes the touches that read-ahead has served out of the granules, and counts them.</summary>
-    public int OnTouches(PolicyContext context)
+    public int Take(PolicyContext context, ReadOnlySpan<Observation> faults)
     {
         int served = 0;
-        foreach (Region region in context.Regions)
+        for (int first = 0, end = 0; context.HasBudget && first < faults.Length; first = end)
         {
-            if (!context.HasBudget || !region.IsMappedFile)
+            while (end < faults.Length && faults[end].Region == faults[first].Region)
             {
-                continue;
+                end++;
             }
 
-            (int touches, int granules, int most) = (0, 0, 0);
-            foreach (ref readonly Granule granule in region.Granules.AsSpan())
-            {
-                int fresh = granule.LastUsed == context.Now ? granule.Touches : 0;
-                (touches, granules, most) = (touches + fresh, granules + Math.Sign(fresh), Math.Max(most, fresh));
-            }
-
-            region.ReadsAhead = touches == 0 ? region.ReadsAhead
-                : (most >= ScanTouches && granules <= MostGranulesOfAScan)
-                    || (region.ReadsAhead && (context.Faults < FewestFaults || touches >= context.Faults * PagesPerFaultInAScan));
-            _lastRandom = touches > 0 && !region.ReadsAhead ? context.Now : _lastRandom;
-            foreach (ref Granule granule in region.ReadsAhead ? region.Granules.AsSpan() : default)
-            {
-                granule.TakeTouches(Policy.Role);
-            }
-
-            served += region.ReadsAhead ? touches : 0;
+            served += faults[first].Region.IsMappedFile ? Take(context, faults[first].Region, faults[first..end]) : 0;
         }
 
         return served;
+    }
+
+    private int Take(PolicyContext context, Region file, ReadOnlySpan<Observation> faults)
+    {
+        (int touches, int most) = (0, 0);
+        foreach (ref readonly Observation seen in faults)
+        {
+            (touches, most) = (touches + seen.Granule.Touches, Math.Max(most, seen.Granule.Touches));
+        }
+
+        file.ReadsAhead = (most >= ScanTouches && faults.Length <= MostGranulesOfAScan)
+            || (file.ReadsAhead && (context.Faults < FewestFaults || touches >= context.Faults * PagesPerFaultInAScan));
+        if (!file.ReadsAhead)
+        {
+            _lastRandom = context.Now;
+            return 0;
+        }
+
+        foreach (ref Granule granule in file.Granules.AsSpan())
+        {
+            granule.Edit(Policy.Role).Touches = 0;
+        }
+
+        return touches;
     }
 }

@@ -12,18 +12,15 @@ internal static class HeaderTouches
     private const int MostPerGranule = 30;
 
     /// <summary>Takes such touches out of the granules, and counts them.</summary>
-    public static int Take(PolicyContext context)
+    public static int Take(PolicyContext context, ReadOnlySpan<Observation> faults)
     {
         int taken = 0;
-        foreach (Region region in context.Regions)
+        foreach (ref readonly Observation seen in context.WasCollecting ? faults : default)
         {
-            foreach (ref Granule granule in context.WasCollecting && region.IsSweptByGc ? region.Granules.AsSpan() : default)
+            ref GranuleHeat heat = ref seen.Granule.Edit(Policy.Role);
+            if (seen.Region.IsSweptByGc && heat.Touches is > 0 and <= MostPerGranule)
             {
-                if (granule.LastUsed == context.Now && granule.Touches is > 0 and <= MostPerGranule)
-                {
-                    (taken, granule.Edit(Policy.Role).HoldsHeaders) = (taken + granule.Touches, true);
-                    granule.TakeTouches(Policy.Role);
-                }
+                (taken, heat.HoldsHeaders, heat.Touches) = (taken + heat.Touches, true, 0);
             }
         }
 

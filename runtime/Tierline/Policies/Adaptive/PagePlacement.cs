@@ -30,7 +30,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
     private readonly PageSearch _search = new();
     private readonly Ranking<(Region Region, int Index, double Cost)> _due = new();
     private Func<PolicyContext, Region, bool>? _isSearched;
-    private TimeSpan _lastReading, _settledAt;
+    private TimeSpan _lastReading, _settledAt, _faults;
     private double _cpuCredit;
 
     // The share of a thread's time that faults take, and will take once the trims that have been decided show in them.
@@ -38,15 +38,9 @@ internal sealed class PagePlacement(ThrashDetector thrash)
     private int _watched;
     private bool _isSearching, _wantsRoom, _isDiskBusy;
 
-    public void OnTouches(PolicyContext context, int pages)
-    {
-        double memory = Fade(context);
-        _spent += pages * context.PenaltyOf(Tier.Storage).TotalSeconds / memory;
-    }
-
     public void Scan(PolicyContext context)
     {
-        Fade(context);
+        ReadLedger(context);
         bool isReading = context.Now >= context.NextPageReading;
         (_watched, _isSearching) = (0, false);
         _wantsRoom = !context.HasBudget || context.IsShortOfMemory
@@ -96,8 +90,8 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         Since = context.Now + (context.ColdAfter * AwayInColdTimes * (1 << watch.Refusals)),
     };
 
-    // Returns the seconds for which faults are remembered: longer than it takes to hear of them.
-    private double Fade(PolicyContext context)
+    // Faults are remembered for longer than it takes to hear of them, which is a second for each GiB.
+    private void ReadLedger(PolicyContext context)
     {
         double gibibytes = 0;
         foreach (Region region in context.Regions)
@@ -105,9 +99,12 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             gibibytes += (double)region.Range.Length / (1 << 30);
         }
 
-        double memory = Math.Max(10, 2 * gibibytes);
-        (_spent, _settledAt) = (_spent * Math.Exp(-(context.Now - _settledAt).TotalSeconds / memory), context.Now);
-        return memory;
+        TimeSpan faults = context.Ledger.Total(Cost.Faults), passed = context.Now - _settledAt;
+        if (passed > TimeSpan.Zero)
+        {
+            double kept = Math.Exp(-passed.TotalSeconds / Math.Max(10, 2 * gibibytes));
+            (_spent, _faults, _settledAt) = ((_spent * kept) + ((1 - kept) * ((faults - _faults) / passed)), faults, context.Now);
+        }
     }
 
     private void Review(PolicyContext context, Region region)
@@ -148,7 +145,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         {
             if (region.Granules[index].Pages.IsFresh)
             {
-                region.Granules[index].Pages.IsFresh = false;
+                region.Granules[index].Pages.Take();
                 (double woken, double idleSeconds) = pools[Math.Sign(region.Granules[index].Level)];
                 Judge(context, region, index, idleSeconds / woken);
             }
@@ -176,7 +173,6 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         ref GranuleHeat heat = ref granule.Edit(Policy.Role);
         (heat.LastUsed, heat.IsCold) = hasWoken ? (context.Now, false) : (granule.LastUsed, granule.IsCold);
         watch.ColdPages = granule.Level == 0 ? Math.Min(watch.ColdPages, watch.Idle) : watch.ColdPages;
-        watch.IdleBefore = watch.Idle;
     }
 
     private void Judge(PolicyContext context, Region region, int index, double usualSecondsToWake)

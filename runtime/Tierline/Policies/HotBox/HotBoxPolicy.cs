@@ -36,14 +36,13 @@ internal sealed class HotBoxPolicy : IPolicy
     /// <summary>How many times faster DRAM is scanned than slow memory.</summary>
     public int SpeedUp { get; private set; } = 1;
 
-    public void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight)
+    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
     {
-        PageState[] pages = PagesOf(region);
-        _missedSamples |= weight > 1;
-        foreach (Sample sample in samples)
+        foreach (ref readonly Observation sample in source == Source.Samples ? observations : default)
         {
-            pages[sample.Page].WasSampled = true;
-            OnAccess(context, region, sample.Page, ref pages[sample.Page]);
+            ref PageState page = ref PagesOf(sample.Region)[sample.Page];
+            (page.WasSampled, _missedSamples) = (true, _missedSamples || sample.Weight > 1);
+            OnAccess(context, sample.Region, sample.Page, ref page);
         }
     }
 

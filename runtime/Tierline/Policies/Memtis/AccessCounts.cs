@@ -39,26 +39,21 @@ internal sealed class AccessCounts(bool countsSubpages)
 
     public static Entry[] Of(Region region) => Placer.StateOf<Entry>(region);
 
-    public void Add(Region region, ReadOnlySpan<Sample> samples, double weight)
+    public void Add(ReadOnlySpan<Observation> samples)
     {
-        Entry[] entries = Of(region);
-        double fast = 0, slow = 0;
-        foreach (Sample sample in samples)
+        foreach (ref readonly Observation sample in samples)
         {
-            int index = sample.Page / region.PagesPerGranule;
-            ref Granule granule = ref region.Granules[index];
+            (Region region, double accesses) = (sample.Region, sample.Used * sample.Weight);
+            ref Granule granule = ref sample.Granule;
+            ref Entry entry = ref Of(region)[sample.Index];
             granule.Edit(Policy.Role).Hotness += granule.Hotness < uint.MaxValue ? 1u : 0;
-            entries[index].WasSampled = true;
-            (fast, slow) = granule.Level == 0 ? (fast + sample.Lines, slow) : (fast, slow + sample.Lines);
+            (entry.WasSampled, Weight) = (true, sample.Weight);
+            Count(granule, sample.Weight, accesses);
             if (countsSubpages && region.PagesPerGranule > 1)
             {
-                (entries[index].Subpages ??= new uint[region.PagesPerGranule])[sample.Page % region.PagesPerGranule]++;
+                (entry.Subpages ??= new uint[region.PagesPerGranule])[sample.Page % region.PagesPerGranule]++;
             }
         }
-
-        Traffic = (Traffic.Fast + (fast * weight), Traffic.Slow + (slow * weight));
-        Weight = samples.IsEmpty ? Weight : weight;
-        Count(samples.Length, weight);
     }
 
     public void Scan(PolicyContext context)
@@ -98,10 +93,11 @@ internal sealed class AccessCounts(bool countsSubpages)
         }
     }
 
-    private void Count(int samples, double weight)
+    private void Count(in Granule granule, double weight, double accesses)
     {
-        double accesses = samples * Math.Min(weight, PaperPeriod);
-        (_samples, _sinceAdaptation, _sinceCooling) = (_samples + samples, _sinceAdaptation + samples, _sinceCooling + accesses);
+        (_samples, _sinceAdaptation) = (_samples + 1, _sinceAdaptation + 1);
+        _sinceCooling += Math.Min(weight, PaperPeriod);
+        Traffic = granule.Level == 0 ? (Traffic.Fast + accesses, Traffic.Slow) : (Traffic.Fast, Traffic.Slow + accesses);
     }
 
     private void CountUnsampled(Region region)
@@ -115,8 +111,7 @@ internal sealed class AccessCounts(bool countsSubpages)
             {
                 granule.Edit(Policy.Role).Hotness++;
                 double lines = region.PagesPerGranule == 1 ? 1 : region.GranuleBytes / 64.0;
-                Count(1, lines);
-                Traffic = granule.Level == 0 ? (Traffic.Fast + lines, Traffic.Slow) : (Traffic.Fast, Traffic.Slow + lines);
+                Count(granule, weight: lines, accesses: lines);
             }
 
             // What is new in DRAM, or was faulted in, starts at the hot threshold, so that it is not the first to be demoted.

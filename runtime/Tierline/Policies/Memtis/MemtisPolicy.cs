@@ -23,10 +23,13 @@ internal sealed class MemtisPolicy(bool splits = true, bool hasWarmSet = true) :
 
     private SplitPlanner Planner => _planner ??= new SplitPlanner(_counts);
 
-    public void OnSamples(PolicyContext context, Region region, ReadOnlySpan<Sample> samples, double weight)
+    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
     {
-        Planner.Observe(region, splits ? samples : default);
-        _counts.Add(region, samples, weight);
+        if (source == Source.Samples)
+        {
+            Planner.Observe(splits ? observations : default);
+            _counts.Add(observations);
+        }
     }
 
     public TimeSpan Scan(PolicyContext context)

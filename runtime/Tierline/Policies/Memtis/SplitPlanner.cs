@@ -37,12 +37,17 @@ internal sealed class SplitPlanner(AccessCounts counts)
     /// <summary>
     /// Counts rHR and eHR. It comes before the samples are added, so that a page is not hot by the sample itself.
     /// </summary>
-    public void Observe(Region region, ReadOnlySpan<Sample> samples)
+    public void Observe(ReadOnlySpan<Observation> samples)
     {
-        AccessCounts.Entry[] entries = AccessCounts.Of(region);
-        foreach (Sample sample in region.PagesPerGranule > 1 ? samples : default)
+        foreach (ref readonly Observation sample in samples)
         {
-            uint count = entries[sample.Page / region.PagesPerGranule].Subpages?[sample.Page % region.PagesPerGranule] ?? 0;
+            Region region = sample.Region;
+            if (region.PagesPerGranule == 1)
+            {
+                continue;
+            }
+
+            uint count = AccessCounts.Of(region)[sample.Index].Subpages?[sample.Page % region.PagesPerGranule] ?? 0;
             _estimatedHits += count > 0 && counts.BaseThresholds.IsHot(AccessCounts.BaseHotness(region, count)) ? 1 : 0;
             _realHits += region.IsFast(sample.Page) ? 1 : 0;
             _samples++;

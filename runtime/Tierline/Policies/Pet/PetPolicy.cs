@@ -28,11 +28,11 @@ internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
             region.SplitAtTierBorders();
             foreach (ref Block block in region.Blocks.All)
             {
-                Observe(context, region, ref block);
+                Review(context, region, ref block);
             }
         }
 
-        OnPagedTouches(context, pages: 0);
+        Promote(context);
         bool countsAnew = context.Now - _countingStart >= CountingInterval(context);
         (_samplingStart, _countingStart) = (context.Now, countsAnew ? context.Now : _countingStart);
         int blockGranules = scalesBlocks && context.SpareMappings >= MappingsForSmallBlocks
@@ -44,10 +44,10 @@ internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
         {
             foreach (ref Granule granule in region.Granules.AsSpan())
             {
-                granule.Pages.IsFresh = false;
+                granule.Pages.Take();
                 if (countsAnew || granule.IsCanary)
                 {
-                    granule.TakeTouches(Policy.Role);
+                    granule.Edit(Policy.Role).Touches = 0;
                 }
             }
 
@@ -61,7 +61,15 @@ internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
         return PetParameters.SamplingInterval(context.ColdAfter);
     }
 
-    public void OnPagedTouches(PolicyContext context, int pages) => PetPromotion.Apply(
+    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
+    {
+        if (source == Source.Faults)
+        {
+            Promote(context);
+        }
+    }
+
+    private void Promote(PolicyContext context) => PetPromotion.Apply(
         context,
         Times.Max(context.Now - _samplingStart, PetParameters.SamplingInterval(context.ColdAfter)),
         Times.Max(context.Now - _countingStart, CountingInterval(context)));
@@ -69,7 +77,7 @@ internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
     private static TimeSpan CountingInterval(PolicyContext context) => PetParameters.CountingInterval(
         context.ColdAfter, context.Regions is [{ Tiers: [.., { IsPaged: true } tier] }, ..] ? context.PenaltyOf(tier) : default);
 
-    private static void Observe(PolicyContext context, Region region, ref Block block)
+    private static void Review(PolicyContext context, Region region, ref Block block)
     {
         // The application, the budget or a failed move may have put the block elsewhere.
         bool demoted = region.LevelOf(block) > 0;

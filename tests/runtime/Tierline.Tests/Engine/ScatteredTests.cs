@@ -157,19 +157,27 @@ public sealed unsafe class ScatteredTests
         Region region = tracked.Region;
         Enumerable.Range(0, 3).ToList().ForEach(index => tracked.Hierarchy.MapByPages(region.RangeOf(index)));
         using var smaps = new Smaps(Kernel.Real);
+        var probe = new PageProbe(Kernel.Real, smaps);
+        PageMask[] masks = [.. Enumerable.Range(0, 3).Select(_ => new PageMask(region.PagesPerGranule, fast: true))];
+        (Region, int, PageMask)[] granules = [.. masks.Select((mask, index) => (region, index, mask))];
 
         Seeded.Check(Gen.Int[0, (3 * region.PagesPerGranule) - 1].Array[0, 600], count: 20, used =>
         {
             Kernel.Real.Advise(region.Range, Advice.Cold);
             Use(buffer.Pointer, used, writes: false);
 
-            PageMask[] masks = new PageProbe(Kernel.Real, smaps).Read([(region, 0), (region, 1), (region, 2)]);
+            probe.Read(granules);
 
             Assert.Equal(
                 used.Distinct().Order(),
                 masks.SelectMany(mask => mask.Pages.ToArray()).Index().Where(page => page.Item).Select(page => page.Index));
             Assert.Single(MemoryMaps.Read(Kernel.Real)!.Overlapping(region.Range));
         });
+
+        // The pages are as they were at the last reading, so its lists are long enough.
+        long allocated = GC.GetAllocatedBytesForCurrentThread();
+        probe.Read(granules);
+        Assert.Equal(allocated, GC.GetAllocatedBytesForCurrentThread());
     }
 
     private static int MappingsIn(byte* start) => MemoryMaps.Read(Kernel.Real)!.Overlapping(new((long)start, Bytes)).Count();

@@ -168,6 +168,7 @@ public sealed unsafe class TrackingTests
     {
         public TimeSpan Scan(PolicyContext context) => throw new InvalidOperationException("broken");
 
-        public void OnPagedTouches(PolicyContext context, int pages) => throw new InvalidOperationException("broken");
+        public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations) =>
+            throw new InvalidOperationException("broken");
     }
 }

@@ -26,7 +26,7 @@ public sealed class HotBoxTests
         void Access()
         {
             world.Touch(1);
-            policy.OnSamples(world.Context, world.Region, [new Sample(700)], 1);
+            world.Sample(page: 700);
         }
     }
 

@@ -84,11 +84,11 @@ public sealed class MemtisTests
         world.Run(1);
         Assert.Equal(31_250, PaperScale.Count(world.Context, 2_000_000));
 
-        policy.OnSamples(world.Context, world.Region, new Sample[30_000], 200);
+        world.Sample(page: 0, count: 30_000, weight: 200);
         world.Run(1);
         Assert.InRange(world.Region.Granules[0].Hotness, 30_000u, 30_010u);
 
-        policy.OnSamples(world.Context, world.Region, new Sample[2000], 200);
+        world.Sample(page: 0, count: 2000, weight: 200);
         world.Run(1);
         Assert.InRange(world.Region.Granules[0].Hotness, 16_000u, 16_010u);
     }

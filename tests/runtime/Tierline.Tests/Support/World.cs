@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Tierline.Blocks;
 using Tierline.Policies;
 using Tierline.Tiers;
@@ -16,8 +17,8 @@ internal sealed class World
     private readonly IPolicy _policy;
     private readonly bool[] _accessed, _cleared;
     private readonly BudgetEnforcer _enforcer = new();
+    private readonly List<Observation> _faults = [];
     private TimeSpan _nextScan;
-    private int _pagedTouches;
 
     public World(IPolicy policy, int granules, Tier[]? slowTiers = null, bool startsCold = false)
     {
@@ -71,9 +72,8 @@ internal sealed class World
             int fresh = Math.Min(pages, PagesPerGranule - granule.ReturnedPages);
             if (Region.IsPaged(granule.Level) && fresh > 0)
             {
-                granule.Touch(Tracker.Role, fresh, Context.Now + Step);
                 granule.Edit(Tracker.Role).ReturnedPages += (ushort)fresh;
-                _pagedTouches += fresh;
+                _faults.Add(new Observation(Region, new Run(index, 1), granule.ReturnedPages, fresh));
             }
 
             TouchesAfterClear += _cleared[index] ? 1 : 0;
@@ -83,17 +83,21 @@ internal sealed class World
         }
     }
 
+    /// <summary>Reports accesses to one page, as its accessor would.</summary>
+    public void Sample(int page, int count = 1, double weight = 1) => Intake.Deliver(
+        _policy, Context, Source.Samples, [.. Enumerable.Repeat(Observation.OfSample(Region, page, weight: weight), count)]);
+
     public void Run(double seconds, Action? application = null)
     {
         for (int step = 0; step < Math.Round(seconds / Step.TotalSeconds); step++)
         {
             application?.Invoke();
             Context.Now += Step;
-            if (_pagedTouches > 0)
+            if (_faults.Count > 0)
             {
                 Context.SpareMappings = Math.Max(0, Mappings - Region.CountMappings());
-                _policy.OnPagedTouches(Context, _pagedTouches);
-                _pagedTouches = 0;
+                Intake.Deliver(_policy, Context, Source.Faults, [.. _faults]);
+                _faults.Clear();
                 if (Budget is not null && IsEnforced)
                 {
                     _enforcer.Enforce(Context, afterScan: false);
@@ -111,19 +115,19 @@ internal sealed class World
 
     private void Scan()
     {
-        foreach (ref Block block in Region.Blocks.All)
+        List<Observation> bits = [];
+        foreach (ref readonly Block block in Region.Blocks.All)
         {
-            long bytes = block.Watch.Count * Granule.LiveBytes;
-            block.Reading = block.IsWatched
-                ? new Reading(bytes, _accessed.AsSpan(block.Watch.First, block.Watch.Count)
-                    .Count(true) * Granule.LiveBytes, HasSmallPages ? 0 : bytes)
-                : null;
             for (int index = block.Watch.First; index < block.Watch.End; index++)
             {
-                Region.Granules[index].Edit(Tracker.Role).WasTouched = _accessed[index];
+                bits.Add(new Observation(Region, new Run(index, 1), PagesPerGranule, _accessed[index] ? PagesPerGranule : 0)
+                {
+                    Huge = HasSmallPages ? 0 : PagesPerGranule,
+                });
             }
         }
 
+        Intake.Deliver(_policy, Context, Source.BlockBits, CollectionsMarshal.AsSpan(bits));
         Context.SpareMappings = Math.Max(0, Mappings - Region.CountMappings());
         (Context.HasBudget, Context.FastPages) = (Budget is not null, Budget * PagesPerGranule ?? PolicyContext.Unlimited);
         BudgetEnforcer.CountRoom(Context);

@@ -1,10 +1,5 @@
 namespace Tierline.Blocks;
 
-/// <summary>One access that an accessor reported.</summary>
-/// <param name="Page">Its page, counted from the start of the region's first granule.</param>
-/// <param name="Lines">The cache lines that it reaches: one for the indexer, more for a slice.</param>
-internal readonly record struct Sample(int Page, int Lines = 1);
-
 /// <summary>How closely a policy wants the accessors watched. Samples come in one burst a tick.</summary>
 /// <param name="Period">One access in this many is wanted; 0 if only the small burst of each scan is.</param>
 /// <param name="MaxBurst">The most samples in one tick, over all buffers.</param>

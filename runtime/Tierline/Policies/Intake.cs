@@ -1,0 +1,69 @@
+using Tierline.Blocks;
+
+namespace Tierline.Policies;
+
+/// <summary>
+/// The one way from trackers to a policy, live and in the simulator. It keeps what all policies want to know of each block and
+/// granule, and then shows the policy the observations themselves.
+/// </summary>
+internal static class Intake
+{
+    /// <remarks>
+    /// Those of <see cref="Source.BlockBits"/> come all at once before each scan, in the order of the context's regions and of
+    /// their granules. A block that has none has no reading.
+    /// </remarks>
+    public static void Deliver(IPolicy? policy, PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
+    {
+        if (source == Source.BlockBits)
+        {
+            ReadBlocks(context, observations);
+        }
+
+        foreach (ref readonly Observation seen in source is Source.PageBits or Source.Faults ? observations : default)
+        {
+            if (source == Source.PageBits)
+            {
+                ref PageWatch watch = ref seen.Granule.Pages;
+                (watch.IsFresh, watch.Mapped, watch.Idle) = (true, (ushort)seen.Mapped, (ushort)(seen.Mapped - seen.Used));
+            }
+            else
+            {
+                ref GranuleHeat heat = ref seen.Granule.Edit(Policy.Role);
+                (heat.Touches, heat.LastUsed) = (Granule.Add(heat.Touches, seen.Used), context.Now);
+            }
+        }
+
+        policy?.Observe(context, source, observations);
+    }
+
+    private static void ReadBlocks(PolicyContext context, ReadOnlySpan<Observation> observations)
+    {
+        foreach (Region region in context.Regions)
+        {
+            foreach (ref Block block in region.Blocks.All)
+            {
+                ReadOnlySpan<Observation> parts = observations[..Observation.CountIn(observations, region, block)];
+                observations = observations[parts.Length..];
+                (long mapped, long used, long huge) = (0, 0, 0);
+                SetTouched(region[parts.IsEmpty || !block.IsWatchedWhole ? block.Run : default], false);
+                foreach (ref readonly Observation part in parts)
+                {
+                    (mapped, used, huge) = (mapped + part.Mapped, used + part.Used, huge + part.Huge);
+                    SetTouched(region[block.IsWatchedWhole ? part.Run : default], part.Used > 0);
+                }
+
+                block.Reading = parts.IsEmpty
+                    ? null
+                    : new Reading(mapped * region.PageBytes, used * region.PageBytes, huge * region.PageBytes);
+            }
+        }
+    }
+
+    private static void SetTouched(Span<Granule> granules, bool wasTouched)
+    {
+        foreach (ref Granule granule in granules)
+        {
+            granule.Edit(Policy.Role).WasTouched = wasTouched;
+        }
+    }
+}
