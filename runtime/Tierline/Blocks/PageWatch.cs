@@ -40,9 +40,6 @@ internal struct PageWatch
 
     public PageWatchState State;
 
-    /// <summary>Watches in a row that ended with the granule left whole.</summary>
-    public byte Refusals;
-
     /// <summary>The bits are to be cleared again.</summary>
     public bool NeedsClear;
 

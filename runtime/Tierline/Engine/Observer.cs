@@ -177,8 +177,8 @@ internal sealed class Observer : IDisposable
         HeapSettings settings = _model.Settings;
         TimeSpan cost = _context.PenaltyOf(Tier.Storage);
         double tolerable = settings.TolerableSlowdown / cost.TotalSeconds;
-        if (_policy is null
-            || !_touches.Pace.ShouldLook(_touches.CountFaults(), _model.Now, settings.ColdAfter, tolerable, isPromoting, _readsAhead))
+        if (_policy is null || !_touches.Pace.ShouldLook(
+            _touches.CountFaults(), _model.Now, settings.ColdAfter, tolerable, isPromoting, _readsAhead))
         {
             return false;
         }

@@ -18,22 +18,24 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     /// <summary>The rest of the tolerable slowdown is for looks and pauses, and keeps chance from causing promotions.</summary>
     public const double SlowdownShare = 0.85;
 
-    private const int Reach = 4;
-    private const int DenseTouches = 2;
+    // Two faults a granule, over four granules on each side, is more than strays within the allowance come to by chance.
+    private const int Reach = 4, DenseTouches = 2;
+
+    // This many faults take about as long as reading the granule whole.
     private const int SweepingTouches = 32;
 
     // Read-ahead doubles up to 64 MiB. After that it grows with a tenth of the scan so far, which bounds the waste at its end.
     private const int MinAhead = 4, DoubledAhead = 32, MaxAhead = 128, ScannedPerAhead = 10;
 
-    // The allowance holds this much time's worth, so that a burst of stray reads promotes nothing.
-    private static readonly TimeSpan BurstWindow = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
-
-    // After a promotion for less than this share of the faults, they are measured anew before the next.
-    private const double MildExcess = 0.75;
-
     // Split granules always have touches. Those are a sign of dense use only when faults come this much too fast.
     private const double StormInAllowances = 3;
+
+    // The allowance holds this much time's worth, so that a burst of stray reads promotes nothing. The ledger saves up for five
+    // times as long, which a new hot set would have to fault its way through.
+    private static readonly TimeSpan BurstWindow = TimeSpan.FromSeconds(2);
+
+    // The time that promotions of dense touches get to end an overdraft, and over which what is left of it is measured.
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
 
     private readonly Ranking<(Region Region, int Index)> _touched = new();
     private double _debtSeconds, _overdrawnSeconds, _recentSeconds;
@@ -76,7 +78,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         if (excess > 0)
         {
             PromoteMostTouched(context, excess);
-            (_overdrawnSince, _overdrawnSeconds) = excess < MildExcess ? (context.Now, 0) : (_overdrawnSince, _overdrawnSeconds);
+            (_overdrawnSince, _overdrawnSeconds) = (context.Now, 0);
         }
     }
 

@@ -8,12 +8,17 @@ namespace Tierline.Policies;
 /// </summary>
 internal sealed class ThrashDetector
 {
+    // Memory that has bounced for long still leaves after sixteen cold times, once its use ends.
     private const int MaxDoublings = 4;
+
+    // Some of any large demotion is needed again by chance; a quarter of it is not.
     private const double ThrashingShare = 0.25;
+
+    // Two rounds of leaving and coming back: for this long counts are remembered, and demotion is suspended.
+    private const int PeriodInColdTimes = 4;
 
     private double _demoted, _bounced;
     private TimeSpan _decayedAt, _suspendedUntil;
-    private int _suspensions;
 
     public bool IsSuspended { get; private set; }
 
@@ -34,13 +39,10 @@ internal sealed class ThrashDetector
 
     public void Update(PolicyContext context)
     {
-        TimeSpan period = context.ColdAfter * 4;
+        TimeSpan period = context.ColdAfter * PeriodInColdTimes;
         if (_bounced >= 1 && _bounced >= _demoted * ThrashingShare)
         {
-            bool relapse = _suspensions > 0 && context.Now - _suspendedUntil < period * (1 << MaxDoublings);
-            _suspensions = relapse ? _suspensions + (context.Now >= _suspendedUntil ? 1 : 0) : 1;
-            _suspendedUntil = context.Now + (period * (1 << Math.Min(_suspensions - 1, MaxDoublings)));
-            (_demoted, _bounced) = (0, 0);
+            (_suspendedUntil, _demoted, _bounced) = (context.Now + period, 0, 0);
         }
 
         double decay = Math.Pow(0.5, (context.Now - _decayedAt) / period);

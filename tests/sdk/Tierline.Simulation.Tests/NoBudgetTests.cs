@@ -1,3 +1,7 @@
+using Tierline.Blocks;
+using Tierline.Policies;
+using Tierline.Policies.Adaptive;
+
 namespace Tierline.Simulation.Tests;
 
 /// <summary>Ten minutes of 64 MiB on a disk, with all the DRAM that it wants.</summary>
@@ -62,6 +66,31 @@ public sealed class NoBudgetTests
     }
 
     [Fact]
+    public void A_small_heap_that_churns_is_not_trimmed_again_and_again_for_a_few_pages()
+    {
+        // Beside eight hot pages, one of 200 others is used every two seconds: 300 in all, over 120 cold times.
+        var trace = ListTrace.Loaded(208, 30_000, (index, random) => index % 100 == 0 ? 8 + random.Next(200) : random.Next(8));
+        var spy = new Spy();
+
+        SimulationResult result = Simulator.Run(trace, "", spy, Disk with { ColdAfter = TimeSpan.FromSeconds(5) });
+
+        Assert.InRange(spy.Trims, 1, 20);
+        Assert.InRange(result.MeanFastBytes / SimulationSettings.PageBytes, 8, 208 / 2);
+    }
+
+    [Fact]
+    public void Scans_of_memory_whose_use_is_steady_allocate_nothing()
+    {
+        var trace = ListTrace.Loaded(Pages, Accesses, (index, random) =>
+            index % 100 == 0 ? random.Next(Pages) : index % 2 == 0 ? random.Next(1024) : 32 * random.Next(Pages / 32));
+        var spy = new Spy();
+
+        Simulator.Run(trace, "", spy, Disk with { ColdAfter = TimeSpan.FromSeconds(5) });
+
+        Assert.InRange(spy.LastAllocation.TotalMinutes, 0, 5);
+    }
+
+    [Fact]
     public void More_tolerable_slowdown_saves_more_and_is_kept_to()
     {
         var trace = ListTrace.Loaded(Pages, 60_000, (_, random) => random.Next(Pages));
@@ -89,4 +118,25 @@ public sealed class NoBudgetTests
     }
 
     private static double Held(SimulationResult result) => result.MeanFastBytes / SimulationSettings.PageBytes / Pages;
+
+    private sealed class Spy : IPolicy
+    {
+        private readonly AdaptivePolicy _policy = new();
+
+        public int Trims { get; private set; }
+
+        public TimeSpan LastAllocation { get; private set; }
+
+        public TimeSpan Scan(PolicyContext context)
+        {
+            long allocated = GC.GetAllocatedBytesForCurrentThread();
+            TimeSpan wait = _policy.Scan(context);
+            LastAllocation = GC.GetAllocatedBytesForCurrentThread() > allocated ? context.Now : LastAllocation;
+            Trims += context.Regions[0].Granules.Count(granule => granule.Pages.WantsTrim);
+            return wait;
+        }
+
+        public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations) =>
+            _policy.Observe(context, source, observations);
+    }
 }

@@ -2,14 +2,22 @@ using Tierline.Blocks;
 
 namespace Tierline.Policies.Adaptive;
 
-/// <summary>
-/// The default policy. Without a budget it minimises DRAM within the tolerable slowdown (<see cref="ProactivePlacement"/>);
-/// with one it minimises access time within the budget (<see cref="BudgetedPlacement"/>). Either way, what is on swap or
-/// storage comes back by <see cref="FaultPromotion"/>, and <see cref="PagePlacement"/> parts hot pages from their cold
-/// neighbours.
-/// </summary>
+/// <summary>The default policy. It keeps in DRAM what would cost the application more to be without.</summary>
+/// <remarks>
+/// <list type="number">
+/// <item>Each scan moves whole granules: with no budget by their idle time (<see cref="ProactivePlacement"/>), and with one by
+/// the use that they can expect (<see cref="BudgetedPlacement"/>).</item>
+/// <item><see cref="PagePlacement"/> takes the idle pages out of granules that stay.</item>
+/// <item>Between scans, <see cref="FaultPromotion"/> brings back what faults too often, but for the faults of
+/// <see cref="FileStreaming"/> and <see cref="HeaderTouches"/>.</item>
+/// <item><see cref="ThrashDetector"/> makes what came back soon wait longer the next time.</item>
+/// </list>
+/// </remarks>
 internal sealed class AdaptivePolicy : IPolicy
 {
+    /// <summary>Memory leaves up to a fifth of the cold time late.</summary>
+    public const int ScansPerColdTime = 5;
+
     /// <summary>The longest wait between scans when their findings are needed soon.</summary>
     public static readonly TimeSpan BriskInterval = TimeSpan.FromSeconds(1);
 
@@ -42,7 +50,7 @@ internal sealed class AdaptivePolicy : IPolicy
         }
 
         (_budgeted ??= new BudgetedPlacement()).Scan(context);
-        return Times.Min(context.ColdAfter / 5, BriskInterval);
+        return Times.Min(context.ColdAfter / ScansPerColdTime, BriskInterval);
     }
 
     public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)

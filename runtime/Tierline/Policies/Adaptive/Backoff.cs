@@ -8,6 +8,7 @@ namespace Tierline.Policies.Adaptive;
 /// </summary>
 internal sealed class Backoff
 {
+    // Memory that cools during a rest leaves this much later than it could have.
     private const int LongestRestInColdTimes = 2;
 
     private readonly Random _random = new(Seed: 1);
@@ -44,20 +45,19 @@ internal sealed class Backoff
             granule.Edit(Policy.Role).LastUsed = context.Now;
         }
 
-        TimeSpan waited = context.Now - block.Since;
         if (!block.IsWatched && IsRested(context, block))
         {
             bool sample = block.HasSmallPages && block.Run.Count > 1 && context.TryTakeMappings(2);
-            block.StartWatch(sample ? ChooseSample(region, block.Run) : block.Run, context.Now);
+            block.StartWatch(sample ? new Run(block.Run.First + _random.Next(block.Run.Count), 1) : block.Run, context.Now);
         }
-        else if (block.Reading is { IsIdle: true }
-            && (!IsEstablished(context, block) || context.IsShortOfMemory || waited >= context.ColdAfter))
+        else if (block.Reading is { IsIdle: true })
         {
             // An idle sample is reason enough to pay for a look at all of it.
             block.StartWatch(block.Run, context.Now);
         }
     }
 
+    // Filling or scanning a buffer seldom takes longer.
     private static TimeSpan Probation(PolicyContext context) => Times.Min(context.ColdAfter, TimeSpan.FromSeconds(30));
 
     private static bool IsRested(PolicyContext context, in Block block)
@@ -69,21 +69,5 @@ internal sealed class Backoff
 
         TimeSpan rest = Times.Min((block.Since - hotSince - Probation(context)) / 2, context.ColdAfter * LongestRestInColdTimes);
         return (context.IsShortOfMemory || context.Now - block.Since >= rest) && context.MayMark;
-    }
-
-    // A granule that the accessors have lately reached would only confirm what is known.
-    private Run ChooseSample(Region region, Run run)
-    {
-        int start = _random.Next(run.Count);
-        for (int step = 0; step < run.Count; step++)
-        {
-            int index = run.First + ((start + step) % run.Count);
-            if (region.Granules[index].Samples == 0)
-            {
-                return new Run(index, 1);
-            }
-        }
-
-        return new Run(run.First + start, 1);
     }
 }

@@ -14,9 +14,11 @@ namespace Tierline.Policies.Adaptive;
 /// </remarks>
 internal sealed class BudgetedPlacement
 {
-    private const int LinesPerPage = 64, EstablishedScans = 30;
+    // Memory that was declared cold is believed to be until it has been used for half a minute, as it is without a budget.
+    private const int EstablishedScans = 30;
 
-    private const float NewMemory = 0.85f;
+    // Each tick's samples cost the application 0.8% at most.
+    private const int MaxBurst = 2048;
 
     // The future is taken to be a few times as long as the past, up to five minutes; and no shorter than the past, up to an hour.
     private const double HorizonOverPast = 8, UsualHorizonSeconds = 300, LongestHorizonSeconds = 3600;
@@ -27,9 +29,6 @@ internal sealed class BudgetedPlacement
     private TimeSpan _start, _lastScan;
     private int _epochs;
     private float _weight = 1;
-
-    // Pages that have been first touched lately, and what DRAM would have saved them.
-    private float _newPages, _newGain;
 
     // Pages that came back from a paged tier in this epoch, and the share of DRAM that they usually are.
     private long _returnedPages;
@@ -53,7 +52,7 @@ internal sealed class BudgetedPlacement
     public void Scan(PolicyContext context)
     {
         _survey.Take(context);
-        context.Sampling = new SamplingPlan(Period: 1, context.Ledger.Affords(Cost.Sampling, context.Now) ? 2048 : 0);
+        context.Sampling = new SamplingPlan(Period: 1, context.Ledger.Affords(Cost.Sampling, context.Now) ? MaxBurst : 0);
         _start = _epochs++ == 0 ? context.Now : _start;
         foreach (Region region in context.Regions)
         {
@@ -74,10 +73,8 @@ internal sealed class BudgetedPlacement
             DemoteUnwanted(context, region);
         }
 
-        _exchange.Run(context, horizonEpochs, _weight,
-            (Math.Min((long)Math.Round(_newPages), context.FastPages / 8), _newGain / Math.Max(0.5f, _newPages)));
-        (_lastScan, _weight, _newPages, _newGain, _returnedPages) =
-            (context.Now, 1, _newPages * NewMemory, _newGain * NewMemory, 0);
+        _exchange.Run(context, horizonEpochs, _weight);
+        (_lastScan, _weight, _returnedPages) = (context.Now, 1, 0);
     }
 
     // Within the budget nothing is given up for being cold, unless the application said it would be or the machine is short.
@@ -104,7 +101,7 @@ internal sealed class BudgetedPlacement
     {
         HeatView[] views = Placer.StateOf<HeatView>(region);
         Valuation valuation = ValuationOf(region);
-        float readThrough = LinesPerPage * region.PagesPerGranule, perPage = 1f / region.PagesPerGranule;
+        float readThrough = (float)region.GranuleBytes / CacheLine.Bytes, perPage = 1f / region.PagesPerGranule;
         for (int index = 0; index < region.Granules.Length; index++)
         {
             ref Granule granule = ref region.Granules[index];
@@ -136,18 +133,9 @@ internal sealed class BudgetedPlacement
             ref Granule granule = ref region.Granules[index];
             ref HeatView view = ref views[index];
             granule.Edit(Policy.Role).Heat = valuation[view] * penalty;
-            if (valuation == _paged || !Placer.IsMovable(context, region, granule))
+            if (valuation == _direct && Placer.IsMovable(context, region, granule))
             {
-                continue;
-            }
-
-            _exchange.Offer(context, region, index, ref view, valuation[view]);
-            if (view.IsNew)
-            {
-                // A newcomer that lands on a slow tier loses its first epoch, and then at most the cost of a promotion.
-                _newPages += region.PagesPerGranule;
-                _newGain += region.PagesPerGranule
-                    * ((view.Long * view.Epochs * penalty) + Math.Min(granule.Heat, 2 * (float)context.MigrationNs));
+                _exchange.Offer(context, region, index, ref view, valuation[view]);
             }
         }
     }

@@ -11,7 +11,11 @@ namespace Tierline.Policies.Adaptive;
 /// </remarks>
 internal sealed class Exchange
 {
-    private const float MaxCoreShareOfPages = 0.25f, Deviations = 2;
+    // A larger core saves too little room to pay for its page walks.
+    private const float MaxCoreShareOfPages = 0.25f;
+
+    // Chance alone gives a lead of two standard deviations in one comparison of forty.
+    private const float Deviations = 2;
 
     // Memory that is used in bursts looks worthless between them, so what DRAM holds is credited with this much of its record.
     private const float TenureEpochs = 12;
@@ -35,9 +39,7 @@ internal sealed class Exchange
         ref readonly Granule granule = ref region.Granules[index];
         Tier slow = region.Tiers[Math.Max((int)granule.Target, 1)];
         float penalty = (float)(slow.LatencyNs - region.Tiers[0].LatencyNs);
-
-        // Only use asks for a promotion.
-        if (slow.IsPaged || (view.Streak < 0 && granule is { Target: > 0, Mask: null }))
+        if (slow.IsPaged)
         {
             return;
         }
@@ -54,15 +56,12 @@ internal sealed class Exchange
     /// <param name="context">The room and the costs.</param>
     /// <param name="horizonEpochs">The epochs that values reach over.</param>
     /// <param name="sampleWeight">The accesses that one sample stood for, which says how noisy the rates are.</param>
-    /// <param name="newcomers">
-    /// The pages that will be first touched in the next epoch, and what room in DRAM would save each.
-    /// </param>
-    public void Run(PolicyContext context, float horizonEpochs, float sampleWeight, (long Pages, float Gain) newcomers)
+    public void Run(PolicyContext context, float horizonEpochs, float sampleWeight)
     {
         // Only lots that could be part of a trade are put in order.
         (long free, float cost, int next) = (context.FreePages[0], (float)context.MigrationNs, 0);
         _wanted.Sort(below: free > 0 ? 0 : -(_leastHeld + (2 * cost)));
-        _held.Sort(below: free < 0 ? float.PositiveInfinity : Math.Max(_mostWanted - (2 * cost), newcomers.Gain - cost));
+        _held.Sort(below: free < 0 ? float.PositiveInfinity : _mostWanted - (2 * cost));
 
         // Over the budget, memory that is in use is left to the enforcer's patience.
         while (context.FreePages[0] < 0 && next < _held.Count && _held[next].LastUsed < context.Now)
@@ -79,18 +78,10 @@ internal sealed class Exchange
                 Move(context, _held[next++], fast: false);
             }
 
-            // Room that is free was paid for by a demotion, and the next newcomer would have it for nothing.
-            if (context.FreePages[0] >= lot.Pages
-                && (context.FreePages[0] > newcomers.Pages || lot.Gain - newcomers.Gain > context.MigrationNs))
+            if (context.FreePages[0] >= lot.Pages)
             {
                 Move(context, lot, fast: true);
             }
-        }
-
-        while (context.FreePages[0] < newcomers.Pages && next < _held.Count
-            && newcomers.Gain - _held[next].Gain > context.MigrationNs)
-        {
-            Move(context, _held[next++], fast: false);
         }
 
         _wanted.Clear();

@@ -10,7 +10,11 @@ namespace Tierline.Policies.Adaptive;
 /// </remarks>
 internal sealed class FileStreaming
 {
-    private const int FewestFaults = 2, PagesPerFaultInAScan = 64, ScanTouches = 32, MostGranulesOfAScan = 3;
+    // One fault may be another file's. With read-ahead on, a scan uses many pages for each fault, and random reads a few.
+    private const int FewestFaults = 2, PagesPerFaultInAScan = 64;
+
+    // With it off, a scan shows as many touches in a few granules.
+    private const int ScanTouches = 32, MostGranulesOfAScan = 3;
 
     private TimeSpan _lastRandom = TimeSpan.MinValue / 2;
 

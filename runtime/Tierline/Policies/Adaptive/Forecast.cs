@@ -10,19 +10,19 @@ namespace Tierline.Policies.Adaptive;
 /// </summary>
 internal sealed class Forecast(int states)
 {
-    // A state's prior counts for this many observations.
+    // A state's prior counts for this many observations, so that a single one does not overturn it.
     private const float PriorWeight = 2;
 
     // A state's evidence ages only in epochs that add to it, so what is rare is not forgotten.
     private const float Memory = 0.95f;
+
+    // Values change little between epochs, so a few sweeps from the last ones keep up.
     private const int Sweeps = 3;
 
     private readonly State[] _states = new State[states];
     private int _epoch = 1;
 
     public float this[int state] => _states[state].Value;
-
-    public float EvidenceOf(int state) => _states[state].Visits;
 
     /// <summary>Records that some granules in one state were then used this much in all, and are now in another.</summary>
     public void Observe(int from, int to, int granules, float use)

@@ -7,11 +7,14 @@ namespace Tierline.Policies.Adaptive;
 /// </summary>
 internal struct HeatView
 {
+    // Each doubles the last, so that a few thousand states cover all rates, and idle times up to the long view.
     public const int RateLevels = 18, StreakClasses = 3, IdleClasses = 8;
     public const int ShortStates = (StreakClasses + IdleClasses) * RateLevels, JointStates = ShortStates * RateLevels;
+
+    // Three epochs are the fewest that tell a burst from a trend. Two minutes outlast the gaps between most bursts.
     public const int ShortEpochs = 3, LongEpochs = 128;
 
-    // The lowest level of rate is below 2^-8.
+    // The lowest level of rate is below 2^-8, which is less than one access in the long view.
     private const int LowestExponent = -9;
 
     /// <summary>Accesses sampled in the present epoch.</summary>
@@ -34,9 +37,6 @@ internal struct HeatView
 
     public short State;
 
-    /// <summary>Whether it was first touched in the last epoch.</summary>
-    public bool IsNew;
-
     /// <summary>Whether the last epoch ended with its accessed bits set.</summary>
     public bool WasTouched;
 
@@ -53,7 +53,7 @@ internal struct HeatView
     /// <remarks><paramref name="noise"/> is the rate that one sample stands for.</remarks>
     public void Add(float rate, int epoch, float noise)
     {
-        (IsNew, Epochs) = (Epochs == 0, (byte)Math.Min(epoch, LongEpochs));
+        Epochs = (byte)Math.Min(epoch, LongEpochs);
         Long += (rate - Long) / Epochs;
 
         // A change of more than two standard deviations is followed at once.

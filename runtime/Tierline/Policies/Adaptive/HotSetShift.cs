@@ -9,7 +9,11 @@ namespace Tierline.Policies.Adaptive;
 /// </remarks>
 internal sealed class HotSetShift(ThrashDetector thrash)
 {
-    private const int Looks = 3, LooksPerColdTime = 40, FewestGranules = 4;
+    // Use that lasts for three looks is no scan, and all of them take under a tenth of the cold time.
+    private const int Looks = 3, LooksPerColdTime = 40;
+
+    // Fewer promotions could not free enough to pay for the looks.
+    private const int FewestGranules = 4;
 
     private readonly Dictionary<(Region Region, int Index), int> _idleLooks = [];
     private readonly Ranking<(Region Region, int Index)> _replaced = new();
@@ -106,6 +110,5 @@ internal sealed class HotSetShift(ThrashDetector thrash)
 
         _replaced.Clear();
         _idleLooks.Clear();
-        _idleLooks.TrimExcess();
     }
 }

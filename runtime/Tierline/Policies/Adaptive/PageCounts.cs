@@ -8,7 +8,11 @@ namespace Tierline.Policies.Adaptive;
 /// </summary>
 internal struct PageCounts
 {
-    private const float AboveMean = 2, MinSamples = 3, Memory = 0.99f, MaxUnit = 1e6f;
+    // A page with fewer samples than these may have had them by chance.
+    private const float AboveMean = 2, MinSamples = 3;
+
+    // Counts last about as long as the long view of heat, and are scaled back while a float still holds them exactly enough.
+    private const float Memory = 0.99f, MaxUnit = 1e6f;
 
     // All in units of what one sample adds now.
     private float[]? _counts;

@@ -15,7 +15,8 @@ namespace Tierline.Policies.Adaptive;
 /// </remarks>
 internal sealed class ProactivePlacement(ThrashDetector thrash)
 {
-    private const int LooksToPromote = 3;
+    // A scan or a stray access is seen by one look or two. Slow accesses go on meanwhile, so the looks then come sooner.
+    private const int LooksToPromote = 3, ConfirmingScansPerColdTime = 20;
 
     private readonly Backoff _backoff = new();
     private readonly HotSetShift _shift = new(thrash);
@@ -45,7 +46,8 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
             }
         }
 
-        TimeSpan interval = _shift.Interval(context) ?? context.ColdAfter / (_isConfirming ? 20 : 5);
+        TimeSpan interval = _shift.Interval(context)
+            ?? context.ColdAfter / (_isConfirming ? ConfirmingScansPerColdTime : AdaptivePolicy.ScansPerColdTime);
         return brisk ? Times.Min(interval, AdaptivePolicy.BriskInterval) : interval;
     }
 

@@ -4,11 +4,12 @@ namespace Tierline.Policies.Adaptive;
 
 /// <summary>
 /// The use that a granule can expect, from both its views of heat. A forecast on the short view alone has more evidence for
-/// each state, and is the prior of the forecast on both. Its own prior is that use goes on for as long as it has at other rates.
+/// each state, and is the prior of the forecast on both. Its own prior is that use goes on for longer than it has so far.
 /// </summary>
 /// <param name="isPaged">True where any amount of use in an epoch costs one fault.</param>
 internal sealed class Valuation(bool isPaged)
 {
+    // Memory that has been idle for an epoch or two may only be between two uses.
     private const int RecentIdleClasses = 2;
 
     // A long record of use is worth this many epochs of it, whatever the forecast, so it outranks memory that was only scanned.
@@ -62,9 +63,10 @@ internal sealed class Valuation(bool isPaged)
 
         _steps.Clear();
         Array.Clear(_stays);
-        for (int streak = 0; streak < HeatView.StreakClasses; streak++)
+        for (int state = 0; state < HeatView.ShortStateOf(0, HeatView.StreakClasses); state++)
         {
-            SetPriors(streak, horizonEpochs);
+            (int streak, int level) = Math.DivRem(state, HeatView.RateLevels);
+            _shortPriors[state] = (isPaged ? 1 : HeatView.RateOf(level)) * Math.Min(FirstGuessEpochs[streak], horizonEpochs);
         }
 
         _short.Solve(1 - (1 / horizonEpochs), _shortPriors);
@@ -86,23 +88,4 @@ internal sealed class Valuation(bool isPaged)
             _joint.Observe(from, to, step.Granules, step.Use);
         }
     }
-
-    private void SetPriors(int streak, float horizonEpochs)
-    {
-        float epochs = Math.Min(FirstGuessEpochs[streak], horizonEpochs), weight = 1;
-        for (int level = 1; level < HeatView.RateLevels; level++)
-        {
-            int state = HeatView.ShortStateOf(level, streak);
-            float evidence = MathF.Sqrt(_short.EvidenceOf(state));
-            (epochs, weight) =
-                (epochs + (evidence * Math.Min(_short[state] / UseOf(level), FirstGuessEpochs[streak])), weight + evidence);
-        }
-
-        for (int level = 0; level < HeatView.RateLevels; level++)
-        {
-            _shortPriors[HeatView.ShortStateOf(level, streak)] = UseOf(level) * epochs / weight;
-        }
-    }
-
-    private float UseOf(int level) => isPaged ? 1 : HeatView.RateOf(level);
 }

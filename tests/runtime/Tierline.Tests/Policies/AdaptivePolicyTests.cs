@@ -1,6 +1,5 @@
 using Tierline.Blocks;
 using Tierline.Policies.Adaptive;
-using Tierline.Tracking;
 
 namespace Tierline.Tests.Policies;
 
@@ -77,19 +76,14 @@ public sealed class AdaptivePolicyTests
     }
 
     [Fact]
-    public void A_sample_avoids_granules_that_the_accessors_have_reached()
+    public void A_part_of_hot_small_pages_that_cools_is_found_by_samples()
     {
         var world = new World(new AdaptivePolicy(), 512) { HasSmallPages = true };
-        world.Run(5, () => world.Touch(0, 512));
-        foreach (ref Granule granule in world.Region.Granules.AsSpan())
-        {
-            granule.Edit(Tracker.Role).Samples = 1;
-        }
+        world.Run(60, () => world.Touch(0, 512));
 
-        world.Region.Granules[77].Edit(Tracker.Role).Samples = 0;
-        world.Run(10, () => world.Touch(0, 512));
+        world.Run(600, () => world.Touch(0, 256));
 
-        Assert.Equal(new Run(77, 1), Assert.Single(world.Blocks).Watch);
+        Assert.Equal(Enumerable.Range(0, 256), world.At(0));
     }
 
     [Theory]
