@@ -24,7 +24,7 @@ internal sealed class Observer : IDisposable
     private readonly BitReader _bits;
     private readonly GcWindows _windows;
     private readonly PagedTouchTracker _touches;
-    private readonly List<Observation> _touched = [];
+    private readonly List<Finding> _touched = [];
     private readonly Sampler _sampler;
     private readonly PageAging _aging;
     private readonly FileUnmapper _unmapper;
@@ -192,7 +192,7 @@ internal sealed class Observer : IDisposable
             _touches.Look(region, _context.Now, _touched);
         }
 
-        int pages = Observation.SumUsed(CollectionsMarshal.AsSpan(_touched));
+        int pages = Finding.SumUsed(CollectionsMarshal.AsSpan(_touched));
         if (pages == 0)
         {
             return false;
@@ -217,10 +217,10 @@ internal sealed class Observer : IDisposable
         return true;
     }
 
-    private void Deliver(Source source, List<Observation> observations)
+    private void Deliver(Source source, List<Finding> findings)
     {
-        Intake.Deliver(_policy, _context, source, CollectionsMarshal.AsSpan(observations));
-        observations.Clear();
+        Intake.Deliver(_policy, _context, source, CollectionsMarshal.AsSpan(findings));
+        findings.Clear();
     }
 
     private void ChargeMarking(long pages) => _model.Ledger.Charge(Cost.Marking, _context.TouchCost * pages, _context.Now);

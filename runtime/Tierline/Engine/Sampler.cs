@@ -10,7 +10,7 @@ namespace Tierline.Engine;
 /// </summary>
 internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext context)
 {
-    private readonly List<Observation> _samples = [];
+    private readonly List<Finding> _samples = [];
     private readonly bool _keepsHotness = policy?.Traits.HasFlag(PolicyTraits.KeepsHotness) != true;
     private TimeSpan _lastScan, _lastCooling;
 
@@ -31,7 +31,7 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
 
             lock (model.Gate)
             {
-                foreach (Observation sample in _samples)
+                foreach (Finding sample in _samples)
                 {
                     ref Granule granule = ref sample.Granule;
                     granule.Edit(Tracker.Role).Samples = Granule.Add(granule.Samples, 1);

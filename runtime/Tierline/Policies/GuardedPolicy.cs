@@ -25,15 +25,15 @@ internal sealed class GuardedPolicy(IPolicy paper) : IPolicy
         return paper.Scan(context);
     }
 
-    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
+    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Finding> findings)
     {
-        _limit.Earn(source == Source.Samples ? observations : default);
+        _limit.Earn(source == Source.Samples ? findings : default);
         using MigrationLimit.Scope limited = _limit.Apply(context);
         if (source == Source.Faults)
         {
-            _faults?.OnTouches(context, Observation.SumUsed(observations));
+            _faults?.OnTouches(context, Finding.SumUsed(findings));
         }
 
-        paper.Observe(context, source, observations);
+        paper.Observe(context, source, findings);
     }
 }

@@ -43,7 +43,7 @@ internal interface IPolicy
     /// Acts on what one tracker has seen, after <see cref="Intake"/> has recorded it. Accessed bits are followed by a scan;
     /// faults and samples also come between scans.
     /// </summary>
-    void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
+    void Observe(PolicyContext context, Source source, ReadOnlySpan<Finding> findings)
     {
     }
 }

@@ -4,7 +4,7 @@ namespace Tierline.Policies;
 
 /// <summary>
 /// The one way from trackers to a policy, live and in the simulator. It keeps what all policies want to know of each block and
-/// granule, and then shows the policy the observations themselves.
+/// granule, and then shows the policy the findings themselves.
 /// </summary>
 internal static class Intake
 {
@@ -12,14 +12,14 @@ internal static class Intake
     /// Those of <see cref="Source.BlockBits"/> come all at once before each scan, in the order of the context's regions and of
     /// their granules. A block that has none has no reading.
     /// </remarks>
-    public static void Deliver(IPolicy? policy, PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
+    public static void Deliver(IPolicy? policy, PolicyContext context, Source source, ReadOnlySpan<Finding> findings)
     {
         if (source == Source.BlockBits)
         {
-            ReadBlocks(context, observations);
+            ReadBlocks(context, findings);
         }
 
-        foreach (ref readonly Observation seen in source is Source.PageBits or Source.Faults ? observations : default)
+        foreach (ref readonly Finding seen in source is Source.PageBits or Source.Faults ? findings : default)
         {
             if (source == Source.PageBits)
             {
@@ -33,20 +33,20 @@ internal static class Intake
             }
         }
 
-        policy?.Observe(context, source, observations);
+        policy?.Observe(context, source, findings);
     }
 
-    private static void ReadBlocks(PolicyContext context, ReadOnlySpan<Observation> observations)
+    private static void ReadBlocks(PolicyContext context, ReadOnlySpan<Finding> findings)
     {
         foreach (Region region in context.Regions)
         {
             foreach (ref Block block in region.Blocks.All)
             {
-                ReadOnlySpan<Observation> parts = observations[..Observation.CountIn(observations, region, block)];
-                observations = observations[parts.Length..];
+                ReadOnlySpan<Finding> parts = findings[..Finding.CountIn(findings, region, block)];
+                findings = findings[parts.Length..];
                 (long mapped, long used, long huge) = (0, 0, 0);
                 SetTouched(region[parts.IsEmpty || !block.IsWatchedWhole ? block.Run : default], false);
-                foreach (ref readonly Observation part in parts)
+                foreach (ref readonly Finding part in parts)
                 {
                     (mapped, used, huge) = (mapped + part.Mapped, used + part.Used, huge + part.Huge);
                     SetTouched(region[block.IsWatchedWhole ? part.Run : default], part.Used > 0);

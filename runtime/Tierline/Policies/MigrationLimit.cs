@@ -14,9 +14,9 @@ internal sealed class MigrationLimit
     private double _balanceNs, _earnedNs, _nsPerSecond;
     private TimeSpan _refilledAt;
 
-    public void Earn(ReadOnlySpan<Observation> samples)
+    public void Earn(ReadOnlySpan<Finding> samples)
     {
-        foreach (ref readonly Observation sample in samples)
+        foreach (ref readonly Finding sample in samples)
         {
             _earnedNs += HasNode(sample.Region) ? sample.Weight * sample.Used * NsPerAccess(sample.Region, sample.Granule) : 0;
         }

@@ -58,7 +58,7 @@ internal sealed class AccessorSamples
     }
 
     /// <summary>Adds the last burst to a list.</summary>
-    public void Collect(Region region, List<Observation> samples)
+    public void Collect(Region region, List<Finding> samples)
     {
         (int before, long filledAt) = (samples.Count, Volatile.Read(ref _filledAt));
         double weight = filledAt > _beganAt
@@ -69,7 +69,7 @@ internal sealed class AccessorSamples
             long word = Interlocked.Exchange(ref slot, 0), address = (word >> LineBits) * CacheLine.Bytes;
             if (region.Range.Contains(new AddressRange(address, 1)) && address < region.AddressOf(int.MaxValue))
             {
-                samples.Add(Observation.OfSample(region, region.PageAt(address), (int)(word & ((1 << LineBits) - 1)), weight));
+                samples.Add(Finding.OfSample(region, region.PageAt(address), (int)(word & ((1 << LineBits) - 1)), weight));
             }
         }
 

@@ -21,9 +21,9 @@ internal sealed class BitReader
         (_smaps, _isolator, _refineBlock, _addPages) = (smaps, new GranuleIsolator(kernel, smaps), RefineBlock, AddPages);
 
     /// <summary>In order. A watch has none if the kernel's answer does not cover it exactly.</summary>
-    public List<Observation> OfBlocks { get; } = [];
+    public List<Finding> OfBlocks { get; } = [];
 
-    public List<Observation> OfPages { get; } = [];
+    public List<Finding> OfPages { get; } = [];
 
     /// <summary>The pages whose bits the application has had to set again between the last two readings.</summary>
     public long MarkedPages { get; private set; }
@@ -64,9 +64,9 @@ internal sealed class BitReader
         _isolator.Read();
     }
 
-    private static Observation Observe(Region region, Run run, in Mapping total)
+    private static Finding Observe(Region region, Run run, in Mapping total)
     {
-        return new Observation(region, run, Pages(total.ResidentBytes), Pages(total.ReferencedBytes))
+        return new Finding(region, run, Pages(total.ResidentBytes), Pages(total.ReferencedBytes))
         {
             Huge = Pages(total.HugeBytes),
         };
@@ -75,10 +75,10 @@ internal sealed class BitReader
     }
 
     // A move's own touches do not count, but what came to DRAM was wanted there.
-    private static Observation Observe(Region region, int index, in Mapping own)
+    private static Finding Observe(Region region, int index, in Mapping own)
     {
         ref readonly Granule granule = ref region.Granules[index];
-        Observation seen = Observe(region, new Run(index, 1), own);
+        Finding seen = Observe(region, new Run(index, 1), own);
         return granule.IsDisturbed ? seen with { Used = granule.Level == 0 ? Math.Max(1, seen.Used) : 0 }
             : granule.WasUnmapped ? seen with { Used = seen.Mapped }
             : seen;
@@ -171,7 +171,7 @@ internal sealed class BitReader
     {
         if (own is { } mapping)
         {
-            Observation seen = Observe(region, new Run(index, 1), mapping);
+            Finding seen = Observe(region, new Run(index, 1), mapping);
             int idleBefore = region.Granules[index].Pages.IdleBefore ?? seen.Mapped;
             MarkedPages += Math.Clamp(idleBefore - (seen.Mapped - seen.Used), 0, seen.Used);
             OfPages.Add(seen);

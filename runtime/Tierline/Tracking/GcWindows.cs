@@ -66,19 +66,19 @@ internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
         return Times.Max(window, Shortest);
     }
 
-    /// <summary>Takes the GC's reads out of the observations of blocks, and drops those that it has spoilt.</summary>
-    public void Correct(List<Region> regions, List<Observation> observations, TimeSpan now)
+    /// <summary>Takes the GC's reads out of the findings of blocks, and drops those that it has spoilt.</summary>
+    public void Correct(List<Region> regions, List<Finding> findings, TimeSpan now)
     {
         GcState gc = readGc();
         bool isSpoilt = gc.HasReadSince(_opened);
         _doubtsVerdicts &= isSpoilt;
-        Span<Observation> all = CollectionsMarshal.AsSpan(observations), rest = all;
+        Span<Finding> all = CollectionsMarshal.AsSpan(findings), rest = all;
         int kept = 0;
         foreach (Region region in regions)
         {
             foreach (ref readonly Block block in region.Blocks.All)
             {
-                Span<Observation> parts = rest[..Observation.CountIn(rest, region, block)];
+                Span<Finding> parts = rest[..Finding.CountIn(rest, region, block)];
                 rest = rest[parts.Length..];
                 if (!region.IsReadByGc || TryCorrect(region, block, parts, isSpoilt))
                 {
@@ -88,7 +88,7 @@ internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
             }
         }
 
-        CollectionsMarshal.SetCount(observations, kept);
+        CollectionsMarshal.SetCount(findings, kept);
         _failures = !isSpoilt ? 0 : Math.Min(_failures + (_tries == MaxTries ? 1 : 0), MaxRestDoublings);
         _scansToRest = _tries == MaxTries ? (1 << _failures) - 1 : Math.Max(0, _scansToRest - 1);
         (_atLastScan, _lastScan, _tries, _isDue, _isShort) = (gc, now, 0, false, false);
@@ -123,8 +123,8 @@ internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
         return ClearedPages > 0;
     }
 
-    // A block that is watched whole has an observation for each granule.
-    private bool TryCorrect(Region region, in Block block, Span<Observation> parts, bool isSpoilt)
+    // A block that is watched whole has a finding for each granule.
+    private bool TryCorrect(Region region, in Block block, Span<Finding> parts, bool isSpoilt)
     {
         if (!block.IsWatchedWhole)
         {
@@ -133,11 +133,11 @@ internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
                 granule.Edit(Tracker.Role).WasIdle = false;
             }
 
-            return !isSpoilt || Observation.SumUsed(parts) == 0;
+            return !isSpoilt || Finding.SumUsed(parts) == 0;
         }
 
         bool isUsed = false, isUnknown = false;
-        foreach (ref Observation part in parts)
+        foreach (ref Finding part in parts)
         {
             if (part.Used > 0)
             {
@@ -148,7 +148,7 @@ internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
             }
         }
 
-        foreach (ref Observation part in isUnknown ? default : parts)
+        foreach (ref Finding part in isUnknown ? default : parts)
         {
             // A short window sees only a part of a sweep, so the rest of the block is not known to be idle.
             part = isUsed && _isShort ? part with { Used = Math.Max(1, part.Used) } : part;

@@ -19,8 +19,8 @@ internal sealed class PagedTouchTracker(Kernel kernel)
 
     public long CountFaults() => CountsFaults ? Kernel.MajorFaultsOfOtherThreads() : 0;
 
-    /// <summary>Adds an observation for each granule that has new touches.</summary>
-    public void Look(Region region, TimeSpan now, List<Observation> found)
+    /// <summary>Adds a finding for each granule that has new touches.</summary>
+    public void Look(Region region, TimeSpan now, List<Finding> found)
     {
         Span<int> mapped = stackalloc int[GranulesPerCall];
         for (int first = 0; first < region.Granules.Length;)
@@ -45,7 +45,7 @@ internal sealed class PagedTouchTracker(Kernel kernel)
                 // A granule with another target is being moved, and its pages are the mover's doing.
                 if (touches > 0 && granule.IsSettled && region.IsPaged(granule.Level))
                 {
-                    found.Add(new Observation(region, new Run(run.First + offset, 1), pages, touches));
+                    found.Add(new Finding(region, new Run(run.First + offset, 1), pages, touches));
                 }
 
                 granule.Edit(Tracker.Role).ReturnedPages = (ushort)pages;

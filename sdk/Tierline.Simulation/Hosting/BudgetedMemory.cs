@@ -49,7 +49,7 @@ internal sealed class BudgetedMemory : IMemory
         _machine.PageWalks += walks;
     }
 
-    public void Read(PolicyContext context, List<Observation> ofBlocks, List<Observation> ofPages)
+    public void Read(PolicyContext context, List<Finding> ofBlocks, List<Finding> ofPages)
     {
         foreach (ref readonly Block block in _region.Blocks.All)
         {
@@ -58,7 +58,7 @@ internal sealed class BudgetedMemory : IMemory
                 ReadOnlySpan<bool> bits = _accessed.AsSpan(first..block.Watch.End);
                 count = bits.IndexOf(!bits[0]) is >= 0 and int other ? other : bits.Length;
                 int pages = count * _layout.PagesPerGranule;
-                ofBlocks.Add(new Observation(_region, new Run(first, count), pages, bits[0] ? pages : 0) { Huge = pages });
+                ofBlocks.Add(new Finding(_region, new Run(first, count), pages, bits[0] ? pages : 0) { Huge = pages });
             }
         }
     }

@@ -9,7 +9,7 @@ internal interface IMemory
     void Access(ReadOnlySpan<int> pages, TimeSpan now);
 
     /// <summary>Answers the policy's watches, before a scan.</summary>
-    void Read(PolicyContext context, List<Observation> ofBlocks, List<Observation> ofPages);
+    void Read(PolicyContext context, List<Finding> ofBlocks, List<Finding> ofPages);
 
     /// <summary>Begins the watches and makes the moves that a scan has decided on.</summary>
     void EndScan(TimeSpan now);
@@ -17,7 +17,7 @@ internal interface IMemory
     void ApplyMoves(TimeSpan now);
 
     /// <summary>Looks for pages that faults have brought back, if a look is due.</summary>
-    void PollTouches(PolicyContext context, List<Observation> found)
+    void PollTouches(PolicyContext context, List<Finding> found)
     {
     }
 }

@@ -24,7 +24,7 @@ internal sealed class PolicyHost : IPlacement
     private readonly IMemory _memory;
     private readonly BudgetEnforcer _budget = new();
     private readonly List<int> _burst = [];
-    private readonly List<Observation> _found = [], _foundOfPages = [];
+    private readonly List<Finding> _found = [], _foundOfPages = [];
     private readonly TimeSpan _shortestInterval;
     private TimeSpan _nextScan;
     private int _burstLength = SamplingPlan.MinBurst;
@@ -102,7 +102,7 @@ internal sealed class PolicyHost : IPlacement
         Prepare();
         foreach (int page in _burst)
         {
-            _found.Add(Observation.OfSample(_region, page, weight: (double)_accessesSinceBurst / _burst.Count));
+            _found.Add(Finding.OfSample(_region, page, weight: (double)_accessesSinceBurst / _burst.Count));
         }
 
         Deliver(Source.Samples, _found);
@@ -140,10 +140,10 @@ internal sealed class PolicyHost : IPlacement
         _burstLength = Math.Max(_burstLength, _context.Sampling.BurstLength(0, 0));
     }
 
-    private void Deliver(Source source, List<Observation> observations)
+    private void Deliver(Source source, List<Finding> findings)
     {
-        Intake.Deliver(_policy, _context, source, CollectionsMarshal.AsSpan(observations));
-        observations.Clear();
+        Intake.Deliver(_policy, _context, source, CollectionsMarshal.AsSpan(findings));
+        findings.Clear();
     }
 
     // Mappings are not modelled.

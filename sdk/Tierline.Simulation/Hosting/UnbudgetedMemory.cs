@@ -17,7 +17,7 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
 
     public void Access(ReadOnlySpan<int> pages, TimeSpan now) => table.Access(pages);
 
-    public void Read(PolicyContext context, List<Observation> ofBlocks, List<Observation> ofPages)
+    public void Read(PolicyContext context, List<Finding> ofBlocks, List<Finding> ofPages)
     {
         context.Ledger.Charge(Cost.Marking, context.TouchCost * (table.Marks - _chargedMarks), context.Now);
         _chargedMarks = table.Marks;
@@ -37,7 +37,7 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
         }
     }
 
-    public void PollTouches(PolicyContext context, List<Observation> found)
+    public void PollTouches(PolicyContext context, List<Finding> found)
     {
         TimeSpan cost = context.PenaltyOf(region.Tiers[1]);
         if (!region.IsPaged(1) || !_pace.ShouldLook(
@@ -53,7 +53,7 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
             if (granule.Level > 0 && table.CountInDram(index) - granule.ReturnedPages is > 0 and int touches)
             {
                 granule.Edit(Tracker.Role).ReturnedPages += (ushort)touches;
-                found.Add(new Observation(region, new Run(index, 1), granule.ReturnedPages, touches));
+                found.Add(new Finding(region, new Run(index, 1), granule.ReturnedPages, touches));
             }
         }
 
@@ -103,21 +103,21 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
         }
     }
 
-    private Observation Observe(int index)
+    private Finding Observe(int index)
     {
         int mapped = table.CountMapped(index);
-        return new Observation(region, new Run(index, 1), mapped, table.AccessedBits(index).Count(true))
+        return new Finding(region, new Run(index, 1), mapped, table.AccessedBits(index).Count(true))
         {
             Huge = table.IsHuge(index) ? mapped : 0,
         };
     }
 
     // A move's own touches do not count, but what came to DRAM was wanted there.
-    private void ReadBlock(in Block block, List<Observation> found)
+    private void ReadBlock(in Block block, List<Finding> found)
     {
         for (int index = block.Watch.First; index < block.Watch.End; index++)
         {
-            Observation seen = Observe(index);
+            Finding seen = Observe(index);
             if (!seen.Granule.IsDisturbed)
             {
                 found.Add(seen);

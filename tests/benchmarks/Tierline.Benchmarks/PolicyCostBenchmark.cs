@@ -77,10 +77,10 @@ internal static class PolicyCostBenchmark
             return wait;
         }
 
-        public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
+        public void Observe(PolicyContext context, Source source, ReadOnlySpan<Finding> findings)
         {
             Observing.Start();
-            policy.Observe(context, source, observations);
+            policy.Observe(context, source, findings);
             Observing.Stop();
         }
     }

@@ -119,7 +119,7 @@ public sealed class BaselineTests
         }
 
         public void Observe(
-            Policies.PolicyContext context, Blocks.Source source, ReadOnlySpan<Blocks.Observation> observations) =>
-            Samples += observations.Length;
+            Policies.PolicyContext context, Blocks.Source source, ReadOnlySpan<Blocks.Finding> findings) =>
+            Samples += findings.Length;
     }
 }

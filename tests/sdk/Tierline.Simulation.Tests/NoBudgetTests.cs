@@ -136,7 +136,7 @@ public sealed class NoBudgetTests
             return wait;
         }
 
-        public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations) =>
-            _policy.Observe(context, source, observations);
+        public void Observe(PolicyContext context, Source source, ReadOnlySpan<Finding> findings) =>
+            _policy.Observe(context, source, findings);
     }
 }

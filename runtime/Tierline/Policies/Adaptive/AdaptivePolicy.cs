@@ -53,16 +53,16 @@ internal sealed class AdaptivePolicy : IPolicy
         return Times.Min(context.ColdAfter / ScansPerColdTime, BriskInterval);
     }
 
-    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
+    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Finding> findings)
     {
         if (source == Source.Faults)
         {
-            int excused = _streaming.Take(context, observations) + HeaderTouches.Take(context, observations);
-            _faults.OnTouches(context, Math.Max(0, Observation.SumUsed(observations) - excused));
+            int excused = _streaming.Take(context, findings) + HeaderTouches.Take(context, findings);
+            _faults.OnTouches(context, Math.Max(0, Finding.SumUsed(findings) - excused));
         }
         else if (source == Source.Samples)
         {
-            _budgeted?.OnSamples(observations);
+            _budgeted?.OnSamples(findings);
         }
     }
 }

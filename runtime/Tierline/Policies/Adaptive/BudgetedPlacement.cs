@@ -34,9 +34,9 @@ internal sealed class BudgetedPlacement
     private long _returnedPages;
     private float _turnover;
 
-    public void OnSamples(ReadOnlySpan<Observation> samples)
+    public void OnSamples(ReadOnlySpan<Finding> samples)
     {
-        foreach (ref readonly Observation sample in samples)
+        foreach (ref readonly Finding sample in samples)
         {
             Region region = sample.Region;
             ref HeatView view = ref Placer.StateOf<HeatView>(region)[sample.Index];

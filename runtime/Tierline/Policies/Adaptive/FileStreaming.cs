@@ -37,7 +37,7 @@ internal sealed class FileStreaming
     }
 
     /// <summary>Takes the touches that read-ahead has served out of the granules, and counts them.</summary>
-    public int Take(PolicyContext context, ReadOnlySpan<Observation> faults)
+    public int Take(PolicyContext context, ReadOnlySpan<Finding> faults)
     {
         int served = 0;
         for (int first = 0, end = 0; context.HasBudget && first < faults.Length; first = end)
@@ -53,10 +53,10 @@ internal sealed class FileStreaming
         return served;
     }
 
-    private int Take(PolicyContext context, Region file, ReadOnlySpan<Observation> faults)
+    private int Take(PolicyContext context, Region file, ReadOnlySpan<Finding> faults)
     {
         (int touches, int most) = (0, 0);
-        foreach (ref readonly Observation seen in faults)
+        foreach (ref readonly Finding seen in faults)
         {
             (touches, most) = (touches + seen.Granule.Touches, Math.Max(most, seen.Granule.Touches));
         }

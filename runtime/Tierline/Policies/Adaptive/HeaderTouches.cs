@@ -12,10 +12,10 @@ internal static class HeaderTouches
     private const int MostPerGranule = 30;
 
     /// <summary>Takes such touches out of the granules, and counts them.</summary>
-    public static int Take(PolicyContext context, ReadOnlySpan<Observation> faults)
+    public static int Take(PolicyContext context, ReadOnlySpan<Finding> faults)
     {
         int taken = 0;
-        foreach (ref readonly Observation seen in context.WasCollecting ? faults : default)
+        foreach (ref readonly Finding seen in context.WasCollecting ? faults : default)
         {
             ref GranuleHeat heat = ref seen.Granule.Edit(Policy.Role);
             if (seen.Region.IsSweptByGc && heat.Touches is > 0 and <= MostPerGranule)

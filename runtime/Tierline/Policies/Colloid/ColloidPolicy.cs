@@ -30,8 +30,8 @@ internal sealed class ColloidPolicy : IPolicy
     public static double MigrationLimitBytes(double shift, double accesses, TimeSpan quantum) =>
         Math.Min(shift * accesses * CacheLine.Bytes, StaticLimitBytesPerSecond * quantum.TotalSeconds);
 
-    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations) =>
-        _counts.Add(source == Source.Samples ? observations : default);
+    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Finding> findings) =>
+        _counts.Add(source == Source.Samples ? findings : default);
 
     public TimeSpan Scan(PolicyContext context)
     {

@@ -36,9 +36,9 @@ internal sealed class HotBoxPolicy : IPolicy
     /// <summary>How many times faster DRAM is scanned than slow memory.</summary>
     public int SpeedUp { get; private set; } = 1;
 
-    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
+    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Finding> findings)
     {
-        foreach (ref readonly Observation sample in source == Source.Samples ? observations : default)
+        foreach (ref readonly Finding sample in source == Source.Samples ? findings : default)
         {
             ref PageState page = ref PagesOf(sample.Region)[sample.Page];
             (page.WasSampled, _missedSamples) = (true, _missedSamples || sample.Weight > 1);

@@ -39,9 +39,9 @@ internal sealed class AccessCounts(bool countsSubpages)
 
     public static Entry[] Of(Region region) => Placer.StateOf<Entry>(region);
 
-    public void Add(ReadOnlySpan<Observation> samples)
+    public void Add(ReadOnlySpan<Finding> samples)
     {
-        foreach (ref readonly Observation sample in samples)
+        foreach (ref readonly Finding sample in samples)
         {
             (Region region, double accesses) = (sample.Region, sample.Used * sample.Weight);
             ref Granule granule = ref sample.Granule;

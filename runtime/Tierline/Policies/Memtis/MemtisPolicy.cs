@@ -23,12 +23,12 @@ internal sealed class MemtisPolicy(bool splits = true, bool hasWarmSet = true) :
 
     private SplitPlanner Planner => _planner ??= new SplitPlanner(_counts);
 
-    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
+    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Finding> findings)
     {
         if (source == Source.Samples)
         {
-            Planner.Observe(splits ? observations : default);
-            _counts.Add(observations);
+            Planner.Observe(splits ? findings : default);
+            _counts.Add(findings);
         }
     }
 

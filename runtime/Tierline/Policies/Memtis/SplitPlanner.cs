@@ -37,9 +37,9 @@ internal sealed class SplitPlanner(AccessCounts counts)
     /// <summary>
     /// Counts rHR and eHR. It comes before the samples are added, so that a page is not hot by the sample itself.
     /// </summary>
-    public void Observe(ReadOnlySpan<Observation> samples)
+    public void Observe(ReadOnlySpan<Finding> samples)
     {
-        foreach (ref readonly Observation sample in samples)
+        foreach (ref readonly Finding sample in samples)
         {
             Region region = sample.Region;
             if (region.PagesPerGranule == 1)

@@ -61,7 +61,7 @@ internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
         return PetParameters.SamplingInterval(context.ColdAfter);
     }
 
-    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations)
+    public void Observe(PolicyContext context, Source source, ReadOnlySpan<Finding> findings)
     {
         if (source == Source.Faults)
         {

@@ -168,7 +168,7 @@ public sealed unsafe class TrackingTests
     {
         public TimeSpan Scan(PolicyContext context) => throw new InvalidOperationException("broken");
 
-        public void Observe(PolicyContext context, Source source, ReadOnlySpan<Observation> observations) =>
+        public void Observe(PolicyContext context, Source source, ReadOnlySpan<Finding> findings) =>
             throw new InvalidOperationException("broken");
     }
 }

@@ -17,7 +17,7 @@ internal sealed class World
     private readonly IPolicy _policy;
     private readonly bool[] _accessed, _cleared;
     private readonly BudgetEnforcer _enforcer = new();
-    private readonly List<Observation> _faults = [];
+    private readonly List<Finding> _faults = [];
     private TimeSpan _nextScan;
 
     public World(IPolicy policy, int granules, Tier[]? slowTiers = null, bool startsCold = false)
@@ -73,7 +73,7 @@ internal sealed class World
             if (Region.IsPaged(granule.Level) && fresh > 0)
             {
                 granule.Edit(Tracker.Role).ReturnedPages += (ushort)fresh;
-                _faults.Add(new Observation(Region, new Run(index, 1), granule.ReturnedPages, fresh));
+                _faults.Add(new Finding(Region, new Run(index, 1), granule.ReturnedPages, fresh));
             }
 
             TouchesAfterClear += _cleared[index] ? 1 : 0;
@@ -85,7 +85,7 @@ internal sealed class World
 
     /// <summary>Reports accesses to one page, as its accessor would.</summary>
     public void Sample(int page, int count = 1, double weight = 1) => Intake.Deliver(
-        _policy, Context, Source.Samples, [.. Enumerable.Repeat(Observation.OfSample(Region, page, weight: weight), count)]);
+        _policy, Context, Source.Samples, [.. Enumerable.Repeat(Finding.OfSample(Region, page, weight: weight), count)]);
 
     public void Run(double seconds, Action? application = null)
     {
@@ -115,12 +115,12 @@ internal sealed class World
 
     private void Scan()
     {
-        List<Observation> bits = [];
+        List<Finding> bits = [];
         foreach (ref readonly Block block in Region.Blocks.All)
         {
             for (int index = block.Watch.First; index < block.Watch.End; index++)
             {
-                bits.Add(new Observation(Region, new Run(index, 1), PagesPerGranule, _accessed[index] ? PagesPerGranule : 0)
+                bits.Add(new Finding(Region, new Run(index, 1), PagesPerGranule, _accessed[index] ? PagesPerGranule : 0)
                 {
                     Huge = HasSmallPages ? 0 : PagesPerGranule,
                 });

@@ -1,6 +1,6 @@
 namespace Tierline.Blocks;
 
-/// <summary>How a tracker learnt of use, which says what <see cref="Observation.Used"/> counts.</summary>
+/// <summary>How a tracker learnt of use, which says what <see cref="Finding.Used"/> counts.</summary>
 internal enum Source : byte
 {
     /// <summary>The pages under a block's watch that were touched since it began. A huge page is touched as a whole.</summary>
@@ -21,7 +21,7 @@ internal enum Source : byte
 /// <param name="Run">The granules, which the tracker found alike.</param>
 /// <param name="Mapped">Their pages that are mapped.</param>
 /// <param name="Used">How much was used, in the unit of its <see cref="Source"/>.</param>
-internal readonly record struct Observation(Region Region, Run Run, int Mapped, int Used)
+internal readonly record struct Finding(Region Region, Run Run, int Mapped, int Used)
 {
     /// <summary>The mapped pages that are parts of huge ones.</summary>
     public int Huge { get; init; }
@@ -36,13 +36,13 @@ internal readonly record struct Observation(Region Region, Run Run, int Mapped, 
 
     public ref Granule Granule => ref Region.Granules[Run.First];
 
-    public static Observation OfSample(Region region, int page, int lines = 1, double weight = 1) =>
+    public static Finding OfSample(Region region, int page, int lines = 1, double weight = 1) =>
         new(region, new Run(page / region.PagesPerGranule, 1), Mapped: 1, lines) { Page = page, Weight = weight };
 
-    public static int SumUsed(ReadOnlySpan<Observation> observations)
+    public static int SumUsed(ReadOnlySpan<Finding> findings)
     {
         int used = 0;
-        foreach (ref readonly Observation seen in observations)
+        foreach (ref readonly Finding seen in findings)
         {
             used += seen.Used;
         }
@@ -50,11 +50,11 @@ internal readonly record struct Observation(Region Region, Run Run, int Mapped, 
         return used;
     }
 
-    /// <summary>Of observations that are in order, counts those at the start that are of one block.</summary>
-    public static int CountIn(ReadOnlySpan<Observation> observations, Region region, in Block block)
+    /// <summary>Of findings that are in order, counts those at the start that are of one block.</summary>
+    public static int CountIn(ReadOnlySpan<Finding> findings, Region region, in Block block)
     {
         int count = 0;
-        while (count < observations.Length && observations[count].Region == region && observations[count].Index < block.Run.End)
+        while (count < findings.Length && findings[count].Region == region && findings[count].Index < block.Run.End)
         {
             count++;
         }
