@@ -17,7 +17,7 @@ internal partial struct Granule
 
     public readonly bool AwaitsRestore => _placement.AwaitsRestore;
 
-    public readonly ushort Touches => _observation.Touches;
+    public readonly ushort Touches => _heat.Touches;
 
     public readonly ushort Samples => _observation.Samples;
 
@@ -27,7 +27,7 @@ internal partial struct Granule
 
     public readonly ushort? DirtyPages => _observation.DirtyPages;
 
-    public readonly bool WasTouched => _observation.WasTouched;
+    public readonly bool WasTouched => _heat.WasTouched;
 
     public readonly bool WasUnmapped => _observation.WasUnmapped;
 
@@ -64,6 +64,13 @@ internal partial struct Granule
     public readonly bool IsMaskPending => _target.IsMaskPending;
 
     public readonly bool IsCanary => _target.IsCanary;
+
+    /// <summary>Whether no move of it, or of some of its pages, is waiting.</summary>
+    public readonly bool IsSettled => Level == Target && !IsMaskPending;
+
+    /// <summary>Whether its pages are watched, and their bits say only what the application has done since the clear.</summary>
+    public readonly bool HasReadablePages =>
+        Pages is { State: PageWatchState.Running, NeedsClear: false, WantsTrim: false } && !IsDisturbed && IsSettled;
 
     /// <summary>The level of the block around it: a canary does not count as demoted.</summary>
     public readonly int BlockLevel => IsCanary ? 0 : Target;

@@ -40,9 +40,6 @@ internal struct PageWatch
 
     public PageWatchState State;
 
-    /// <summary>Watches in a row that ended with the granule left whole.</summary>
-    public byte Refusals;
-
     /// <summary>The bits are to be cleared again.</summary>
     public bool NeedsClear;
 
@@ -55,4 +52,11 @@ internal struct PageWatch
     public readonly bool IsActive => State != PageWatchState.None;
 
     public readonly int Used => Mapped - Idle;
+
+    /// <summary>The policy has seen the last reading, so that the next is compared with it.</summary>
+    public void Take() => (IdleBefore, IsFresh) = (IsFresh ? Idle : IdleBefore, false);
+
+    /// <summary>Its bits have been cleared, so what was learnt of its idle pages no longer holds.</summary>
+    public void Restart(TimeSpan now, int fullCollections) =>
+        (Since, CollectionsBegun, NeedsClear, IdleBefore, Woken, IdleSeconds) = (now, fullCollections, false, null, 0, 0);
 }

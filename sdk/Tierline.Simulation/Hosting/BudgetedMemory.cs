@@ -1,11 +1,11 @@
 using Tierline.Blocks;
+using Tierline.Policies;
 using Tierline.Tiers;
-using Tierline.Tracking;
 
 namespace Tierline.Simulation.Hosting;
 
-/// <summary>Stands in for the kernel under a policy: it places pages, keeps their accessed bits, and makes the moves.</summary>
-internal sealed class Memory
+/// <summary>Memory whose fast tier has a size, with one accessed bit a granule. A miss under swap makes its own room.</summary>
+internal sealed class BudgetedMemory : IMemory
 {
     private const byte Untouched = byte.MaxValue;
 
@@ -17,7 +17,7 @@ internal sealed class Memory
     private readonly bool[] _accessed, _isSplit;
     private readonly Reclaimer? _reclaimer;
 
-    public Memory(Region region, Layout layout, Machine machine, bool usesBasePages)
+    public BudgetedMemory(Region region, Layout layout, Machine machine, bool usesBasePages)
     {
         (_region, _layout, _machine, _usesBasePages) = (region, layout, machine, usesBasePages && layout.Shift > 0);
         (_levels, _accessed, _isSplit) = (new byte[layout.Pages], new bool[layout.Granules], new bool[layout.Granules]);
@@ -49,28 +49,30 @@ internal sealed class Memory
         _machine.PageWalks += walks;
     }
 
-    public void ReadAccessedBits()
+    public void Read(PolicyContext context, List<Finding> ofBlocks, List<Finding> ofPages)
     {
-        foreach (ref Block block in _region.Blocks.All)
+        foreach (ref readonly Block block in _region.Blocks.All)
         {
-            ReadOnlySpan<bool> bits = _accessed.AsSpan(block.Watch.First, block.Watch.Count);
-            long bytes = bits.Length * _region.GranuleBytes;
-            block.Reading = block.IsWatched ? new Reading(bytes, bits.Count(true) * _region.GranuleBytes, bytes) : null;
-            Span<Granule> granules = block.IsWatchedWhole ? _region[block.Run] : default;
-            for (int offset = 0; offset < granules.Length; offset++)
+            for (int first = block.Watch.First, count; first < block.Watch.End; first += count)
             {
-                granules[offset].Edit(Tracker.Role).WasTouched = bits[offset];
+                ReadOnlySpan<bool> bits = _accessed.AsSpan(first..block.Watch.End);
+                count = bits.IndexOf(!bits[0]) is >= 0 and int other ? other : bits.Length;
+                int pages = count * _layout.PagesPerGranule;
+                ofBlocks.Add(new Finding(_region, new Run(first, count), pages, bits[0] ? pages : 0) { Huge = pages });
             }
         }
     }
 
-    public void ClearAccessedBits()
+    public void EndScan(TimeSpan now)
     {
         foreach (ref Block block in _region.Blocks.All)
         {
             _accessed.AsSpan(block.Watch.First, block.NeedsClear ? block.Watch.Count : 0).Clear();
             block.NeedsClear = false;
         }
+
+        ApplyMoves(now);
+        _reclaimer?.Rank();
     }
 
     /// <summary>Promotions go first, so that the room they leave on a node can take what is demoted in exchange.</summary>
@@ -85,8 +87,6 @@ internal sealed class Memory
             }
         }
     }
-
-    public void RankVictims() => _reclaimer?.Rank();
 
     private int FirstTouch(int granule, TimeSpan now)
     {
@@ -110,7 +110,6 @@ internal sealed class Memory
 
         _machine.Move(1, _levels[granule] = 0);
         Settle(granule, 0, now);
-        _region.Granules[granule].Touch(Tracker.Role, pages: 1, now);
         reclaimer.OnLoad(granule);
     }
 
