@@ -1,5 +1,5 @@
 using Tierline.Caching.Indexing;
-using Tierline.Engine;
+using Tierline.Platform;
 using Tierline.Settings;
 
 namespace Tierline.Caching;

@@ -19,7 +19,8 @@ internal static class Outcome
                 + $"and {ByteSize.Format(Math.Max(mostSlowBytes, heap.SlowBytes))} at most",
             Invariant($"cost {heap.SlowAccesses:N0} faults and {heap.Pauses:N0} pauses ")
                 + Invariant($"({heap.TotalPauseTime.TotalMilliseconds:N1} ms in all, ")
-                + Invariant($"longest {heap.LongestPause.TotalMilliseconds:N1} ms)"),
+                + Invariant($"longest {heap.LongestPause.TotalMilliseconds:N1} ms), ")
+                + Invariant($"a slowdown of {100 * heap.Slowdown.Share:0.00}%"),
         ];
         lines.AddRange(Left(heap, survey).Where(left => left.Bytes >= WorthALine).GroupBy(left => left.Why, left => left.Bytes)
             .Select(group => (Why: group.Key, Bytes: group.Sum())).OrderByDescending(left => left.Bytes)

@@ -25,7 +25,7 @@ internal static partial class StoresBenchmark
     {
         Markdown.Head(
             "Store", "Cold, MiB", "DRAM run plainly, MiB", "After 45 s under run, MiB", "Freed, % of cold", "Pauses",
-            "Longest, ms", "Slowdown, %", "Two plain runs differ, %");
+            "Longest, ms", "Ledger while leaving, %", "Slowdown, %", "Two plain runs differ, %");
         (string, int, bool)[] chosen = [.. All.Where(store => named.Contains(store.Name))];
         foreach ((string name, int mebibytes, bool isBusy) in isQuick ? [("arrow", 20, true)] : chosen is [] ? All : chosen)
         {
@@ -45,7 +45,7 @@ internal static partial class StoresBenchmark
             Markdown.Row(
                 name, $"{plain.ColdBytes / MiB}", $"{whole / MiB}", $"{left / MiB}",
                     $"{100.0 * (whole - left) / plain.ColdBytes:0}",
-                cost.Groups[1].Value, cost.Groups[2].Value, slowdown, control);
+                cost.Groups[1].Value, cost.Groups[2].Value, cost.Groups[3].Value, slowdown, control);
         }
     }
 
@@ -83,7 +83,7 @@ internal static partial class StoresBenchmark
         return $"{change * 100:0.0} ± {200 * Math.Sqrt(Variance(before) + Variance(after)):0.0}";
     }
 
-    [GeneratedRegex(@"and ([\d,]+) pauses .* longest ([\d.,]+) ms")]
+    [GeneratedRegex(@"and ([\d,]+) pauses .* longest ([\d.,]+) ms.* of ([\d.]+)%")]
     private static partial Regex Cost();
 
     private sealed class Store : IDisposable

@@ -2,7 +2,7 @@ namespace Tierline.Guest.Scenarios;
 
 internal static class Emulation
 {
-    /// <summary>A thread here is also charged for the time in which the host does not run it, and would rest for minutes.</summary>
+    /// <summary>A thread here is also charged while the host does not run it, and the engine would rest for minutes.</summary>
     public static TieredHeap Emulated(this TieredHeap heap)
     {
         heap.Core.Engine!.Cpu.Slowness = 5;
