@@ -21,7 +21,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     // Two faults a granule, over four granules on each side, is more than strays within the allowance come to by chance.
     private const int Reach = 4, DenseTouches = 2;
 
-    // This many faults take about as long as reading the granule whole.
+    // This many faults take longer than reading the granule whole.
     private const int SweepingTouches = 32;
 
     // Read-ahead doubles up to 64 MiB. After that it grows with a tenth of the scan so far, which bounds the waste at its end.

@@ -24,7 +24,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
     // A page that is expected back within this many cold times is not cold.
     private const int AwayInColdTimes = 4;
 
-    // What the engine was measured to spend on reading one watch. A search may take more of a core, as it ends and saves much.
+    // What the engine spends on reading one watch. A search may take more of a core, as it ends and saves much.
     private const double ReadingSeconds = 25e-6, SearchCpuShare = 0.05;
 
     private readonly PageSearch _search = new();

@@ -16,7 +16,7 @@ internal sealed class TrimQueue(ThrashDetector thrash)
     /// <summary>The share of a core for trims of granules that are split already, and again for readings.</summary>
     public const double CpuShare = 0.002;
 
-    // What the engine was measured to spend on trimming a granule, and on each of its pages that has to be told apart.
+    // What the engine spends on trimming a granule, and on each of its pages that has to be told apart.
     private const double TrimSeconds = 300e-6, TrimSecondsPerPage = 10e-6, MostPagesToldApart = 128;
 
     // A round of trims takes milliseconds, and at a few GiB to a core those cost as much as a MiB does for one cold time.

@@ -1,4 +1,3 @@
-using Tierline.Blocks;
 using Tierline.Policies.HotBox;
 
 namespace Tierline.Tests.Policies;
