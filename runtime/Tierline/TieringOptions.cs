@@ -68,7 +68,7 @@ public sealed class TieringOptions
     }
 
     /// <summary>
-    /// The share of one thread's time that slow accesses may take before memory is promoted; 0.01 by default.
+    /// The share of one thread's time that faults, pauses and watching may take together; 0.01 by default.
     /// <c>TIERLINE_SLOWDOWN</c>, written as <c>1%</c>.
     /// </summary>
     public double TolerableSlowdown

@@ -16,26 +16,28 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
     /// <summary>Returns the bytes that the kernel says have moved.</summary>
     public long Execute(TrackedBuffer buffer, Move move)
     {
-        bool[]? mask;
+        Span<bool> mask = stackalloc bool[buffer.Region.PagesPerGranule];
+        PageMask? split;
         lock (model.Gate)
         {
-            mask = buffer.Region.Granules[move.Run.First].Mask?.Pages.ToArray();
+            split = buffer.Region.Granules[move.Run.First].Mask;
+            split?.Pages.CopyTo(mask);
             for (int index = move.Run.First; index < move.Run.End; index++)
             {
                 buffer.Region.TakeMask(Mover.Role, index);
             }
         }
 
-        return mask is not null && move.To > 0 ? Arrange(buffer, move, mask)
+        return split is not null && move.To > 0 ? Arrange(buffer, move, mask)
             : move.IsPromotion ? Promote(buffer, move)
             : Demote(buffer, move);
     }
 
-    private long Arrange(TrackedBuffer buffer, Move move, bool[] mask)
+    private long Arrange(TrackedBuffer buffer, Move move, ReadOnlySpan<bool> mask)
     {
         (Region region, TierHierarchy hierarchy, int index) = (buffer.Region, buffer.Hierarchy, move.Run.First);
         AddressRange range = region.RangeOf(index);
-        ReadOnlySpan<bool> isFast = mask.AsSpan(region.PageAt(range.Start) % region.PagesPerGranule, region.PagesOf(index));
+        ReadOnlySpan<bool> isFast = mask.Slice(region.PageAt(range.Start) % region.PagesPerGranule, region.PagesOf(index));
         long before = hierarchy.BytesAbove(1, range), wanted = (long)isFast.Count(true) * Kernel.PageBytes;
         if (move.From == 0 && hierarchy.IsTooSparse(range, before))
         {
