@@ -176,6 +176,7 @@ public sealed partial class GrowableTieredBuffer<T> : IBufferWriter<T>, IDisposa
         }
 
         string? Grow(long bytes) =>
-            _allocation.Heap.Grow(_allocation, Math.Min(AddressRange.AlignUp(bytes, Blocks.Granule.LiveBytes), MaxLength * size));
+            _allocation.Heap.Allocations.Grow(
+                _allocation, Math.Min(AddressRange.AlignUp(bytes, Blocks.Granule.LiveBytes), MaxLength * size));
     }
 }

@@ -49,7 +49,7 @@ public sealed class ManagedProcess : IDisposable
 
     internal HeapCore Core => _heap.Core;
 
-    internal GcHeap? GcHeap => _survey?.GcHeap;
+    internal GcHeap? GcHeap => _survey?.Gc.Last;
 
     internal bool IsDisposed => _stop.IsSet;
 
@@ -101,5 +101,5 @@ public sealed class ManagedProcess : IDisposable
     // Asking the kernel takes time, so it is asked only when more has moved.
     private long SlowBytes() => _demotedAtLastLook == (_demotedAtLastLook = Core.Model.Counters.DemotedBytes)
         ? 0
-        : Core.ListAllocations().Sum(allocation => Diagnostics.SnapshotBuilder.Describe(allocation)?.SlowBytes ?? 0);
+        : Core.Allocations.List().Sum(allocation => Diagnostics.SnapshotBuilder.Describe(allocation)?.SlowBytes ?? 0);
 }

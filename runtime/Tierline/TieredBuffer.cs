@@ -36,7 +36,7 @@ public sealed unsafe partial class TieredBuffer<T> : IDisposable, ISampled
     }
 
     /// <summary>Reports the leak. The memory is not freed, because a span over it may still be in use.</summary>
-    ~TieredBuffer() => BackgroundThread.Try(static leaked => leaked.Heap.ReportLeak(leaked), _allocation);
+    ~TieredBuffer() => BackgroundThread.Try(static leaked => leaked.Heap.Allocations.ReportLeak(leaked), _allocation);
 
     /// <summary>The number of elements.</summary>
     public long Length { get; }

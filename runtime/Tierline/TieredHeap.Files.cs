@@ -84,7 +84,8 @@ public sealed partial class TieredHeap
             file.Dispose();
         }
 
-        Allocation allocation = bytes == 0 ? Core.Allocate(0, 0, site) : Core.MapFile(file, path, offset, bytes, site);
+        Allocation allocation =
+            bytes == 0 ? Core.Allocations.Allocate(0, 0, site) : Core.Allocations.MapFile(file, path, offset, bytes, site);
         return new ReadOnlyTieredBuffer<T>(new TieredBuffer<T>(allocation, bytes / Unsafe.SizeOf<T>()));
     }
 
@@ -92,7 +93,7 @@ public sealed partial class TieredHeap
         where T : unmanaged
     {
         using SafeFileHandle file = DataFile.Open<T>(path, offset: 0, length: null, out long bytes);
-        Allocation allocation = Core.Allocate(bytes, bytes, site);
+        Allocation allocation = Core.Allocations.Allocate(bytes, bytes, site);
         var buffer = new TieredBuffer<T>(allocation, bytes / Unsafe.SizeOf<T>());
         try
         {

@@ -68,8 +68,7 @@ public sealed partial class TieredHeap
         }
 
         var external = ExternalMemory.Of(array, site);
-        Allocation allocation =
-            Core.Track(external.Range, site, external.HoldsReferences, external.IsArrayPresent, Provenance.Array);
+        Allocation allocation = Core.Allocations.Track(external.Range, site, external.Owner, external.IsArrayPresent);
         GC.KeepAlive(array);
         return new TrackedMemory(allocation);
     }
@@ -79,7 +78,7 @@ public sealed partial class TieredHeap
         ArgumentOutOfRangeException.ThrowIfNegative(sizeBytes);
         var range = new AddressRange(address, sizeBytes);
         return address > 0 && sizeBytes < (long.MaxValue / 2) - address && Core.Services.Kernel?.IsMapped(range) != false
-            ? new TrackedMemory(Core.Track(range, site, holdsReferences: false, isOwnerPresent: null))
+            ? new TrackedMemory(Core.Allocations.Track(range, site))
             : throw new ArgumentException($"The {sizeBytes} bytes at 0x{address:x} are not all mapped.", nameof(address));
     }
 }

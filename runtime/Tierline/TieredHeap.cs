@@ -34,7 +34,7 @@ public sealed partial class TieredHeap : IDisposable
         ArgumentNullException.ThrowIfNull(options);
         string name = string.IsNullOrWhiteSpace(options.Name) ? fallbackName : options.Name;
         Core = new HeapCore(HeapSettings.From(options), services, name);
-        Core.Leaked += leak => BufferLeaked?.Invoke(this, leak);
+        Core.Allocations.Leaked += leak => BufferLeaked?.Invoke(this, leak);
     }
 
     /// <summary>Raised, on the finalizer thread, for a buffer that was garbage collected without having been disposed.</summary>
@@ -130,14 +130,14 @@ public sealed partial class TieredHeap : IDisposable
         where T : unmanaged
     {
         long bytes = SizeOf<T>(length);
-        return new TieredBuffer<T>(Core.Allocate(bytes, bytes, site), length);
+        return new TieredBuffer<T>(Core.Allocations.Allocate(bytes, bytes, site), length);
     }
 
     internal GrowableTieredBuffer<T> AllocateGrowableAt<T>(long maxLength, BufferSite site)
         where T : unmanaged
     {
         long maxBytes = SizeOf<T>(maxLength), bytes = Math.Min(maxBytes, Provisioner.MinTieredBytes);
-        return new GrowableTieredBuffer<T>(Core.Allocate(bytes, maxBytes, site), maxLength);
+        return new GrowableTieredBuffer<T>(Core.Allocations.Allocate(bytes, maxBytes, site), maxLength);
     }
 
     internal void ThrowIfDisposed() => ObjectDisposedException.ThrowIf(Core.IsStopped && !IsDefault, this);

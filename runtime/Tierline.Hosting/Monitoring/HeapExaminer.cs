@@ -17,7 +17,7 @@ internal sealed class HeapExaminer(TieredHeap heap)
     public List<Trouble> Examine()
     {
         List<Trouble> troubles = [];
-        Dictionary<string, string> problems = _core.Faults.ByTier(_core.ListAllocations());
+        Dictionary<string, string> problems = _core.Faults.ByTier(_core.Allocations.List());
         if (UnusableDirectory() is { } cause)
         {
             problems[Blocks.Tier.Storage.Name] = cause;

@@ -34,7 +34,7 @@ internal readonly record struct Finding(Region Region, Run Run, int Mapped, int 
 
     public int Index => Run.First;
 
-    public ref Granule Granule => ref Region.Granules[Run.First];
+    public ref readonly Granule Granule => ref Region.Granules[Run.First];
 
     public static Finding OfSample(Region region, int page, int lines = 1, double weight = 1) =>
         new(region, new Run(page / region.PagesPerGranule, 1), Mapped: 1, lines) { Page = page, Weight = weight };

@@ -1,73 +1,52 @@
-using System.Diagnostics.CodeAnalysis;
-
 namespace Tierline.Blocks;
 
 /// <summary>
-/// The unit of placement and of heat: one huge page's worth of a buffer. A level is an index into
-/// <see cref="Region.Tiers"/>, where 0 is DRAM.
+/// Where one huge page's worth of a buffer is, as the kernel confirmed it after each move, and where it is wanted. A level is
+/// an index into <see cref="Region.Tiers"/>, where 0 is DRAM.
 /// </summary>
-/// <remarks>
-/// It is four records, each with one writer: trackers observe, the policy judges heat and asks the region for a target, and
-/// movers place. <c>Edit</c> gives a caller the record of its role and no other. The few events that cross records are the
-/// methods here.
-/// </remarks>
-internal partial struct Granule
+internal struct Granule
 {
     /// <summary>The unit on a live heap.</summary>
     public const long LiveBytes = 2 << 20;
 
-    /// <summary>A request of the policy's, with the tracker's answer, as <see cref="Block.Watch"/> is.</summary>
-    public PageWatch Pages;
+    /// <summary>If it is split, the pages that stay in DRAM while the others are at <see cref="Target"/>.</summary>
+    public PageMask? Mask;
 
-    private GranuleObservation _observation;
-    private GranuleHeat _heat;
-    private GranuleTarget _target;
-    private GranulePlacement _placement;
+    /// <summary>When it last changed tier.</summary>
+    public TimeSpan MovedAt;
 
-    /// <summary>Fresh memory in DRAM.</summary>
-    public Granule(TimeSpan now, bool startsCold) =>
-        (_heat.LastUsed, _heat.StartsCold, _observation.IsMarked) = (now, startsCold, false);
+    /// <summary>No move is tried before this time, because the last one had no effect.</summary>
+    public TimeSpan RetryAt;
 
-    public static ushort Add(ushort count, int more) => (ushort)Math.Min(count + more, ushort.MaxValue);
+    /// <summary>In DRAM, its pages that are there. Measured only when there is a budget.</summary>
+    public ushort ResidentPages;
 
-    [UnscopedRef]
-    public ref GranuleObservation Edit(IObservationWriter _) => ref _observation;
+    /// <summary>On a paged tier, the pages that touches have brought back.</summary>
+    public ushort ReturnedPages;
 
-    [UnscopedRef]
-    public ref GranuleHeat Edit(IHeatWriter _) => ref _heat;
+    public byte Level, Target;
 
-    [UnscopedRef]
-    public ref GranuleTarget Edit(ITargetWriter _) => ref _target;
+    /// <summary>Moves in a row that had no effect.</summary>
+    public byte Failures;
 
-    [UnscopedRef]
-    public ref GranulePlacement Edit(IPlacementWriter _) => ref _placement;
+    /// <summary>Its mask has changed, or gone, since its pages were last placed.</summary>
+    public bool IsMaskPending;
 
-    /// <summary>A move has ended. What was known of its use on another tier no longer holds.</summary>
-    public void Arrive(IPlacementWriter _, int level, TimeSpan now, long pagesInDram)
-    {
-        if (level != Level)
-        {
-            (_placement.Level, _placement.MovedAt, _heat.Touches) = ((byte)level, now, 0);
-            (_heat.Streak, _heat.AwaitsScan) = (0, false);
-            Pages = level == 0 || Mask is null ? new PageWatch { Since = now } : Pages;
-        }
+    /// <summary>Demoted ahead of its block, as a test of whether the block is used.</summary>
+    public bool IsCanary;
 
-        if (level == 0)
-        {
-            Want(now);
-            (_observation.ResidentPages, _heat.HoldsHeaders) = ((ushort)pagesInDram, false);
-        }
+    /// <summary>The kernel has been made to break up its huge page.</summary>
+    public bool IsShattered;
 
-        _observation.ReturnedPages = (ushort)(level == 0 ? 0 : pagesInDram);
-        (_placement.Failures, _placement.RetryAt) = (0, default);
-    }
+    /// <summary>Cut off from its file because it is rewritten constantly.</summary>
+    public bool IsDetached;
 
-    /// <summary>Its mapping was changed or replaced behind the tracker's back.</summary>
-    public void Disturb() => (_observation.IsDisturbed, _observation.IsMarked) = (true, null);
+    /// <summary>In DRAM, but still a private mapping of a file, which a pause is to exchange for a huge page.</summary>
+    public bool AwaitsRestore;
 
-    /// <summary>It is needed in DRAM, whatever was expected of it.</summary>
-    public void Want(TimeSpan now) => (_heat.LastUsed, _heat.IsCold, _heat.StartsCold) = (now, false, false);
+    /// <summary>Whether no move of it, or of some of its pages, is waiting.</summary>
+    public readonly bool IsSettled => Level == Target && !IsMaskPending;
 
-    /// <summary>The policy has seen it used. If a move passed it over for being empty, it no longer is.</summary>
-    public void AllowRetry(IHeatWriter _) => _placement.RetryAt = Failures == 0 ? default : RetryAt;
+    /// <summary>The level of the block around it: a canary does not count as demoted.</summary>
+    public readonly int BlockLevel => IsCanary ? 0 : Target;
 }

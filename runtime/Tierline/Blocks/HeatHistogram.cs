@@ -19,7 +19,7 @@ internal sealed class HeatHistogram
     {
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            Add(region.Granules[index].Hotness, region.PagesOf(index));
+            Add(region.UsageOf(index).Hotness, region.PagesOf(index));
         }
     }
 }

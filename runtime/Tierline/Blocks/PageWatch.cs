@@ -51,6 +51,9 @@ internal struct PageWatch
 
     public readonly bool IsActive => State != PageWatchState.None;
 
+    /// <summary>Whether its bits have been cleared, and are not needed for a trim.</summary>
+    public readonly bool IsReadable => State == PageWatchState.Running && !NeedsClear && !WantsTrim;
+
     public readonly int Used => Mapped - Idle;
 
     /// <summary>The policy has seen the last reading, so that the next is compared with it.</summary>

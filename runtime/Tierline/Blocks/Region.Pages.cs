@@ -27,32 +27,35 @@ internal sealed partial class Region
             : granule.ResidentPages;
     }
 
+    /// <summary>The pages that a trim found idle in a granule that is not cold as a whole.</summary>
+    public int PartlyColdPages(int index) => Usage[index].IsCold ? 0 : Watches[index].ColdPages;
+
     /// <summary>Whether a watch of its pages stands in for that of its block, which a paged tier has none of.</summary>
-    public bool IsWatchedByPages(int index) => Granules[index].Pages.IsActive && !IsPaged(Granules[index].BlockLevel);
+    public bool IsWatchedByPages(int index) => Watches[index].IsActive && !IsPaged(Granules[index].BlockLevel);
 
     /// <summary>Aims a granule at a slow level, but for the pages of a mask.</summary>
     public void Split(int index, PageMask mask)
     {
-        ref GranuleTarget target = ref Granules[index].Edit(Role);
-        (target.Mask, target.Target, target.IsMaskPending) = (mask, Math.Max(Granules[index].Level, (byte)1), true);
+        ref Granule granule = ref _granules[index];
+        (granule.Mask, granule.Target, granule.IsMaskPending) = (mask, Math.Max(granule.Level, (byte)1), true);
         Enqueue(index);
     }
 
     /// <summary>Carries out a trim of a granule that is wholly idle. Those move several at a time, and need no mask.</summary>
     public bool TryTrimWhole(int index)
     {
-        ref Granule granule = ref Granules[index];
-        if (granule.Pages.Used > 0 || granule.Target != granule.Level || IsPaged(granule.Level))
+        ref Granule granule = ref _granules[index];
+        if (Watches[index].Used > 0 || granule.Target != granule.Level || IsPaged(granule.Level))
         {
             return false;
         }
 
-        granule.Pages.WantsTrim = false;
+        Watches[index].WantsTrim = false;
         SetTarget(new Run(index, 1), Math.Max(1, (int)granule.Level));
         if (granule.Level > 0)
         {
             Split(index, new PageMask(PagesPerGranule, fast: false));
-            granule.Pages = default;
+            Watches[index] = default;
         }
 
         return true;
@@ -61,14 +64,14 @@ internal sealed partial class Region
     /// <summary>Carries out a trim, given the pages that are in use, unless the application has moved the granule.</summary>
     public void Trim(int index, PageMask used)
     {
-        ref Granule granule = ref Granules[index];
-        if (granule.Pages.WantsTrim && granule.Target == granule.Level)
+        ref Granule granule = ref _granules[index];
+        if (Watches[index].WantsTrim && granule.Target == granule.Level)
         {
-            granule.Pages.ColdPages = (ushort)(PagesOf(index) - used.FastPages);
+            Watches[index].ColdPages = (ushort)(PagesOf(index) - used.FastPages);
             Split(index, used);
         }
 
-        granule.Pages.WantsTrim = false;
+        Watches[index].WantsTrim = false;
     }
 
     public bool IsFast(int page)
@@ -83,7 +86,7 @@ internal sealed partial class Region
     public void SetFast(int page, bool fast, int slowLevel = 1)
     {
         int index = page / PagesPerGranule;
-        ref Granule granule = ref Granules[index];
+        ref Granule granule = ref _granules[index];
         int level = granule.Target > 0 ? granule.Target : granule.Level > 0 ? granule.Level : slowLevel;
         PageMask? mask = PagesPerGranule == 1 ? null : granule.Mask ?? new PageMask(PagesPerGranule, granule.Target == 0);
         mask?.Set(page % PagesPerGranule, fast);
@@ -93,7 +96,7 @@ internal sealed partial class Region
             return;
         }
 
-        granule.Edit(Role) = new GranuleTarget { Mask = mask, Target = (byte)level, IsMaskPending = true };
+        (granule.Mask, granule.Target, granule.IsMaskPending, granule.IsCanary) = (mask, (byte)level, true, false);
         Enqueue(index);
     }
 }

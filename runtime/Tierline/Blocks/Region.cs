@@ -1,16 +1,18 @@
 namespace Tierline.Blocks;
 
 /// <summary>
-/// One buffer as trackers and policies see it: granules that hold placement and heat, and blocks that group them for
-/// observation. A policy decides by setting targets; whoever runs it moves granules until they are at their targets.
+/// One buffer as the stages share it: for each granule, where it is, what the policy makes of its use, and whether its pages are
+/// watched; and blocks that group granules for watching. A policy decides by setting targets, and whoever runs it moves granules
+/// until they are at them.
 /// </summary>
 internal sealed partial class Region
 {
     private const int None = int.MaxValue;
 
-    private static readonly TargetWriter Role = new();
-
     private readonly long _origin;
+    private Granule[] _granules = [];
+    private Usage[] _usage = [];
+    private PageWatch[] _watches = [];
     private int _firstToPromote = None, _firstToDemote = None;
 
     public Region(AddressRange range, Tier[] tiers, TimeSpan now, bool startsCold = false, long granuleBytes =
@@ -45,9 +47,6 @@ internal sealed partial class Region
     /// <summary>Whether a child of <c>fork</c> has to find it there, which limits how the tracker may mark it.</summary>
     public bool IsInherited { get; init; }
 
-    /// <summary>The flag that the tracker last gave the fence; null if unknown.</summary>
-    public bool? IsFenceMarked { get; set; }
-
     /// <summary>DRAM, then the tiers that can take this memory, fastest first.</summary>
     public Tier[] Tiers { get; }
 
@@ -57,13 +56,18 @@ internal sealed partial class Region
 
     public long GranuleBytes { get; }
 
-    public Granule[] Granules { get; private set; } = [];
+    public ReadOnlySpan<Granule> Granules => _granules;
+
+    /// <summary>For the policy alone. All others read it by <see cref="UsageOf"/>.</summary>
+    public Span<Usage> Usage => _usage;
+
+    public Span<PageWatch> Watches => _watches;
 
     public bool HasPagedGranules
     {
         get
         {
-            foreach (ref readonly Granule granule in Granules.AsSpan())
+            foreach (ref readonly Granule granule in Granules)
             {
                 if (IsPaged(granule.Level))
                 {
@@ -81,7 +85,22 @@ internal sealed partial class Region
 
     public int LowestLevel => Tiers.Length - 1;
 
-    public Span<Granule> this[Run run] => Granules.AsSpan(run.First, run.Count);
+    public ReadOnlySpan<Granule> this[Run run] => Granules[run.Range];
+
+    public ref readonly Usage UsageOf(int index) => ref _usage[index];
+
+    public bool Any(Func<Granule, bool> matches)
+    {
+        foreach (ref readonly Granule granule in Granules)
+        {
+            if (matches(granule))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     public bool IsPaged(int level) => Tiers[level].IsPaged;
 
@@ -93,6 +112,9 @@ internal sealed partial class Region
         new AddressRange(_origin + (run.First * GranuleBytes), run.Count * GranuleBytes).Intersect(Range);
 
     public AddressRange RangeOf(int granule) => RangeOf(new Run(granule, 1));
+
+    /// <summary>How many granules it has at a size.</summary>
+    public int GranulesFor(long bytes) => (int)((Range with { Length = bytes }).Outward(GranuleBytes).Length / GranuleBytes);
 
     /// <summary>The granules that a range touches.</summary>
     public Run Touching(AddressRange range) =>
@@ -109,43 +131,30 @@ internal sealed partial class Region
     /// </summary>
     public void Grow(long bytes, TimeSpan now)
     {
-        AddressRange range = Range with { Length = bytes };
-        var granules = new Granule[range.Outward(GranuleBytes).Length / GranuleBytes];
-        Granules.CopyTo(granules, 0);
-        granules.AsSpan(Granules.Length).Fill(new Granule(now, StartsCold));
-        (Granules, Range) = (granules, range);
+        (int before, int count) = (_granules.Length, GranulesFor(bytes));
+
+        // Others go by the count of granules, so those grow last.
+        Array.Resize(ref _usage, count);
+        _usage.AsSpan(before).Fill(new Usage(now, StartsCold));
+        Array.Resize(ref _watches, count);
+        Array.Resize(ref _granules, count);
+        Range = Range with { Length = bytes };
     }
 
     public void SetTarget(Run run, int level, bool isCanary = false)
     {
         for (int index = run.First; index < run.End; index++)
         {
-            ref GranuleTarget target = ref Granules[index].Edit(Role);
-            target.IsMaskPending = level > 0 && (target.IsMaskPending || target.Mask is not null);
-            (target.Target, target.IsCanary, target.Mask) = ((byte)level, isCanary, null);
+            ref Granule granule = ref _granules[index];
+            granule.IsMaskPending = level > 0 && (granule.IsMaskPending || granule.Mask is not null);
+            (granule.Target, granule.IsCanary, granule.Mask) = ((byte)level, isCanary, null);
             Enqueue(index);
         }
     }
 
-    /// <summary>Records that a granule's mask is being carried out, or has been given up.</summary>
-    public void TakeMask(IPlacementWriter _, int index) => Granules[index].Edit(Role).IsMaskPending = false;
-
-    /// <summary>Forgets a mask that was for one move.</summary>
-    public void DropMask(IPlacementWriter _, int index) => Granules[index].Edit(Role).Mask = null;
-
-    /// <summary>Records a move that the kernel has confirmed, and the pages that are still in memory after it.</summary>
-    public void Arrive(IPlacementWriter mover, int index, int level, TimeSpan now, long pagesInDram)
-    {
-        Granules[index].Arrive(mover, level, now, level == 0 || IsPaged(level) ? pagesInDram : 0);
-        Enqueue(index);
-    }
-
-    /// <summary>Records that a granule has gone to a level other than its target, and is to stay there.</summary>
-    public void Redirect(IPlacementWriter _, int index, int level)
-    {
-        ref GranuleTarget target = ref Granules[index].Edit(Role);
-        (target.Target, target.IsCanary) = ((byte)level, target.IsCanary && level == target.Target);
-    }
+    /// <summary>The policy has seen it used. If a move passed it over for being empty, it no longer is.</summary>
+    public void AllowRetry(int index) =>
+        _granules[index].RetryAt = _granules[index].Failures == 0 ? default : _granules[index].RetryAt;
 
     /// <summary>
     /// The granules from <paramref name="first"/> on that share its level and its target. A split one stands alone.
@@ -217,6 +226,4 @@ internal sealed partial class Region
             first = Math.Min(first, index);
         }
     }
-
-    private sealed class TargetWriter : ITargetWriter;
 }

@@ -40,10 +40,8 @@ internal sealed class AdoptedMemory(Func<TieredHeap?> findHeap, Lock gate)
             if (findHeap()?.Core is { } heap)
             {
                 Func<bool> isPresent = external.IsArrayPresent ?? IsMapped(heap, external.Range);
-                Provenance? provenance = external.IsArrayPresent is null ? null : Provenance.Array;
                 Allocation allocation =
-                    heap.Track(
-                        external.Range, external.Site with { IsAdopted = true }, external.HoldsReferences, isPresent, provenance);
+                    heap.Allocations.Track(external.Range, external.Site with { IsAdopted = true }, external.Owner, isPresent);
                 _records[external.Range.Start] = new Record(external, allocation);
                 _hasNativeBlocks |= external.IsArrayPresent is null;
             }

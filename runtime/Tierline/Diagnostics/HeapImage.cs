@@ -23,10 +23,10 @@ internal static class HeapImage
         {
             Counters counters = heap.Model.Counters;
             writer.Write(true);
-            writer.Write(heap.EngineProblem ?? heap.Faults.ByTier(heap.ListAllocations()).Values.FirstOrDefault() ?? "");
+            writer.Write(heap.EngineProblem ?? heap.Faults.ByTier(heap.Allocations.List()).Values.FirstOrDefault() ?? "");
             Write(writer, counters.Demotions, counters.DemotedBytes, counters.Promotions, counters.PromotedBytes);
             Write(writer, counters.FailedMoves);
-            foreach (Allocation allocation in heap.ListAllocations())
+            foreach (Allocation allocation in heap.Allocations.List())
             {
                 using Lifetime.Use use = allocation.TryUse();
                 if (use.IsPinned)
@@ -47,7 +47,7 @@ internal static class HeapImage
         }
 
         writer.Write(false);
-        foreach (Region region in HeapRegistry.List().SelectMany(heap => heap.ListAllocations())
+        foreach (Region region in HeapRegistry.List().SelectMany(heap => heap.Allocations.List())
             .Select(allocation => allocation.Tracked?.Region).OfType<Region>())
         {
             WritePartlyCold(writer, region);
@@ -81,18 +81,18 @@ internal static class HeapImage
         // The pieces cover the contents: the first and the last take in the pages that lie outside the region.
         Region? region = allocation.Tracked?.Region;
         TimeSpan now = allocation.Heap.Engine?.LastScan ?? default;
-        Granule[] granules = region?.Granules ?? [new Granule(now, startsCold: false)];
+        int granules = region?.Granules.Length ?? 0;
         Span<long> bytes = stackalloc long[tiers.Length];
         for (long index = 0, at = contents.Start; at < contents.End; index++)
         {
-            Granule granule = index < granules.Length ? granules[index] : new Granule(now, startsCold: false);
-            long end = index < granules.Length - 1 ? Math.Min(region!.RangeOf((int)index).End, contents.End) : contents.End;
+            Usage usage = index < granules ? region!.UsageOf((int)index) : new Usage(now, startsCold: false);
+            long end = index < granules - 1 ? Math.Min(region!.RangeOf((int)index).End, contents.End) : contents.End;
             bytes[0] = end - at;
             hierarchy?.Measure(AddressRange.Between(at, end), bytes);
-            Write(writer, end - at, Math.Max(0, (long)(now - granule.LastUsed).TotalMilliseconds));
-            writer.Write(granule.IsCold);
-            writer.Write(granule.Streak > 0);
-            writer.Write(granule.IsDetached);
+            Write(writer, end - at, Math.Max(0, (long)(now - usage.LastUsed).TotalMilliseconds));
+            writer.Write(usage.IsCold);
+            writer.Write(usage.Streak > 0);
+            writer.Write(index < granules && region!.Granules[(int)index].IsDetached);
             Write(writer, bytes);
             at = end;
         }
@@ -102,7 +102,7 @@ internal static class HeapImage
     {
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            if (region.Granules[index] is { IsCold: false, Pages.ColdPages: > 0 and var pages })
+            if (region.PartlyColdPages(index) is > 0 and var pages)
             {
                 writer.Write(true);
                 Write(writer, region.RangeOf(index).Start, (long)pages * region.PageBytes);

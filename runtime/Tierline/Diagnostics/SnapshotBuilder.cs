@@ -11,10 +11,10 @@ internal static class SnapshotBuilder
     {
         heap.Services.Kernel?.Filter.Check();
         List<BufferSnapshot> buffers =
-            [.. heap.ListAllocations().OrderBy(allocation => allocation.Id).Select(Describe).OfType<BufferSnapshot>()];
+            [.. heap.Allocations.List().OrderBy(allocation => allocation.Id).Select(Describe).OfType<BufferSnapshot>()];
         Counters counters = heap.Model.Counters;
         PauseCounts pauses = heap.Pauser?.Counts ?? new PauseCounts();
-        Dictionary<string, string> problems = heap.Faults.ByTier(heap.ListAllocations());
+        Dictionary<string, string> problems = heap.Faults.ByTier(heap.Allocations.List());
         return new TieringSnapshot
         {
             FastBudgetBytes = heap.FastBudgetBytes,
@@ -70,7 +70,7 @@ internal static class SnapshotBuilder
         long[] bytes = new long[tiers.Length];
         bytes[0] = allocation.Contents.Length;
         hierarchy?.Measure(allocation.Contents, bytes);
-        long detached = BytesWhere(allocation, granule => granule.IsDetached);
+        long detached = BytesWhere(allocation, (region, index) => region.Granules[index].IsDetached);
         return new BufferSnapshot
         {
             Id = allocation.Id,
@@ -81,7 +81,7 @@ internal static class SnapshotBuilder
             FastBytes = bytes[0],
             SlowBytes = bytes.Sum() - bytes[0],
             BytesByTier = tiers.Zip(bytes).ToDictionary(pair => pair.First.Name, pair => pair.Second),
-            ColdBytes = BytesWhere(allocation, granule => granule.IsCold) + ColdBytesOfSplits(allocation),
+            ColdBytes = BytesWhere(allocation, (region, index) => region.UsageOf(index).IsCold) + ColdBytesOfSplits(allocation),
             SplitBytes = BytesWhere(allocation, IsSplit),
             DetachedBytes = detached,
             SampledAccesses = allocation.Tracked?.Samples.Total ?? 0,
@@ -98,16 +98,17 @@ internal static class SnapshotBuilder
                 : $", or until a pause is possible: {problem}");
 
     /// <summary>Whether some of its pages are kept in DRAM on purpose, while the others are on a slower tier.</summary>
-    public static bool IsSplit(Granule granule) => granule.Level > 0 && (granule.Mask is not null || granule.Pages.IsActive);
+    public static bool IsSplit(Region region, int index) =>
+        region.Granules[index] is { Level: > 0 } granule && (granule.Mask is not null || region.Watches[index].IsActive);
 
     private static long ColdBytesOfSplits(Allocation allocation) => allocation.Tracked?.Region is { } region
-        ? region.Granules.Sum(granule => granule.IsCold ? 0L : granule.Pages.ColdPages) * region.PageBytes
+        ? Enumerable.Range(0, region.Granules.Length).Sum(index => (long)region.PartlyColdPages(index)) * region.PageBytes
         : 0;
 
     private static long[] Histogram(HeapCore heap)
     {
         var histogram = new HeatHistogram();
-        foreach (Region region in heap.ListAllocations().Select(allocation => allocation.Tracked?.Region).OfType<Region>())
+        foreach (Region region in heap.Allocations.List().Select(allocation => allocation.Tracked?.Region).OfType<Region>())
         {
             histogram.Add(region);
         }
@@ -115,13 +116,13 @@ internal static class SnapshotBuilder
         return [.. histogram.Pages.Select(pages => pages * Environment.SystemPageSize)];
     }
 
-    private static long BytesWhere(Allocation allocation, Func<Granule, bool> matches)
+    private static long BytesWhere(Allocation allocation, Func<Region, int, bool> matches)
     {
         long bytes = 0;
         Region? region = allocation.Tracked?.Region;
         for (int index = 0; index < region?.Granules.Length; index++)
         {
-            bytes += matches(region.Granules[index]) ? region.RangeOf(index).Intersect(allocation.Contents).Length : 0;
+            bytes += matches(region, index) ? region.RangeOf(index).Intersect(allocation.Contents).Length : 0;
         }
 
         return bytes;

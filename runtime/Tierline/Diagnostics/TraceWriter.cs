@@ -46,7 +46,7 @@ internal sealed class TraceWriter : IDisposable
     public void AddTouches(TimeSpan now, Region region, TimeSpan since) => Write(
         now,
         Enumerable.Range(0, region.Granules.Length)
-            .Where(index => region.Granules[index] is { Samples: 0 } granule && granule.LastUsed > since)
+            .Where(index => region.UsageOf(index) is { Samples: 0 } usage && usage.LastUsed > since)
             .Select(region.RangeOf));
 
     public void Dispose() => Write(default, [], closes: true);

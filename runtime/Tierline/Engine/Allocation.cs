@@ -72,6 +72,6 @@ internal sealed class Allocation(HeapCore heap, BufferSite site, Placement place
             BorrowedRanges.Remove(this);
         }
 
-        Heap.Forget(this);
+        Heap.Allocations.Forget(this);
     }
 }

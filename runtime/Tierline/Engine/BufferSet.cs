@@ -21,32 +21,39 @@ internal sealed class BufferSet(IdleBuffers idle)
     /// <summary>Whether full collections read any of them.</summary>
     public bool IsReadByGc { get; private set; }
 
+    /// <summary>The buffers that it has taken in.</summary>
+    public long Arrivals { get; private set; }
+
+    /// <summary>The times that idle buffers were found in use again.</summary>
+    public long Wakings { get; private set; }
+
+    /// <summary>When a new buffer last came while none was active.</summary>
+    public TimeSpan ActiveSince { get; private set; }
+
     public void Add(TrackedBuffer buffer) => _arrivals.Enqueue(buffer);
 
     public void NoteDeparture() => Interlocked.Increment(ref _departures);
 
-    /// <summary>
-    /// Takes in what has changed. Says whether buffers have been added, and whether idle ones are in use again.
-    /// </summary>
-    public (bool HasNew, bool HasWoken) Update()
+    /// <summary>Takes in what has changed.</summary>
+    public void Update(TimeSpan now)
     {
-        bool departed = Interlocked.Exchange(ref _departures, 0) > 0, hasNew = false;
+        bool departed = Interlocked.Exchange(ref _departures, 0) > 0, wasEmpty = Active.Count == 0;
         for (; _arrivals.TryPeek(out TrackedBuffer? buffer); _arrivals.TryDequeue(out _))
         {
             Active.Add(buffer);
-            (hasNew, departed, IsReadByGc) =
-                (true, departed || buffer.Allocation.IsClosed, IsReadByGc || buffer.Region.IsReadByGc);
+            (Arrivals, departed, IsReadByGc) =
+                (Arrivals + 1, departed || buffer.Allocation.IsClosed, IsReadByGc || buffer.Region.IsReadByGc);
         }
 
+        ActiveSince = wasEmpty && Active.Count > 0 ? now : ActiveSince;
         bool hasWoken = idle.ReturnTo(Active);
+        Wakings += hasWoken ? 1 : 0;
         if (departed || hasWoken)
         {
             idle.ForgetClosed();
             Active.RemoveAll(static buffer => buffer.Allocation.IsClosed);
             IsReadByGc = Active.Exists(static buffer => buffer.Region.IsReadByGc);
         }
-
-        return (hasNew, hasWoken);
     }
 
     /// <summary>The active buffers that are still open, pinned until <see cref="UnpinAll"/>.</summary>

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Tierline.Blocks;
 using Tierline.Platform;
-using Tierline.Tiers;
+using Tierline.Tracking;
 
 namespace Tierline.Engine;
 
@@ -72,14 +72,13 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
             {
                 Region region = buffer.Region;
                 Run run = region.Touching(granules.Intersect(region.Range));
-                var fresh = new Granule(model.Now, region.StartsCold);
-                fresh.Disturb();
-                region[run].Fill(fresh);
-
-                // A discard that was refused leaves granules detached, and a failing disk makes them so.
                 for (int index = run.First; index < run.End; index++)
                 {
-                    region.Granules[index].Edit(Mover.Role).IsDetached = buffer.Backing.HasDetached(region.RangeOf(index));
+                    buffer.Placements.Reset(index, model.Now);
+                    buffer.Marks[index] = new Mark { IsDisturbed = true };
+
+                    // A discard that was refused leaves granules detached, and a failing disk makes them so.
+                    buffer.Placements[index].IsDetached = buffer.Backing.HasDetached(region.RangeOf(index));
                 }
             }
 
@@ -94,7 +93,7 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
         {
             lock (buffer.MoveGate)
             {
-                Run slice = Aim(buffer.Region, first, run.End, demote);
+                Run slice = Aim(buffer, first, run.End, demote);
                 moved += MoveSlice(buffer, slice, demote);
                 first = slice.End;
             }
@@ -108,15 +107,16 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
         return moved;
     }
 
-    private Run Aim(Region region, int first, int end, bool demote)
+    private Run Aim(TrackedBuffer buffer, int first, int end, bool demote)
     {
+        Region region = buffer.Region;
         lock (model.Gate)
         {
             Run slice = region.RunAt(first, Math.Min(end, first + Migrator.SliceGranules));
             region.SetTarget(slice, demote ? Math.Max((int)region.Granules[first].Level, 1) : 0);
-            foreach (ref Granule granule in demote ? default : region[slice])
+            for (int index = slice.First; index < slice.End && !demote; index++)
             {
-                granule.Want(model.Now);
+                buffer.Placements.Want(index, model.Now);
             }
 
             return slice;

@@ -83,6 +83,7 @@ internal sealed class IdleBuffers(Kernel kernel, Model model)
 
         _idle.RemoveRange(kept, Count - kept);
         (_lookTook, _lastLook, _unexplainedAtLastLook) = (model.Now - now, model.Now, unexplained);
+        model.HasPagedMemory |= buffers.Count > before;
         return buffers.Count > before;
     }
 
@@ -102,10 +103,12 @@ internal sealed class IdleBuffers(Kernel kernel, Model model)
     {
         Region region = buffer.Region;
         bool hasUntouched = false;
-        foreach (ref readonly Granule granule in region.Granules.AsSpan())
+        for (int index = 0; index < region.Granules.Length; index++)
         {
-            if (granule.Target != granule.Level || granule.IsMaskPending || granule.Pages.IsActive
-                || !(granule.Level == 0 ? granule.IsCold : region.IsPaged(granule.Level) && granule.ReturnedPages == 0))
+            ref readonly Granule granule = ref region.Granules[index];
+            if (!granule.IsSettled || region.Watches[index].IsActive || !(granule.Level == 0
+                ? region.UsageOf(index).IsCold
+                : region.IsPaged(granule.Level) && granule.ReturnedPages == 0))
             {
                 return false;
             }

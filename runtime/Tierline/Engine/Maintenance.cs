@@ -80,7 +80,7 @@ internal sealed class Maintenance(Migrator migrator, RewriteGuard guard, Pauser?
             case MaintenanceKind.WriteBack:
                 buffer.Backing.SharedFile?.TryWriteBack(range);
                 break;
-            case MaintenanceKind.Detach when first.Level == 0 || first.Pages.IsActive:
+            case MaintenanceKind.Detach when first.Level == 0 || buffer.Region.Watches[run.First].IsActive:
                 guard.Detach(buffer, run);
                 break;
             case MaintenanceKind.DropOriginals:
@@ -91,9 +91,9 @@ internal sealed class Maintenance(Migrator migrator, RewriteGuard guard, Pauser?
 
     private bool WasDemotedMemoryUsed(Region region)
     {
-        foreach (ref readonly Granule granule in region.Granules.AsSpan())
+        for (int index = 0; index < region.Granules.Length; index++)
         {
-            if (granule.Level > 0 && granule.LastUsed >= _lastRound)
+            if (region.Granules[index].Level > 0 && region.UsageOf(index).LastUsed >= _lastRound)
             {
                 return true;
             }
@@ -120,15 +120,15 @@ internal sealed class Maintenance(Migrator migrator, RewriteGuard guard, Pauser?
                     || (run.End < region.Granules.Length && run.End - index <= ReadAheadGranules);
 
                 // Without a pause, what was written to a detached granule stays, so only new touches are worth a try.
-                Granule granule = region.Granules[index];
-                bool isStuck = granule.IsDetached && pauser is null && granule.LastUsed < _lastRound;
+                (Granule granule, Usage usage) = (region.Granules[index], region.UsageOf(index));
+                bool isStuck = granule.IsDetached && pauser is null && usage.LastUsed < _lastRound;
 
                 // A scan is about to use what has been read ahead, beyond the last granule that it has read through.
                 bool isDue = region.ReadsAhead
                     ? granule.ReturnedPages == region.PagesOf(index)
-                        || (granule.ReturnedPages > 0 && granule.LastUsed < _lastRound)
+                        || (granule.ReturnedPages > 0 && usage.LastUsed < _lastRound)
                     : nearDram || (granule.ReturnedPages > 0 && !isStuck);
-                if ((isDue && forRoom) || ((isDue || hasLeftovers) && !granule.Pages.IsActive && !granule.HoldsHeaders))
+                if ((isDue && forRoom) || ((isDue || hasLeftovers) && !region.Watches[index].IsActive && !usage.HoldsHeaders))
                 {
                     batch.Add(index, MaintenanceKind.Sweep);
                 }

@@ -31,6 +31,9 @@ internal sealed class MemoryPressure(Model model, HeapServices services, Func<Me
     /// <summary>The share of the configured cold time that applies.</summary>
     public double Patience { get; private set; } = 1;
 
+    /// <summary>How often it has been brought up to date.</summary>
+    public long Updates { get; private set; }
+
     public bool IsTight => Patience < 1 || _residentBytes >= BudgetBytes * NearBudget;
 
     /// <summary>
@@ -57,7 +60,7 @@ internal sealed class MemoryPressure(Model model, HeapServices services, Func<Me
             (((double)memory.UsedBytes / memory.LimitBytes) - Near) / (Full - Near),
             (services.ReadGc().Load - NearGcLoad) / (1 - NearGcLoad));
         Patience = 1 - (Math.Clamp(pressure, 0, 1) * (1 - ShortestShare));
-        _residentBytes = 0;
+        (_residentBytes, Updates) = (0, Updates + 1);
         for (int index = 0; index < buffers.Count && (budget is not null || roomBytes is not null); index++)
         {
             Measure(buffers[index]);
@@ -71,8 +74,8 @@ internal sealed class MemoryPressure(Model model, HeapServices services, Func<Me
         Region region = buffer.Region;
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            ref Granule granule = ref region.Granules[index];
-            granule.Edit(Tracker.Role).ResidentPages =
+            ref Granule granule = ref buffer.Placements[index];
+            granule.ResidentPages =
                 (ushort)(granule.Level == 0 ? buffer.Hierarchy.ResidentBytes(region.RangeOf(index)) / Kernel.PageBytes : 0);
             _residentBytes += (long)(granule.ResidentPages + granule.ReturnedPages) * Kernel.PageBytes;
         }

@@ -24,7 +24,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
             split?.Pages.CopyTo(mask);
             for (int index = move.Run.First; index < move.Run.End; index++)
             {
-                buffer.Region.TakeMask(Mover.Role, index);
+                buffer.Placements[index].IsMaskPending = false;
             }
         }
 
@@ -43,7 +43,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
         {
             lock (model.Gate)
             {
-                GiveUp(region, index, MaxRetryDoublings);
+                GiveUp(buffer, index, MaxRetryDoublings);
             }
 
             return 0;
@@ -51,7 +51,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
 
         hierarchy.StorageAt(move.To)?.PrepareSplits(range, region.RangeOf(SplitsFrom(region, index)));
         hierarchy.Shatter(range);
-        region.Granules[index].Edit(Mover.Role).IsShattered = true;
+        buffer.Placements[index].IsShattered = true;
         hierarchy[move.To].Arrange(range, isFast);
 
         long after = hierarchy.BytesAbove(1, range), moved = hierarchy.ConfirmsMoves ? Math.Abs(after - before) : 0;
@@ -99,11 +99,11 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
         Span<long> bytes = stackalloc long[region.Tiers.Length];
         for (int offset = 0; offset < levels.Length; offset++)
         {
-            ref Granule granule = ref region.Granules[move.Run.First + offset];
+            ref Granule granule = ref buffer.Placements[move.Run.First + offset];
             if (granule.IsShattered && move.To == 0)
             {
                 hierarchy.Collapse(region.RangeOf(move.Run.First + offset));
-                granule.Edit(Mover.Role).IsShattered = false;
+                granule.IsShattered = false;
             }
 
             hierarchy.Measure(region.RangeOf(move.Run.First + offset), bytes);
@@ -121,9 +121,9 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
             for (int offset = 0; offset < levels.Length; offset++)
             {
                 int index = move.Run.First + offset, failures = region.Granules[index].Failures;
-                region.Granules[index].Disturb();
+                buffer.Marks[index].Disturb();
                 long pages = levels[offset] == 0 ? region.RangeOf(index).Length / Kernel.PageBytes : 0;
-                region.Arrive(Mover.Role, index, levels[offset], model.Now, pages);
+                buffer.Placements.Arrive(index, levels[offset], model.Now, pages);
                 if (levels[offset] == 0 && hierarchy.Storage?.File?.StateOf(region.RangeOf(index)) == GranuleState.Private)
                 {
                     restorer.Add(buffer, index);
@@ -131,7 +131,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
 
                 if (levels[offset] != move.To && levels[offset] > 0)
                 {
-                    GiveUp(region, index, failures + 1);
+                    GiveUp(buffer, index, failures + 1);
                 }
             }
         }
@@ -167,7 +167,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
                 // Memory that was never touched has nothing to give, and would be slow to fill once demoted.
                 lock (model.Gate)
                 {
-                    GiveUp(region, index, failures: 0);
+                    GiveUp(buffer, index, failures: 0);
                 }
             }
 
@@ -232,19 +232,16 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
         Region region = buffer.Region;
         lock (model.Gate)
         {
-            ref Granule granule = ref region.Granules[index];
-            granule.Disturb();
-            granule.Edit(Mover.Role).IsDetached &= buffer.Backing.HasDetached(region.RangeOf(index));
+            ref Granule granule = ref buffer.Placements[index];
+            buffer.Marks[index].Disturb();
+            granule.IsDetached &= buffer.Backing.HasDetached(region.RangeOf(index));
             if (arrived)
             {
-                region.Arrive(Mover.Role, index, level, model.Now, bytesLeft / Kernel.PageBytes);
+                buffer.Placements.Arrive(index, level, model.Now, bytesLeft / Kernel.PageBytes);
                 model.HasPagedMemory |= region.IsPaged(level);
 
                 // The mask of a trim is for that one move. What it has kept is in the kernel's page tables.
-                if (granule.Pages.IsActive && !granule.IsMaskPending)
-                {
-                    region.DropMask(Mover.Role, index);
-                }
+                granule.Mask = region.Watches[index].IsActive && !granule.IsMaskPending ? null : granule.Mask;
             }
             else if (level < region.LowestLevel && granule.Target == level && granule is { IsCanary: false, Mask: null })
             {
@@ -253,17 +250,17 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
             else
             {
                 // What stands in the way of a pause is found at little cost, and may be gone at any time.
-                GiveUp(region, index, buffer.Hierarchy.Storage is { IsObstructed: true } ? 1 : granule.Failures + 1);
+                GiveUp(buffer, index, buffer.Hierarchy.Storage is { IsObstructed: true } ? 1 : granule.Failures + 1);
             }
         }
     }
 
-    private void GiveUp(Region region, int index, int failures)
+    private void GiveUp(TrackedBuffer buffer, int index, int failures)
     {
-        ref Granule granule = ref region.Granules[index];
-        granule.Edit(Mover.Role).Failures = (byte)Math.Min(failures, MaxRetryDoublings + 1);
-        granule.Edit(Mover.Role).RetryAt = model.Now + (retryAfter * (1 << Math.Max(0, granule.Failures - 1)));
-        region.SetTarget(new Run(index, 1), granule.Level);
-        region.TakeMask(Mover.Role, index);
+        ref Granule granule = ref buffer.Placements[index];
+        granule.Failures = (byte)Math.Min(failures, MaxRetryDoublings + 1);
+        granule.RetryAt = model.Now + (retryAfter * (1 << Math.Max(0, granule.Failures - 1)));
+        buffer.Region.SetTarget(new Run(index, 1), granule.Level);
+        granule.IsMaskPending = false;
     }
 }

@@ -22,10 +22,36 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
     /// <summary>While a background collection reads memory, a move of it would stall the collection.</summary>
     public bool IsCollecting { get; set; }
 
+    /// <summary>The slices that it has promoted.</summary>
+    public long Promotions { get; private set; }
+
+    /// <summary>When it last promoted one; null if never.</summary>
+    public TimeSpan? PromotedAt { get; private set; }
+
+    /// <summary>Whether the last turn for a promotion made one.</summary>
+    public bool IsPromoting { get; private set; }
+
     /// <summary>Says that targets may have been set. Until then, a search that found no move is not made again.</summary>
     public void Recheck() => (_mayPromote, _mayDemote) = (true, true);
 
-    public bool TryMoveOne(List<TrackedBuffer> buffers, bool promotion)
+    public bool TryPromoteOne(List<TrackedBuffer> buffers, bool isAffordable)
+    {
+        IsPromoting = isAffordable && TryMoveOne(buffers, promotion: true);
+        (Promotions, PromotedAt) = IsPromoting ? (Promotions + 1, model.Now) : (Promotions, PromotedAt);
+        return IsPromoting;
+    }
+
+    public bool TryDemoteOne(List<TrackedBuffer> buffers) => TryMoveOne(buffers, promotion: false);
+
+    private static bool NeedsPause(TrackedBuffer buffer, Move move)
+    {
+        AddressRange range = buffer.Region.RangeOf(move.Run);
+        bool isSplit = move.From == 0 && buffer.Region.Granules[move.Run.First].Mask is not null;
+        return buffer.Hierarchy.StorageAt(move.To) is { } storage
+            && (isSplit ? storage.NeedsPauseToSplit(range) : storage.NeedsPause(range));
+    }
+
+    private bool TryMoveOne(List<TrackedBuffer> buffers, bool promotion)
     {
         ref bool mayMove = ref promotion ? ref _mayPromote : ref _mayDemote;
         if (!mayMove || Pause > TimeSpan.Zero)
@@ -54,14 +80,6 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
 
         mayMove = IsCollecting || (!promotion && HeldFor is not null);
         return false;
-    }
-
-    private static bool NeedsPause(TrackedBuffer buffer, Move move)
-    {
-        AddressRange range = buffer.Region.RangeOf(move.Run);
-        bool isSplit = move.From == 0 && buffer.Region.Granules[move.Run.First].Mask is not null;
-        return buffer.Hierarchy.StorageAt(move.To) is { } storage
-            && (isSplit ? storage.NeedsPauseToSplit(range) : storage.NeedsPause(range));
     }
 
     private bool TryMoveSlice(TrackedBuffer buffer, bool promotion)

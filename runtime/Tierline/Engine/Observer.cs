@@ -25,6 +25,7 @@ internal sealed class Observer : IDisposable
     private readonly GcWindows _windows;
     private readonly PagedTouchTracker _touches;
     private readonly List<Finding> _touched = [];
+    private readonly List<Marks> _marks = [];
     private readonly Sampler _sampler;
     private readonly PageAging _aging;
     private readonly FileUnmapper _unmapper;
@@ -45,7 +46,7 @@ internal sealed class Observer : IDisposable
         _latency = policy?.Traits.HasFlag(PolicyTraits.MeasuresLatency) == true && movers.Numa is { } numa
             ? new LatencyGauge(kernel, numa)
             : null;
-        (_clearer, _bits, _touches) = (new BitClearer(kernel), new BitReader(kernel, smaps), new PagedTouchTracker(kernel));
+        (_clearer, _bits, _touches) = (new BitClearer(kernel), new BitReader(smaps), new PagedTouchTracker(kernel));
         _windows = new GcWindows(_clearer, services.ReadGc);
         (_pages, _faults) =
             (new PageWatcher(kernel, smaps, _model, _clearer), services.MeasuresFaults ? new FaultGauge(kernel) : null);
@@ -60,6 +61,8 @@ internal sealed class Observer : IDisposable
 
     /// <summary>Whether samples are wanted between scans too.</summary>
     public bool IsSampling => _context.Sampling.IsActive;
+
+    public TimeSpan SampledAt { get; private set; }
 
     public bool HasTrims => _pages.HasTrims;
 
@@ -78,7 +81,7 @@ internal sealed class Observer : IDisposable
     {
         Prepare(buffers);
         double pagesPerSecond = _context.MayMark ? _context.TolerableSlowdown / _context.TouchCost.TotalSeconds : 0;
-        TimeSpan wait = _windows.Open(_context.Regions, _context.Now, _context.ColdAfter / 10, pagesPerSecond);
+        TimeSpan wait = _windows.Open(_marks, _context.Now, _context.ColdAfter / 10, pagesPerSecond);
         ChargeMarking(_windows.ClearedPages);
         return wait;
     }
@@ -89,12 +92,12 @@ internal sealed class Observer : IDisposable
         Sample(buffers);
         _latency?.Measure(_context);
         TimeSpan now = _model.Now;
-        _bits.Read(_context.Regions, readsPages: now >= _context.NextPageReading);
+        _bits.Read(_marks, readsPages: now >= _context.NextPageReading);
         ChargeMarking(_bits.MarkedPages);
         _unmapper.IsAging = _context.IsAging = _aging.IsActive(now, _model.Settings.ColdAfter * 4);
         if (_context.Regions.Exists(static region => region.IsReadByGc))
         {
-            _windows.Correct(_context.Regions, _bits.OfBlocks, _model.Now);
+            _windows.Correct(_marks, _bits.OfBlocks, _model.Now);
         }
 
         TimeSpan wait;
@@ -142,6 +145,7 @@ internal sealed class Observer : IDisposable
     public void Sample(List<TrackedBuffer> buffers)
     {
         Prepare(buffers);
+        SampledAt = _context.Now;
         _sampler.Collect(buffers);
     }
 
@@ -152,7 +156,7 @@ internal sealed class Observer : IDisposable
         foreach (TrackedBuffer buffer in buffers)
         {
             _pages.Arm(buffer, collections);
-            _clearer.Arm(buffer.Region, _unmapper.For(buffer));
+            _clearer.Arm(buffer.Marks, _unmapper.For(buffer));
         }
     }
 
@@ -187,9 +191,9 @@ internal sealed class Observer : IDisposable
         GcState gc = _services.ReadGc();
         (_context.WasCollecting, _gcAtLastLook) = (gc.HasReadSince(_gcAtLastLook), gc);
         _touched.Clear();
-        foreach (Region region in _context.Regions)
+        foreach (TrackedBuffer buffer in buffers)
         {
-            _touches.Look(region, _context.Now, _touched);
+            _touches.Look(buffer.Region, buffer.Placements, _context.Now, _touched);
         }
 
         int pages = Finding.SumUsed(CollectionsMarshal.AsSpan(_touched));
@@ -248,9 +252,11 @@ internal sealed class Observer : IDisposable
     private void Prepare(List<TrackedBuffer> buffers)
     {
         _context.Regions.Clear();
+        _marks.Clear();
         foreach (TrackedBuffer buffer in buffers)
         {
             _context.Regions.Add(buffer.Region);
+            _marks.Add(buffer.Marks);
         }
 
         HeapSettings settings = _model.Settings;

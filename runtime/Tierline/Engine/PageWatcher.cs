@@ -15,7 +15,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model, BitCl
     private const int TrimsAtOnce = 64;
 
     private readonly PageProbe _probe = new(kernel, smaps);
-    private readonly List<(Region Region, int Index, PageMask Used)> _batch = [];
+    private readonly List<(Marks Marks, int Index, PageMask Used)> _batch = [];
     private readonly List<PageMask> _masks = [];
 
     /// <summary>Whether a trim may be waiting.</summary>
@@ -27,15 +27,15 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model, BitCl
         Region region = buffer.Region;
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            if (region.Granules[index].Pages.State is PageWatchState.Starting or PageWatchState.Ending)
+            if (region.Watches[index].State is PageWatchState.Starting or PageWatchState.Ending)
             {
                 Turn(buffer, index);
             }
 
-            if (region.Granules[index].Pages.State == PageWatchState.Running)
+            if (region.Watches[index].State == PageWatchState.Running)
             {
-                HasTrims |= region.Granules[index].Pages.WantsTrim;
-                clearer.ArmPages(region, index, model.Now, fullCollections);
+                HasTrims |= region.Watches[index].WantsTrim;
+                clearer.ArmPages(buffer.Marks, index, model.Now, fullCollections);
             }
         }
     }
@@ -50,9 +50,9 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model, BitCl
             Region region = buffer.Region;
             for (int index = 0; index < region.Granules.Length && _batch.Count < TrimsAtOnce; index++)
             {
-                if (region.Granules[index].Pages.WantsTrim && !TryTrimWhole(region, index))
+                if (region.Watches[index].WantsTrim && !TryTrimWhole(region, index))
                 {
-                    _batch.Add((region, index, NextMask(region)));
+                    _batch.Add((buffer.Marks, index, NextMask(region)));
                 }
             }
         }
@@ -60,9 +60,9 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model, BitCl
         _probe.Read(CollectionsMarshal.AsSpan(_batch));
         lock (model.Gate)
         {
-            foreach ((Region region, int index, PageMask used) in _batch)
+            foreach ((Marks marks, int index, PageMask used) in _batch)
             {
-                region.Trim(index, used);
+                marks.Region.Trim(index, used);
             }
         }
 
@@ -75,7 +75,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model, BitCl
     {
         foreach (TrackedBuffer buffer in buffers)
         {
-            foreach (ref readonly Granule granule in buffer.Region.Granules.AsSpan())
+            foreach (ref readonly Granule granule in buffer.Region.Granules)
             {
                 if (granule.Mask is { } mask)
                 {
@@ -108,7 +108,7 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model, BitCl
         Region region = buffer.Region;
         lock (buffer.MoveGate)
         {
-            (PageWatchState state, int level) = (region.Granules[index].Pages.State, region.Granules[index].Level);
+            (PageWatchState state, int level) = (region.Watches[index].State, region.Granules[index].Level);
             if (level == 0 && state == PageWatchState.Starting)
             {
                 buffer.Hierarchy.MapByPages(region.RangeOf(index));
@@ -120,10 +120,10 @@ internal sealed class PageWatcher(Kernel kernel, Smaps smaps, Model model, BitCl
 
             lock (model.Gate)
             {
-                ref Granule granule = ref region.Granules[index];
-                granule.Pages.State = state == PageWatchState.Starting ? PageWatchState.Running : PageWatchState.None;
-                granule.Edit(Mover.Role).IsShattered = level == 0 ? state == PageWatchState.Starting : granule.IsShattered;
-                granule.Disturb();
+                ref Granule granule = ref buffer.Placements[index];
+                region.Watches[index].State = state == PageWatchState.Starting ? PageWatchState.Running : PageWatchState.None;
+                granule.IsShattered = level == 0 ? state == PageWatchState.Starting : granule.IsShattered;
+                buffer.Marks[index].Disturb();
             }
         }
     }

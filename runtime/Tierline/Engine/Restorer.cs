@@ -20,7 +20,7 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
     {
         if (pauser is not null)
         {
-            buffer.Region.Granules[granule].Edit(Mover.Role).AwaitsRestore = true;
+            buffer.Placements[granule].AwaitsRestore = true;
             _dueAt[buffer] = TimeSpan.Zero;
         }
     }
@@ -70,9 +70,9 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
     {
         lock (model.Gate)
         {
-            Granule[] granules = buffer.Region.Granules;
+            ReadOnlySpan<Granule> granules = buffer.Region.Granules;
             int first = isOpen ? 0 : granules.Length;
-            while (first < granules.Length && !IsDue(granules[first]))
+            while (first < granules.Length && !IsDue(buffer.Region, first))
             {
                 first++;
             }
@@ -80,7 +80,7 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
             if (first == granules.Length)
             {
                 _dueAt[buffer] = model.Now + retryAfter;
-                if (!isOpen || !Array.Exists(granules, static granule => granule is { AwaitsRestore: true, Level: 0 }))
+                if (!isOpen || !buffer.Region.Any(static granule => granule is { AwaitsRestore: true, Level: 0 }))
                 {
                     _dueAt.Remove(buffer);
                 }
@@ -89,7 +89,7 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
             }
 
             int end = first;
-            while (end < Math.Min(granules.Length, first + Migrator.SliceGranules) && IsDue(granules[end]))
+            while (end < Math.Min(granules.Length, first + Migrator.SliceGranules) && IsDue(buffer.Region, end))
             {
                 end++;
             }
@@ -99,8 +99,8 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
     }
 
     // What has gone idle meanwhile will soon leave again.
-    private bool IsDue(in Granule granule) =>
-        granule is { AwaitsRestore: true, Level: 0, Target: 0 } && (!knowsUse || model.Now - granule.LastUsed < coldAfter / 2);
+    private bool IsDue(Region region, int index) => region.Granules[index] is { AwaitsRestore: true, Level: 0, Target: 0 }
+        && (!knowsUse || model.Now - region.UsageOf(index).LastUsed < coldAfter / 2);
 
     private void Restore(TrackedBuffer buffer, Run run)
     {
@@ -110,10 +110,10 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
         lock (model.Gate)
         {
             _dueAt[buffer] = isDone ? TimeSpan.Zero : model.Now + retryAfter;
-            foreach (ref Granule granule in buffer.Region[run])
+            for (int index = run.First; index < run.End; index++)
             {
-                granule.Edit(Mover.Role).AwaitsRestore = !isDone;
-                granule.Disturb();
+                buffer.Placements[index].AwaitsRestore = !isDone;
+                buffer.Marks[index].Disturb();
             }
         }
     }

@@ -24,7 +24,7 @@ internal sealed class RewriteGuard(
 
     private readonly WriteAllowance _allowance = new(writeBytesPerSecond);
     private readonly List<TrackedBuffer> _guarded = [];
-    private readonly List<Region> _regions = [];
+    private readonly List<Marks> _regions = [];
     private readonly List<WriteAllowance.Account> _accounts = [];
     private long _detachedBytes;
 
@@ -38,7 +38,7 @@ internal sealed class RewriteGuard(
             if (buffer.Backing.SharedFile is { IsWritable: true })
             {
                 _guarded.Add(buffer);
-                _regions.Add(buffer.Region);
+                _regions.Add(buffer.Marks);
                 _accounts.Add(buffer.Writes);
             }
         }
@@ -65,7 +65,7 @@ internal sealed class RewriteGuard(
         if (hasRoom && file.TryDetach(range))
         {
             _detachedBytes += range.Length;
-            if (buffer.Region.Granules[run.First].Pages.IsActive)
+            if (buffer.Region.Watches[run.First].IsActive)
             {
                 buffer.Hierarchy.Storage?.KeepSplit(range);
             }
@@ -75,8 +75,8 @@ internal sealed class RewriteGuard(
             {
                 for (int index = run.First; index < run.End; index++)
                 {
-                    buffer.Region.Granules[index].Edit(Mover.Role).IsDetached = true;
-                    buffer.Region.Granules[index].Disturb();
+                    buffer.Placements[index].IsDetached = true;
+                    buffer.Marks[index].Disturb();
                     movers.Restorer.Add(buffer, index);
                 }
 
@@ -114,27 +114,28 @@ internal sealed class RewriteGuard(
     {
         Region region = buffer.Region;
         History[] histories = buffer.WriteHistory;
-        Array.Resize(ref histories, (int)(region.Range.Outward(region.GranuleBytes).Length / region.GranuleBytes));
+        Array.Resize(ref histories, region.Granules.Length);
         buffer.WriteHistory = histories;
         bool isSolvent = buffer.Writes.DebtBytes == 0 && movers.Pauser is null;
         for (int index = 0; index < histories.Length; index++)
         {
             ref History history = ref histories[index];
 
-            // A copy, since a discard may reset the granule meanwhile.
-            Granule granule = region.Granules[index];
+            // Copies, since a discard may reset the granule meanwhile.
+            (Granule granule, ushort? dirtyPages) = (region.Granules[index], buffer.Marks[index].DirtyPages);
+            bool isWatched = region.Watches[index].IsActive;
             _detachedBytes += granule.IsDetached ? region.GranuleBytes : 0;
             history.Rewrites = isSolvent || granule.IsDetached ? (byte)0 : history.Rewrites;
-            history.DirtyRounds = granule.DirtyPages switch { null => history.DirtyRounds, 0 => 0, _ => history.DirtyRounds + 1 };
-            if (granule.DirtyPages > 0 && history is { DirtyRounds: 1, WasWritten: true })
+            history.DirtyRounds = dirtyPages switch { null => history.DirtyRounds, 0 => 0, _ => history.DirtyRounds + 1 };
+            if (dirtyPages > 0 && history is { DirtyRounds: 1, WasWritten: true })
             {
                 // Reading a granule makes it look used, so one that was written just once is not read.
                 // One whose pages are watched is never read: a log dirties only its last page or two.
-                int filled = Math.Max(history.FilledBytes, granule.Pages.IsActive ? 0 : FilledBytes(region.RangeOf(index)));
-                bool isLog = granule.Pages.IsActive ? granule.DirtyPages <= 2 : filled > history.FilledBytes;
+                int filled = Math.Max(history.FilledBytes, isWatched ? 0 : FilledBytes(region.RangeOf(index)));
+                bool isLog = isWatched ? dirtyPages <= 2 : filled > history.FilledBytes;
                 history.Rewrites = (byte)(isLog ? 1 : Math.Min(history.Rewrites + 1, RewritesToDetach));
                 (history.FilledBytes, history.DirtySince) = (filled, model.Now);
-                buffer.Writes.DebtBytes += (long)granule.DirtyPages * region.PageBytes;
+                buffer.Writes.DebtBytes += (long)dirtyPages * region.PageBytes;
             }
         }
     }
@@ -147,16 +148,17 @@ internal sealed class RewriteGuard(
         {
             ref History history = ref buffer.WriteHistory[index];
             ref readonly Granule granule = ref buffer.Region.Granules[index];
-            if (granule.IsDetached && (granule.Level == 0 || granule.Pages.IsActive))
+            ushort? dirtyPages = buffer.Marks[index].DirtyPages;
+            if (granule.IsDetached && (granule.Level == 0 || buffer.Region.Watches[index].IsActive))
             {
                 batch.Add(index, MaintenanceKind.DropOriginals);
             }
-            else if (granule.DirtyPages > 0 && isExcessive && history.Rewrites == RewritesToDetach)
+            else if (dirtyPages > 0 && isExcessive && history.Rewrites == RewritesToDetach)
             {
                 batch.Add(index, MaintenanceKind.Detach);
                 history.DirtyRounds = 0;
             }
-            else if (granule.DirtyPages > 0 && (!history.WasWritten || canPause
+            else if (dirtyPages > 0 && (!history.WasWritten || canPause
                 || (isExcessive && history.DirtyRounds > RoundsToRetest)
                 || model.Now - history.DirtySince >= WriteAllowance.KernelInterval))
             {

@@ -11,8 +11,7 @@ namespace Tierline.Engine;
 internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext context)
 {
     private readonly List<Finding> _samples = [];
-    private readonly bool _keepsHotness = policy?.Traits.HasFlag(PolicyTraits.KeepsHotness) != true;
-    private TimeSpan _lastScan, _lastCooling;
+    private readonly SampleCounts _counts = new(policy?.Traits.HasFlag(PolicyTraits.KeepsHotness) != true);
 
     /// <summary>Collects each buffer's burst and begins the next.</summary>
     public void Collect(List<TrackedBuffer> buffers)
@@ -31,16 +30,7 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
 
             lock (model.Gate)
             {
-                foreach (Finding sample in _samples)
-                {
-                    ref Granule granule = ref sample.Granule;
-                    granule.Edit(Tracker.Role).Samples = Granule.Add(granule.Samples, 1);
-                    if (_keepsHotness)
-                    {
-                        DefaultHotness.AddSample(ref granule);
-                    }
-                }
-
+                _counts.Add(CollectionsMarshal.AsSpan(_samples));
                 Intake.Deliver(policy, context, Source.Samples, CollectionsMarshal.AsSpan(_samples));
             }
 
@@ -54,23 +44,13 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
         }
     }
 
-    /// <summary>Counts a scan's findings as one sample a granule, and ages the counts.</summary>
     public void EndScan()
     {
-        bool cools = context.Now - _lastCooling >= context.ColdAfter;
         foreach (Region region in context.Regions)
         {
-            model.Trace?.AddTouches(context.Now, region, since: _lastScan);
-            foreach (ref Granule granule in region.Granules.AsSpan())
-            {
-                granule.Edit(Tracker.Role).Samples /= 2;
-                if (_keepsHotness)
-                {
-                    DefaultHotness.EndScan(ref granule, _lastScan, cools);
-                }
-            }
+            model.Trace?.AddTouches(context.Now, region, since: _counts.LastScan);
         }
 
-        (_lastScan, _lastCooling) = (context.Now, cools ? context.Now : _lastCooling);
+        _counts.EndScan(context);
     }
 }

@@ -13,8 +13,6 @@ namespace Tierline.Engine;
 /// </summary>
 internal sealed class TieringEngine : IDisposable
 {
-    private static readonly TimeSpan FirstScanDelay = TimeSpan.FromMilliseconds(200);
-
     private readonly Model _model;
     private readonly HeapFaults _faults;
     private readonly Func<GcState> _readGc;
@@ -37,19 +35,18 @@ internal sealed class TieringEngine : IDisposable
         var smaps = new Smaps(kernel);
         var pressure = new MemoryPressure(
             model, services, Traits.HasFlag(PolicyTraits.Lazy) ? memory => MemoryPressure.RoomBytes(memory, movers.Numa) : null);
-        var guard = new RewriteGuard(model, movers, new DirtyTracker(kernel, smaps), pressure, services.WriteBytesPerSecond);
+        var guard = new RewriteGuard(model, movers, new DirtyTracker(smaps), pressure, services.WriteBytesPerSecond);
         _buffers = new BufferSet(new IdleBuffers(kernel, model));
         _observer = new Observer(kernel, model, services, movers, policy, smaps, pressure);
         _moves = new MoveQueue(model, movers.Migrator, movers.Pauser);
 
-        var sample = new SampleJob(model, _buffers, _observer);
-        _poll = new FaultPollJob(model, _buffers, _observer, Cpu);
-        _scan = new ScanJob(model, _buffers, _observer, pressure, sample);
-        var check = new CheckJob(model, _buffers, kernel.Filter, pressure, _moves, _scan);
-        _promotion = new PromotionJob(model, _buffers, _moves, pressure, Cpu, _poll, _scan);
+        _poll = new FaultPollJob(model, _buffers, _observer, _moves, Cpu);
+        _scan = new ScanJob(model, _buffers, _observer, pressure, _moves);
+        var check = new CheckJob(model, _buffers, kernel.Filter, pressure, _moves);
+        _promotion = new PromotionJob(model, _buffers, _moves, pressure, Cpu);
         _maintenance = new MaintenanceJob(
             model, _buffers, new Maintenance(movers.Migrator, guard, movers.Pauser, sweeps: policy is not null), _observer);
-        _tracking = [check, _scan, sample];
+        _tracking = [check, _scan, new SampleJob(model, _buffers, _observer)];
         _moving = [new RestoreJob(movers.Restorer, pressure), new DemotionJob(_buffers, _moves, _observer), _maintenance];
         _files = [smaps, _observer, check];
     }
@@ -81,7 +78,8 @@ internal sealed class TieringEngine : IDisposable
         try
         {
             Cpu.Charge(Cpu.Tracking, _model.Now);
-            UpdateBuffers();
+            _buffers.Update(_model.Now);
+            _moves.IsCollecting = _buffers.IsReadByGc && _readGc().IsCollecting;
             bool touched = _poll.TryRun(), tracked = _buffers.Active.Count > 0 && RunFirst(_tracking, Cpu.Tracking);
             Cpu.Charge(Cpu.Tracking, _model.Now);
             if (tracked || touched)
@@ -121,29 +119,6 @@ internal sealed class TieringEngine : IDisposable
 
     private bool RunFirst(IJob[] jobs, TokenBucket cap) =>
         cap.Pause(_model.Now) == TimeSpan.Zero && Array.Exists(jobs, static job => job.TryRun());
-
-    private void UpdateBuffers()
-    {
-        bool wasEmpty = _buffers.Active.Count == 0;
-        (bool hasNew, bool hasWoken) = _buffers.Update();
-        if (hasNew && wasEmpty)
-        {
-            _maintenance.Postpone();
-        }
-
-        if (hasNew || hasWoken)
-        {
-            _scan.NoteChange();
-            _scan.RunBy(_model.Now + Min(_model.Settings.CheckInterval, hasNew ? FirstScanDelay : TimeSpan.MaxValue));
-        }
-
-        if (hasWoken)
-        {
-            _model.HasPagedMemory = true;
-        }
-
-        _moves.IsCollecting = _buffers.IsReadByGc && _readGc().IsCollecting;
-    }
 
     private TimeSpan TimeUntilDue()
     {

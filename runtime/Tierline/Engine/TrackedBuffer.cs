@@ -6,7 +6,7 @@ using Tierline.Tracking;
 namespace Tierline.Engine;
 
 /// <summary>An allocation that the engine tracks and moves.</summary>
-internal sealed class TrackedBuffer(Allocation allocation, Region region, TierHierarchy hierarchy)
+internal sealed class TrackedBuffer(Kernel kernel, Allocation allocation, Region region, TierHierarchy hierarchy)
 {
     // Beyond the one that every large buffer has.
     private int _chargedMappings;
@@ -16,6 +16,10 @@ internal sealed class TrackedBuffer(Allocation allocation, Region region, TierHi
     public Backing Backing => Allocation.Placement.Backing;
 
     public Region Region { get; } = region;
+
+    public Region.Placements Placements { get; } = new(region);
+
+    public Marks Marks { get; } = new(kernel, region);
 
     public TierHierarchy Hierarchy { get; } = hierarchy;
 
@@ -34,6 +38,13 @@ internal sealed class TrackedBuffer(Allocation allocation, Region region, TierHi
 
     /// <summary>Whether its pages outlast their page tables, as those of a shared file do.</summary>
     public bool CanBeUnmapped => Backing.SharedFile is not null;
+
+    /// <summary>Call it under the model's lock.</summary>
+    public void Grow(TimeSpan now)
+    {
+        Marks.Grow(Region.GranulesFor(Backing.TieredRange.Length));
+        Region.Grow(Backing.TieredRange.Length, now);
+    }
 
     /// <summary>Gives its demoted granules the advice that <see cref="Region.ReadsAhead"/> asks for.</summary>
     public void ApplyReadAhead()

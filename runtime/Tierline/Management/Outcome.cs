@@ -27,8 +27,8 @@ internal static class Outcome
             .Select(left => $"left {ByteSize.Format(left.Bytes)}: {left.Why}"));
         string?[] problems =
         [
-            (survey.Kinds.HasManaged ? survey.GcProblem : NotNamed) is { } gc ? $"the GC's heap is left, because {gc}" : null,
-            (survey.Kinds.HasNative ? survey.MallocProblem : NotNamed) is { } native
+            (survey.Kinds.HasManaged ? survey.Gc.Problem : NotNamed) is { } gc ? $"the GC's heap is left, because {gc}" : null,
+            (survey.Kinds.HasNative ? survey.Malloc.Problem : NotNamed) is { } native
                 ? $"native memory is left, because {native}"
                 : null,
             heap.EngineProblem,
@@ -46,7 +46,7 @@ internal static class Outcome
             yield return (cold, alike.Key ?? "cold, and still waiting its turn");
         }
 
-        (long old, long young) = survey.SmallObjectBytes;
+        (long old, long young) = survey.Gc.MeasureSmallObjects();
         yield return (old, "small objects of generation 2, which each full collection reads");
         yield return (young, "the young generations");
         yield return (survey.ReferenceBytes, "arrays of references, which each full collection reads");

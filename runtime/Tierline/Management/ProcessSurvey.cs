@@ -6,34 +6,30 @@ using Tierline.Tiers;
 
 namespace Tierline.Management;
 
-/// <summary>Keeps a heap tracking all of the process's memory that may be moved. For one thread at a time.</summary>
+/// <summary>Keeps a heap tracking all that the sources find and that may be moved. For one thread at a time.</summary>
 /// <remarks>
-/// A range that is tracked stays so for as long as it lies within a stretch of its kind, and so keeps what is known of its heat.
-/// What a stretch gains by growing is tracked as a range of its own.
+/// A range that is tracked stays so for as long as it lies within a found one of its owner, and so keeps what is known of its
+/// heat. What that gains by growing is tracked as a range of its own.
 /// </remarks>
-internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
+internal sealed class ProcessSurvey : IDisposable
 {
-    // The runtime takes about this much from malloc for itself, and uses it at moments when the whole program waits.
-    private const long RuntimesMallocBytes = 32 << 20;
-
-    private readonly GcHeapSurvey _gc = new();
-    private readonly MallocSurvey _malloc = new(kernel);
+    private readonly Kernel _kernel;
+    private readonly HeapCore _heap;
+    private readonly ISource[] _sources;
+    private readonly OtherTrackers _others;
     private readonly SpillSpace _space = new();
-    private readonly List<(Stretch Stretch, Allocation Allocation)> _tracked = [];
-    private readonly HashSet<long> _changed = [];
-    private readonly OtherTrackers _others = new(heap);
+    private readonly List<(FoundRange Found, Allocation Allocation)> _tracked = [];
     private (int Mappings, int Trackers, Mapping[] Guarded)? _outline;
-    private bool _hasLargeHeaps, _isMallocKnown;
 
-    public GcHeap GcHeap => _gc.Last;
+    public ProcessSurvey(Kernel kernel, HeapCore heap)
+    {
+        (_kernel, _heap, _others, Malloc) = (kernel, heap, new OtherTrackers(heap), new MallocSource(kernel));
+        _sources = [.. new ISource?[] { Kinds.HasManaged ? Gc : null, Kinds.HasNative ? Malloc : null }.OfType<ISource>()];
+    }
 
-    public (long Old, long Young) SmallObjectBytes => _gc.MeasureSmallObjects();
+    public GcSource Gc { get; } = new();
 
-    /// <summary>Why the GC's heap is not tracked; null if it is.</summary>
-    public string? GcProblem => _gc.Problem;
-
-    /// <summary>Why some or all of <c>malloc</c>'s memory cannot be recognised; null if it can.</summary>
-    public string? MallocProblem { get; private set; }
+    public MallocSource Malloc { get; }
 
     /// <summary>The size of the memory that would be tracked if it were not locked, or kept from dumps or forks.</summary>
     public long GuardedBytes { get; private set; }
@@ -41,36 +37,39 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
     /// <summary>The size of the arrays of references that are not watched, since no tier could take them.</summary>
     public long ReferenceBytes { get; private set; }
 
-    public MemoryKinds Kinds => heap.Settings.MemoryKinds;
+    public MemoryKinds Kinds => _heap.Settings.MemoryKinds;
 
     /// <summary>Says whether anything had changed. If not, it reads the mappings once and allocates nothing.</summary>
     public bool Update()
     {
-        using var memory = new ProcessWords(kernel);
-        using MemoryMaps? maps = MemoryMaps.Read(kernel);
+        using var memory = new ProcessWords(_kernel);
+        using MemoryMaps? maps = MemoryMaps.Read(_kernel);
         if (maps is null)
         {
             return false;
         }
 
-        bool hasHeapChanged = _gc.Update(memory, maps) && Kinds.HasManaged;
-        (int, int, Mapping[]?) outline =
-            (Outline.Of(maps, _gc.Regions), _others.Outline(), kernel.Guarded.ReadAtRest()?.Mappings);
-        if ((hasHeapChanged || outline != _outline || !AreWitnessed(memory)) && kernel.Guarded.Read() is { } guarded)
+        Gc.ReadRegions(memory, maps);
+        (int mappings, int trackers) = (Outline.Of(maps, Gc.Regions), _others.Outline());
+        bool hasChanged = (mappings, trackers, _kernel.Guarded.ReadAtRest()?.Mappings) != _outline;
+        foreach (ISource source in _sources)
+        {
+            hasChanged = hasChanged || source.HasChanged(memory);
+        }
+
+        if (hasChanged && _kernel.Guarded.Read() is { } guarded)
         {
             _outline = null;
-            Survey(memory, maps, guarded);
-            _outline = (outline.Item1, outline.Item2, guarded.Mappings);
-            _space.Reconcile();
-            return true;
+            Follow(Choose(Find(memory, maps), guarded));
+            _outline = (mappings, trackers, guarded.Mappings);
         }
 
-        if (_space.HasLeftovers)
+        if (hasChanged || _space.HasLeftovers)
         {
             _space.Reconcile();
         }
 
-        return false;
+        return hasChanged;
     }
 
     /// <summary>What is on storage stays there until it is touched. What is on a slow node comes back.</summary>
@@ -82,107 +81,50 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
         _others.Dispose();
     }
 
-    private static IEnumerable<Stretch> ByWindow(Stretch stretch)
+    private static IEnumerable<FoundRange> ByWindow(FoundRange found)
     {
-        foreach (AddressRange part in stretch.Range.CutAt(SpillSpace.WindowBytes))
+        foreach (AddressRange part in found.Range.CutAt(SpillSpace.WindowBytes))
         {
-            yield return stretch with { Range = part };
+            yield return found with { Range = part };
         }
     }
 
-    private void Survey(ProcessWords memory, MemoryMaps maps, GuardedRanges guarded)
+    private List<FoundRange> Find(ProcessWords memory, MemoryMaps maps)
     {
-        if (Kinds.HasManaged)
-        {
-            _gc.Walk(memory);
-        }
+        List<AddressRange> usable = maps.Entries.Where(Outline.IsUsable).Select(entry => entry.Range).Merge();
+        List<AddressRange> barred = new AddressRange(0, long.MaxValue).Without(usable).Concat(_others.List()).Merge();
 
-        List<AddressRange> usable = Stretch.Merge(maps.Entries.Where(Outline.IsUsable).Select(entry => entry.Range));
-        List<AddressRange> barred = Stretch.Merge(
-            [.. new Stretch(new(0, long.MaxValue), default).Without(usable).Select(gap => gap.Range), .. _others.List()]);
-        List<Stretch> native = Kinds.HasNative ? Native(memory, maps, usable) : [];
-        List<Stretch> found = [.. _gc.Stretches().Concat(native).SelectMany(each => each.Without(barred))];
+        // Young objects hold whatever the application put there, which could look like another allocator's header.
+        List<AddressRange> claimed = Gc.Regions.Select(each => each.Reserved)
+            .Concat(HeapRegistry.List().SelectMany(each => each.Allocations.List()).Select(each => each.OwnMapping)).Merge();
+        List<AddressRange> unclaimed = [.. usable.SelectMany(area => area.Without(claimed))];
+        return [.. _sources.SelectMany(source => source.Find(memory, maps, unclaimed)).SelectMany(each => each.Without(barred))];
+    }
 
+    // In order of address.
+    private List<FoundRange> Choose(List<FoundRange> found, GuardedRanges guarded)
+    {
         // A watch of them slows the next full collection. That is worth it for a slow node, and where looking is the whole aim.
-        bool watchesReferences = heap.Tiers.Numa is not null || heap.Tiers is { Swap: null, Storage: null };
-        Predicate<Stretch> isLeft = each => !watchesReferences && each.Kind == StretchKind.References;
+        bool watchesReferences = _heap.Tiers.Numa is not null || _heap.Tiers is { Swap: null, Storage: null };
+        Predicate<FoundRange> isLeft = each => !watchesReferences && each.Owner.Kind == RangeKind.References;
         ReferenceBytes = found.FindAll(isLeft).Sum(each => each.Range.Length);
         found.RemoveAll(isLeft);
 
         List<AddressRange> inLargeHeap = [.. guarded.Of(isResetByGc: true)], elsewhere = [.. guarded.Of(isResetByGc: false)];
-        List<Stretch> wanted =
-            [.. found.SelectMany(each => each.Without(each.IsResetByGc ? inLargeHeap : elsewhere)).SelectMany(ByWindow)];
+        List<FoundRange> wanted =
+            [.. found.SelectMany(each => each.Without(each.Owner.IsResetByGc ? inLargeHeap : elsewhere)).SelectMany(ByWindow)];
         wanted.Sort((one, other) => one.Range.Start.CompareTo(other.Range.Start));
         GuardedBytes = found.Sum(each => each.Range.Length) - wanted.Sum(each => each.Range.Length);
-        Drop(wanted);
-        List<AddressRange> covered = Stretch.Merge(_tracked.Select(each => each.Stretch.Range));
-        foreach (Stretch stretch in wanted.SelectMany(each => each.Without(covered))
-            .Where(each => each.Range.Length >= Outline.NoticedBytes))
-        {
-            Track(stretch);
-        }
+        return wanted;
     }
 
-    // A block may have been freed, and another of its size put in its place.
-    private bool AreWitnessed(ProcessWords memory)
+    private void Follow(List<FoundRange> wanted)
     {
-        foreach ((Stretch stretch, _) in _tracked)
-        {
-            if (stretch.Witness.Address != 0 && !IsWitnessed(memory, stretch))
-            {
-                return false;
-            }
-        }
-
-        lock (_changed)
-        {
-            return _changed.Count == 0;
-        }
-    }
-
-    private List<Stretch> Native(ProcessWords memory, MemoryMaps maps, List<AddressRange> usable)
-    {
-        MallocProblem = _isMallocKnown ? null : Allocators.FindMallocProblem(kernel);
-        _isMallocKnown = MallocProblem is null;
-
-        // Young objects hold whatever the application put there, which could look like a header of malloc's.
-        List<AddressRange> foreign = [.. _gc.Regions.Select(each => each.Reserved)];
-        foreign.AddRange(HeapRegistry.List().SelectMany(each => each.ListAllocations()).Select(each => each.OwnMapping));
-        foreign = Stretch.Merge(foreign);
-        List<AddressRange> areas =
-            [.. usable.SelectMany(area => new Stretch(area, default).Without(foreign)).Select(each => each.Range)];
-        lock (_changed)
-        {
-            List<Stretch> found = !Allocators.UsesGlibc ? []
-                : _malloc.Find(
-                    memory, areas, maps, each => !_changed.Contains(each.Witness.Address) && IsWitnessed(memory, each));
-            _changed.Clear();
-            _hasLargeHeaps |=
-                found.Where(each => each.Kind == StretchKind.MallocHeap).Sum(each => each.Range.Length) > RuntimesMallocBytes;
-            return found.FindAll(each => each.Kind switch
-            {
-                StretchKind.MallocHeap => _hasLargeHeaps,
-                StretchKind.MallocBlocks => SpillSpace.IsPossible,
-                _ => true,
-            });
-        }
-    }
-
-    // A block's first page is never watched, so reading it again says nothing of heat.
-    private static bool IsWitnessed(ProcessWords memory, Stretch stretch)
-    {
-        Span<long> word = [0];
-        return memory.TryRead(stretch.Witness.Address, word) && word[0] == stretch.Witness.Value;
-    }
-
-    private void Drop(List<Stretch> wanted)
-    {
-        long[] starts = [.. wanted.Select(each => each.Range.Start)];
         _tracked.RemoveAll(each =>
         {
-            int index = Array.BinarySearch(starts, each.Stretch.Range.Start) is var found && found < 0 ? ~found - 1 : found;
-            bool stays = !each.Allocation.IsClosed && index >= 0 && wanted[index].Range.Contains(each.Stretch.Range)
-                && wanted[index] with { Range = each.Stretch.Range } == each.Stretch;
+            int index = Sorted.FirstEndingAfter(wanted, each.Found.Range.Start, static found => found.Range);
+            bool stays = !each.Allocation.IsClosed && index < wanted.Count && wanted[index].Range.Contains(each.Found.Range)
+                && wanted[index].Owner == each.Found.Owner;
             if (!stays)
             {
                 each.Allocation.Close(Timeout.InfiniteTimeSpan);
@@ -190,43 +132,25 @@ internal sealed class ProcessSurvey(Kernel kernel, HeapCore heap) : IDisposable
 
             return !stays;
         });
+        List<AddressRange> covered = _tracked.Select(each => each.Found.Range).Merge();
+        foreach (FoundRange found in wanted.SelectMany(each => each.Without(covered))
+            .Where(each => each.Range.Length >= Outline.NoticedBytes))
+        {
+            Track(found);
+        }
     }
 
-    private void Track(Stretch stretch)
+    private void Track(FoundRange found)
     {
-        var site = new BufferSite(stretch.Name, new AllocationSite(stretch.Name, typeof(byte), "", 0), TierHint.None, false)
-        {
-            IsAdopted = true,
-        };
-        var provenance = new Provenance(stretch.IsGcMemory, stretch.Witness)
-        {
-            Space = _space,
-            IsResetByGc = stretch.IsResetByGc,
-            IsSweptByGc = stretch.Kind == StretchKind.Objects,
-            IsIntact = stretch.Kind == StretchKind.MallocBlocks ? range => IsIntact(stretch, range) : null,
-        };
+        string name = found.Owner.Name;
+        var site = new BufferSite(name, new AllocationSite(name, typeof(byte), "", 0), TierHint.None, false) { IsAdopted = true };
         try
         {
-            _tracked.Add((stretch, heap.Track(stretch.Range, site, stretch.Kind == StretchKind.References, null, provenance)));
+            _tracked.Add((found, _heap.Allocations.Track(found.Range, site, found.Owner with { Space = _space })));
         }
         catch (ArgumentException)
         {
             // The application has just begun to track some of it.
         }
-    }
-
-    private bool IsIntact(Stretch blocks, AddressRange range)
-    {
-        if (_malloc.IsIntact(blocks.Witness.Address - sizeof(long), range))
-        {
-            return true;
-        }
-
-        lock (_changed)
-        {
-            _changed.Add(blocks.Witness.Address);
-        }
-
-        return false;
     }
 }

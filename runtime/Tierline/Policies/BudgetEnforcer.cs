@@ -80,7 +80,7 @@ internal sealed class BudgetEnforcer
         long pages = 0;
         foreach (Region region in context.Regions)
         {
-            foreach (ref readonly Granule granule in region.ReadsAhead ? region.Granules.AsSpan() : default)
+            foreach (ref readonly Granule granule in region.ReadsAhead ? region.Granules : default)
             {
                 pages += granule.Target > 0 ? granule.ReturnedPages : 0;
             }
@@ -98,10 +98,11 @@ internal sealed class BudgetEnforcer
                 ref readonly Granule granule = ref region.Granules[index];
                 if ((granule.Target == 0 || granule.Mask is not null) && Placer.IsMovable(context, region, granule))
                 {
+                    ref readonly Usage usage = ref region.Usage[index];
                     Sacrifice kind = granule is { Level: > 0, Target: 0 } ? Sacrifice.Promotion
-                        : granule.LastUsed < _lastScan ? Sacrifice.Idle
+                        : usage.LastUsed < _lastScan ? Sacrifice.Idle
                         : Sacrifice.InUse;
-                    _candidates.Add((kind, region, index), granule.Heat, granule.LastUsed);
+                    _candidates.Add((kind, region, index), usage.Heat, usage.LastUsed);
                 }
             }
         }

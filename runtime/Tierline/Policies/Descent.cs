@@ -10,13 +10,13 @@ internal static class Descent
     /// <param name="region">The block's region.</param>
     /// <param name="run">A block on one level, whose latest reading showed no access.</param>
     /// <param name="patience">How long a granule must have been idle in DRAM. Each later step takes twice the cold time.</param>
-    public static int StepDown(PolicyContext context, Region region, Run run, Func<PolicyContext, Granule, TimeSpan> patience)
+    public static int StepDown(PolicyContext context, Region region, Run run, Func<PolicyContext, Usage, TimeSpan> patience)
     {
         int level = region.Granules[run.First].Target, demoted = 0;
         for (int first = run.First; first < run.End && level < region.LowestLevel; first++)
         {
             int end = first;
-            while (end < run.End && IsDue(context, region.Granules[end], level, patience))
+            while (end < run.End && IsDue(context, region, end, level, patience))
             {
                 end++;
             }
@@ -35,10 +35,11 @@ internal static class Descent
     }
 
     private static bool IsDue(
-        PolicyContext context, in Granule granule, int level, Func<PolicyContext, Granule, TimeSpan> patience)
+        PolicyContext context, Region region, int index, int level, Func<PolicyContext, Usage, TimeSpan> patience)
     {
-        TimeSpan idle = context.Now - granule.LastUsed, wait = context.ColdAfter * 2;
+        (Granule granule, Usage usage) = (region.Granules[index], region.Usage[index]);
+        TimeSpan idle = context.Now - usage.LastUsed, wait = context.ColdAfter * 2;
         return granule.Level == level && granule.RetryAt <= context.Now
-            && (level == 0 ? idle >= patience(context, granule) : idle >= wait && context.Now - granule.MovedAt >= wait);
+            && (level == 0 ? idle >= patience(context, usage) : idle >= wait && context.Now - granule.MovedAt >= wait);
     }
 }

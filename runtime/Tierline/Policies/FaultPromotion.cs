@@ -89,10 +89,10 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         {
             for (int index = 0; index < region.Granules.Length; index++)
             {
-                if (region.Granules[index] is { Touches: > 0 } granule && region.IsPaged(granule.Level))
+                if (region.Usage[index] is { Touches: > 0 } usage && region.IsPaged(region.Granules[index].Level))
                 {
-                    _touched.Add((region, index), -granule.Touches, default);
-                    touches += granule.Touches;
+                    _touched.Add((region, index), -usage.Touches, default);
+                    touches += usage.Touches;
                 }
             }
         }
@@ -102,7 +102,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         {
             (Region region, int index) = _touched[next];
             TryPromote(context, region, index);
-            left -= region.Granules[index].Touches;
+            left -= region.Usage[index].Touches;
         }
 
         _touched.Clear();
@@ -123,14 +123,14 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     {
         foreach (Region region in context.Regions)
         {
-            foreach (ref Granule granule in region.Granules.AsSpan())
+            foreach (ref Usage usage in region.Usage)
             {
-                if (granule.LastUsed != context.Now)
+                if (usage.LastUsed != context.Now)
                 {
-                    granule.Edit(Policy.Role).Touches = 0;
+                    usage.Touches = 0;
                 }
 
-                granule.Edit(Policy.Role).AwaitsScan &= granule.Touches > 0;
+                usage.AwaitsScan &= usage.Touches > 0;
             }
         }
     }
@@ -139,9 +139,9 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     {
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            int touches = region.Granules[index].Touches;
-            bool isScanned = touches >= (region.Granules[index].AwaitsScan ? DenseTouches : SweepingTouches);
-            if (!region.IsPaged(region.Granules[index].Level) || (region.Granules[index].Pages.IsActive && !isStorm)
+            int touches = region.Usage[index].Touches;
+            bool isScanned = touches >= (region.Usage[index].AwaitsScan ? DenseTouches : SweepingTouches);
+            if (!region.IsPaged(region.Granules[index].Level) || (region.Watches[index].IsActive && !isStorm)
                 || !(isScanned || IsAmidDenseTouches(region, index)))
             {
                 continue;
@@ -157,7 +157,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
     // An untouched granule counts only between touched ones, so that a hot range does not spread past its ends.
     private static bool IsAmidDenseTouches(Region region, int index)
     {
-        int before = 0, after = 0, own = region.Granules[index].Touches, width = 1;
+        int before = 0, after = 0, own = region.Usage[index].Touches, width = 1;
         for (int step = 1; step <= Reach; step++)
         {
             before += TouchesAt(region, index - step, ref width);
@@ -175,7 +175,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
         }
 
         width++;
-        return region.Granules[index].Touches;
+        return region.Usage[index].Touches;
     }
 
     // The longer the stretch just promoted behind a granule, the surer the scan, and the further to read ahead of it.
@@ -191,7 +191,7 @@ internal sealed class FaultPromotion(ThrashDetector thrash)
 
         if (index + ((count + 1) * direction) is >= 0 and int next && next < region.Granules.Length)
         {
-            region.Granules[next].Edit(Policy.Role).AwaitsScan = region.IsPaged(region.Granules[next].Target);
+            region.Usage[next].AwaitsScan = region.IsPaged(region.Granules[next].Target);
         }
     }
 

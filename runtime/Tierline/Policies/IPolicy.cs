@@ -10,7 +10,7 @@ internal enum PolicyTraits
     /// <summary>It demotes only to make room, so it needs a capacity even where there is no budget.</summary>
     Lazy = 1,
 
-    /// <summary>It keeps <see cref="Granule.Hotness"/> itself.</summary>
+    /// <summary>It keeps <see cref="Usage.Hotness"/> itself.</summary>
     KeepsHotness = 2,
 
     /// <summary>It needs <see cref="PolicyContext.LoadedLatencyNs"/>.</summary>
@@ -34,7 +34,7 @@ internal interface IPolicy
     bool IsThrashing => false;
 
     /// <summary>
-    /// Acts on fresh readings of accessed bits, and leaves in <see cref="Granule.Heat"/> the order in which it would give DRAM
+    /// Acts on fresh readings of accessed bits, and leaves in <see cref="Usage.Heat"/> the order in which it would give DRAM
     /// up. Returns how long to wait before the next scan.
     /// </summary>
     TimeSpan Scan(PolicyContext context);

@@ -23,13 +23,13 @@ internal static class Intake
         {
             if (source == Source.PageBits)
             {
-                ref PageWatch watch = ref seen.Granule.Pages;
+                ref PageWatch watch = ref seen.Region.Watches[seen.Index];
                 (watch.IsFresh, watch.Mapped, watch.Idle) = (true, (ushort)seen.Mapped, (ushort)(seen.Mapped - seen.Used));
             }
             else
             {
-                ref GranuleHeat heat = ref seen.Granule.Edit(Policy.Role);
-                (heat.Touches, heat.LastUsed) = (Granule.Add(heat.Touches, seen.Used), context.Now);
+                ref Usage usage = ref seen.Region.Usage[seen.Index];
+                (usage.Touches, usage.LastUsed) = (Usage.Add(usage.Touches, seen.Used), context.Now);
             }
         }
 
@@ -45,11 +45,11 @@ internal static class Intake
                 ReadOnlySpan<Finding> parts = findings[..Finding.CountIn(findings, region, block)];
                 findings = findings[parts.Length..];
                 (long mapped, long used, long huge) = (0, 0, 0);
-                SetTouched(region[parts.IsEmpty || !block.IsWatchedWhole ? block.Run : default], false);
+                SetTouched(region, parts.IsEmpty || !block.IsWatchedWhole ? block.Run : default, false);
                 foreach (ref readonly Finding part in parts)
                 {
                     (mapped, used, huge) = (mapped + part.Mapped, used + part.Used, huge + part.Huge);
-                    SetTouched(region[block.IsWatchedWhole ? part.Run : default], part.Used > 0);
+                    SetTouched(region, block.IsWatchedWhole ? part.Run : default, part.Used > 0);
                 }
 
                 block.Reading = parts.IsEmpty
@@ -59,11 +59,11 @@ internal static class Intake
         }
     }
 
-    private static void SetTouched(Span<Granule> granules, bool wasTouched)
+    private static void SetTouched(Region region, Run run, bool wasTouched)
     {
-        foreach (ref Granule granule in granules)
+        foreach (ref Usage usage in region.Usage[run.Range])
         {
-            granule.Edit(Policy.Role).WasTouched = wasTouched;
+            usage.WasTouched = wasTouched;
         }
     }
 }

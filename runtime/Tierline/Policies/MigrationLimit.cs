@@ -27,11 +27,10 @@ internal sealed class MigrationLimit
     {
         foreach (Region region in context.Regions)
         {
-            Span<Granule> hugePages = HasNode(region) && region.PagesPerGranule > 1 ? region.Granules : [];
-            foreach (ref readonly Granule granule in hugePages)
+            for (int index = 0; HasNode(region) && region.PagesPerGranule > 1 && index < region.Granules.Length; index++)
             {
-                bool wasUsed = granule.LastUsed >= _refilledAt && granule.Samples == 0;
-                _earnedNs += wasUsed ? region.GranuleBytes / CacheLine.Bytes * NsPerAccess(region, granule) : 0;
+                bool wasUsed = region.Usage[index] is { Samples: 0 } usage && usage.LastUsed >= _refilledAt;
+                _earnedNs += wasUsed ? region.GranuleBytes / CacheLine.Bytes * NsPerAccess(region, region.Granules[index]) : 0;
             }
         }
 

@@ -12,7 +12,7 @@ internal static class Placer
 
     public static bool TryMove(PolicyContext context, Region region, int index, int level)
     {
-        Granule[] granules = region.Granules;
+        ReadOnlySpan<Granule> granules = region.Granules;
         bool joinsRun = index == 0 || granules[index - 1].Target == level || index + 1 == granules.Length
             || granules[index + 1].Target == level;
         int from = granules[index].Target, pages = region.PagesOf(index);

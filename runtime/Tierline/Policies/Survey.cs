@@ -4,7 +4,7 @@ namespace Tierline.Policies;
 
 /// <summary>
 /// Watches every granule, on every tier, for policies that rank them all. After <see cref="Take"/>,
-/// <see cref="Granule.WasTouched"/> says which were used since their bits were last cleared.
+/// <see cref="Usage.WasTouched"/> says which were used since their bits were last cleared.
 /// </summary>
 /// <remarks>
 /// The application pays for its first touch of each page after a clear, so clears wait for the ledger.
@@ -56,22 +56,24 @@ internal sealed class Survey
     {
         bool isKnown = block.Reading is not null && block.IsWatchedWhole;
         (TimeSpan now, TimeSpan coldBefore) = (context.Now, context.Now - context.ColdAfter);
-        foreach (ref Granule granule in region[block.Run])
+        for (int index = block.Run.First; index < block.Run.End; index++)
         {
-            if (granule.WasTouched)
+            ref readonly Granule granule = ref region.Granules[index];
+            ref Usage usage = ref region.Usage[index];
+            if (usage.WasTouched)
             {
-                granule.Edit(Policy.Role).Streak = (byte)Math.Min(granule.Streak + 1, byte.MaxValue);
-                granule.AllowRetry(Policy.Role);
+                usage.Streak = (byte)Math.Min(usage.Streak + 1, byte.MaxValue);
+                region.AllowRetry(index);
                 context.SlowAccesses += _wasCleared && granule.Level > 0 && !region.IsPaged(granule.Level) ? 1 : 0;
             }
             else if (isKnown)
             {
-                granule.Edit(Policy.Role).Streak = 0;
+                usage.Streak = 0;
             }
 
             // Memory that could not be read is never taken for idle.
-            granule.Edit(Policy.Role).LastUsed = granule.WasTouched || !isKnown ? now : granule.LastUsed;
-            granule.Edit(Policy.Role).IsCold = granule.LastUsed <= coldBefore;
+            usage.LastUsed = usage.WasTouched || !isKnown ? now : usage.LastUsed;
+            usage.IsCold = usage.LastUsed <= coldBefore;
         }
     }
 }

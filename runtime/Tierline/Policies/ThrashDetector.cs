@@ -23,17 +23,17 @@ internal sealed class ThrashDetector
     public bool IsSuspended { get; private set; }
 
     /// <summary>How long a granule must be idle before it leaves DRAM: twice as long after each repeated bounce.</summary>
-    public static TimeSpan Patience(PolicyContext context, Granule granule) =>
-        granule.StartsCold ? TimeSpan.Zero : context.ColdAfter * (1 << Math.Clamp(granule.Bounces - 1, 0, MaxDoublings));
+    public static TimeSpan Patience(PolicyContext context, Usage usage) =>
+        usage.StartsCold ? TimeSpan.Zero : context.ColdAfter * (1 << Math.Clamp(usage.Bounces - 1, 0, MaxDoublings));
 
     public void CountDemoted(int granules) => _demoted += granules;
 
     public void Promote(PolicyContext context, Region region, int index)
     {
-        ref Granule granule = ref region.Granules[index];
-        bool bounced = context.Now - granule.MovedAt < context.ColdAfter * 2;
-        granule.Edit(Policy.Role).Bounces = bounced ? (byte)Math.Min(granule.Bounces + 1, byte.MaxValue) : (byte)0;
-        _bounced += granule.Bounces > 1 ? 1 : 0;
+        ref Usage usage = ref region.Usage[index];
+        bool bounced = context.Now - region.Granules[index].MovedAt < context.ColdAfter * 2;
+        usage.Bounces = bounced ? (byte)Math.Min(usage.Bounces + 1, byte.MaxValue) : (byte)0;
+        _bounced += usage.Bounces > 1 ? 1 : 0;
         region.SetTarget(new Run(index, 1), 0);
     }
 

@@ -36,10 +36,8 @@ internal abstract class Backing(AddressRange range)
     /// <summary>A page after borrowed memory that keeps its mapping apart from what follows; otherwise empty.</summary>
     public virtual AddressRange Fence => default;
 
-    public bool IsReadByGc { get; init; }
-
     /// <summary>What is known of the owner of borrowed memory, if anything.</summary>
-    public Provenance? Provenance { get; init; }
+    public Owner? Owner { get; init; }
 
     /// <summary>Set if the owner of borrowed memory is freeing it, so that nothing in it is worth bringing back.</summary>
     public bool IsGivenUp { get; set; }

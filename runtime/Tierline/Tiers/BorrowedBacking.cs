@@ -42,7 +42,7 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
         Hierarchy.Promote(IsGivenUp ? 0 : Hierarchy.Tiers.Count(tier => tier.Kind == TierKind.Numa), Range);
 
         // What a survey of the process found stays in its file, and comes back as it is touched.
-        foreach (AddressRange slice in (IsGivenUp || IsOwnerGone || Provenance?.Space is not null ? default : Range)
+        foreach (AddressRange slice in (IsGivenUp || IsOwnerGone || Owner?.Space is not null ? default : Range)
             .CutAt(RestoredAtOnceBytes))
         {
             Hierarchy.Storage?.Promote(slice);

@@ -9,7 +9,7 @@ namespace Tierline.Tiers;
 /// <param name="directory">Where memory that has no file gets one, at its first demotion.</param>
 /// <param name="memory">The memory, which may grow.</param>
 /// <param name="owner">What is known of its owner.</param>
-internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory directory, Backing memory, Provenance owner)
+internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory directory, Backing memory, Owner owner)
     : IDisposable
 {
     // Hot records among cold ones are carried over in the pause, at a page fault each.
@@ -115,7 +115,8 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
 
     private string? Open()
     {
-        StorageFile? file = SpillSpace.Open(kernel, directory, memory.Range.Start, !owner.IsTierlines, out string? problem);
+        bool isForeign = owner.Kind != RangeKind.Buffer;
+        StorageFile? file = SpillSpace.Open(kernel, directory, memory.Range.Start, isForeign, out string? problem);
         if (_space is null)
         {
             _ownFile = file;

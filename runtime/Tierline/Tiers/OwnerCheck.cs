@@ -12,14 +12,14 @@ internal sealed class OwnerCheck
     private readonly Kernel _kernel;
     private readonly Pauser _pauser;
     private readonly Backing _memory;
-    private readonly Provenance _owner;
+    private readonly Owner _owner;
 
-    public OwnerCheck(Kernel kernel, Pauser pauser, Backing memory, Provenance owner)
+    public OwnerCheck(Kernel kernel, Pauser pauser, Backing memory, Owner owner)
     {
         (_kernel, _pauser, _memory, _owner) = (kernel, pauser, memory, owner);
 
         // Early, so that the next reading of the flags serves for all new ranges at once.
-        _ = owner.IsTierlines ? null : Cover(out _);
+        _ = owner.Kind == RangeKind.Buffer ? null : Cover(out _);
     }
 
     /// <summary>Why a range must keep its mapping; null if it need not.</summary>
@@ -29,7 +29,7 @@ internal sealed class OwnerCheck
     public string? FindObjection(AddressRange range, bool toFile, out PauseJob job)
     {
         job = new PauseJob(PauseTask.Replace);
-        if (_owner.IsTierlines)
+        if (_owner.Kind == RangeKind.Buffer)
         {
             return null;
         }
@@ -45,7 +45,7 @@ internal sealed class OwnerCheck
         return guarded is null ? "/proc/self/smaps cannot be read"
             : guarded.Value.Of(_owner.IsResetByGc).Any(each => !each.Intersect(range).IsEmpty)
                 ? "it is locked, or marked as not to be dumped or forked"
-            : _owner.IsIntact?.Invoke(range) == false ? "its blocks are being freed and allocated"
+            : _owner.IsIntact?.Invoke(_owner.Witness, range) == false ? "its blocks are being freed and allocated"
             : null;
     }
 
@@ -63,7 +63,7 @@ internal sealed class OwnerCheck
         string? cause = !SpillSpace.IsPossible ? "there is a limit on the size of files (ulimit -f)"
             : hook is null ? unhooked
             : PutInPlace(hook);
-        return cause is null || _owner.IsGcMemory || (_owner.IsUnchecked && _owner.IsIntact is null) ? null
+        return cause is null || _owner.IsGc || (_owner.IsUnchecked && _owner.IsIntact is null) ? null
             : $"its owner's madvise and mremap cannot be seen, because {cause}" + (_owner.IsUnchecked ? "" : $". {OptIn}");
     }
 

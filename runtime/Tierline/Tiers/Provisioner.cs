@@ -63,7 +63,7 @@ internal sealed class Provisioner(
             && FitsLimit(maxBytes) && pauser.FindObstacle() is null)
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
-            memory.Storage = StorageMoverOf(kernel, tiers.Storage, memory, Provenance.Buffer);
+            memory.Storage = StorageMoverOf(kernel, tiers.Storage, memory, new Owner(RangeKind.Buffer));
             return new Placement(
                 memory, new TierHierarchy(kernel, memory, [.. NumaMovers(memory), memory.Storage]), null, IsTracked: true);
         }
@@ -78,7 +78,7 @@ internal sealed class Provisioner(
         if (tiers.Storage is { } storage && PrefersFile(maxBytes)
             && storage.TryCreate(bytes, maxBytes, out FileBacking? file, out problem))
         {
-            IMover[] movers = [.. NumaMovers(file), StorageMoverOf(kernel, storage, file, Provenance.Buffer)];
+            IMover[] movers = [.. NumaMovers(file), StorageMoverOf(kernel, storage, file, new Owner(RangeKind.Buffer))];
             return new Placement(file, new TierHierarchy(kernel, file, movers), null, IsTracked: true);
         }
 
@@ -123,14 +123,11 @@ internal sealed class Provisioner(
     }
 
     /// <summary>Memory that is someone else's is measured even where no tier can take it.</summary>
-    public Placement Borrow(AddressRange contents, bool holdsReferences, bool alwaysFast, Provenance? provenance = null)
+    public Placement Borrow(AddressRange contents, bool alwaysFast, Owner? owner)
     {
-        var memory = new BorrowedBacking(kernel, contents)
-        {
-            IsReadByGc = holdsReferences,
-            Provenance = provenance,
-        };
-        if (kernel is null || (contents.Length < MinTieredBytes && provenance?.Space is null) || alwaysFast)
+        bool holdsReferences = owner?.Kind == RangeKind.References;
+        var memory = new BorrowedBacking(kernel, contents) { Owner = owner };
+        if (kernel is null || (contents.Length < MinTieredBytes && owner?.Space is null) || alwaysFast)
         {
             return new Placement(
                 memory, _dramOnly, kernel is null ? TierSet.NoKernel : alwaysFast ? "its hint is AlwaysFast" : TooSmall);
@@ -186,18 +183,19 @@ internal sealed class Provisioner(
             return tiers.ProblemOf(TierKind.Storage) ?? $"storage takes tracked memory only in a pause, but {Pauser.NotAskedFor}";
         }
 
-        Provenance? known = memory.Provenance
-            ?? (Allocators.Recognise(kernel, contents) is var (isGcMemory, witness) ? new(isGcMemory, witness) : null);
+        Owner? known = memory.Owner ?? (Allocators.Recognise(kernel, contents) is var (isGc, witness)
+            ? new Owner(isGc ? RangeKind.Array : RangeKind.MallocBlock, witness)
+            : null);
         if (known is null)
         {
             return $"it cannot go to storage, because {Allocators.Unknown}";
         }
 
-        movers.Add(StorageMoverOf(kernel, storage, memory, known with { IsUnchecked = kinds.IsUnchecked }));
+        movers.Add(StorageMoverOf(kernel, storage, memory, known.Value with { IsUnchecked = kinds.IsUnchecked }));
         return null;
     }
 
-    private StorageMover StorageMoverOf(Kernel kernel, StorageDirectory storage, Backing memory, Provenance owner) => new(
+    private StorageMover StorageMoverOf(Kernel kernel, StorageDirectory storage, Backing memory, Owner owner) => new(
         kernel, memory, storage.FaultsReadGranules, pauser is null ? null : new Filer(kernel, pauser, storage, memory, owner));
 
     private IEnumerable<IMover> NumaMovers(Backing backing) => tiers.Numa?.CreateMovers(backing) ?? [];

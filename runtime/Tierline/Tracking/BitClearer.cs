@@ -13,64 +13,65 @@ internal sealed class BitClearer(Kernel kernel)
     public string? Problem { get; private set; }
 
     /// <summary>Clears the bits of a granule whose page watch begins anew, or whose pages a move has touched.</summary>
-    public void ArmPages(Region region, int index, TimeSpan now, int fullCollections)
+    public void ArmPages(Marks marks, int index, TimeSpan now, int fullCollections)
     {
-        ref Granule granule = ref region.Granules[index];
-        if ((granule.Pages.NeedsClear || granule.IsDisturbed) && granule.IsSettled
+        Region region = marks.Region;
+        if ((region.Watches[index].NeedsClear || marks[index].IsDisturbed) && region.Granules[index].IsSettled
             && kernel.Advise(region.RangeOf(index), Advice.Cold) == Errno.None)
         {
-            granule.Edit(Tracker.Role).IsDisturbed = false;
-            granule.Pages.Restart(now, fullCollections);
+            marks[index].IsDisturbed = false;
+            region.Watches[index].Restart(now, fullCollections);
         }
     }
 
     /// <summary>Gives each block's watch a mapping of its own, and clears the bits of those that have just begun.</summary>
-    public void Arm(Region region, IUnmapper? unmapper = null)
+    public void Arm(Marks marks, IUnmapper? unmapper = null)
     {
+        Region region = marks.Region;
         bool marked = !region.Fence.IsEmpty;
         int next = 0;
         foreach (ref readonly Block block in region.Blocks.All)
         {
             if (block.IsWatched)
             {
-                MarkNext(region, Run.Between(next, block.Watch.First), ref marked);
-                MarkNext(region, block.Watch, ref marked);
+                MarkNext(marks, Run.Between(next, block.Watch.First), ref marked);
+                MarkNext(marks, block.Watch, ref marked);
                 next = block.Watch.End;
             }
         }
 
-        MarkNext(region, Run.Between(next, region.Granules.Length), ref marked);
-        MappingMarker.MarkFence(kernel, region, marked);
+        MarkNext(marks, Run.Between(next, region.Granules.Length), ref marked);
+        marks.SetFence(marked);
         foreach (ref Block block in region.Blocks.All)
         {
             if (block.NeedsClear)
             {
-                block.NeedsClear = !TryClear(region, block.Watch, unmapper);
+                block.NeedsClear = !TryClear(marks, block.Watch, unmapper);
                 block.IdleBytes = kernel.ResidentBytes(region.RangeOf(block.Watch));
             }
             else if (block.IsWatched && unmapper is { DistrustsBits: true })
             {
-                Unmap(region, block.Watch, unmapper);
+                Unmap(marks, block.Watch, unmapper);
             }
 
-            for (Run run = NextDisturbed(region, block.Watch); !run.IsEmpty;
-                run = NextDisturbed(region, Run.Between(run.End, block.Watch.End)))
+            for (Run run = NextDisturbed(marks, block.Watch); !run.IsEmpty;
+                run = NextDisturbed(marks, Run.Between(run.End, block.Watch.End)))
             {
-                TryClear(region, run, unmapper);
+                TryClear(marks, run, unmapper);
             }
         }
     }
 
     /// <summary>It passes over granules whose pages are watched, since that watch clears them in its own time.</summary>
-    public bool TryClear(Region region, Run run, IUnmapper? unmapper = null)
+    public bool TryClear(Marks marks, Run run, IUnmapper? unmapper = null)
     {
+        Region region = marks.Region;
         Errno error = Errno.None;
         for (int first = run.First, end; first < run.End; first = end + 1)
         {
-            for (end = first; end < run.End && !region.Granules[end].Pages.IsActive; end++)
+            for (end = first; end < run.End && !region.Watches[end].IsActive; end++)
             {
-                ref Granule granule = ref region.Granules[end];
-                ref GranuleObservation seen = ref granule.Edit(Tracker.Role);
+                ref Mark seen = ref marks[end];
                 (seen.IsDisturbed, seen.IsBlind, seen.WasUnmapped) = (false, false, false);
             }
 
@@ -79,31 +80,31 @@ internal sealed class BitClearer(Kernel kernel)
                 : error;
         }
 
-        Unmap(region, unmapper is null ? default : run, unmapper!);
+        Unmap(marks, unmapper is null ? default : run, unmapper!);
         Problem = error == Errno.None ? null : $"madvise(MADV_COLD) failed ({error.Describe()})";
         return error == Errno.None;
     }
 
-    private static void Unmap(Region region, Run run, IUnmapper unmapper)
+    private static void Unmap(Marks marks, Run run, IUnmapper unmapper)
     {
+        Region region = marks.Region;
         for (int index = run.First; index < run.End; index++)
         {
-            ref Granule granule = ref region.Granules[index];
-            granule.Edit(Tracker.Role).WasUnmapped = granule.WasUnmapped
-                || (granule is { Level: 0, Pages.IsActive: false } && unmapper.TryUnmap(region.RangeOf(index)));
+            marks[index].WasUnmapped = marks[index].WasUnmapped || (region.Granules[index].Level == 0
+                && !region.Watches[index].IsActive && unmapper.TryUnmap(region.RangeOf(index)));
         }
     }
 
-    private static Run NextDisturbed(Region region, Run within)
+    private static Run NextDisturbed(Marks marks, Run within)
     {
         int first = within.First;
-        while (first < within.End && !region.Granules[first].IsDisturbed)
+        while (first < within.End && !marks[first].IsDisturbed)
         {
             first++;
         }
 
         int end = first;
-        while (end < within.End && region.Granules[end].IsDisturbed)
+        while (end < within.End && marks[end].IsDisturbed)
         {
             end++;
         }
@@ -111,11 +112,11 @@ internal sealed class BitClearer(Kernel kernel)
         return Run.Between(first, end);
     }
 
-    private void MarkNext(Region region, Run run, ref bool marked)
+    private static void MarkNext(Marks marks, Run run, ref bool marked)
     {
         if (!run.IsEmpty)
         {
-            MappingMarker.Mark(kernel, region, run, marked);
+            marks.Set(run, marked);
             marked = !marked;
         }
     }

@@ -17,8 +17,8 @@ internal sealed class BitReader
     private readonly GranuleIsolator.Reader _refineBlock, _addPages;
     private int _refined;
 
-    public BitReader(Kernel kernel, Smaps smaps) =>
-        (_smaps, _isolator, _refineBlock, _addPages) = (smaps, new GranuleIsolator(kernel, smaps), RefineBlock, AddPages);
+    public BitReader(Smaps smaps) =>
+        (_smaps, _isolator, _refineBlock, _addPages) = (smaps, new GranuleIsolator(smaps), RefineBlock, AddPages);
 
     /// <summary>In order. A watch has none if the kernel's answer does not cover it exactly.</summary>
     public List<Finding> OfBlocks { get; } = [];
@@ -32,11 +32,12 @@ internal sealed class BitReader
     public string? Problem { get; private set; }
 
     /// <summary>The regions must be armed again afterwards.</summary>
-    public void Read(List<Region> regions, bool readsPages)
+    public void Read(List<Marks> regions, bool readsPages)
     {
         long end = 0;
-        foreach (Region region in regions)
+        foreach (Marks marks in regions)
         {
+            Region region = marks.Region;
             foreach (ref readonly Block block in region.Blocks.All)
             {
                 end = block.IsWatched ? Math.Max(end, region.RangeOf(block.Watch).End) : end;
@@ -48,17 +49,18 @@ internal sealed class BitReader
         OfBlocks.Clear();
         OfPages.Clear();
         (MarkedPages, _refined) = (0, 0);
-        foreach (Region region in regions)
+        foreach (Marks marks in regions)
         {
+            Region region = marks.Region;
             foreach (ref Block block in region.Blocks.All)
             {
                 if (block.IsWatched && !block.NeedsClear)
                 {
-                    ReadBlock(region, ref block);
+                    ReadBlock(marks, ref block);
                 }
             }
 
-            ReadPages(region, readsPages ? region.Granules.Length : 0);
+            ReadPages(marks, readsPages ? region.Granules.Length : 0);
         }
 
         _isolator.Read();
@@ -75,28 +77,28 @@ internal sealed class BitReader
     }
 
     // A move's own touches do not count, but what came to DRAM was wanted there.
-    private static Finding Observe(Region region, int index, in Mapping own)
+    private static Finding Observe(Marks marks, int index, in Mapping own)
     {
-        ref readonly Granule granule = ref region.Granules[index];
-        Finding seen = Observe(region, new Run(index, 1), own);
-        return granule.IsDisturbed ? seen with { Used = granule.Level == 0 ? Math.Max(1, seen.Used) : 0 }
-            : granule.WasUnmapped ? seen with { Used = seen.Mapped }
+        Finding seen = Observe(marks.Region, new Run(index, 1), own);
+        return marks[index].IsDisturbed ? seen with { Used = seen.Granule.Level == 0 ? Math.Max(1, seen.Used) : 0 }
+            : marks[index].WasUnmapped ? seen with { Used = seen.Mapped }
             : seen;
     }
 
-    private void ReadBlock(Region region, ref Block block)
+    private void ReadBlock(Marks marks, ref Block block)
     {
+        Region region = marks.Region;
         (Run watch, AddressRange range) = (block.Watch, region.RangeOf(block.Watch));
         if (_smaps.Total(range) is not { } total)
         {
-            MappingMarker.Forget(region);
+            marks.Forget();
             return;
         }
 
         (int unmapped, bool isDisturbed) = (0, false);
-        foreach (ref readonly Granule granule in region[watch])
+        foreach (ref readonly Mark mark in marks[watch])
         {
-            (unmapped, isDisturbed) = (unmapped + (granule.WasUnmapped ? 1 : 0), isDisturbed || granule.IsDisturbed);
+            (unmapped, isDisturbed) = (unmapped + (mark.WasUnmapped ? 1 : 0), isDisturbed || mark.IsDisturbed);
         }
 
         if (isDisturbed && !block.IsWatchedWhole)
@@ -126,10 +128,10 @@ internal sealed class BitReader
         };
         for (int index = watch.First; index < watch.End; index++)
         {
-            OfBlocks.Add(Observe(region, index, share));
+            OfBlocks.Add(Observe(marks, index, share));
         }
 
-        _isolator.Add(region, isMixed && watch.Count > 1 ? watch : default, _refineBlock);
+        _isolator.Add(marks, isMixed && watch.Count > 1 ? watch : default, _refineBlock);
     }
 
     // Pages that are new have their bits set too, and cost nothing. So only a fall in the idle ones counts.
@@ -141,38 +143,40 @@ internal sealed class BitReader
         MarkedPages += bytes / (total.HugeBytes * 2 < total.ResidentBytes ? region.PageBytes : region.GranuleBytes);
     }
 
-    private void RefineBlock(Region region, int index, Mapping? own)
+    private void RefineBlock(Marks marks, int index, Mapping? own)
     {
-        while (OfBlocks[_refined].Region != region || OfBlocks[_refined].Index != index)
+        while (OfBlocks[_refined].Region != marks.Region || OfBlocks[_refined].Index != index)
         {
             _refined++;
         }
 
-        OfBlocks[_refined] = own is { } mapping ? Observe(region, index, mapping) : OfBlocks[_refined];
+        OfBlocks[_refined] = own is { } mapping ? Observe(marks, index, mapping) : OfBlocks[_refined];
     }
 
-    private void ReadPages(Region region, int granules)
+    private void ReadPages(Marks marks, int granules)
     {
+        Region region = marks.Region;
         for (int first = 0, index = 0; index <= granules; index++)
         {
-            bool isReadable = index < granules && region.Granules[index].HasReadablePages;
+            bool isReadable = index < granules && region.Watches[index].IsReadable && region.Granules[index].IsSettled
+                && !marks[index].IsDisturbed;
             Mapping? own = isReadable ? _smaps.Total(region.RangeOf(index)) : null;
             bool waits = isReadable && own is null;
-            AddPages(region, index, own);
+            AddPages(marks, index, own);
             if (!waits || index - first == GranulesAtOnce)
             {
-                _isolator.Add(region, Run.Between(first, index), _addPages);
+                _isolator.Add(marks, Run.Between(first, index), _addPages);
                 first = waits ? index : index + 1;
             }
         }
     }
 
-    private void AddPages(Region region, int index, Mapping? own)
+    private void AddPages(Marks marks, int index, Mapping? own)
     {
         if (own is { } mapping)
         {
-            Finding seen = Observe(region, new Run(index, 1), mapping);
-            int idleBefore = region.Granules[index].Pages.IdleBefore ?? seen.Mapped;
+            Finding seen = Observe(marks.Region, new Run(index, 1), mapping);
+            int idleBefore = marks.Region.Watches[index].IdleBefore ?? seen.Mapped;
             MarkedPages += Math.Clamp(idleBefore - (seen.Mapped - seen.Used), 0, seen.Used);
             OfPages.Add(seen);
         }

@@ -37,7 +37,7 @@ internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
     /// <param name="now">The time.</param>
     /// <param name="longest">The longest wait.</param>
     /// <param name="pagesPerSecond">The pages that may be cleared for each second that passes.</param>
-    public TimeSpan Open(List<Region> regions, TimeSpan now, TimeSpan longest, double pagesPerSecond)
+    public TimeSpan Open(List<Marks> regions, TimeSpan now, TimeSpan longest, double pagesPerSecond)
     {
         GcState gc = readGc();
         (_dueAt, _isDue, ClearedPages) = (_isDue ? _dueAt : now, true, 0);
@@ -67,20 +67,21 @@ internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
     }
 
     /// <summary>Takes the GC's reads out of the findings of blocks, and drops those that it has spoilt.</summary>
-    public void Correct(List<Region> regions, List<Finding> findings, TimeSpan now)
+    public void Correct(List<Marks> regions, List<Finding> findings, TimeSpan now)
     {
         GcState gc = readGc();
         bool isSpoilt = gc.HasReadSince(_opened);
         _doubtsVerdicts &= isSpoilt;
         Span<Finding> all = CollectionsMarshal.AsSpan(findings), rest = all;
         int kept = 0;
-        foreach (Region region in regions)
+        foreach (Marks marks in regions)
         {
+            Region region = marks.Region;
             foreach (ref readonly Block block in region.Blocks.All)
             {
                 Span<Finding> parts = rest[..Finding.CountIn(rest, region, block)];
                 rest = rest[parts.Length..];
-                if (!region.IsReadByGc || TryCorrect(region, block, parts, isSpoilt))
+                if (!region.IsReadByGc || TryCorrect(marks, block, parts, isSpoilt))
                 {
                     parts.CopyTo(all[kept..]);
                     kept += parts.Length;
@@ -95,26 +96,27 @@ internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
         _turn++;
     }
 
-    private bool Uncover(List<Region> regions, bool isSpoilt, double affordablePages)
+    private bool Uncover(List<Marks> regions, bool isSpoilt, double affordablePages)
     {
         long pages = 0;
-        foreach (Region region in regions)
+        foreach (Marks marks in regions)
         {
-            pages += region.IsReadByGc ? region.Range.Length / region.PageBytes : 0;
+            pages += marks.Region.IsReadByGc ? marks.Region.Range.Length / marks.Region.PageBytes : 0;
         }
 
-        foreach (Region region in regions)
+        foreach (Marks marks in regions)
         {
+            Region region = marks.Region;
             foreach (ref readonly Block block in region.IsReadByGc ? region.Blocks.All : default)
             {
                 int stride = (int)Math.Clamp(pages / Math.Max(affordablePages, 1), 1, Math.Max(1, block.Watch.Count));
                 for (int index = block.Watch.First; index < block.Watch.End; index++)
                 {
-                    ref Granule granule = ref region.Granules[index];
-                    granule.Edit(Tracker.Role).IsBlind |= isSpoilt;
-                    if (granule.IsBlind && (!granule.WasIdle || (index + (uint)_turn) % stride == 0))
+                    ref Mark mark = ref marks[index];
+                    mark.IsBlind |= isSpoilt;
+                    if (mark.IsBlind && (!mark.WasIdle || (index + (uint)_turn) % stride == 0))
                     {
-                        ClearedPages += bits.TryClear(region, new Run(index, 1)) ? region.PagesOf(index) : 0;
+                        ClearedPages += bits.TryClear(marks, new Run(index, 1)) ? region.PagesOf(index) : 0;
                     }
                 }
             }
@@ -124,13 +126,13 @@ internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
     }
 
     // A block that is watched whole has a finding for each granule.
-    private bool TryCorrect(Region region, in Block block, Span<Finding> parts, bool isSpoilt)
+    private bool TryCorrect(Marks marks, in Block block, Span<Finding> parts, bool isSpoilt)
     {
         if (!block.IsWatchedWhole)
         {
-            foreach (ref Granule granule in region[block.Run])
+            foreach (ref Mark mark in marks[block.Run])
             {
-                granule.Edit(Tracker.Role).WasIdle = false;
+                mark.WasIdle = false;
             }
 
             return !isSpoilt || Finding.SumUsed(parts) == 0;
@@ -141,7 +143,7 @@ internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
         {
             if (part.Used > 0)
             {
-                bool isCertain = !isSpoilt && !part.Granule.IsBlind, wasIdle = part.Granule.WasIdle;
+                bool isCertain = !isSpoilt && !marks[part.Index].IsBlind, wasIdle = marks[part.Index].WasIdle;
                 _doubtsVerdicts |= isCertain && wasIdle;
                 (isUsed, isUnknown) = (isUsed || isCertain, isUnknown || (!isCertain && !wasIdle));
                 part = isCertain ? part : part with { Used = 0 };
@@ -152,7 +154,7 @@ internal sealed class GcWindows(BitClearer bits, Func<GcState> readGc)
         {
             // A short window sees only a part of a sweep, so the rest of the block is not known to be idle.
             part = isUsed && _isShort ? part with { Used = Math.Max(1, part.Used) } : part;
-            part.Granule.Edit(Tracker.Role).WasIdle = part.Used == 0;
+            marks[part.Index].WasIdle = part.Used == 0;
         }
 
         return !isUnknown;

@@ -7,21 +7,21 @@ namespace Tierline.Tracking;
 /// Reads single granules from smaps by giving each a mapping of its own for a moment. Accessed and dirty bits live in the
 /// page tables, so what happened before the split is not lost, and the mappings are needed only while they are read.
 /// </summary>
-internal sealed class GranuleIsolator(Kernel kernel, Smaps smaps)
+internal sealed class GranuleIsolator(Smaps smaps)
 {
     // 8 GiB. More would make one reading long, and hold many mappings that the runtime might want.
     private const int MaxGranulesAtOnce = 4096;
 
-    private readonly List<(Region Region, Run Run, Reader Reader)> _waiting = [];
+    private readonly List<(Marks Marks, Run Run, Reader Reader)> _waiting = [];
 
     /// <summary>Gets a granule's own mapping, or null if it could not be given one.</summary>
-    public delegate void Reader(Region region, int granule, Mapping? mapping);
+    public delegate void Reader(Marks marks, int granule, Mapping? mapping);
 
-    public void Add(Region region, Run run, Reader reader)
+    public void Add(Marks marks, Run run, Reader reader)
     {
         if (!run.IsEmpty)
         {
-            _waiting.Add((region, run, reader));
+            _waiting.Add((marks, run, reader));
         }
     }
 
@@ -34,37 +34,38 @@ internal sealed class GranuleIsolator(Kernel kernel, Smaps smaps)
             long highest = 0;
             for (end = first; end < _waiting.Count && (room -= _waiting[end].Run.Count + 4) >= 0; end++)
             {
-                Stripe(_waiting[end].Region, _waiting[end].Run);
-                highest = Math.Max(highest, _waiting[end].Region.RangeOf(_waiting[end].Run).End);
+                Stripe(_waiting[end].Marks, _waiting[end].Run);
+                highest = Math.Max(highest, _waiting[end].Marks.Region.RangeOf(_waiting[end].Run).End);
             }
 
             smaps.ReadBelow(highest);
             end = Math.Max(end, first + 1);
             for (int next = first; next < end; next++)
             {
-                (Region region, Run run, Reader reader) = _waiting[next];
+                (Marks marks, Run run, Reader reader) = _waiting[next];
                 for (int index = run.First; index < run.End; index++)
                 {
-                    reader(region, index, smaps.Total(region.RangeOf(index)));
+                    reader(marks, index, smaps.Total(marks.Region.RangeOf(index)));
                 }
 
-                MappingMarker.Mark(kernel, region, run, marked: false);
+                marks.Set(run, marked: false);
             }
         }
 
         _waiting.Clear();
     }
 
-    private void Stripe(Region region, Run run)
+    private static void Stripe(Marks marks, Run run)
     {
+        Region region = marks.Region;
         for (int index = Math.Max(0, run.First - 1); index < Math.Min(run.End + 1, region.Granules.Length); index++)
         {
-            MappingMarker.Mark(kernel, region, new Run(index, 1), marked: index % 2 == 0, isBrief: true);
+            marks.Set(new Run(index, 1), marked: index % 2 == 0, isBrief: true);
         }
 
         if (run.End >= region.Granules.Length - 1)
         {
-            MappingMarker.MarkFence(kernel, region, marked: region.Granules.Length % 2 == 0);
+            marks.SetFence(marked: region.Granules.Length % 2 == 0);
         }
     }
 }

@@ -16,7 +16,7 @@ internal sealed class PageProbe(Kernel kernel, Smaps smaps)
     private const int FewestWays = 8, PiecesWorthAReading = 128, MaxMappings = 4096;
 
     private readonly List<Part> _open = [], _cut = [];
-    private readonly List<(Region Region, AddressRange Range)> _stretches = [];
+    private readonly List<(Marks Marks, AddressRange Range)> _stretches = [];
 
     // The mapped pages of each granule in turn, counted from its first.
     private readonly List<ushort> _mapped = [];
@@ -24,13 +24,13 @@ internal sealed class PageProbe(Kernel kernel, Smaps smaps)
     /// <summary>
     /// Leaves in each granule's mask its used pages, and whatever could not be read. Its region must be armed again.
     /// </summary>
-    public void Read(ReadOnlySpan<(Region Region, int Index, PageMask Used)> granules)
+    public void Read(ReadOnlySpan<(Marks Marks, int Index, PageMask Used)> granules)
     {
         _mapped.Clear();
-        foreach ((Region region, int index, PageMask used) in granules)
+        foreach ((Marks marks, int index, PageMask used) in granules)
         {
             used.Clear();
-            Open(region, index, used);
+            Open(marks, index, used);
         }
 
         while (_open.Count > 0)
@@ -38,16 +38,16 @@ internal sealed class PageProbe(Kernel kernel, Smaps smaps)
             ReadSome();
         }
 
-        foreach ((Region region, int index, _) in granules)
+        foreach ((Marks marks, int index, _) in granules)
         {
-            MappingMarker.Restore(kernel, region, index);
+            marks.Restore(index);
         }
     }
 
-    private void Open(Region region, int index, PageMask used)
+    private void Open(Marks marks, int index, PageMask used)
     {
-        (AddressRange range, int first) = (region.RangeOf(index), _mapped.Count);
-        Span<bool> isMapped = stackalloc bool[region.PagesOf(index)];
+        (AddressRange range, int first) = (marks.Region.RangeOf(index), _mapped.Count);
+        Span<bool> isMapped = stackalloc bool[marks.Region.PagesOf(index)];
         bool isKnown = kernel.PageMap.TryFindMapped(range, isMapped);
         for (int page = 0; page < isMapped.Length; page++)
         {
@@ -59,7 +59,7 @@ internal sealed class PageProbe(Kernel kernel, Smaps smaps)
 
         if (_mapped.Count > first)
         {
-            _open.Add(new Part(region, range.Start, first, _mapped.Count - first, used, range));
+            _open.Add(new Part(marks, range.Start, first, _mapped.Count - first, used, range));
         }
     }
 
@@ -82,9 +82,9 @@ internal sealed class PageProbe(Kernel kernel, Smaps smaps)
         }
 
         smaps.ReadBelow(room > 0 ? end : 0);
-        foreach ((Region region, AddressRange stretch) in _stretches)
+        foreach ((Marks marks, AddressRange stretch) in _stretches)
         {
-            MappingMarker.MarkRange(kernel, region, stretch, marked: false);
+            marks.SetRange(stretch, marked: false);
         }
 
         foreach (Part part in _cut)
@@ -96,7 +96,7 @@ internal sealed class PageProbe(Kernel kernel, Smaps smaps)
             }
             else if (total is not { ReferencedBytes: 0 })
             {
-                int lead = part.Region.PageAt(part.Origin) % part.Region.PagesPerGranule;
+                int lead = part.Marks.Region.PageAt(part.Origin) % part.Marks.Region.PagesPerGranule;
                 foreach (int page in CollectionsMarshal.AsSpan(_mapped).Slice(part.First, part.Pages))
                 {
                     part.Used.Set(lead + page, fast: true);
@@ -118,23 +118,23 @@ internal sealed class PageProbe(Kernel kernel, Smaps smaps)
         bool isMarked = false;
         for (int next = 0; next < _cut.Count; next++)
         {
-            (Region region, AddressRange piece) = (_cut[next].Region, _cut[next].Range);
-            var before = new AddressRange(piece.Start - region.PageBytes, region.PageBytes);
-            if (_stretches.Count == 0 || _stretches[^1].Region != region || _stretches[^1].Range.End < before.End)
+            (Marks marks, AddressRange piece) = (_cut[next].Marks, _cut[next].Range);
+            var before = new AddressRange(piece.Start - Kernel.PageBytes, Kernel.PageBytes);
+            if (_stretches.Count == 0 || _stretches[^1].Marks != marks || _stretches[^1].Range.End < before.End)
             {
-                MappingMarker.MarkRange(kernel, region, before, isMarked = false);
-                _stretches.Add((region, before));
+                marks.SetRange(before, isMarked = false);
+                _stretches.Add((marks, before));
             }
 
-            MappingMarker.MarkRange(kernel, region, piece, isMarked = !isMarked);
+            marks.SetRange(piece, isMarked = !isMarked);
             long end = piece.End;
             if (next + 1 == _cut.Count || _cut[next + 1].Range.Start > end)
             {
-                MappingMarker.MarkRange(kernel, region, new AddressRange(end, region.PageBytes), isMarked = !isMarked);
-                end += region.PageBytes;
+                marks.SetRange(new AddressRange(end, Kernel.PageBytes), isMarked = !isMarked);
+                end += Kernel.PageBytes;
             }
 
-            _stretches[^1] = (region, AddressRange.Between(_stretches[^1].Range.Start, end));
+            _stretches[^1] = (marks, AddressRange.Between(_stretches[^1].Range.Start, end));
         }
     }
 
@@ -150,14 +150,14 @@ internal sealed class PageProbe(Kernel kernel, Smaps smaps)
             _cut.Add(part with { Range = range, First = part.First + first, Pages = end - first });
         }
 
-        long AddressOf(int nth) => part.Origin + ((long)_mapped[part.First + nth] * part.Region.PageBytes);
+        long AddressOf(int nth) => part.Origin + ((long)_mapped[part.First + nth] * part.Marks.Region.PageBytes);
     }
 
-    /// <param name="Region">The granule's region.</param>
+    /// <param name="Marks">Those of the granule's region.</param>
     /// <param name="Origin">The granule's first address.</param>
     /// <param name="First">Where this part's mapped pages begin in the list of all.</param>
     /// <param name="Pages">How many they are.</param>
     /// <param name="Used">The granule's result.</param>
     /// <param name="Range">This part's addresses.</param>
-    private readonly record struct Part(Region Region, long Origin, int First, int Pages, PageMask Used, AddressRange Range);
+    private readonly record struct Part(Marks Marks, long Origin, int First, int Pages, PageMask Used, AddressRange Range);
 }

@@ -19,8 +19,8 @@ internal sealed class PagedTouchTracker(Kernel kernel)
 
     public long CountFaults() => CountsFaults ? Kernel.MajorFaultsOfOtherThreads() : 0;
 
-    /// <summary>Adds a finding for each granule that has new touches.</summary>
-    public void Look(Region region, TimeSpan now, List<Finding> found)
+    /// <summary>Records the pages that are back, and adds a finding for each granule that has new ones.</summary>
+    public void Look(Region region, Region.Placements placements, TimeSpan now, List<Finding> found)
     {
         Span<int> mapped = stackalloc int[GranulesPerCall];
         for (int first = 0; first < region.Granules.Length;)
@@ -36,7 +36,7 @@ internal sealed class PagedTouchTracker(Kernel kernel)
             bool counted = kernel.PageMap.TryCountMapped(region.RangeOf(run), region.GranuleBytes, mapped);
             for (int offset = 0; offset < run.Count; offset++)
             {
-                ref Granule granule = ref region.Granules[run.First + offset];
+                ref Granule granule = ref placements[run.First + offset];
                 int pages = counted
                     ? mapped[offset]
                     : (int)(kernel.ResidentBytes(region.RangeOf(run.First + offset)) / Kernel.PageBytes);
@@ -48,7 +48,7 @@ internal sealed class PagedTouchTracker(Kernel kernel)
                     found.Add(new Finding(region, new Run(run.First + offset, 1), pages, touches));
                 }
 
-                granule.Edit(Tracker.Role).ReturnedPages = (ushort)pages;
+                granule.ReturnedPages = (ushort)pages;
             }
         }
     }

@@ -2,6 +2,7 @@ using Tierline.Agent.Protocol;
 using Tierline.Collector.Heap;
 using Tierline.Collector.Profiles;
 using Tierline.Management;
+using Tierline.Tiers;
 
 namespace Tierline.Collector.Profiling;
 
@@ -62,10 +63,10 @@ internal sealed class Account
     /// <summary>Counts the last report again, with the allocations that have been heard of since.</summary>
     public void Recount() => Last = _lastReport is null ? Last : Count(_lastReport, Last.Time);
 
-    private static bool IsNative(BufferImage buffer) => buffer.Site.StartsWith(Stretch.NativePrefix, StringComparison.Ordinal);
+    private static bool IsNative(BufferImage buffer) => buffer.Site.StartsWith(Owner.NativePrefix, StringComparison.Ordinal);
 
     private static bool IsSurveyed(BufferImage buffer) => buffer is { IsBorrowed: true, File: "", Line: 0 }
-        && Enum.GetValues<StretchKind>().Any(kind => new Stretch(default, kind).Name == buffer.Site);
+        && Enum.GetValues<RangeKind>().Any(kind => new Owner(kind).Name == buffer.Site);
 
     private Census Count(Report report, TimeSpan time)
     {
@@ -74,13 +75,13 @@ internal sealed class Account
         ILookup<bool, BufferImage> buffers = census.Images.SelectMany(image => image.Buffers).ToLookup(IsSurveyed);
         List<Piece> pieces =
             [.. buffers[true].Where(each => !IsNative(each)).OrderBy(each => each.Range.Start).SelectMany(each => each.Pieces)];
-        List<AddressRange> claimed = Stretch.Merge(buffers[false].Where(each => each.IsBorrowed).Select(each => each.Range));
+        List<AddressRange> claimed = buffers[false].Where(each => each.IsBorrowed).Select(each => each.Range).Merge();
         foreach (LargeObject each in Inventory.Objects)
         {
             // What the application tracks itself is counted as its buffer.
             AddressRange range = each.Found.Range;
             if (range.Length >= ObjectHeaders.SmallestLargeObject
-                && new Stretch(range, default).Without(claimed).Sum(rest => rest.Range.Length) * 2 > range.Length)
+                && range.Without(claimed).Sum(rest => rest.Length) * 2 > range.Length)
             {
                 Origin origin = Inventory.OriginOf(each);
                 each.CountAs(origin);

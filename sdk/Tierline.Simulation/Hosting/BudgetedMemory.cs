@@ -1,6 +1,5 @@
 using Tierline.Blocks;
 using Tierline.Policies;
-using Tierline.Tiers;
 
 namespace Tierline.Simulation.Hosting;
 
@@ -10,6 +9,7 @@ internal sealed class BudgetedMemory : IMemory
     private const byte Untouched = byte.MaxValue;
 
     private readonly Region _region;
+    private readonly Region.Placements _placements;
     private readonly Layout _layout;
     private readonly Machine _machine;
     private readonly bool _usesBasePages;
@@ -21,6 +21,7 @@ internal sealed class BudgetedMemory : IMemory
     {
         (_region, _layout, _machine, _usesBasePages) = (region, layout, machine, usesBasePages && layout.Shift > 0);
         (_levels, _accessed, _isSplit) = (new byte[layout.Pages], new bool[layout.Granules], new bool[layout.Granules]);
+        _placements = new Region.Placements(region);
         _reclaimer = region.IsPaged(1) ? new Reclaimer(region) : null;
         Array.Fill(_levels, Untouched);
         Array.Fill(_isSplit, _usesBasePages);
@@ -95,7 +96,7 @@ internal sealed class BudgetedMemory : IMemory
         Settle(granule, level, now);
 
         // A first touch is no move.
-        _region.Granules[granule].Edit(Mover.Role).MovedAt = _reclaimer is null ? default : now;
+        _placements[granule].MovedAt = _reclaimer is null ? default : now;
         return level;
     }
 
@@ -115,18 +116,18 @@ internal sealed class BudgetedMemory : IMemory
 
     private void Settle(int granule, int level, TimeSpan now)
     {
-        _region.Redirect(Mover.Role, granule, level);
-        _region.Arrive(Mover.Role, granule, level, now, level == 0 ? _layout.PagesPerGranule : 0);
+        _placements.Redirect(granule, level);
+        _placements.Arrive(granule, level, now, level == 0 ? _layout.PagesPerGranule : 0);
     }
 
     private void Apply(int granule, Move move, TimeSpan now)
     {
-        ref Granule state = ref _region.Granules[granule];
+        ref Granule state = ref _placements[granule];
         Span<byte> levels = _levels.AsSpan(granule << _layout.Shift, _layout.PagesPerGranule);
         if (levels[0] == Untouched)
         {
             _region.SetTarget(new Run(granule, 1), 0);
-            _region.TakeMask(Mover.Role, granule);
+            state.IsMaskPending = false;
             return;
         }
 
@@ -143,9 +144,9 @@ internal sealed class BudgetedMemory : IMemory
         }
 
         _isSplit[granule] = _usesBasePages || state.Mask is not null || (_isSplit[granule] && to > 0);
-        _region.Redirect(Mover.Role, granule, to);
-        _region.TakeMask(Mover.Role, granule);
-        _region.Arrive(Mover.Role, granule, to, now, to == 0 ? levels.Length : 0);
+        _placements.Redirect(granule, to);
+        state.IsMaskPending = false;
+        _placements.Arrive(granule, to, now, to == 0 ? levels.Length : 0);
         if (to == 0)
         {
             _reclaimer?.OnLoad(granule);

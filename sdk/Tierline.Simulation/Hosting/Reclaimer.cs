@@ -47,7 +47,7 @@ internal sealed class Reclaimer(Region region)
             ref readonly Granule granule = ref region.Granules[index];
             if (granule is { Level: 0, ResidentPages: > 0 })
             {
-                _ranks.Add(index, granule.Heat, granule.LastUsed);
+                _ranks.Add(index, region.UsageOf(index).Heat, region.UsageOf(index).LastUsed);
             }
         }
 

@@ -1,6 +1,5 @@
 using Tierline.Blocks;
 using Tierline.Policies;
-using Tierline.Tiers;
 using Tierline.Tracking;
 
 namespace Tierline.Simulation.Hosting;
@@ -10,6 +9,8 @@ namespace Tierline.Simulation.Hosting;
 /// </summary>
 internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan coldAfter) : IMemory
 {
+    private readonly Region.Placements _placements = new(region);
+    private readonly bool[] _isDisturbed = new bool[region.Granules.Length];
     private readonly LookPace _pace = new();
     private readonly TimeSpan _sweepInterval = Times.Min(coldAfter, TimeSpan.FromSeconds(30));
     private TimeSpan _lastSweep;
@@ -28,9 +29,10 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
 
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            ref Granule granule = ref region.Granules[index];
-            granule.Edit(Tracker.Role).ResidentPages = (ushort)(granule.Level == 0 ? table.CountInDram(index) : 0);
-            if (context.Now >= context.NextPageReading && granule.HasReadablePages)
+            ref Granule granule = ref _placements[index];
+            granule.ResidentPages = (ushort)(granule.Level == 0 ? table.CountInDram(index) : 0);
+            if (context.Now >= context.NextPageReading && region.Watches[index].IsReadable && granule.IsSettled
+                && !_isDisturbed[index])
             {
                 ofPages.Add(Observe(index));
             }
@@ -48,11 +50,11 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
 
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            ref Granule granule = ref region.Granules[index];
+            ref Granule granule = ref _placements[index];
             _pace.CountLookedAt(granule.Level > 0 ? region.GranuleBytes : 0);
             if (granule.Level > 0 && table.CountInDram(index) - granule.ReturnedPages is > 0 and int touches)
             {
-                granule.Edit(Tracker.Role).ReturnedPages += (ushort)touches;
+                granule.ReturnedPages += (ushort)touches;
                 found.Add(new Finding(region, new Run(index, 1), granule.ReturnedPages, touches));
             }
         }
@@ -68,12 +70,12 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
         for (int index = 0; index < region.Granules.Length; index++)
         {
             ArmPages(index, now);
-            if (region.Granules[index].Pages.WantsTrim)
+            if (region.Watches[index].WantsTrim)
             {
                 Trim(index);
             }
-            else if (sweeps
-                && region.Granules[index] is { Level: > 0, ReturnedPages: > 0, Pages.IsActive: false, IsSettled: true })
+            else if (sweeps && !region.Watches[index].IsActive
+                && region.Granules[index] is { Level: > 0, ReturnedPages: > 0, IsSettled: true })
             {
                 Apply(index, 1, now);
             }
@@ -83,7 +85,7 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
         {
             for (int index = block.Watch.First; index < block.Watch.End; index++)
             {
-                if ((block.NeedsClear || region.Granules[index].IsDisturbed) && !region.Granules[index].Pages.IsActive)
+                if ((block.NeedsClear || _isDisturbed[index]) && !region.Watches[index].IsActive)
                 {
                     Clear(index);
                 }
@@ -118,7 +120,7 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
         for (int index = block.Watch.First; index < block.Watch.End; index++)
         {
             Finding seen = Observe(index);
-            if (!seen.Granule.IsDisturbed)
+            if (!_isDisturbed[index])
             {
                 found.Add(seen);
             }
@@ -131,35 +133,36 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
 
     private void ArmPages(int index, TimeSpan now)
     {
-        ref Granule granule = ref region.Granules[index];
-        if (granule.Pages.State == PageWatchState.Starting)
+        ref Granule granule = ref _placements[index];
+        ref PageWatch watch = ref region.Watches[index];
+        if (watch.State == PageWatchState.Starting)
         {
             table.Split(index);
-            granule.Pages.State = PageWatchState.Running;
-            granule.Disturb();
+            watch.State = PageWatchState.Running;
+            _isDisturbed[index] = true;
         }
-        else if (granule.Pages.State == PageWatchState.Ending)
+        else if (watch.State == PageWatchState.Ending)
         {
             if (granule.Level == 0)
             {
                 table.Join(index);
             }
 
-            granule.Pages.State = PageWatchState.None;
-            granule.Disturb();
+            watch.State = PageWatchState.None;
+            _isDisturbed[index] = true;
         }
 
-        if (granule.Pages.IsActive && granule.IsSettled && (granule.Pages.NeedsClear || granule.IsDisturbed))
+        if (watch.IsActive && granule.IsSettled && (watch.NeedsClear || _isDisturbed[index]))
         {
             Clear(index);
-            granule.Pages.Restart(now, fullCollections: 0);
+            watch.Restart(now, fullCollections: 0);
         }
     }
 
     private void Clear(int index)
     {
         table.Clear(index);
-        region.Granules[index].Edit(Tracker.Role).IsDisturbed = false;
+        _isDisturbed[index] = false;
     }
 
     private void Trim(int index)
@@ -181,7 +184,7 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
 
     private void Apply(int index, int to, TimeSpan now)
     {
-        ref Granule granule = ref region.Granules[index];
+        ref Granule granule = ref _placements[index];
         if (table.IsUntouched(index))
         {
             region.SetTarget(new Run(index, 1), 0);
@@ -189,12 +192,9 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
         }
 
         table.Move(index, to, granule.Mask is { } mask ? mask.Pages : default);
-        region.TakeMask(Mover.Role, index);
-        granule.Disturb();
-        region.Arrive(Mover.Role, index, to, now, table.CountInDram(index));
-        if (granule.Pages.IsActive)
-        {
-            region.DropMask(Mover.Role, index);
-        }
+        granule.IsMaskPending = false;
+        _isDisturbed[index] = true;
+        _placements.Arrive(index, to, now, table.CountInDram(index));
+        granule.Mask = region.Watches[index].IsActive ? null : granule.Mask;
     }
 }

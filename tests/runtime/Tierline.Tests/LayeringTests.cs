@@ -1,7 +1,8 @@
 using System.Reflection;
+using System.Text.RegularExpressions;
 using Mono.Cecil.Cil;
 using NetArchTest.Rules;
-using Tierline.Blocks;
+using Tierline.Engine.Jobs;
 using Tierline.Tiers;
 using ModuleDefinition = Mono.Cecil.ModuleDefinition;
 using TypeReference = Mono.Cecil.TypeReference;
@@ -47,16 +48,16 @@ public sealed class LayeringTests
         "Policies", "System.Threading", "System.IO", "System.Diagnostics.Stopwatch", "System.DateTime", "System.TimeProvider"));
 
     [Theory]
-    [InlineData(typeof(IObservationWriter), "Tierline.Tracking")]
-    [InlineData(typeof(IHeatWriter), "Tierline.Policies")]
-    [InlineData(typeof(IPlacementWriter), "Tierline.Tiers")]
-    [InlineData(typeof(ITargetWriter), "Tierline.Blocks")]
-    public void Each_record_of_a_granule_has_one_writer(Type role, string folder) =>
-        Assert.Equal(folder, Assert.Single(Library.GetTypes(), type => type.GetInterfaces().Contains(role)).Namespace);
+    [InlineData("Tierline.Blocks.Region::get_Usage(", "Tierline.Blocks", "Tierline.Policies")]
+    [InlineData("Tierline.Blocks.Region/Placements::.ctor(", "Tierline.Engine")]
+    public void Only_its_stage_gets_what_it_takes_to_write_an_array(string member, params string[] folders) => Assert.Equal(
+        folders,
+        Methods(Library, step => (step.Operand as Mono.Cecil.MethodReference)?.FullName.Contains(member) == true)
+            .Select(method => Regex.Match(method, @" (Tierline\.\w+)\S*::").Groups[1].Value).Distinct().Order());
 
     [Fact]
-    public void The_engine_writes_no_heat_and_knows_no_mover_but_that_of_storage() =>
-        Assert.Empty(Users("Engine", "Tierline.Blocks.GranuleHeat", "Tierline.Tiers.NumaMover", "Tierline.Tiers.SwapMover"));
+    public void The_engine_knows_no_mover_but_that_of_storage() =>
+        Assert.Empty(Users("Engine", "Tierline.Tiers.NumaMover", "Tierline.Tiers.SwapMover"));
 
     [Fact]
     public void A_mover_has_only_what_every_tier_does() =>
@@ -78,6 +79,12 @@ public sealed class LayeringTests
     public void No_job_reaches_through_the_heap() => Assert.Empty(Users("Engine.Jobs", "Tierline.Engine.HeapCore"));
 
     [Fact]
+    public void No_job_knows_another() => Assert.DoesNotContain(
+        Library.GetTypes().Where(typeof(IJob).IsAssignableFrom).SelectMany(job => job.GetConstructors())
+            .SelectMany(constructor => constructor.GetParameters()),
+        parameter => typeof(IJob).IsAssignableFrom(parameter.ParameterType));
+
+    [Fact]
     public void Only_the_platform_calls_native_code() => Assert.Equal(
         ["Tierline.Platform"],
         Library.GetTypes()
@@ -92,14 +99,18 @@ public sealed class LayeringTests
     private static List<string> Downcasts(Assembly assembly)
     {
         string?[] kinds = [.. Library.GetTypes().Where(type => type.IsSubclassOf(typeof(Backing))).Select(type => type.FullName)];
+        return Methods(assembly, instruction =>
+            instruction is { OpCode.Code: Code.Isinst or Code.Castclass, Operand: TypeReference type }
+            && kinds.Contains(type.FullName));
+    }
+
+    private static List<string> Methods(Assembly assembly, Func<Instruction, bool> has)
+    {
         using var module = ModuleDefinition.ReadModule(assembly.Location);
         return
         [
             .. module.GetTypes().SelectMany(type => type.Methods)
-                .Where(method => method.HasBody && method.Body.Instructions.Any(instruction =>
-                    instruction is { OpCode.Code: Code.Isinst or Code.Castclass, Operand: TypeReference type }
-                    && kinds.Contains(type.FullName)))
-                .Select(method => method.FullName),
+                .Where(method => method.HasBody && method.Body.Instructions.Any(has)).Select(method => method.FullName),
         ];
     }
 

@@ -114,7 +114,7 @@ public sealed class BaselineTests
 
         public TimeSpan Scan(Policies.PolicyContext context)
         {
-            Touches += context.Regions[0].Granules.Count(granule => granule.WasTouched);
+            Touches += context.Regions[0].Usage.ToArray().Count(usage => usage.WasTouched);
             return TimeSpan.FromSeconds(10);
         }
 

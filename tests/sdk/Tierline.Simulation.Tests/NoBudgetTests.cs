@@ -132,7 +132,7 @@ public sealed class NoBudgetTests
             long allocated = GC.GetAllocatedBytesForCurrentThread();
             TimeSpan wait = _policy.Scan(context);
             LastAllocation = GC.GetAllocatedBytesForCurrentThread() > allocated ? context.Now : LastAllocation;
-            Trims += context.Regions[0].Granules.Count(granule => granule.Pages.WantsTrim);
+            Trims += context.Regions[0].Watches.ToArray().Count(watch => watch.WantsTrim);
             return wait;
         }
 

@@ -3,8 +3,7 @@ using Tierline.Platform;
 namespace Tierline.Engine.Jobs;
 
 /// <summary>Notices what changes without a word: arrays that died, a new seccomp filter, and memory pressure.</summary>
-internal sealed class CheckJob(
-    Model model, BufferSet buffers, CallFilter filter, MemoryPressure pressure, MoveQueue moves, ScanJob scan)
+internal sealed class CheckJob(Model model, BufferSet buffers, CallFilter filter, MemoryPressure pressure, MoveQueue moves)
     : IJob, IDisposable
 {
     private PseudoFile? _status;
@@ -22,7 +21,6 @@ internal sealed class CheckJob(
             pressure.Update(buffers.Active);
             moves.Recheck();
             _dueAt = model.Now + model.Settings.CheckInterval;
-            scan.RunBy(pressure.IsTight ? scan.LastRun + model.Settings.CheckInterval : TimeSpan.MaxValue);
         }
 
         return false;

@@ -5,7 +5,7 @@ internal sealed class DemotionJob(BufferSet buffers, MoveQueue moves, Observer o
 {
     public TimeSpan Wait => moves.HeldFor ?? TimeSpan.MaxValue;
 
-    public bool TryRun() => moves.TryMoveOne(buffers.Active, promotion: false) || TryTrim();
+    public bool TryRun() => moves.TryDemoteOne(buffers.Active) || TryTrim();
 
     // Not while the last batch waits for its pause: its pages would be read long before they move.
     private bool TryTrim()

@@ -6,7 +6,7 @@ namespace Tierline.Engine.Jobs;
 /// <summary>
 /// Looks for touches of swap or storage. The application is stalled on those, so over the CPU cap it only slows down.
 /// </summary>
-internal sealed class FaultPollJob(Model model, BufferSet buffers, Observer observer, CpuCap cpu) : IJob
+internal sealed class FaultPollJob(Model model, BufferSet buffers, Observer observer, MoveQueue moves, CpuCap cpu) : IJob
 {
     public static readonly TimeSpan BusyFor = TimeSpan.FromMilliseconds(100);
 
@@ -14,11 +14,9 @@ internal sealed class FaultPollJob(Model model, BufferSet buffers, Observer obse
     private static readonly TimeSpan BusyPoll = TimeSpan.FromMilliseconds(2), WaryPoll = TimeSpan.FromMilliseconds(25);
     private static readonly TimeSpan RestingPoll = TimeSpan.FromMilliseconds(100), WaryFor = TimeSpan.FromSeconds(10);
 
-    private TimeSpan _dueAt, _busyUntil, _promotingUntil;
+    private TimeSpan _dueAt, _busyUntil;
 
     public TimeSpan Wait => model.HasPagedMemory ? _dueAt - model.Now : TimeSpan.MaxValue;
-
-    public void NotePromotion() => _busyUntil = _promotingUntil = model.Now + BusyFor;
 
     public bool TryRun()
     {
@@ -28,9 +26,12 @@ internal sealed class FaultPollJob(Model model, BufferSet buffers, Observer obse
             return false;
         }
 
+        TimeSpan promotingUntil = (moves.PromotedAt + BusyFor) ?? default;
+        _busyUntil = Max(_busyUntil, promotingUntil);
+
         // A few strays are no sign that more will follow. A second's worth of the slowdown is.
         TimeSpan before = model.Ledger.Total(Cost.Faults);
-        bool touched = observer.PollTouches(buffers.Active, isPromoting: now < _promotingUntil);
+        bool touched = observer.PollTouches(buffers.Active, isPromoting: now < promotingUntil);
         bool isStorm = (model.Ledger.Total(Cost.Faults) - before).TotalSeconds >= model.Ledger.Slowdown;
         _busyUntil = touched && (isStorm || now < _busyUntil) ? now + BusyFor : _busyUntil;
         TimeSpan took = model.Now - now, interval = now < _busyUntil ? BusyPoll

@@ -1,6 +1,6 @@
 namespace Tierline.Engine.Jobs;
 
-/// <summary>One kind of the engine's work, which keeps its own schedule.</summary>
+/// <summary>One kind of the engine's work, which finds from the engine's state when it is due. No job knows another.</summary>
 internal interface IJob
 {
     /// <summary>How long until it is due; the longest time there is, if only another job's work can make it so.</summary>

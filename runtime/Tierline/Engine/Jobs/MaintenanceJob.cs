@@ -5,12 +5,9 @@ namespace Tierline.Engine.Jobs;
 /// </summary>
 internal sealed class MaintenanceJob(Model model, BufferSet buffers, Maintenance maintenance, Observer observer) : IJob
 {
-    private TimeSpan _dueAt;
+    private TimeSpan _restingSince;
 
-    public TimeSpan Wait => _dueAt - model.Now;
-
-    /// <summary>Puts the next round a whole interval from now.</summary>
-    public void Postpone() => _dueAt = model.Now + model.Settings.MaintenanceInterval;
+    public TimeSpan Wait => Times.Max(_restingSince, buffers.ActiveSince) + model.Settings.MaintenanceInterval - model.Now;
 
     /// <summary>Evicts the pages that faults have brought back, if the budget has asked for their room.</summary>
     public void SweepIfAsked()
@@ -30,7 +27,7 @@ internal sealed class MaintenanceJob(Model model, BufferSet buffers, Maintenance
             // A round's interval runs from its last write-back, so that each gives the application time to write again.
             if (maintenance.DoNext() != MaintenanceKind.Sweep)
             {
-                Postpone();
+                _restingSince = model.Now;
             }
         }
         else if (observer.IsGaugeDue)
@@ -51,8 +48,7 @@ internal sealed class MaintenanceJob(Model model, BufferSet buffers, Maintenance
 
     private void BeginRound()
     {
-        TimeSpan now = model.Now;
-        Postpone();
+        TimeSpan now = _restingSince = model.Now;
         buffers.Idle.TakeFrom(buffers.Active);
         List<TrackedBuffer> pinned = buffers.PinAll();
         maintenance.BeginRound(pinned, now, surveysWrites: buffers.Idle.Count == 0 || buffers.Idle.MayHaveWritten());

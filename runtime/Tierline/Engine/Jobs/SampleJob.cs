@@ -5,12 +5,7 @@ namespace Tierline.Engine.Jobs;
 /// <summary>Collects a burst of accessor samples each tick, while the policy wants them.</summary>
 internal sealed class SampleJob(Model model, BufferSet buffers, Observer observer) : IJob
 {
-    private TimeSpan _dueAt;
-
-    public TimeSpan Wait => observer.IsSampling ? _dueAt - model.Now : TimeSpan.MaxValue;
-
-    /// <summary>Says that a burst has just been collected.</summary>
-    public void Postpone() => _dueAt = model.Now + SamplingPlan.Tick;
+    public TimeSpan Wait => observer.IsSampling ? observer.SampledAt + SamplingPlan.Tick - model.Now : TimeSpan.MaxValue;
 
     public bool TryRun()
     {
@@ -19,7 +14,6 @@ internal sealed class SampleJob(Model model, BufferSet buffers, Observer observe
             return false;
         }
 
-        Postpone();
         observer.Sample(buffers.Active);
         return true;
     }

@@ -10,7 +10,7 @@ namespace Tierline.Engine.Jobs;
 /// A reading of smaps takes milliseconds, since the kernel walks every mapping below the last that is watched. Accessed bits
 /// keep, so in a heap where little has lately come or moved, scans are put off by up to the cold time to save that.
 /// </remarks>
-internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer, MemoryPressure pressure, SampleJob sample) : IJob
+internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer, MemoryPressure pressure, MoveQueue moves) : IJob
 {
     private const double ShareOfACoreAtRest = 0.001;
 
@@ -20,27 +20,22 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
     // Less than two granules in that time is the drift of a steady program.
     private const long NoticedBytes = 2 * Granule.LiveBytes;
 
+    private static readonly TimeSpan FirstDelay = TimeSpan.FromMilliseconds(200);
+
     private TimeSpan _dueAt = TimeSpan.MaxValue, _changedAt;
-    private long _movedAtChange;
+    private long _movedAtChange, _arrivals, _wakings, _promotions, _updates;
 
     public TimeSpan LastRun { get; private set; }
 
-    /// <summary>While promotions go on a scan gives way to them, but not for long.</summary>
-    public bool GivesWay { get; set; }
-
-    public TimeSpan Wait => _dueAt - model.Now;
+    public TimeSpan Wait => FindDueTime() - model.Now;
 
     private long MovedBytes => model.Counters.DemotedBytes + model.Counters.PromotedBytes;
 
-    public void RunBy(TimeSpan time) => _dueAt = Min(_dueAt, time);
-
-    /// <summary>Says that there is new memory to look at.</summary>
-    public void NoteChange() => (_changedAt, _movedAtChange) = (model.Now, MovedBytes);
-
     public bool TryRun()
     {
+        // While promotions go on a scan gives way to them, but not for long.
         TimeSpan now = model.Now;
-        if (now - _dueAt < (GivesWay ? model.Settings.CheckInterval : TimeSpan.Zero))
+        if (now - FindDueTime() < (moves.IsPromoting ? model.Settings.CheckInterval : TimeSpan.Zero))
         {
             return false;
         }
@@ -60,11 +55,28 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
         return true;
     }
 
+    // The policy's wish stands, unless something has happened since that it could not foresee.
+    private TimeSpan FindDueTime()
+    {
+        TimeSpan now = model.Now, check = model.Settings.CheckInterval;
+        bool hasNew = _arrivals != (_arrivals = buffers.Arrivals), hasWoken = _wakings != (_wakings = buffers.Wakings);
+        if (hasNew || hasWoken)
+        {
+            NoteChange();
+            _dueAt = Min(_dueAt, now + (hasNew ? Min(check, FirstDelay) : check));
+        }
+
+        // After a promotion, the hot set may have moved.
+        _dueAt = _promotions != (_promotions = moves.Promotions) ? Min(_dueAt, now + (check / 2)) : _dueAt;
+        return _dueAt = _updates != (_updates = pressure.Updates) && pressure.IsTight ? Min(_dueAt, LastRun + check) : _dueAt;
+    }
+
+    private void NoteChange() => (_changedAt, _movedAtChange) = (model.Now, MovedBytes);
+
     private TimeSpan Scan(List<TrackedBuffer> pinned, TimeSpan start)
     {
         TimeSpan wait = observer.Scan(pinned);
         LastRun = start;
-        sample.Postpone();
 
         if (MovedBytes - _movedAtChange >= NoticedBytes)
         {

@@ -40,9 +40,9 @@ internal sealed class Backoff
         }
 
         // Unwatched memory counts as used: it is never demoted on a guess.
-        foreach (ref Granule granule in region[block.Run])
+        foreach (ref Usage usage in region.Usage[block.Run.Range])
         {
-            granule.Edit(Policy.Role).LastUsed = context.Now;
+            usage.LastUsed = context.Now;
         }
 
         if (!block.IsWatched && IsRested(context, block))

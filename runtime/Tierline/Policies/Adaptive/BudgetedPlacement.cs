@@ -89,8 +89,8 @@ internal sealed class BudgetedPlacement
                 ? region.StartsCold || context.IsShortOfMemory
                 : level < region.LowestLevel && region.IsPaged(level + 1))
             {
-                Descent.StepDown(context, region, run, static (context, granule) =>
-                    granule.StartsCold ? TimeSpan.FromTicks(1) : context.IsShortOfMemory ? context.ColdAfter : TimeSpan.MaxValue);
+                Descent.StepDown(context, region, run, static (context, usage) =>
+                    usage.StartsCold ? TimeSpan.FromTicks(1) : context.IsShortOfMemory ? context.ColdAfter : TimeSpan.MaxValue);
             }
         }
     }
@@ -104,22 +104,23 @@ internal sealed class BudgetedPlacement
         float readThrough = (float)region.GranuleBytes / CacheLine.Bytes, perPage = 1f / region.PagesPerGranule;
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            ref Granule granule = ref region.Granules[index];
+            ref readonly Granule granule = ref region.Granules[index];
+            ref Usage usage = ref region.Usage[index];
             ref HeatView view = ref views[index];
 
             // Where bursts miss accesses, a granule without samples may just have had fewer than one sample stands for.
-            view.Unsampled = !granule.WasTouched || view.Sampled > 0 ? 0
+            view.Unsampled = !usage.WasTouched || view.Sampled > 0 ? 0
                 : !_survey.IsFresh && view.WasTouched ? view.Unsampled
                 : _weight <= 1 ? readThrough
-                : granule.Streak > 2 ? Math.Min(readThrough, _weight / 2) : 1;
-            granule.Edit(Policy.Role).StartsCold &= granule.Streak < EstablishedScans;
+                : usage.Streak > 2 ? Math.Min(readThrough, _weight / 2) : 1;
+            usage.StartsCold &= usage.Streak < EstablishedScans;
             if (granule.ResidentPages > 0 || granule.Level > 0)
             {
                 valuation.Observe(ref view, (view.Sampled + view.Unsampled) * perPage, _epochs, _weight * perPage);
             }
 
             _returnedPages += granule.Level == 0 && granule.MovedAt >= _lastScan ? region.PagesPerGranule : 0;
-            (view.Sampled, view.WasTouched) = (0, granule.WasTouched);
+            (view.Sampled, view.WasTouched) = (0, usage.WasTouched);
         }
     }
 
@@ -130,9 +131,9 @@ internal sealed class BudgetedPlacement
         float penalty = region.LowestLevel == 0 ? 0 : (float)(region.Tiers[1].LatencyNs - region.Tiers[0].LatencyNs);
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            ref Granule granule = ref region.Granules[index];
+            ref readonly Granule granule = ref region.Granules[index];
             ref HeatView view = ref views[index];
-            granule.Edit(Policy.Role).Heat = valuation[view] * penalty;
+            region.Usage[index].Heat = valuation[view] * penalty;
             if (valuation == _direct && Placer.IsMovable(context, region, granule))
             {
                 _exchange.Offer(context, region, index, ref view, valuation[view]);

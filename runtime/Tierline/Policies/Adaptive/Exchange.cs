@@ -44,7 +44,8 @@ internal sealed class Exchange
             return;
         }
 
-        var whole = new Lot(region, index, Part.Whole, region.PagesOf(index), expected * penalty, penalty, granule.LastUsed);
+        var whole = new Lot(
+            region, index, Part.Whole, region.PagesOf(index), expected * penalty, penalty, region.Usage[index].LastUsed);
         view.Pages.Age();
         if (view.Pages.IsEmpty || (granule.Mask is null && !view.Pages.HasCore)
             || !TryOfferParts(context, whole, Core.Of(region, index, view.Pages), expected * whole.Pages))

@@ -28,7 +28,7 @@ internal sealed class FileStreaming
             // What has never been read is on storage already, and is not to come in as if it had been promoted.
             for (int index = 0; streams && index < region.Granules.Length; index++)
             {
-                if (region.Granules[index] is { Level: 0, Target: 0, ResidentPages: 0, Pages.IsActive: false })
+                if (region.Granules[index] is { Level: 0, Target: 0, ResidentPages: 0 } && !region.Watches[index].IsActive)
                 {
                     Placer.TryMove(context, region, index, 1);
                 }
@@ -58,7 +58,8 @@ internal sealed class FileStreaming
         (int touches, int most) = (0, 0);
         foreach (ref readonly Finding seen in faults)
         {
-            (touches, most) = (touches + seen.Granule.Touches, Math.Max(most, seen.Granule.Touches));
+            int own = seen.Region.Usage[seen.Index].Touches;
+            (touches, most) = (touches + own, Math.Max(most, own));
         }
 
         file.ReadsAhead = (most >= ScanTouches && faults.Length <= MostGranulesOfAScan)
@@ -69,9 +70,9 @@ internal sealed class FileStreaming
             return 0;
         }
 
-        foreach (ref Granule granule in file.Granules.AsSpan())
+        foreach (ref Usage usage in file.Usage)
         {
-            granule.Edit(Policy.Role).Touches = 0;
+            usage.Touches = 0;
         }
 
         return touches;

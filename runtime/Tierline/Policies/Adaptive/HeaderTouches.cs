@@ -17,10 +17,10 @@ internal static class HeaderTouches
         int taken = 0;
         foreach (ref readonly Finding seen in context.WasCollecting ? faults : default)
         {
-            ref GranuleHeat heat = ref seen.Granule.Edit(Policy.Role);
-            if (seen.Region.IsSweptByGc && heat.Touches is > 0 and <= MostPerGranule)
+            ref Usage usage = ref seen.Region.Usage[seen.Index];
+            if (seen.Region.IsSweptByGc && usage.Touches is > 0 and <= MostPerGranule)
             {
-                (taken, heat.HoldsHeaders, heat.Touches) = (taken + heat.Touches, true, 0);
+                (taken, usage.HoldsHeaders, usage.Touches) = (taken + usage.Touches, true, 0);
             }
         }
 

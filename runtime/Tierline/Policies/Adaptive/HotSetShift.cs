@@ -41,7 +41,8 @@ internal sealed class HotSetShift(ThrashDetector thrash)
                 Run read = block is { IsWatchedWhole: true, Reading: not null } ? block.Run : default;
                 for (int index = read.First; index < read.End; index++)
                 {
-                    if (region.Granules[index] is { Level: 0, WasTouched: false, Pages.IsActive: false })
+                    if (region.Granules[index].Level == 0 && !region.Usage[index].WasTouched
+                        && !region.Watches[index].IsActive)
                     {
                         _idleLooks[(region, index)] = _idleLooks.GetValueOrDefault((region, index)) + 1;
                     }
@@ -77,7 +78,7 @@ internal sealed class HotSetShift(ThrashDetector thrash)
             for (int index = 0; index < region.Granules.Length; index++)
             {
                 ref readonly Granule granule = ref region.Granules[index];
-                bool isUsed = granule.Streak >= leastLooks && !_idleLooks.ContainsKey((region, index));
+                bool isUsed = region.Usage[index].Streak >= leastLooks && !_idleLooks.ContainsKey((region, index));
                 count += isUsed && IsNew(region, granule) ? 1 : 0;
             }
         }
@@ -90,8 +91,9 @@ internal sealed class HotSetShift(ThrashDetector thrash)
         foreach (((Region region, int index), int looks) in _idleLooks)
         {
             ref readonly Granule granule = ref region.Granules[index];
-            if (granule is { Level: 0, Target: 0, Bounces: <= 1, Pages.IsActive: false } && !IsNew(region, granule)
-                && granule.RetryAt <= context.Now && region.LowestLevel > 0 && context.Regions.Contains(region))
+            if (granule is { Level: 0, Target: 0 } && granule.RetryAt <= context.Now && !IsNew(region, granule)
+                && region.Usage[index].Bounces <= 1 && !region.Watches[index].IsActive
+                && region.LowestLevel > 0 && context.Regions.Contains(region))
             {
                 _replaced.Add((region, index), -looks);
             }

@@ -66,11 +66,11 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         region.TryGetMove(promotion: false, maxGranules: 2, out Move move) && move.Run.Count > 1 && region.IsPaged(move.To);
 
     private static bool IsDense(Region region, int index) =>
-        region.Granules[index].Pages.Used * 8 > region.PagesOf(index) * DenseEighths;
+        region.Watches[index].Used * 8 > region.PagesOf(index) * DenseEighths;
 
     // Pages that hold object headers are idle between full collections, and each of those would have to wait for them.
-    private static bool AwaitsCollection(PolicyContext context, in Granule granule) =>
-        granule.HoldsHeaders && context.CollectionsEnded <= granule.Pages.CollectionsBegun;
+    private static bool AwaitsCollection(PolicyContext context, Region region, int index) =>
+        region.Usage[index].HoldsHeaders && context.CollectionsEnded <= region.Watches[index].CollectionsBegun;
 
     private static void End(PolicyContext context, ref PageWatch watch) =>
         watch = new PageWatch { State = PageWatchState.Ending, Since = context.Now + (context.ColdAfter * AwayInColdTimes) };
@@ -83,8 +83,8 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         bool isServed = Serves(context, region);
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            ref Granule granule = ref region.Granules[index];
-            ref PageWatch watch = ref granule.Pages;
+            ref readonly Granule granule = ref region.Granules[index];
+            ref PageWatch watch = ref region.Watches[index];
             if (!watch.IsActive && isServed && granule.ReturnedPages > 0 && region.IsPaged(granule.Target) && granule.Level > 0)
             {
                 watch.State = PageWatchState.Starting;
@@ -112,9 +112,9 @@ internal sealed class PagePlacement(ThrashDetector thrash)
 
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            if (region.Granules[index].Pages.IsFresh)
+            if (region.Watches[index].IsFresh)
             {
-                region.Granules[index].Pages.Take();
+                region.Watches[index].Take();
                 (double woken, double idleSeconds) = pools[Math.Sign(region.Granules[index].Level)];
                 Judge(context, region, index, idleSeconds / woken);
             }
@@ -124,8 +124,8 @@ internal sealed class PagePlacement(ThrashDetector thrash)
     // The past fades with the cube of the watch's age, which soon forgets the hot pages that woke at its start.
     private void Learn(PolicyContext context, Region region, int index)
     {
-        ref Granule granule = ref region.Granules[index];
-        ref PageWatch watch = ref granule.Pages;
+        ref readonly Granule granule = ref region.Granules[index];
+        ref PageWatch watch = ref region.Watches[index];
         if (watch.IdleBefore is { } before)
         {
             double seconds = (context.Now - _lastReading).TotalSeconds;
@@ -139,15 +139,15 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         }
 
         bool hasWoken = watch.Idle < (watch.IdleBefore ?? watch.Mapped);
-        ref GranuleHeat heat = ref granule.Edit(Policy.Role);
-        (heat.LastUsed, heat.IsCold) = hasWoken ? (context.Now, false) : (granule.LastUsed, granule.IsCold);
+        ref Usage usage = ref region.Usage[index];
+        (usage.LastUsed, usage.IsCold) = hasWoken ? (context.Now, false) : (usage.LastUsed, usage.IsCold);
         watch.ColdPages = granule.Level == 0 ? Math.Min(watch.ColdPages, watch.Idle) : watch.ColdPages;
     }
 
     private void Judge(PolicyContext context, Region region, int index, double usualSecondsToWake)
     {
-        ref Granule granule = ref region.Granules[index];
-        ref PageWatch watch = ref granule.Pages;
+        ref readonly Granule granule = ref region.Granules[index];
+        ref PageWatch watch = ref region.Watches[index];
         TimeSpan age = context.Now - watch.Since;
         bool isOnNode = granule.Level > 0 && !region.IsPaged(granule.Level);
         bool isOld = age > context.ColdAfter * LongestWatchInColdTimes;
@@ -182,8 +182,8 @@ internal sealed class PagePlacement(ThrashDetector thrash)
         {
             watch.NeedsClear = context.MayMark;
         }
-        else if (watch.Idle > 0 && watch.IdleSeconds > 0 && age >= ThrashDetector.Patience(context, granule)
-            && granule.RetryAt <= context.Now && _wantsRoom && !AwaitsCollection(context, granule))
+        else if (watch.Idle > 0 && watch.IdleSeconds > 0 && age >= ThrashDetector.Patience(context, region.Usage[index])
+            && granule.RetryAt <= context.Now && _wantsRoom && !AwaitsCollection(context, region, index))
         {
             double perSecond = (watch.Woken + 0.5) / (watch.IdleSeconds + (0.5 * usualSecondsToWake));
             Tier tier = region.LowestLevel == 0 ? Tier.Storage : region.Tiers[Math.Max(1, (int)granule.Level)];

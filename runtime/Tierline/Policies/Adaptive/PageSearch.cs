@@ -58,7 +58,7 @@ internal sealed class PageSearch
         {
             if (context.TryTakeMappings(2))
             {
-                region.Granules[index].Pages.State = PageWatchState.Starting;
+                region.Watches[index].State = PageWatchState.Starting;
                 started++;
             }
         }
@@ -71,7 +71,7 @@ internal sealed class PageSearch
     }
 
     private static bool IsCandidate(PolicyContext context, Region region, int index) =>
-        region.Granules[index]
-            is { Level: 0, Target: 0, Pages.IsActive: false, Streak: >= LooksUsed, AwaitsRestore: false } granule
-        && granule.Pages.Since <= context.Now && granule.RetryAt <= context.Now && !granule.IsCold;
+        region.Granules[index] is { Level: 0, Target: 0, AwaitsRestore: false } granule && granule.RetryAt <= context.Now
+        && region.Usage[index] is { Streak: >= LooksUsed, IsCold: false }
+        && region.Watches[index] is { IsActive: false } watch && watch.Since <= context.Now;
 }

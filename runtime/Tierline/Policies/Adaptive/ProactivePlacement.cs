@@ -31,7 +31,7 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
         {
             brisk |= region.StartsCold && context.Now - region.CreatedAt < context.ColdAfter;
             region.SplitAtTierBorders();
-            region.Blocks.Split((context, region.Granules), IsHeatBorder);
+            region.Blocks.Split((context, region), IsHeatBorder);
             foreach (ref Block block in region.Blocks.All)
             {
                 Judge(context, region, ref block);
@@ -51,15 +51,15 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
         return brisk ? Times.Min(interval, AdaptivePolicy.BriskInterval) : interval;
     }
 
-    private static bool IsHeatBorder((PolicyContext Context, Granule[] Granules) state, in Block block, int index) =>
-        state.Granules[index].WasTouched != state.Granules[index - 1].WasTouched
+    private static bool IsHeatBorder((PolicyContext Context, Region Region) state, in Block block, int index) =>
+        state.Region.Usage[index].WasTouched != state.Region.Usage[index - 1].WasTouched
         && block is { IsWatchedWhole: true, Reading: not null } && state.Context.TryTakeMappings(1);
 
     private static bool WasTouched(Region region, Run run)
     {
-        foreach (ref readonly Granule granule in region[run])
+        foreach (ref readonly Usage usage in region.Usage[run.Range])
         {
-            if (granule.WasTouched)
+            if (usage.WasTouched)
             {
                 return true;
             }
@@ -98,9 +98,9 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
         else if (block.IsWatchedWhole)
         {
             block.HotSince = null;
-            foreach (ref Granule granule in region[block.Run])
+            foreach (ref Usage usage in region.Usage[block.Run.Range])
             {
-                granule.Edit(Policy.Role).IsCold |= context.Now - granule.LastUsed >= context.ColdAfter;
+                usage.IsCold |= context.Now - usage.LastUsed >= context.ColdAfter;
             }
 
             if (!thrash.IsSuspended)
@@ -116,24 +116,23 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
         block.StopWatch(context.Now);
         for (int index = block.Run.First; index < block.Run.End; index++)
         {
-            ref Granule granule = ref region.Granules[index];
-            bool again = context.Now - granule.LastUsed < context.ColdAfter;
-            ref GranuleHeat heat = ref granule.Edit(Policy.Role);
-            heat.Streak = again ? (byte)Math.Min(heat.Streak + 1, byte.MaxValue) : (byte)1;
-            (heat.LastUsed, heat.IsCold) = (context.Now, false);
-            heat.StartsCold &= !Backoff.IsEstablished(context, block);
+            ref Usage usage = ref region.Usage[index];
+            bool again = context.Now - usage.LastUsed < context.ColdAfter;
+            usage.Streak = again ? (byte)Math.Min(usage.Streak + 1, byte.MaxValue) : (byte)1;
+            (usage.LastUsed, usage.IsCold) = (context.Now, false);
+            usage.StartsCold &= !Backoff.IsEstablished(context, block);
             if (level == 0)
             {
-                granule.AllowRetry(Policy.Role);
+                region.AllowRetry(index);
                 continue;
             }
 
             context.SlowAccesses++;
-            if (granule.Streak < LooksToPromote)
+            if (usage.Streak < LooksToPromote)
             {
                 _isConfirming = true;
             }
-            else if (granule.RetryAt <= context.Now)
+            else if (region.Granules[index].RetryAt <= context.Now)
             {
                 thrash.Promote(context, region, index);
             }

@@ -40,7 +40,7 @@ internal sealed class TrimQueue(ThrashDetector thrash)
     /// <param name="rank">The lowest goes first.</param>
     public void Add(PolicyContext context, Region region, int index, double cost, double rank)
     {
-        ref readonly PageWatch watch = ref region.Granules[index].Pages;
+        ref readonly PageWatch watch = ref region.Watches[index];
         _due.Add((region, index, cost), (float)rank, watch.Since);
         double coldTimes = Math.Max(1, (context.Now - watch.Since) / context.ColdAfter);
         _worth[region] = _worth.GetValueOrDefault(region) + ((double)watch.Idle * region.PageBytes * coldTimes);
@@ -87,8 +87,8 @@ internal sealed class TrimQueue(ThrashDetector thrash)
 
     private bool TryTrim(PolicyContext context, Region region, int index, double cost)
     {
-        ref Granule granule = ref region.Granules[index];
-        ref PageWatch watch = ref granule.Pages;
+        ref readonly Granule granule = ref region.Granules[index];
+        ref PageWatch watch = ref region.Watches[index];
 
         // A granule that is wholly idle is cold by any measure.
         bool isAffordable =
@@ -107,7 +107,7 @@ internal sealed class TrimQueue(ThrashDetector thrash)
         _spent += watch.Used == 0 ? 0 : cost;
         _cpuCredit -= granule.Level > 0 ? TrimSeconds + (TrimSecondsPerPage * Math.Min(watch.Mapped, MostPagesToldApart)) : 0;
         thrash.CountDemoted(granule.Level == 0 ? 1 : 0);
-        (watch.WantsTrim, granule.Edit(Policy.Role).IsCold) = (true, watch.Used == 0);
+        (watch.WantsTrim, region.Usage[index].IsCold) = (true, watch.Used == 0);
         return true;
     }
 }

@@ -51,7 +51,7 @@ internal sealed class AutoTieringPolicy(bool isOpportunistic = true) : IPolicy
         {
             for (int index = 0; index < region.Granules.Length; index++)
             {
-                if (region.Granules[index] is { WasTouched: true, Target: > 0 }
+                if (region.Usage[index].WasTouched && region.Granules[index].Target > 0
                     && Placer.IsMovable(context, region, region.Granules[index]))
                 {
                     OnFault(context, region, index, reserve);
@@ -88,12 +88,13 @@ internal sealed class AutoTieringPolicy(bool isOpportunistic = true) : IPolicy
         byte[] histories = Placer.StateOf<byte>(region);
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            ref Granule granule = ref region.Granules[index];
-            histories[index] = (byte)((histories[index] << 1) | (granule.WasTouched ? 1 : 0));
-            granule.Edit(Policy.Role).Heat = BitOperations.PopCount(histories[index]);
+            ref readonly Granule granule = ref region.Granules[index];
+            ref Usage usage = ref region.Usage[index];
+            histories[index] = (byte)((histories[index] << 1) | (usage.WasTouched ? 1 : 0));
+            usage.Heat = BitOperations.PopCount(histories[index]);
             if (granule.Target < region.LowestLevel && Placer.IsMovable(context, region, granule))
             {
-                _leastAccessed[granule.Target][(int)granule.Heat].Enqueue((region, index));
+                _leastAccessed[granule.Target][(int)usage.Heat].Enqueue((region, index));
             }
         }
     }
@@ -101,7 +102,7 @@ internal sealed class AutoTieringPolicy(bool isOpportunistic = true) : IPolicy
     private void OnFault(PolicyContext context, Region region, int index, long reserve)
     {
         (int from, int frequency, int pages) =
-            (region.Granules[index].Target, (int)region.Granules[index].Heat, region.PagesOf(index));
+            (region.Granules[index].Target, (int)region.Usage[index].Heat, region.PagesOf(index));
         for (int level = 0; level < from && !region.IsPaged(level); level++)
         {
             bool isExchange = (level == 0 || region.Tiers[level].IsRemoteDram) == region.Tiers[from].IsRemoteDram;

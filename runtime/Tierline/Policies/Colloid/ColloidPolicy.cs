@@ -58,9 +58,9 @@ internal sealed class ColloidPolicy : IPolicy
         double total = 0;
         foreach (Region region in context.Regions)
         {
-            foreach (ref readonly Granule granule in region.Granules.AsSpan())
+            foreach (ref readonly Usage usage in region.Usage)
             {
-                total += granule.Hotness;
+                total += usage.Hotness;
             }
         }
 

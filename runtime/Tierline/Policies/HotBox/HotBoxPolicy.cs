@@ -102,7 +102,7 @@ internal sealed class HotBoxPolicy : IPolicy
             sampled += page.WasSampled ? 1 : 0;
         }
 
-        bool usesAll = region.Granules[index].WasTouched && (sampled == 0 || _missedSamples);
+        bool usesAll = region.Usage[index].WasTouched && (sampled == 0 || _missedSamples);
         for (int offset = 0; offset < pages.Length; offset++)
         {
             ref PageState page = ref pages[offset];
@@ -120,7 +120,7 @@ internal sealed class HotBoxPolicy : IPolicy
             }
         }
 
-        region.Granules[index].Edit(Policy.Role).Heat = -youngest;
+        region.Usage[index].Heat = -youngest;
         if (accessed > 0 && pages.Length > 1)
         {
             _accessedPerGranule.Add(accessed);

@@ -4,7 +4,7 @@ namespace Tierline.Policies.Memtis;
 
 /// <summary>
 /// MEMTIS's counts (§4.1.2) with their cooling and thresholds (§4.2), which Colloid builds on too. A granule's count is its
-/// <see cref="Granule.Hotness"/>. Accessor samples stand in for PEBS; a granule that was touched but never sampled, as through
+/// <see cref="Usage.Hotness"/>. Accessor samples stand in for PEBS; a granule that was touched but never sampled, as through
 /// a span, counts one sample a scan.
 /// </summary>
 internal sealed class AccessCounts(bool countsSubpages)
@@ -44,11 +44,11 @@ internal sealed class AccessCounts(bool countsSubpages)
         foreach (ref readonly Finding sample in samples)
         {
             (Region region, double accesses) = (sample.Region, sample.Used * sample.Weight);
-            ref Granule granule = ref sample.Granule;
+            ref Usage usage = ref region.Usage[sample.Index];
             ref Entry entry = ref Of(region)[sample.Index];
-            granule.Edit(Policy.Role).Hotness += granule.Hotness < uint.MaxValue ? 1u : 0;
+            usage.Hotness += usage.Hotness < uint.MaxValue ? 1u : 0;
             (entry.WasSampled, Weight) = (true, sample.Weight);
-            Count(granule, sample.Weight, accesses);
+            Count(sample.Granule, sample.Weight, accesses);
             if (countsSubpages && region.PagesPerGranule > 1)
             {
                 (entry.Subpages ??= new uint[region.PagesPerGranule])[sample.Page % region.PagesPerGranule]++;
@@ -85,7 +85,7 @@ internal sealed class AccessCounts(bool countsSubpages)
         Entry[] entries = Of(region);
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            region.Granules[index].Edit(Policy.Role).Hotness /= 2;
+            region.Usage[index].Hotness /= 2;
             foreach (ref uint count in entries[index].Subpages.AsSpan())
             {
                 count /= 2;
@@ -105,11 +105,12 @@ internal sealed class AccessCounts(bool countsSubpages)
         Entry[] entries = Of(region);
         for (int index = 0; index < region.Granules.Length; index++)
         {
-            ref Granule granule = ref region.Granules[index];
+            ref readonly Granule granule = ref region.Granules[index];
+            ref Usage usage = ref region.Usage[index];
             ref Entry entry = ref entries[index];
-            if (granule.WasTouched && !entry.WasSampled && _survey.IsFresh)
+            if (usage.WasTouched && !entry.WasSampled && _survey.IsFresh)
             {
-                granule.Edit(Policy.Role).Hotness++;
+                usage.Hotness++;
                 double lines = region.PagesPerGranule == 1 ? 1 : region.GranuleBytes / 64.0;
                 Count(granule, weight: lines, accesses: lines);
             }
@@ -120,11 +121,10 @@ internal sealed class AccessCounts(bool countsSubpages)
             if (wasFaultedIn || (!entry.IsKnown && (granule.ResidentPages > 0 || granule.Level > 0)))
             {
                 entry.IsKnown = true;
-                granule.Edit(Policy.Role).Hotness =
-                    granule.Target == 0 ? Math.Max(granule.Hotness, 1u << Thresholds.Hot) : granule.Hotness;
+                usage.Hotness = granule.Target == 0 ? Math.Max(usage.Hotness, 1u << Thresholds.Hot) : usage.Hotness;
             }
 
-            (entry.WasSampled, granule.Edit(Policy.Role).Heat) = (false, granule.Hotness);
+            (entry.WasSampled, usage.Heat) = (false, usage.Hotness);
         }
     }
 
@@ -139,8 +139,8 @@ internal sealed class AccessCounts(bool countsSubpages)
             {
                 ref readonly Entry entry = ref entries[index];
                 int pages = entry.IsKnown ? region.PagesOf(index) : 0;
-                _histogram.Add(region.Granules[index].Hotness, entry.IsSplit ? 0 : pages);
-                _baseHistogram.Add(region.Granules[index].Hotness, entry.Subpages is null ? pages : 0);
+                _histogram.Add(region.Usage[index].Hotness, entry.IsSplit ? 0 : pages);
+                _baseHistogram.Add(region.Usage[index].Hotness, entry.Subpages is null ? pages : 0);
 
                 // Most subpages have no samples, and are counted together.
                 int unsampled = entry.Subpages?.Length ?? 0, own = entry.IsSplit ? 1 : 0;

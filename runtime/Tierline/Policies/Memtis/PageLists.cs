@@ -58,7 +58,7 @@ internal sealed class PageLists
 
                 if (!entries[index].IsSplit)
                 {
-                    Add(new Unit(region, index, Unit.Whole, granule.Hotness), granule.Target == 0, thresholds);
+                    Add(new Unit(region, index, Unit.Whole, region.Usage[index].Hotness), granule.Target == 0, thresholds);
                     continue;
                 }
 

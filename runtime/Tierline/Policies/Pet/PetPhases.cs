@@ -125,7 +125,7 @@ internal sealed class PetPhases(Random random)
         for (int index = 0, count; index < blocks.Count && region.StartsCold; index += count)
         {
             count = CountSiblings(blocks, index);
-            if (blocks[index].Parent >= firstNewParent && region.Granules[blocks[index].Run.First].StartsCold)
+            if (blocks[index].Parent >= firstNewParent && region.Usage[blocks[index].Run.First].StartsCold)
             {
                 LeavePhase1(context, region, blocks.All.Slice(index, count));
             }
@@ -169,10 +169,9 @@ internal sealed class PetPhases(Random random)
             PetSamples.EndWatch(context, region, block.Run, demote);
             region.SetTarget(block.Run, demote ? 1 : 0);
             Enter(ref block, demote ? BlockState.Demoted : BlockState.Normal, context.Now);
-            foreach (ref Granule granule in region[block.Run])
+            foreach (ref Usage usage in region.Usage[block.Run.Range])
             {
-                ref GranuleHeat heat = ref granule.Edit(Policy.Role);
-                (heat.IsCold, heat.StartsCold) = (cold, false);
+                (usage.IsCold, usage.StartsCold) = (cold, false);
             }
         }
     }

@@ -42,12 +42,12 @@ internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
         context.NextPageReading = context.Now;
         foreach (Region region in context.Regions)
         {
-            foreach (ref Granule granule in region.Granules.AsSpan())
+            for (int index = 0; index < region.Granules.Length; index++)
             {
-                granule.Pages.Take();
-                if (countsAnew || granule.IsCanary)
+                region.Watches[index].Take();
+                if (countsAnew || region.Granules[index].IsCanary)
                 {
-                    granule.Edit(Policy.Role).Touches = 0;
+                    region.Usage[index].Touches = 0;
                 }
             }
 
@@ -97,10 +97,9 @@ internal sealed class PetPolicy(bool scalesBlocks = true) : IPolicy
             context.SlowAccesses += reading.ReferencedBytes / region.PageBytes;
         }
 
-        foreach (ref Granule granule in accessed ? region[block.Run] : default)
+        foreach (ref Usage usage in accessed ? region.Usage[block.Run.Range] : default)
         {
-            ref GranuleHeat heat = ref granule.Edit(Policy.Role);
-            (heat.LastUsed, heat.IsCold) = (context.Now, false);
+            (usage.LastUsed, usage.IsCold) = (context.Now, false);
         }
     }
 

@@ -14,9 +14,9 @@ internal static class PetPromotion
     public static int PagedTouches(Region region, Run run)
     {
         int touches = 0;
-        foreach (ref readonly Granule granule in region[run])
+        foreach (ref readonly Usage usage in region.Usage[run.Range])
         {
-            touches += granule.Touches;
+            touches += usage.Touches;
         }
 
         return touches;
@@ -76,9 +76,9 @@ internal static class PetPromotion
 
     private static bool IsNewlyAccessed(PolicyContext context, Region region, in Block block)
     {
-        foreach (ref readonly Granule granule in region[block.Run])
+        foreach (ref readonly Usage usage in region.Usage[block.Run.Range])
         {
-            if (granule.LastUsed >= context.Now)
+            if (usage.LastUsed >= context.Now)
             {
                 return true;
             }

@@ -45,20 +45,16 @@ internal static class PetSamples
     public static bool TryWatchPages(PolicyContext context, Region region, in Block block)
     {
         bool watches = block.Hits > 0 && MayDoubt(context, region, block);
-        foreach (ref Granule granule in watches ? region[block.Run] : default)
-        {
-            granule.Pages = new PageWatch { State = PageWatchState.Starting };
-        }
-
+        region.Watches[watches ? block.Run.Range : ..0].Fill(new PageWatch { State = PageWatchState.Starting });
         return watches;
     }
 
     /// <summary>A block that is used again is not doubted for a while, since its huge pages have to be made anew.</summary>
     public static void EndWatch(PolicyContext context, Region region, Run run, bool isDemoted)
     {
-        foreach (ref Granule granule in region[run])
+        foreach (ref PageWatch watch in region.Watches[run.Range])
         {
-            granule.Pages = !granule.Pages.IsActive ? granule.Pages
+            watch = !watch.IsActive ? watch
                 : isDemoted ? default
                 : new PageWatch { State = PageWatchState.Ending, Since = context.Now + (context.ColdAfter * RestInColdTimes) };
         }
@@ -67,14 +63,14 @@ internal static class PetSamples
     // With canaries on a node, a hit is a fault.
     private static bool MayDoubt(PolicyContext context, Region region, in Block block) =>
         context.WatchesPages && !region.IsReadByGc && region.LowestLevel > 0 && block.State != BlockState.Phase2
-        && region.Granules[block.Run.First].Pages.Since <= context.Now;
+        && region.Watches[block.Run.First].Since <= context.Now;
 
     private static int UsedPages(Region region, Run run, out bool isKnown)
     {
         (int used, isKnown) = (0, true);
-        foreach (ref readonly Granule granule in region[run])
+        foreach (ref readonly PageWatch watch in region.Watches[run.Range])
         {
-            (used, isKnown) = (used + granule.Pages.Used, isKnown && granule.Pages.IsFresh);
+            (used, isKnown) = (used + watch.Used, isKnown && watch.IsFresh);
         }
 
         return used;

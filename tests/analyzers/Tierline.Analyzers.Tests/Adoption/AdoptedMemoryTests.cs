@@ -26,7 +26,7 @@ public sealed class AdoptedMemoryTests : IDisposable
         Require.Linux();
         ExternalMemory external = Adopt("block", 0);
         var node = new CountingNode();
-        var backing = (BorrowedBacking)_heap.Core.ListAllocations().Single().Placement.Backing;
+        var backing = (BorrowedBacking)_heap.Core.Allocations.List().Single().Placement.Backing;
         backing.Hierarchy = new TierHierarchy(Kernel.Real, backing, node);
         _heap.Core.Stop();
 

@@ -26,7 +26,7 @@ internal sealed class GraphKernel : Workload
     // The sample never demotes, so its edge list has no method for that.
     public override void DemoteIdle()
     {
-        Engine.Allocation edges = _heap.Core.ListAllocations().Single(each => each.Id == _edges.GetSnapshot().Id);
+        Engine.Allocation edges = _heap.Core.Allocations.List().Single(each => each.Id == _edges.GetSnapshot().Id);
         _heap.Core.Moves.Demote(edges, edges.Contents);
     }
 }

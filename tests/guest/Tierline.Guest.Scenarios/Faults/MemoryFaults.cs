@@ -60,7 +60,7 @@ internal static class MemoryFaults
 
             // As when a granule that was split is joined.
             Array.ForEach(
-                [.. application.Heap.Core.ListAllocations()], each => each.Placement.Hierarchy!.Collapse(each.Contents));
+                [.. application.Heap.Core.Allocations.List()], each => each.Placement.Hierarchy!.Collapse(each.Contents));
             application.Say("huge", SmapsBytes(buffer.Pointer, buffer.Length, "AnonHugePages"));
         }
     }

@@ -47,7 +47,7 @@ public sealed unsafe class LifetimeTests
 
         pin.Dispose();
         disposer.Join();
-        Assert.Empty(heap.Core.ListAllocations());
+        Assert.Empty(heap.Core.Allocations.List());
     }
 
     [Fact]
@@ -63,7 +63,7 @@ public sealed unsafe class LifetimeTests
         Assert.Equal(0, Pattern.CountWrong(second.Pointer, 8 * MiB));
 
         second.Dispose();
-        Assert.Empty(heap.Core.ListAllocations());
+        Assert.Empty(heap.Core.Allocations.List());
     }
 
     [SkippableTheory]
@@ -101,7 +101,7 @@ public sealed unsafe class LifetimeTests
 
         current.Dispose();
         Assert.Null(heap.GetSnapshot().EngineProblem);
-        Assert.True(Workers.WaitUntil(() => heap.Core.ListAllocations().Length == 0));
+        Assert.True(Workers.WaitUntil(() => heap.Core.Allocations.List().Length == 0));
         Assert.Equal((files, spare), (ProcessWide.Current.Totals.OpenFiles, ProcessWide.Current.Mappings.Spare));
 
         static void UseUnlessDisposed(Func<long> use) =>
@@ -124,7 +124,7 @@ public sealed unsafe class LifetimeTests
         Assert.True(Assert.Single(heap.GetSnapshot().Buffers).IsLeaked);
         Assert.Contains("a careless handler", heap.GetSnapshot().EngineProblem);
         Assert.Equal(0, Pattern.CountWrong(Unsafe.AsPointer(ref span[0]), span.Length));
-        heap.Core.ListAllocations()[0].Close(TimeSpan.FromMinutes(1));
+        heap.Core.Allocations.List()[0].Close(TimeSpan.FromMinutes(1));
 
         [MethodImpl(MethodImplOptions.NoInlining)]
         static Span<byte> Leak(TieredHeap heap) => heap.Allocate<byte>(8 * MiB, "forgotten").Filled().AsSpan();

@@ -27,7 +27,7 @@ public sealed class EventTests
         rig.Refuse = _ => Errno.None;
         buffer.Demote();
         buffer.Prefetch();
-        rig.Heap.Core.ReportLeak(rig.Heap.Core.ListAllocations().Single());
+        rig.Heap.Core.Allocations.ReportLeak(rig.Heap.Core.Allocations.List().Single());
         buffer.Dispose();
         rig.Heap.Dispose();
 
@@ -72,7 +72,7 @@ public sealed class EventTests
     {
         using var rig = new Rig();
         rig.Allocate(4);
-        Allocation buffer = rig.Heap.Core.ListAllocations().Single();
+        Allocation buffer = rig.Heap.Core.Allocations.List().Single();
         BytesAllocated();
 
         Assert.Equal(0, BytesAllocated());

@@ -63,7 +63,7 @@ public sealed unsafe class LivePolicyTests
         rig.Run(6, () => Enumerable.Range(0, 1000).ToList()
             .ForEach(_ => Volatile.Read(in buffer[random.Next(128) * 32 * PageBytes])));
 
-        Blocks.Granule[] granules = rig.Heap.Core.ListAllocations()[0].Tracked!.Region.Granules;
+        Blocks.Granule[] granules = rig.Heap.Core.Allocations.List()[0].Tracked!.Region.Granules.ToArray();
         long resident = buffer.Resident();
         Assert.Equal(0, buffer.CountWrong());
         Placed.InRange(granules.Count(granule => granule.Mask?.FastPages == 16), 4, 8);

@@ -153,13 +153,13 @@ public sealed unsafe class ScatteredTests
     {
         using var rig = new Rig(options => options.Policy = "none");
         TieredBuffer<byte> buffer = rig.Allocate(6).Filled();
-        var tracked = rig.Heap.Core.ListAllocations()[0].Tracked!;
+        var tracked = rig.Heap.Core.Allocations.List()[0].Tracked!;
         Region region = tracked.Region;
         Enumerable.Range(0, 3).ToList().ForEach(index => tracked.Hierarchy.MapByPages(region.RangeOf(index)));
         using var smaps = new Smaps(Kernel.Real);
         var probe = new PageProbe(Kernel.Real, smaps);
         PageMask[] masks = [.. Enumerable.Range(0, 3).Select(_ => new PageMask(region.PagesPerGranule, fast: true))];
-        (Region, int, PageMask)[] granules = [.. masks.Select((mask, index) => (region, index, mask))];
+        (Marks, int, PageMask)[] granules = [.. masks.Select((mask, index) => (tracked.Marks, index, mask))];
 
         Seeded.Check(Gen.Int[0, (3 * region.PagesPerGranule) - 1].Array[0, 600], count: 20, used =>
         {

@@ -90,7 +90,7 @@ public sealed unsafe class TrackingTests
         }
 
         rig.Run(0.2);
-        Granule[] granules = rig.Heap.Core.ListAllocations()[0].Tracked!.Region.Granules;
+        Usage[] granules = rig.Heap.Core.Allocations.List()[0].Tracked!.Region.Usage.ToArray();
         Assert.Equal([0, 0, 0, 0, 0, (SamplingPlan.MinBurst - 1) / 2, 0, 0], granules.Select(granule => (int)granule.Samples));
         Assert.True(granules[1].Hotness > granules[0].Hotness);
         Assert.Equal(SamplingPlan.MinBurst, buffer.GetSnapshot().SampledAccesses);

@@ -53,7 +53,7 @@ internal static unsafe class Activities
     private static void KeepFast(FaultyHeap test)
     {
         using TieredBuffer<byte> buffer = test.Heap.Allocate<byte>(Size, hint: TierHint.AlwaysFast).Filled();
-        ((AnonymousBacking)test.Heap.Core.ListAllocations()[0].Placement.Backing).TryLock();
+        ((AnonymousBacking)test.Heap.Core.Allocations.List()[0].Placement.Backing).TryLock();
         Discard(buffer);
     }
 
@@ -86,7 +86,7 @@ internal static unsafe class Activities
     private static void MoveAnonymous(FaultyHeap test)
     {
         using TieredBuffer<byte> buffer = test.Heap.Allocate<byte>(Size, hint: TierHint.AlwaysFast).Filled();
-        Backing backing = test.Heap.Core.ListAllocations()[0].Placement.Backing;
+        Backing backing = test.Heap.Core.Allocations.List()[0].Placement.Backing;
         var swap = new SwapMover(test.Kernel, new SwapTier(isZram: false), hasHugePages: true);
         swap.Demote(backing.Range);
         swap.Promote(backing.Range);

@@ -90,9 +90,10 @@ public sealed class CallbackTests
 
         static Allocation Claim(HeapCore heap, bool isAdopted)
         {
-            AddressRange range = heap.ListAllocations()[0].Contents;
+            AddressRange range = heap.Allocations.List()[0].Contents;
             var site = new BufferSite("claim", null!, TierHint.None, false) { IsAdopted = isAdopted };
-            return new Allocation(heap, site, heap.Provisioner.Borrow(range, false, false), range);
+            var placement = new Tiers.Placement(new Tiers.BorrowedBacking(kernel: null, range), null, null);
+            return new Allocation(heap, site, placement, range);
         }
     }
 

@@ -111,7 +111,7 @@ public sealed unsafe class GrowableTests
         buffer.Resize(4 * MiB);
 
         // The state in the middle of growth: the memory is there and written, but its size is not yet published.
-        Allocation allocation = rig.Heap.Core.ListAllocations()[0];
+        Allocation allocation = rig.Heap.Core.Allocations.List()[0];
         Assert.Null(allocation.Placement.Backing.Grow(8 * MiB));
         byte* next = (byte*)allocation.Contents.End;
         *next = 7;

@@ -52,7 +52,7 @@ public sealed unsafe class TrackTests
         rig.Run(0.5);
 
         Assert.False(array.IsAlive);
-        Assert.Empty(rig.Heap.Core.ListAllocations());
+        Assert.Empty(rig.Heap.Core.Allocations.List());
         Assert.Throws<ObjectDisposedException>(tracked.GetSnapshot);
 
         [MethodImpl(MethodImplOptions.NoInlining)]

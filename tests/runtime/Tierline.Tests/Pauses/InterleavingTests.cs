@@ -58,7 +58,7 @@ public sealed unsafe class InterleavingTests
         var pauser = new Pauser(kernel, "/", TimeSpan.FromSeconds(10), () => TimeSpan.Zero, new() { Slowdown = 1 });
         var memory = new BorrowedBacking(kernel, Owner.Block);
         using var space = new SpillSpace();
-        var filer = new Filer(kernel, pauser, directory, memory, new Provenance(IsGcMemory: false) { Space = space });
+        var filer = new Filer(kernel, pauser, directory, memory, new Tiers.Owner(RangeKind.MallocBlock) { Space = space });
         using var mover = new StorageMover(kernel, memory, directory.FaultsReadGranules, filer);
 
         // To a new place, over a place that is in use, back, and the freeing of places.

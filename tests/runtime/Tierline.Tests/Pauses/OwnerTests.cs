@@ -85,7 +85,7 @@ public sealed unsafe class OwnerTests
         rig.RunUntilState(() =>
         {
             GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-            return rig.Heap.Core.ListAllocations() is []
+            return rig.Heap.Core.Allocations.List() is []
                 && !MemoryMaps.Read(Kernel.Real)!.Entries.Exists(entry => entry.File == file);
         });
 

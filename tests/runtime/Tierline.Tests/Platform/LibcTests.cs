@@ -38,7 +38,7 @@ public sealed unsafe class LibcTests
         ((long*)block.Start)[1] = (block.Length - 16) | 2;
         using var memory = new ProcessWords(Kernel.Real);
 
-        List<Stretch> found = new MallocSurvey(Kernel.Real).Find(memory, [area], MemoryMaps.Read(Kernel.Real)!, _ => true);
+        List<FoundRange> found = MallocBlocks.Find(Kernel.Real, memory, area, MemoryMaps.Read(Kernel.Real)!);
 
         Linux.Call("munmap", area.Start, area.Length);
         Assert.Equal(block, Assert.Single(found).Range);

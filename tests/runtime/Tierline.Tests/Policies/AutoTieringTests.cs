@@ -15,11 +15,11 @@ public sealed class AutoTieringTests
     {
         var world = new World(new AutoTieringPolicy(), 2) { Budget = 8 };
         world.Run(20, () => world.Touch(0));
-        Assert.Equal((8, 0), (world.Region.Granules[0].Heat, world.Region.Granules[1].Heat));
+        Assert.Equal((8, 0), (world.Region.Usage[0].Heat, world.Region.Usage[1].Heat));
 
         world.Run(4);
 
-        Assert.InRange(world.Region.Granules[0].Heat, 4, 5);
+        Assert.InRange(world.Region.Usage[0].Heat, 4, 5);
     }
 
     [Fact]
@@ -68,7 +68,7 @@ public sealed class AutoTieringTests
         Assert.Equal([0, 0, RemoteDram, LocalSlow], Levels(world));
     }
 
-    private static int[] Levels(World world) => [.. world.Region.Granules.Select(granule => (int)granule.Level)];
+    private static int[] Levels(World world) => [.. world.Region.Granules.ToArray().Select(granule => (int)granule.Level)];
 
     // Local DRAM is full but for the reserve, and the other socket's is full.
     private static World Placed(bool isOpportunistic, params int[] levels)
@@ -80,7 +80,7 @@ public sealed class AutoTieringTests
         for (int index = 0; index < levels.Length; index++)
         {
             world.Region.SetTarget(new Run(index, 1), levels[index]);
-            world.Region.Arrive(Mover.Role, index, levels[index], default, World.PagesPerGranule);
+            world.Placements.Arrive(index, levels[index], default, World.PagesPerGranule);
         }
 
         return world;

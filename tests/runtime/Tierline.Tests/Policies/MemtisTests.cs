@@ -86,27 +86,27 @@ public sealed class MemtisTests
 
         world.Sample(page: 0, count: 30_000, weight: 200);
         world.Run(1);
-        Assert.InRange(world.Region.Granules[0].Hotness, 30_000u, 30_010u);
+        Assert.InRange(world.Region.Usage[0].Hotness, 30_000u, 30_010u);
 
         world.Sample(page: 0, count: 2000, weight: 200);
         world.Run(1);
-        Assert.InRange(world.Region.Granules[0].Hotness, 16_000u, 16_010u);
+        Assert.InRange(world.Region.Usage[0].Hotness, 16_000u, 16_010u);
     }
 
     [Fact]
     public void Cold_pages_make_room_before_warm_ones()
     {
         var world = new World(new MemtisPolicy(), 3);
-        Array.ForEach([0, 1, 2], index => world.Region.Granules[index].Edit(Policy.Role).Hotness = 8u >> index);
+        Array.ForEach([0, 1, 2], index => world.Region.Usage[index].Hotness = 8u >> index);
         world.Context.FastPages = 0;
         var lists = new PageLists();
         lists.Build(world.Context, new Thresholds(Hot: 3, Warm: 2, Cold: 1));
 
         Assert.True(lists.MakeRoom(world.Context, 512));
-        Assert.Equal([0, 0, 1], world.Region.Granules.Select(granule => (int)granule.Target));
+        Assert.Equal([0, 0, 1], world.Region.Granules.ToArray().Select(granule => (int)granule.Target));
 
         Assert.False(lists.MakeRoom(world.Context, 3 * 512));
-        Assert.Equal([0, 1, 1], world.Region.Granules.Select(granule => (int)granule.Target));
+        Assert.Equal([0, 1, 1], world.Region.Granules.ToArray().Select(granule => (int)granule.Target));
     }
 
     [Fact]

@@ -20,7 +20,9 @@ public sealed class PolicyPropertyTests
     {
         World first = Play(policy, phases), second = Play(policy, phases);
 
-        Assert.Equal(first.Region.Granules, second.Region.Granules);
+        Assert.Equal(first.Region.Granules.ToArray(), second.Region.Granules.ToArray());
+        Assert.Equal(first.Region.Usage.ToArray(), second.Region.Usage.ToArray());
+        Assert.Equal(first.Region.Watches.ToArray(), second.Region.Watches.ToArray());
     });
 
     [Theory]

@@ -81,7 +81,7 @@ public sealed class GranuleStateTests
 
     private static (StorageMover Mover, AddressRange Granule) FirstGranule(Rig rig)
     {
-        TrackedBuffer buffer = rig.Heap.Core.ListAllocations().Single().Tracked!;
+        TrackedBuffer buffer = rig.Heap.Core.Allocations.List().Single().Tracked!;
         return (buffer.Hierarchy.Storage!, buffer.Region.RangeOf(0));
     }
 

@@ -1,8 +1,6 @@
 using System.Runtime.InteropServices;
 using Tierline.Blocks;
 using Tierline.Policies;
-using Tierline.Tiers;
-using Tierline.Tracking;
 
 namespace Tierline.Tests.Support;
 
@@ -27,13 +25,16 @@ internal sealed class World
         Region = new Region(new AddressRange(GiB, granules * Granule.LiveBytes), [Tier.Dram, .. slowTiers ?? [Tier.Storage]],
             default, startsCold);
         Context.Regions.Add(Region);
-        foreach (ref Granule granule in Region.Granules.AsSpan())
+        Placements = new Region.Placements(Region);
+        for (int index = 0; index < granules; index++)
         {
-            granule.Edit(Tracker.Role).ResidentPages = PagesPerGranule;
+            Placements[index].ResidentPages = PagesPerGranule;
         }
     }
 
     public Region Region { get; }
+
+    public Region.Placements Placements { get; }
 
     public PolicyContext Context { get; } = new() { ColdAfter = ColdAfter, TolerableSlowdown = 0.01 };
 
@@ -68,11 +69,11 @@ internal sealed class World
     {
         for (int index = first; index < first + count; index++)
         {
-            ref Granule granule = ref Region.Granules[index];
+            ref Granule granule = ref Placements[index];
             int fresh = Math.Min(pages, PagesPerGranule - granule.ReturnedPages);
             if (Region.IsPaged(granule.Level) && fresh > 0)
             {
-                granule.Edit(Tracker.Role).ReturnedPages += (ushort)fresh;
+                granule.ReturnedPages += (ushort)fresh;
                 _faults.Add(new Finding(Region, new Run(index, 1), granule.ReturnedPages, fresh));
             }
 
@@ -140,9 +141,9 @@ internal sealed class World
         if (Budget is not null && IsEnforced)
         {
             _enforcer.Enforce(Context, afterScan: true);
-            foreach (ref Granule granule in _enforcer.NeedsSweep ? Region.Granules.AsSpan() : default)
+            for (int index = 0; _enforcer.NeedsSweep && index < _accessed.Length; index++)
             {
-                granule.Edit(Tracker.Role).ReturnedPages = 0;
+                Placements[index].ReturnedPages = 0;
             }
 
             _enforcer.NeedsSweep = false;
@@ -175,8 +176,8 @@ internal sealed class World
             Demoted += move.IsPromotion ? 0 : move.Run.Count;
             for (int index = move.Run.First; index < move.Run.End; index++)
             {
-                Region.TakeMask(Mover.Role, index);
-                Region.Arrive(Mover.Role, index, move.To, Context.Now,
+                Placements[index].IsMaskPending = false;
+                Placements.Arrive(index, move.To, Context.Now,
                     move.To == 0 ? PagesPerGranule : Region.Granules[index].ReturnedPages);
             }
         }

@@ -19,7 +19,7 @@ internal sealed record GcHeap(List<WalkedRegion> Regions, int FullCollections, l
 /// Reading a header makes its page look used. So a region is walked again only after a full collection, which has read them
 /// all anyway; until then, only what was added at its end is.
 /// </remarks>
-internal sealed class GcHeapSurvey
+internal sealed class GcSource : ISource
 {
     // Fewer references than this cost a full collection a few faults, and are not worth a border.
     private const long FewReferenceBytes = 256 << 10;
@@ -31,7 +31,7 @@ internal sealed class GcHeapSurvey
 
     public GcHeap Last { get; private set; } = new([], -1, 0, 0);
 
-    /// <summary>All of the GC's regions at the last update, in order of address.</summary>
+    /// <summary>All of the GC's regions at the last reading, in order of address.</summary>
     public List<GcRegion> Regions => _regions;
 
     /// <summary>Why the heap cannot be surveyed; null if it can.</summary>
@@ -45,14 +45,14 @@ internal sealed class GcHeapSurvey
         return (old, all - old);
     }
 
-    /// <summary>Reads the regions, and says whether <see cref="Walk"/> may find anything new. It allocates nothing.</summary>
-    public bool Update(ProcessWords memory, MemoryMaps maps)
+    /// <summary>Reads the regions anew. It allocates nothing.</summary>
+    public void ReadRegions(ProcessWords memory, MemoryMaps maps)
     {
         if (!GcRegions.TryRead(memory, maps, _regions))
         {
             Problem = memory.IsOpen ? "this runtime's GC keeps its regions in an unknown way" : "/proc/self/mem cannot be read";
             _isStale = true;
-            return false;
+            return;
         }
 
         HashCode outline = default;
@@ -70,17 +70,66 @@ internal sealed class GcHeapSurvey
         _mostSmallBytes = smallBytes > _mostSmallBytes * 1.25 ? smallBytes : _mostSmallBytes;
         outline.Add((GC.CollectionCount(2), _mostSmallBytes));
         Volatile.Write(ref _smallBytes, smallBytes);
-        return _isStale |= _outline != (_outline = outline.ToHashCode());
+        _isStale |= _outline != (_outline = outline.ToHashCode());
     }
 
-    /// <summary>Brings <see cref="Last"/> up to date with the regions of the last update.</summary>
-    public void Walk(ProcessWords memory)
+    public bool HasChanged(ProcessWords memory) => _isStale && _regions.Count > 0;
+
+    /// <summary>Each region's last range goes on to the end of what it has reserved.</summary>
+    public IEnumerable<FoundRange> Find(ProcessWords memory, MemoryMaps maps, List<AddressRange> unclaimed)
     {
-        if (!_isStale || _regions is [])
+        if (HasChanged(memory))
         {
-            return;
+            Walk(memory);
         }
 
+        return Last.Regions.SelectMany(RangesOf);
+    }
+
+    private static IEnumerable<FoundRange> RangesOf(WalkedRegion walked)
+    {
+        (GcRegion region, List<HeapObject> objects, long walkedEnd) = walked;
+        long at = region.Used.Start;
+        foreach (HeapObject found in JoinReferences(objects))
+        {
+            // The runtime keeps its own static fields and handles in small arrays of the pinned heap.
+            bool isApart = found.HoldsReferences
+                ? region.Generation == GcRegion.PinnedHeap || found.Range.Length >= FewReferenceBytes
+                : found.Type != 0 && found.Range.Length >= Provisioner.MinTieredBytes;
+            if (isApart)
+            {
+                yield return Found(AddressRange.Between(at, found.Range.Start), RangeKind.Objects);
+                yield return Found(found.Range, found.HoldsReferences ? RangeKind.References : RangeKind.Array);
+                at = found.Range.End;
+            }
+        }
+
+        long end = walkedEnd < region.Used.End ? walkedEnd : region.ReservedEnd;
+        yield return Found(AddressRange.Between(at, end), RangeKind.Objects);
+
+        FoundRange Found(AddressRange range, RangeKind kind) =>
+            new(range, new Owner(kind) { IsResetByGc = region.Generation == GcRegion.LargeObjectHeap });
+    }
+
+    private static IEnumerable<HeapObject> JoinReferences(List<HeapObject> objects)
+    {
+        for (int index = 0; index < objects.Count; index++)
+        {
+            HeapObject first = objects[index];
+            while (IsJoined(first) && index + 1 < objects.Count && IsJoined(objects[index + 1])
+                && objects[index + 1].Range.Start - objects[index].Range.End < Kernel.PageBytes)
+            {
+                index++;
+            }
+
+            yield return first with { Range = AddressRange.Between(first.Range.Start, objects[index].Range.End) };
+        }
+
+        static bool IsJoined(HeapObject each) => each.HoldsReferences && each.Range.Length < Provisioner.MinTieredBytes;
+    }
+
+    private void Walk(ProcessWords memory)
+    {
         var headers = new ObjectHeaders(memory);
         int collections = GC.CollectionCount(2);
         Dictionary<long, WalkedRegion> before =
@@ -99,48 +148,5 @@ internal sealed class GcHeapSurvey
         Last = new GcHeap(walked, collections, oldBytes, youngBytes);
         Problem = headers.IsLayoutKnown ? null : "this runtime lays its objects out in an unknown way, as Native AOT does";
         _isStale = walked.Exists(each => each.WalkedEnd < each.Region.Used.End) || GcMonitor.OfProcess.Read().IsCollecting;
-    }
-
-    /// <summary>The stretches of the last survey. Each region's last goes on to the end of what it has reserved.</summary>
-    public IEnumerable<Stretch> Stretches() => Last.Regions.SelectMany(walked => StretchesOf(walked)
-        .Select(each => each with { IsResetByGc = walked.Region.Generation == GcRegion.LargeObjectHeap }));
-
-    private static IEnumerable<Stretch> StretchesOf(WalkedRegion walked)
-    {
-        (GcRegion region, List<HeapObject> objects, long walkedEnd) = walked;
-        long at = region.Used.Start;
-        foreach (HeapObject found in JoinReferences(objects))
-        {
-            // The runtime keeps its own static fields and handles in small arrays of the pinned heap.
-            bool isApart = found.HoldsReferences
-                ? region.Generation == GcRegion.PinnedHeap || found.Range.Length >= FewReferenceBytes
-                : found.Type != 0 && found.Range.Length >= Provisioner.MinTieredBytes;
-            if (isApart)
-            {
-                yield return new Stretch(AddressRange.Between(at, found.Range.Start), StretchKind.Objects);
-                yield return new Stretch(found.Range, found.HoldsReferences ? StretchKind.References : StretchKind.Array);
-                at = found.Range.End;
-            }
-        }
-
-        yield return new Stretch(
-            AddressRange.Between(at, walkedEnd < region.Used.End ? walkedEnd : region.ReservedEnd), StretchKind.Objects);
-    }
-
-    private static IEnumerable<HeapObject> JoinReferences(List<HeapObject> objects)
-    {
-        for (int index = 0; index < objects.Count; index++)
-        {
-            HeapObject first = objects[index];
-            while (IsJoined(first) && index + 1 < objects.Count && IsJoined(objects[index + 1])
-                && objects[index + 1].Range.Start - objects[index].Range.End < Kernel.PageBytes)
-            {
-                index++;
-            }
-
-            yield return first with { Range = AddressRange.Between(first.Range.Start, objects[index].Range.End) };
-        }
-
-        static bool IsJoined(HeapObject each) => each.HoldsReferences && each.Range.Length < Provisioner.MinTieredBytes;
     }
 }

@@ -1,16 +1,10 @@
-using System.Runtime.InteropServices;
-
 namespace Tierline.Blocks;
 
-/// <summary>The right to write <see cref="GranuleHeat"/>. One type has it.</summary>
-internal interface IHeatWriter;
-
 /// <summary>What the policy makes of a granule's use.</summary>
-[StructLayout(LayoutKind.Sequential, Pack = 4)]
-internal struct GranuleHeat
+internal struct Usage(TimeSpan now, bool startsCold)
 {
     /// <summary>The latest time at which it was used, or could have been without a tracker seeing it.</summary>
-    public TimeSpan LastUsed;
+    public TimeSpan LastUsed = now;
 
     /// <summary>The policy's order for giving up DRAM: lowest first.</summary>
     public float Heat;
@@ -20,6 +14,9 @@ internal struct GranuleHeat
 
     /// <summary>On a paged tier, pages brought back since the policy last reset this count.</summary>
     public ushort Touches;
+
+    /// <summary>Accessor samples that fell here, halved at each scan.</summary>
+    public ushort Samples;
 
     /// <summary>Whether the last reading found its accessed bits set; false unless that was of its whole block.</summary>
     public bool WasTouched;
@@ -34,11 +31,19 @@ internal struct GranuleHeat
     public bool IsCold;
 
     /// <summary>Expected to be cold, until use shows otherwise.</summary>
-    public bool StartsCold;
+    public bool StartsCold = startsCold;
 
     /// <summary>A full collection has brought a few of its pages back, and the next will want them again.</summary>
     public bool HoldsHeaders;
 
     /// <summary>The first beyond what was read ahead of a scan: a touch here says that the scan goes on.</summary>
     public bool AwaitsScan;
+
+    public static ushort Add(ushort count, int more) => (ushort)Math.Min(count + more, ushort.MaxValue);
+
+    /// <summary>It is on another tier, where what was known of its use no longer holds.</summary>
+    public void NoteMove() => (Touches, Streak, AwaitsScan) = (0, 0, false);
+
+    /// <summary>It is needed in DRAM, whatever was expected of it.</summary>
+    public void Want(TimeSpan now) => (LastUsed, IsCold, StartsCold) = (now, false, false);
 }

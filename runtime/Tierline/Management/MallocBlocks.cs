@@ -1,0 +1,93 @@
+using Tierline.Platform;
+using Tierline.Tiers;
+
+namespace Tierline.Management;
+
+/// <summary>Finds the blocks of glibc's <c>malloc</c> that have mappings of their own.</summary>
+/// <remarks>
+/// The kernel joins neighbouring mappings, so blocks count only where they tile one from its start, from the end of a thread's
+/// stack or up to its end, or three follow each other exactly.
+/// </remarks>
+internal static class MallocBlocks
+{
+    // Blocks are looked for this far into a mapping: past a thread's stack.
+    private const long FurthestFirstBlock = 9 << 20, SmallestBlock = 64 << 10, UsualStack = 8 << 20;
+
+    /// <summary>Whether a range within some blocks that begin at an address is still all blocks.</summary>
+    public static bool Cover(ProcessWords memory, long start, AddressRange range) =>
+        Chain(memory, start, range.End, limit: long.MaxValue) is [.., var last] && last.Range.End >= range.End;
+
+    public static List<FoundRange> Find(Kernel kernel, ProcessWords memory, AddressRange area, MemoryMaps maps)
+    {
+        List<FoundRange> blocks = [];
+        Dictionary<long, MapEntry> starts = maps.Overlapping(area).DistinctBy(entry => entry.Range.Start)
+            .ToDictionary(entry => entry.Range.Start);
+        for (long at = area.Start, proven = at; area.End - at >= SmallestBlock && at - proven <= FurthestFirstBlock;)
+        {
+            // A page that was never touched holds no header, and reading it would map it.
+            bool mayBeHeader = at == proven || kernel.ResidentBytes(new AddressRange(at, Kernel.PageBytes)) > 0;
+            List<FoundRange> chain = mayBeHeader ? Chain(memory, at, area.End, area.End) : [];
+            if (chain is [.., var last]
+                && (at == proven || last.Range.End == area.End || chain.Count > 2 || IsEndOfStack(maps, area, at)))
+            {
+                blocks.AddRange(chain);
+                at = proven = last.Range.End;
+            }
+            else if (starts.TryGetValue(at, out MapEntry entry) && IsStacks(memory, entry))
+            {
+                at = proven = entry.Range.End;
+            }
+            else
+            {
+                at += Kernel.PageBytes;
+            }
+        }
+
+        return JoinSmall(blocks);
+    }
+
+    private static List<FoundRange> Chain(ProcessWords memory, long start, long until, long limit)
+    {
+        List<FoundRange> chain = [];
+        while (start < until && Allocators.ChunkAt(memory, start) is var (mapping, witness) && mapping.Start == start
+            && mapping.Length >= SmallestBlock && mapping.End <= limit)
+        {
+            chain.Add(new FoundRange(mapping, new Owner(RangeKind.MallocBlock, witness)));
+            start = mapping.End;
+        }
+
+        return chain;
+    }
+
+    private static List<FoundRange> JoinSmall(List<FoundRange> blocks)
+    {
+        List<FoundRange> joined = [];
+        foreach (FoundRange block in blocks)
+        {
+            if (block.Range.Length >= Provisioner.MinTieredBytes)
+            {
+                joined.Add(block);
+            }
+            else if (joined is [.., { Owner.Kind: RangeKind.MallocBlocks } last] && last.Range.End == block.Range.Start
+                && last.Range.Length < 16 * Provisioner.MinTieredBytes)
+            {
+                joined[^1] = last with { Range = AddressRange.Between(last.Range.Start, block.Range.End) };
+            }
+            else
+            {
+                joined.Add(block with { Owner = block.Owner with { Kind = RangeKind.MallocBlocks } });
+            }
+        }
+
+        return joined;
+    }
+
+    // A stack follows a guard page. Before Linux 6.7 it is joined to what comes after it, and only its size tells where it ends.
+    private static bool IsEndOfStack(MemoryMaps maps, AddressRange area, long at) =>
+        maps.Overlapping(new AddressRange(area.Start - 1, 2)).ToArray() is [{ Access: "---p" } guard, var stack]
+        && guard.Range.Length == Kernel.PageBytes && (at == stack.Range.End || at == area.Start + UsualStack);
+
+    // From glibc 2.42 on, with Linux 6.13, a stack's guard page lies within its mapping, and neighbouring stacks share one.
+    private static bool IsStacks(ProcessWords memory, MapEntry entry) =>
+        entry.IsAnonymous && !memory.TryRead(entry.Range.Start, stackalloc long[1]);
+}
