@@ -16,7 +16,7 @@ public sealed class CountersToolTests
 
         // A counter is shown as a rate, from its second reading on, and a busy machine may give it too little time for that.
         Reading[] readings = [];
-        for (int seconds = 3; seconds <= 48 && readings.DistinctBy(reading => reading.Name).Count() < 11; seconds *= 2)
+        for (int seconds = 3; seconds <= 48 && readings.DistinctBy(reading => reading.Name).Count() < 15; seconds *= 2)
         {
             readings = await Collect(seconds);
         }
@@ -28,6 +28,7 @@ public sealed class CountersToolTests
                 "tierline.memory.promoted (By / 1 sec)", "tierline.memory.usage (By)", "tierline.pause.longest (s)",
                 "tierline.pause.time (s / 1 sec)", "tierline.pauses ({pause} / 1 sec)", "tierline.promotions ({move} / 1 sec)",
                 "tierline.site.memory.usage (By)", "tierline.slow_accesses ({access} / 1 sec)",
+                "tierline.slowdown.time (s / 1 sec)",
             ],
             readings.Select(reading => reading.Name).Distinct().Order(StringComparer.Ordinal));
         Assert.Contains(new Reading("tierline.memory.usage (By)", Tags("dram"), buffer.Resident()), readings);
