@@ -2,7 +2,6 @@ using System.Runtime.CompilerServices;
 using Tierline.Buffers;
 using Tierline.CompilerServices;
 using Tierline.Engine;
-using Tierline.Tiers;
 
 namespace Tierline;
 

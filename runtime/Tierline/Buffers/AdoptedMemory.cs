@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Tierline.Engine;
-using Tierline.Tiers;
 
 namespace Tierline.Buffers;
 

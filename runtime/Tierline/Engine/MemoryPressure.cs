@@ -1,7 +1,6 @@
 using Tierline.Blocks;
 using Tierline.Platform;
 using Tierline.Tiers;
-using Tierline.Tracking;
 
 namespace Tierline.Engine;
 

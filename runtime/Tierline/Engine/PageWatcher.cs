@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Tierline.Blocks;
 using Tierline.Platform;
-using Tierline.Tiers;
 using Tierline.Tracking;
 
 namespace Tierline.Engine;

@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using Tierline.Blocks;
 using Tierline.Policies;
-using Tierline.Tracking;
 
 namespace Tierline.Engine;
 

@@ -1,6 +1,5 @@
 using Tierline.Blocks;
 using Tierline.Policies.AutoTiering;
-using Tierline.Tiers;
 
 namespace Tierline.Tests.Policies;
 
