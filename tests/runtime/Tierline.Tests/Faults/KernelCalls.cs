@@ -8,4 +8,4 @@ public sealed class KernelCalls() : TheoryData<string>(typeof(Kernel)
     .GetMethods(BindingFlags.Public | BindingFlags.Instance | BindingFlags.DeclaredOnly)
     .Where(method => !method.IsSpecialName && method.Name != nameof(Kernel.Advise))
     .Select(method => method.Name)
-    .Concat(Enum.GetNames<Advice>()));
+    .Union(Enum.GetNames<Advice>()));
