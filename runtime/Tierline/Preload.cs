@@ -1,8 +1,13 @@
+using System.Buffers;
 using System.Diagnostics.CodeAnalysis;
 using System.Reflection;
 using System.Runtime.CompilerServices;
+using Tierline.Blocks;
+using Tierline.Management;
+using Tierline.Policies;
+using Tierline.Tiers;
 
-namespace Tierline.Management;
+namespace Tierline;
 
 /// <summary>Does at the start what the runtime tries only once, so that no later shortage can make it fail for good.</summary>
 /// <remarks>
@@ -27,6 +32,18 @@ internal static class Preload
         {
             RuntimeHelpers.RunClassConstructor(type.TypeHandle);
         }
+
+        UseGenerics();
+    }
+
+    // The framework has a comparer, a sorter and a pool for each type. The first survey and the first scan would not reach these.
+    private static void UseGenerics()
+    {
+        _ = new HashSet<(Region?, int)> { default, default }.Count;
+        _ = new HashSet<Owner> { default, default }.Count;
+        _ = (ArrayPool<byte>.Shared, ArrayPool<FoundRange>.Shared);
+        new List<RankKey> { default, default }.Sort();
+        new List<long> { 0, 0 }.Sort();
     }
 
     [UnconditionalSuppressMessage("Trimming", "IL2026", Justification = "What has been trimmed away is never needed.")]
