@@ -21,7 +21,7 @@ internal struct Usage(TimeSpan now, bool startsCold)
     /// <summary>Whether the last reading found its accessed bits set; false unless that was of its whole block.</summary>
     public bool WasTouched;
 
-    /// <summary>Looks in a row, each within the cold time of the last, that found it used.</summary>
+    /// <summary>The looks that have found it used since it was last cold or moved, however far apart they were.</summary>
     public byte Streak;
 
     /// <summary>Times in a row that it was needed again soon after a demotion.</summary>

@@ -117,8 +117,7 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
         for (int index = block.Run.First; index < block.Run.End; index++)
         {
             ref Usage usage = ref region.Usage[index];
-            bool again = context.Now - usage.LastUsed < context.ColdAfter;
-            usage.Streak = again ? (byte)Math.Min(usage.Streak + 1, byte.MaxValue) : (byte)1;
+            usage.Streak = usage.IsCold ? (byte)1 : (byte)Math.Min(usage.Streak + 1, byte.MaxValue);
             (usage.LastUsed, usage.IsCold) = (context.Now, false);
             usage.StartsCold &= !Backoff.IsEstablished(context, block);
             if (level == 0)

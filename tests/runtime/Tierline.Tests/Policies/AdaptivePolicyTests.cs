@@ -23,6 +23,16 @@ public sealed class AdaptivePolicyTests
     }
 
     [Fact]
+    public void Memory_in_use_is_searched_for_idle_pages_though_scans_are_a_cold_time_apart()
+    {
+        var world = new World(new AdaptivePolicy(), 4, watchesPages: true) { Rest = World.ColdAfter };
+
+        world.Run(World.ColdAfter.TotalSeconds * 8, () => world.Touch(0, 4, pages: 1));
+
+        Assert.Contains(world.Region.Watches.ToArray(), watch => watch.IsActive);
+    }
+
+    [Fact]
     public void Memory_leaves_soon_after_the_cold_time_and_not_before()
     {
         var world = new World(new AdaptivePolicy(), 64);

@@ -18,8 +18,9 @@ internal sealed class World
     private readonly List<Finding> _faults = [];
     private TimeSpan _nextScan;
 
-    public World(IPolicy policy, int granules, Tier[]? slowTiers = null, bool startsCold = false)
+    public World(IPolicy policy, int granules, Tier[]? slowTiers = null, bool startsCold = false, bool watchesPages = false)
     {
+        Context = new() { ColdAfter = ColdAfter, TolerableSlowdown = 0.01, WatchesPages = watchesPages };
         (_policy, _accessed, _cleared) = (policy, new bool[granules], new bool[granules]);
         Array.Fill(_accessed, true);
         Region = new Region(new AddressRange(GiB, granules * Granule.LiveBytes), [Tier.Dram, .. slowTiers ?? [Tier.Storage]],
@@ -36,9 +37,12 @@ internal sealed class World
 
     public Region.Placements Placements { get; }
 
-    public PolicyContext Context { get; } = new() { ColdAfter = ColdAfter, TolerableSlowdown = 0.01 };
+    public PolicyContext Context { get; }
 
     public bool HasSmallPages { get; init; }
+
+    /// <summary>The least time between scans, whatever the policy asks for, as in an engine at rest.</summary>
+    public TimeSpan Rest { get; init; }
 
     /// <summary>The granules that DRAM may hold.</summary>
     public int? Budget { get; init; }
@@ -137,7 +141,7 @@ internal sealed class World
             Context.FreePages[level] = (Room.GetValueOrDefault(level, 1 << 20) - At(level).Length) * (long)PagesPerGranule;
         }
 
-        _nextScan = Context.Now + _policy.Scan(Context);
+        _nextScan = Context.Now + Times.Max(_policy.Scan(Context), Rest);
         if (Budget is not null && IsEnforced)
         {
             _enforcer.Enforce(Context, afterScan: true);
