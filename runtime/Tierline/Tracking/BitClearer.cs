@@ -81,7 +81,9 @@ internal sealed class BitClearer(Kernel kernel)
         }
 
         Unmap(marks, unmapper is null ? default : run, unmapper!);
-        Problem = error == Errno.None ? null : $"madvise(MADV_COLD) failed ({error.Describe()})";
+
+        // Memory that its owner has just unmapped says nothing of the rest.
+        Problem = error is Errno.None or Errno.NoMemory ? null : $"madvise(MADV_COLD) failed ({error.Describe()})";
         return error == Errno.None;
     }
 

@@ -113,6 +113,18 @@ public sealed unsafe class TrackingTests
     }
 
     [SkippableFact]
+    public void A_range_that_was_unmapped_under_a_scan_is_no_problem_of_the_engine()
+    {
+        using var rig = new Rig();
+        rig.Allocate(16).Filled();
+        rig.Refuse = call => call == nameof(Advice.Cold) ? Errno.NoMemory : Errno.None;
+
+        rig.Run(1);
+
+        Assert.Null(rig.Heap.GetSnapshot().EngineProblem);
+    }
+
+    [SkippableFact]
     public void Under_the_policy_none_nothing_moves_by_itself()
     {
         using var rig = new Rig(options => options.Policy = "none");
