@@ -77,6 +77,8 @@ public sealed class ManagedProcess : IDisposable
         }
     }
 
+    internal void AddOnlookers(int change) => _survey?.AddOnlookers(change);
+
     // Rests and surveys take turns, so that each survey begins just after a look for shortages.
     private bool Turn()
     {

@@ -12,7 +12,11 @@ internal sealed class Watcher : IDisposable
     private readonly bool _isOwn = Tiered.Process is null;
     private GcHeap? _reported;
 
-    public Watcher(TieringOptions options) => _process = Tiered.ManageProcess(options);
+    public Watcher(TieringOptions options)
+    {
+        _process = Tiered.ManageProcess(options);
+        _process.AddOnlookers(1);
+    }
 
     /// <summary>The slow tiers to which memory goes.</summary>
     public IReadOnlyList<string> Tiers => _process.Core.Tiers is { BorrowsStorage: true } tiers && PauseProblem is ""
@@ -28,7 +32,11 @@ internal sealed class Watcher : IDisposable
         return new Report(Environment.WorkingSet, fresh, [HeapImage.Take(), .. ApplicationImages()]);
     }
 
-    public void Dispose() => (_isOwn ? _process : null)?.Dispose();
+    public void Dispose()
+    {
+        _process.AddOnlookers(-1);
+        (_isOwn ? _process : null)?.Dispose();
+    }
 
     private static IEnumerable<byte[]> ApplicationImages() => AppDomain.CurrentDomain.GetAssemblies()
         .Where(assembly => assembly != typeof(HeapImage).Assembly

@@ -19,7 +19,8 @@ internal sealed class ProcessSurvey : IDisposable
     private readonly OtherTrackers _others;
     private readonly SpillSpace _space = new();
     private readonly List<(FoundRange Found, Allocation Allocation)> _tracked = [];
-    private (int Mappings, int Trackers, Mapping[] Guarded)? _outline;
+    private (int Mappings, int Trackers, Mapping[] Guarded, bool WatchesReferences)? _outline;
+    private int _onlookers;
 
     public ProcessSurvey(Kernel kernel, HeapCore heap)
     {
@@ -39,6 +40,12 @@ internal sealed class ProcessSurvey : IDisposable
 
     public MemoryKinds Kinds => _heap.Settings.MemoryKinds;
 
+    // A watch of them slows the next full collection. That is worth it for a slow node, and where looking is the aim.
+    private bool WatchesReferences => _onlookers > 0 || _heap.Tiers is { Numa: not null } or { Swap: null, Storage: null };
+
+    /// <summary>Counts the commands that show what is cold, whether or not it can move. For any thread.</summary>
+    public void AddOnlookers(int change) => Interlocked.Add(ref _onlookers, change);
+
     /// <summary>Says whether anything had changed. If not, it reads the mappings once and allocates nothing.</summary>
     public bool Update()
     {
@@ -50,8 +57,8 @@ internal sealed class ProcessSurvey : IDisposable
         }
 
         Gc.ReadRegions(memory, maps);
-        (int mappings, int trackers) = (Outline.Of(maps, Gc.Regions), _others.Outline());
-        bool hasChanged = (mappings, trackers, _kernel.Guarded.ReadAtRest()?.Mappings) != _outline;
+        (int mappings, int trackers, bool references) = (Outline.Of(maps, Gc.Regions), _others.Outline(), WatchesReferences);
+        bool hasChanged = (mappings, trackers, _kernel.Guarded.ReadAtRest()?.Mappings, references) != _outline;
         foreach (ISource source in _sources)
         {
             hasChanged = hasChanged || source.HasChanged(memory);
@@ -60,8 +67,8 @@ internal sealed class ProcessSurvey : IDisposable
         if (hasChanged && _kernel.Guarded.Read() is { } guarded)
         {
             _outline = null;
-            Follow(Choose(Find(memory, maps), guarded));
-            _outline = (mappings, trackers, guarded.Mappings);
+            Follow(Choose(Find(memory, maps), guarded, references));
+            _outline = (mappings, trackers, guarded.Mappings, references);
         }
 
         if (hasChanged || _space.HasLeftovers)
@@ -102,10 +109,8 @@ internal sealed class ProcessSurvey : IDisposable
     }
 
     // In order of address.
-    private List<FoundRange> Choose(List<FoundRange> found, GuardedRanges guarded)
+    private List<FoundRange> Choose(List<FoundRange> found, GuardedRanges guarded, bool watchesReferences)
     {
-        // A watch of them slows the next full collection. That is worth it for a slow node, and where looking is the whole aim.
-        bool watchesReferences = _heap.Tiers.Numa is not null || _heap.Tiers is { Swap: null, Storage: null };
         Predicate<FoundRange> isLeft = each => !watchesReferences && each.Owner.Kind == RangeKind.References;
         ReferenceBytes = found.FindAll(isLeft).Sum(each => each.Range.Length);
         found.RemoveAll(isLeft);

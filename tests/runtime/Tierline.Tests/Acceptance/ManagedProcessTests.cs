@@ -25,6 +25,8 @@ public sealed class ManagedProcessTests
         report.Expect("exceptions", 0, 0);
         report.Expect("collections", 0, 0);
         report.Expect("engineTicks", 1);
-        Assert.Contains("left 8 MiB: arrays of references", report.Output);
+
+        // The runtime's own static fields add a few KiB.
+        Assert.Matches(@"left 8(\.0\d)? MiB: arrays of references", report.Output);
     }
 }
