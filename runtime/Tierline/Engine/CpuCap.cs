@@ -26,13 +26,15 @@ internal sealed class CpuCap
 
     public TimeSpan Total => new(Volatile.Read(ref _totalTicks));
 
-    /// <summary>Charges a cap with the seconds that the calling thread has used since its last call.</summary>
-    public void Charge(TokenBucket cap, TimeSpan now)
+    public void Charge(TokenBucket cap, TimeSpan now) => cap.Charge(Count().TotalSeconds / Slowness, now);
+
+    /// <summary>Adds to the total what the calling thread has used since its last call, and returns that.</summary>
+    public TimeSpan Count()
     {
         TimeSpan time = Kernel.ThreadCpuTime() + ParallelReads.HelpersCpuTime;
         TimeSpan used = _thread == Environment.CurrentManagedThreadId && time > _threadTime ? time - _threadTime : TimeSpan.Zero;
         (_thread, _threadTime) = (Environment.CurrentManagedThreadId, time);
-        cap.Charge(used.TotalSeconds / Slowness, now);
         Volatile.Write(ref _totalTicks, _totalTicks + used.Ticks);
+        return used;
     }
 }

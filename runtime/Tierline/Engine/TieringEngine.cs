@@ -77,7 +77,8 @@ internal sealed class TieringEngine : IDisposable
     {
         try
         {
-            Cpu.Charge(Cpu.Tracking, _model.Now);
+            // Waking is charged to no cap: on a slow processor it would use up the time that was waited for.
+            Cpu.Count();
             _buffers.Update(_model.Now);
             _moves.IsCollecting = _buffers.IsReadByGc && _readGc().IsCollecting;
             bool touched = _poll.TryRun(), tracked = _buffers.Active.Count > 0 && RunFirst(_tracking, Cpu.Tracking);

@@ -1,5 +1,6 @@
 using System.Reflection;
 using System.Runtime.InteropServices;
+using Microsoft.Extensions.Time.Testing;
 using Tierline.Platform;
 using Tierline.Tracking;
 
@@ -132,6 +133,26 @@ public sealed class GcTests
         MethodInfo[] calls = typeof(Libc).GetMethods(BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic);
         Assert.NotEmpty(calls);
         Assert.DoesNotContain(calls, call => call.IsDefined(typeof(SuppressGCTransitionAttribute)));
+    }
+
+    [SkippableFact]
+    public void On_a_processor_so_slow_that_waking_uses_up_the_cap_scans_still_come()
+    {
+        var clock = new FakeTimeProvider();
+        using var rig = new Rig(replace: services => services with { Clock = clock });
+        (object[] array, object[] other) = (References(), References());
+        TrackedMemory tracked = rig.Own(rig.Heap.Track(array));
+        rig.Heap.Core.Engine!.Cpu.Slowness = 0.01;
+
+        for (int step = 0; step < 50_000 && tracked.GetSnapshot().ColdBytes == 0; step++)
+        {
+            // This stands for the cost of waking.
+            Read(other);
+            clock.Advance(rig.Heap.Core.Engine.Step() + TimeSpan.FromTicks(1));
+        }
+
+        Assert.InRange(tracked.GetSnapshot().ColdBytes, 1, Bytes);
+        GC.KeepAlive(array);
     }
 
     private static object[] References()
