@@ -50,8 +50,9 @@ public sealed unsafe partial class RewriteTests
 
         double seconds = rounds * (busyColdTimes + idleColdTimes) * Rig.ColdAfter.TotalSeconds;
 
-        // The search for scattered pages writes a granule back when it takes it apart, and when it joins it.
-        Assert.InRange(DirtiedBytes() - written, 0, (Allowance * seconds) + (4 * mebibytes * MiB));
+        // The search for scattered pages writes a granule back when it takes it apart, and when it joins it. The count
+        // also takes in the file system's own pages, such as the inode's, whenever the kernel has just cleaned one.
+        Assert.InRange(DirtiedBytes() - written, 0, (Allowance * seconds) + (4 * mebibytes * MiB) + (16 * PageBytes));
         rig.RunUntil(() => buffer.Resident() == 0);
         Assert.Equal((0, 0), (buffer.GetSnapshot().DetachedBytes, buffer.CountWrong()));
     }
