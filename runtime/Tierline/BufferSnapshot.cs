@@ -45,6 +45,9 @@ public sealed class BufferSnapshot
     /// <summary>The size of its granules that are partly in DRAM: their hot pages are there, and the rest is not.</summary>
     public long SplitBytes { get; internal init; }
 
+    /// <summary>The part of those that is in DRAM.</summary>
+    internal long SplitFastBytes { get; init; }
+
     /// <summary>The bytes that were cut off from the storage file because they are rewritten constantly.</summary>
     public long DetachedBytes { get; internal init; }
 

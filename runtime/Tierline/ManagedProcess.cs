@@ -5,7 +5,7 @@ using Tierline.Platform;
 namespace Tierline;
 
 /// <summary>
-/// The tiering of a whole process: its large and pinned objects, and the memory of <c>malloc</c>. It goes on until this is
+/// The tiering of a whole process: its old, large and pinned objects, and the memory of <c>malloc</c>. It goes on until this is
 /// disposed. See <see cref="Tiered.ManageProcess"/>.
 /// </summary>
 public sealed class ManagedProcess : IDisposable
@@ -14,7 +14,7 @@ public sealed class ManagedProcess : IDisposable
 
     private readonly TieredHeap _heap;
     private readonly ProcessSurvey? _survey;
-    private readonly ManualResetEventSlim _stop = new(initialState: false, spinCount: 0);
+    private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
     private readonly ManualResetEventSlim _hasBegun = new();
     private readonly Thread? _thread;
     private readonly SurveyPace _pace;
@@ -34,6 +34,7 @@ public sealed class ManagedProcess : IDisposable
             Preload.Run();
             MappingReserve.Establish(kernel);
             _survey = new ProcessSurvey(kernel, Core);
+            Core.Engine!.Collections.RequestSurvey = _wake.Set;
             _thread = BackgroundThread.TryStart("Tierline survey", () => Routine.Run(Turn, () => IsDisposed, Core.Faults));
 
             // Until its first turn, the thread could not outlast a shortage.
@@ -51,7 +52,7 @@ public sealed class ManagedProcess : IDisposable
 
     internal GcHeap? GcHeap => _survey?.Gc.Last;
 
-    internal bool IsDisposed => _stop.IsSet;
+    internal bool IsDisposed => Volatile.Read(ref _disposals) > 0;
 
     /// <summary>The most that surveys have seen on slower tiers.</summary>
     internal long MostSlowBytes => Volatile.Read(ref _mostSlowBytes);
@@ -64,13 +65,14 @@ public sealed class ManagedProcess : IDisposable
         _survey is null ? Tiers.TierSet.NoKernel : Outcome.Describe(GetSnapshot(), MostSlowBytes, _survey);
 
     /// <summary>
-    /// Stops the tiering. Memory on a slow node comes back now, and memory on swap or storage as it is touched.
+    /// Stops the tiering. Memory on a slow node comes back now, as does what full collections read, and the rest as it is
+    /// touched.
     /// </summary>
     public void Dispose()
     {
         if (Interlocked.Increment(ref _disposals) == 1)
         {
-            _stop.Set();
+            _wake.Set();
             _thread?.Join();
             _heap.Dispose();
             _survey?.Dispose();
@@ -86,7 +88,9 @@ public sealed class ManagedProcess : IDisposable
         {
             _rest = null;
             _hasBegun.Set();
-            return !_stop.Wait(rest);
+            _wake.Wait(IsDisposed ? TimeSpan.Zero : rest);
+            _wake.Reset();
+            return !IsDisposed;
         }
 
         TimeSpan began = Kernel.ThreadCpuTime();

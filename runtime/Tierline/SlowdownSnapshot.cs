@@ -8,8 +8,11 @@ namespace Tierline;
 /// </summary>
 public sealed class SlowdownSnapshot
 {
-    internal SlowdownSnapshot(Ledger ledger, TimeSpan elapsed) => (Faults, Pauses, Marking, Sampling, Elapsed) =
-        (ledger.Total(Cost.Faults), ledger.Total(Cost.Pauses), ledger.Total(Cost.Marking), ledger.Total(Cost.Sampling), elapsed);
+    internal SlowdownSnapshot(Ledger ledger, TimeSpan elapsed)
+    {
+        (Faults, Pauses, Marking) = (ledger.Total(Cost.Faults), ledger.Total(Cost.Pauses), ledger.Total(Cost.Marking));
+        (Sampling, Collections, Elapsed) = (ledger.Total(Cost.Sampling), ledger.Total(Cost.Collections), elapsed);
+    }
 
     /// <summary>Waiting for pages on swap or storage.</summary>
     public TimeSpan Faults { get; }
@@ -23,8 +26,11 @@ public sealed class SlowdownSnapshot
     /// <summary>Recording accesses through a buffer's indexer.</summary>
     public TimeSpan Sampling { get; }
 
+    /// <summary>Reading the GC's heap back from swap or storage for full collections.</summary>
+    public TimeSpan Collections { get; }
+
     /// <summary>All causes together.</summary>
-    public TimeSpan Total => Faults + Pauses + Marking + Sampling;
+    public TimeSpan Total => Faults + Pauses + Marking + Sampling + Collections;
 
     /// <summary>The heap's age.</summary>
     public TimeSpan Elapsed { get; }
@@ -36,5 +42,6 @@ public sealed class SlowdownSnapshot
     public override string ToString() => string.Create(
         System.Globalization.CultureInfo.InvariantCulture,
         $"{100 * Share:0.00}% (faults {Faults.TotalMilliseconds:0.0} ms, pauses {Pauses.TotalMilliseconds:0.0} ms, "
-        + $"marking {Marking.TotalMilliseconds:0.0} ms, sampling {Sampling.TotalMilliseconds:0.0} ms)");
+        + $"marking {Marking.TotalMilliseconds:0.0} ms, sampling {Sampling.TotalMilliseconds:0.0} ms, "
+        + $"collections {Collections.TotalMilliseconds:0.0} ms)");
 }

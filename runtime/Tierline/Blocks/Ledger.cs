@@ -13,6 +13,9 @@ internal enum Cost
 
     /// <summary>Accesses that an indexer has recorded.</summary>
     Sampling,
+
+    /// <summary>Reading the GC's heap back for a full collection.</summary>
+    Collections,
 }
 
 /// <summary>A heap's one account of the tolerable slowdown. Any thread may use it.</summary>
@@ -31,7 +34,7 @@ internal sealed class Ledger
     // Without any marking, nothing would be found cold again. So it has the first call on a tenth, or on 0.1% if there is none.
     private const double MarkingShare = 0.1, MarkingWithNone = 0.001;
 
-    private const int Kinds = (int)Cost.Sampling + 1;
+    private const int Kinds = (int)Cost.Collections + 1;
     private const double LongestWaitSeconds = 3600;
 
     private readonly Lock _gate = new();
@@ -56,12 +59,14 @@ internal sealed class Ledger
         }
     }
 
-    public bool Affords(Cost cost, TimeSpan now)
+    public bool Affords(Cost cost, TimeSpan now) => OwedSeconds(cost, now) == 0;
+
+    public double OwedSeconds(Cost cost, TimeSpan now)
     {
         lock (_gate)
         {
             Settle(now);
-            return _debts[(int)cost] == 0;
+            return _debts[(int)cost];
         }
     }
 

@@ -59,6 +59,13 @@ internal struct PageWatch
     /// <summary>The policy has seen the last reading, so that the next is compared with it.</summary>
     public void Take() => (IdleBefore, IsFresh) = (IsFresh ? Idle : IdleBefore, false);
 
+    /// <summary>
+    /// A collection has set its bits. In DRAM it ends, since collections may come too often for any watch to last a cold time.
+    /// </summary>
+    public void Spoil(int level, TimeSpan now) => this = !IsActive ? this
+        : level == 0 ? new PageWatch { State = PageWatchState.Ending, Since = now }
+        : this with { NeedsClear = true, WantsTrim = false, IsFresh = false };
+
     /// <summary>Its bits have been cleared, so what was learnt of its idle pages no longer holds.</summary>
     public void Restart(TimeSpan now, int fullCollections) =>
         (Since, CollectionsBegun, NeedsClear, IdleBefore, Woken, IdleSeconds) = (now, fullCollections, false, null, 0, 0);

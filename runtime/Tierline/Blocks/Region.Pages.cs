@@ -41,6 +41,14 @@ internal sealed partial class Region
         Enqueue(index);
     }
 
+    /// <summary>Has the pages of a demoted granule leave DRAM once more, but for those of a mask.</summary>
+    public void PlaceAgain(int index, PageMask? mask)
+    {
+        (_granules[index].Mask, _granules[index].IsMaskPending) = (mask, true);
+        Watches[index].State = mask is null || Watches[index].IsActive ? Watches[index].State : PageWatchState.Starting;
+        Enqueue(index);
+    }
+
     /// <summary>Carries out a trim of a granule that is wholly idle. Those move several at a time, and need no mask.</summary>
     public bool TryTrimWhole(int index)
     {

@@ -58,7 +58,10 @@ internal static class HeapImage
         {
             var spent = new SlowdownSnapshot(model.Ledger, model.Now);
             writer.Write(true);
-            Write(writer, spent.Faults.Ticks, spent.Pauses.Ticks, spent.Marking.Ticks, spent.Sampling.Ticks, spent.Elapsed.Ticks);
+
+            // What a collection waits for is pages on swap or storage too.
+            long waiting = (spent.Faults + spent.Collections).Ticks;
+            Write(writer, waiting, spent.Pauses.Ticks, spent.Marking.Ticks, spent.Sampling.Ticks, spent.Elapsed.Ticks);
         }
 
         writer.Write(false);

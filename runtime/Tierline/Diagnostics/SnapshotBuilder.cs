@@ -83,6 +83,7 @@ internal static class SnapshotBuilder
             BytesByTier = tiers.Zip(bytes).ToDictionary(pair => pair.First.Name, pair => pair.Second),
             ColdBytes = BytesWhere(allocation, (region, index) => region.UsageOf(index).IsCold) + ColdBytesOfSplits(allocation),
             SplitBytes = BytesWhere(allocation, IsSplit),
+            SplitFastBytes = UsedBytesOfSplits(allocation),
             DetachedBytes = detached,
             SampledAccesses = allocation.Tracked?.Samples.Total ?? 0,
             IsLeaked = allocation.IsLeaked,
@@ -103,6 +104,11 @@ internal static class SnapshotBuilder
 
     private static long ColdBytesOfSplits(Allocation allocation) => allocation.Tracked?.Region is { } region
         ? Enumerable.Range(0, region.Granules.Length).Sum(index => (long)region.PartlyColdPages(index)) * region.PageBytes
+        : 0;
+
+    private static long UsedBytesOfSplits(Allocation allocation) => allocation.Tracked?.Region is { } region
+        ? Enumerable.Range(0, region.Granules.Length).Where(index => IsSplit(region, index))
+            .Sum(index => allocation.Tracked.Hierarchy.BytesAbove(1, region.RangeOf(index)))
         : 0;
 
     private static long[] Histogram(HeapCore heap)

@@ -183,7 +183,7 @@ internal sealed class Allocations(HeapCore heap, Provisioner provisioner, Restor
                 pageBytes: Kernel.PageBytes)
             {
                 Fence = backing.Fence,
-                IsReadByGc = backing.Owner?.Kind == RangeKind.References,
+                IsReadByGc = backing.Owner?.IsReadByGc == true,
                 IsSweptByGc = backing.Owner?.Kind == RangeKind.Objects,
                 IsMappedFile = backing.IsMappedFile,
                 IsInherited = backing.IsBorrowed,

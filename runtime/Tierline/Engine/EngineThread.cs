@@ -61,9 +61,11 @@ internal sealed class EngineThread(TieringEngine engine, HeapFaults faults)
                 return false;
             }
 
-            if (!_isWoken && wait > TimeSpan.Zero)
+            while (!_isWoken && !_isStopped && wait > TimeSpan.Zero)
             {
-                Monitor.Wait(_gate, (int)Math.Min(Math.Ceiling(wait.TotalMilliseconds), int.MaxValue));
+                TimeSpan nap = Times.Min(wait, engine.GlanceInterval);
+                Monitor.Wait(_gate, (int)Math.Min(Math.Ceiling(nap.TotalMilliseconds), int.MaxValue));
+                wait = wait > nap && !engine.SeesBurst() ? wait - nap : TimeSpan.Zero;
             }
 
             _isWoken = false;

@@ -9,7 +9,7 @@ namespace Tierline.Engine;
 /// </summary>
 internal sealed class IdleBuffers(Kernel kernel, Model model)
 {
-    public static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(250);
+    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(100);
 
     private const int FewBuffers = 64, FaultsWorthALook = 16;
 
@@ -116,8 +116,9 @@ internal sealed class IdleBuffers(Kernel kernel, Model model)
             hasUntouched |= granule.Level == 0;
         }
 
-        // An array's owner has to be looked for at each check.
-        return buffer is { Allocation.IsOwnerPresent: null, HasReadAhead: false } && kernel.PageMap.MappedBytes(region.Range) == 0
+        // An array's owner has to be looked for at each check, and what collections read has to be read ahead.
+        return buffer is { Allocation.IsOwnerPresent: null, HasReadAhead: false, Region.IsReadByGc: false }
+            && kernel.PageMap.MappedBytes(region.Range) == 0
             && (!hasUntouched || kernel.ResidentBytes(region.Range) == 0);
     }
 }

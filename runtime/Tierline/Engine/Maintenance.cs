@@ -4,7 +4,8 @@ using Tierline.Tiers;
 namespace Tierline.Engine;
 
 /// <summary>The work that keeps paged tiers tidy whatever the policy: sweeping strays, and guarding against rewrites.</summary>
-internal sealed class Maintenance(Migrator migrator, RewriteGuard guard, Pauser? pauser, bool sweeps)
+internal sealed class Maintenance(
+    Migrator migrator, RewriteGuard guard, CollectionGuard collections, Pauser? pauser, bool sweeps)
 {
     // The kernel reads ahead of a fault in DRAM's granules without regard to their demoted neighbours.
     private const int ReadAheadGranules = 8;
@@ -24,9 +25,10 @@ internal sealed class Maintenance(Migrator migrator, RewriteGuard guard, Pauser?
 
         foreach (TrackedBuffer buffer in buffers)
         {
+            // That would drop what has been read ahead of a collection.
             lock (buffer.MoveGate)
             {
-                buffer.Hierarchy.Storage?.Tidy();
+                (collections.Holds(buffer.Region) ? null : buffer.Hierarchy.Storage)?.Tidy();
             }
         }
 
@@ -46,10 +48,11 @@ internal sealed class Maintenance(Migrator migrator, RewriteGuard guard, Pauser?
     {
         (TrackedBuffer buffer, MaintenanceKind kind, Run run) = _tasks.Dequeue();
         using Lifetime.Use use = buffer.Allocation.TryUse();
+        bool isDue = use.IsPinned && !collections.Holds(buffer.Region);
         lock (buffer.MoveGate)
         {
             // Granules may have moved since the task was queued.
-            for (Run part; !run.IsEmpty && use.IsPinned; run = Run.Between(part.End, run.End))
+            for (Run part; !run.IsEmpty && isDue; run = Run.Between(part.End, run.End))
             {
                 Do(buffer, kind, part = buffer.Region.RunAt(run.First, run.End));
             }

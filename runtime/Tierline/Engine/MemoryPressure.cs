@@ -30,6 +30,9 @@ internal sealed class MemoryPressure(Model model, HeapServices services, Func<Me
     /// <summary>The share of the configured cold time that applies.</summary>
     public double Patience { get; private set; } = 1;
 
+    /// <summary>The last reading of the limit.</summary>
+    public MemoryReading Memory { get; private set; }
+
     /// <summary>How often it has been brought up to date.</summary>
     public long Updates { get; private set; }
 
@@ -59,7 +62,7 @@ internal sealed class MemoryPressure(Model model, HeapServices services, Func<Me
             (((double)memory.UsedBytes / memory.LimitBytes) - Near) / (Full - Near),
             (services.ReadGc().Load - NearGcLoad) / (1 - NearGcLoad));
         Patience = 1 - (Math.Clamp(pressure, 0, 1) * (1 - ShortestShare));
-        (_residentBytes, Updates) = (0, Updates + 1);
+        (_residentBytes, Updates, Memory) = (0, Updates + 1, memory);
         for (int index = 0; index < buffers.Count && (budget is not null || roomBytes is not null); index++)
         {
             Measure(buffers[index]);

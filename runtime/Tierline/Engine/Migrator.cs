@@ -49,7 +49,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
             return 0;
         }
 
-        hierarchy.StorageAt(move.To)?.PrepareSplits(range, region.RangeOf(SplitsFrom(region, index)));
+        hierarchy.StorageAt(move.To)?.PrepareSplits(range, isFast, region.RangeOf(SplitsFrom(region, index)));
         hierarchy.Shatter(range);
         buffer.Placements[index].IsShattered = true;
         hierarchy[move.To].Arrange(range, isFast);
@@ -124,7 +124,10 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
                 buffer.Marks[index].Disturb();
                 long pages = levels[offset] == 0 ? region.RangeOf(index).Length / Kernel.PageBytes : 0;
                 buffer.Placements.Arrive(index, levels[offset], model.Now, pages);
-                if (levels[offset] == 0 && hierarchy.Storage?.File?.StateOf(region.RangeOf(index)) == GranuleState.Private)
+
+                // The GC's small pages gain little by being anonymous, and would have to be written again to leave.
+                if (levels[offset] == 0 && !region.IsReadByGc
+                    && hierarchy.Storage?.File?.StateOf(region.RangeOf(index)) == GranuleState.Private)
                 {
                     restorer.Add(buffer, index);
                 }

@@ -4,7 +4,7 @@ using Tierline.Tiers;
 namespace Tierline.Engine;
 
 /// <summary>Makes the moves that have been decided, a slice at a time, taking the buffers in turns.</summary>
-internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
+internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser, CollectionGuard collections)
 {
     /// <summary>Copies between nodes share the application's memory bus; those to a disk are paced by the disk.</summary>
     public const long NodeBytesPerSecond = 1L << 30, NodeBurstBytes = 128 << 20;
@@ -18,9 +18,6 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
 
     /// <summary>How long a demotion has to wait for its pause; null if none is waiting.</summary>
     public TimeSpan? HeldFor { get; private set; }
-
-    /// <summary>While a background collection reads memory, a move of it would stall the collection.</summary>
-    public bool IsCollecting { get; set; }
 
     /// <summary>The slices that it has promoted.</summary>
     public long Promotions { get; private set; }
@@ -64,7 +61,7 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
         {
             int index = (_cursor + step) % buffers.Count;
             Region region = buffers[index].Region;
-            if (!region.MayHaveMove(promotion) || (IsCollecting && region.IsReadByGc))
+            if (!region.MayHaveMove(promotion) || collections.Holds(region))
             {
                 continue;
             }
@@ -78,7 +75,7 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
             }
         }
 
-        mayMove = IsCollecting || (!promotion && HeldFor is not null);
+        mayMove = !promotion && HeldFor is not null;
         return false;
     }
 
@@ -96,7 +93,8 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser)
                 }
             }
 
-            if (!promotion && NeedsPause(buffer, move) && (HeldFor ?? pauser?.Wait()) is { Ticks: > 0 } wait)
+            if (!promotion && !collections.IsRecovering(region) && NeedsPause(buffer, move)
+                && (HeldFor ?? pauser?.Wait()) is { Ticks: > 0 } wait)
             {
                 HeldFor = wait;
                 return false;

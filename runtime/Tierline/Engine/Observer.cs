@@ -23,6 +23,7 @@ internal sealed class Observer : IDisposable
     private readonly BitClearer _clearer;
     private readonly BitReader _bits;
     private readonly GcWindows _windows;
+    private readonly CollectionGuard _collections;
     private readonly PagedTouchTracker _touches;
     private readonly List<Finding> _touched = [];
     private readonly List<Marks> _marks = [];
@@ -38,8 +39,10 @@ internal sealed class Observer : IDisposable
     private bool _readsAhead;
 
     public Observer(
-        Kernel kernel, Model model, HeapServices services, Movers movers, IPolicy? policy, Smaps smaps, MemoryPressure pressure)
+        Kernel kernel, Model model, HeapServices services, Movers movers, IPolicy? policy, Smaps smaps, MemoryPressure pressure,
+        CollectionGuard collections)
     {
+        _collections = collections;
         (_model, _services, _policy, _pressure) = (model, services, policy, pressure);
         _context = new PolicyContext { Ledger = model.Ledger, WatchesPages = true };
         _context.TouchCost = (services.MeasuresFaults ? TouchGauge.Measure(kernel) : null) ?? _context.TouchCost;
@@ -64,12 +67,15 @@ internal sealed class Observer : IDisposable
 
     public TimeSpan SampledAt { get; private set; }
 
-    public bool HasTrims => _pages.HasTrims;
+    public bool HasTrims => _pages.HasTrims && !_collections.IsUnsettled;
 
     /// <summary>Faults are timed only while the application has some.</summary>
     public bool IsGaugeDue =>
         _faults is not null && _model.HasPagedMemory && _touchesAtLastGauge != _model.Counters.SlowAccesses
             && _model.Now >= _nextGauge;
+
+    /// <summary>False where faults cannot be counted, or pages come back by read-ahead.</summary>
+    public bool FaultsTellOfTouches => _touches.CountsFaults && !_readsAhead;
 
     public TimeSpan? FaultCost => _faults?.Cost;
 
@@ -98,6 +104,7 @@ internal sealed class Observer : IDisposable
         if (_context.Regions.Exists(static region => region.IsReadByGc))
         {
             _windows.Correct(_marks, _bits.OfBlocks, _model.Now);
+            _collections.Filter(_bits.OfPages);
         }
 
         TimeSpan wait;
@@ -175,6 +182,9 @@ internal sealed class Observer : IDisposable
         _context.FaultCost = FaultCost;
     }
 
+    /// <summary>The process's major faults so far, which takes two system calls to find.</summary>
+    public long CountFaults() => _touches.CountFaults();
+
     /// <summary>Looks for touches of paged tiers, and says whether it found any.</summary>
     public bool PollTouches(List<TrackedBuffer> buffers, bool isPromoting)
     {
@@ -193,9 +203,13 @@ internal sealed class Observer : IDisposable
         _touched.Clear();
         foreach (TrackedBuffer buffer in buffers)
         {
-            _touches.Look(buffer.Region, buffer.Placements, _context.Now, _touched);
+            if (!_collections.Holds(buffer.Region))
+            {
+                _touches.Look(buffer.Region, buffer.Placements, _context.Now, _touched);
+            }
         }
 
+        _collections.Filter(_touched);
         int pages = Finding.SumUsed(CollectionsMarshal.AsSpan(_touched));
         if (pages == 0)
         {

@@ -15,7 +15,6 @@ internal sealed class TieringEngine : IDisposable
 {
     private readonly Model _model;
     private readonly HeapFaults _faults;
-    private readonly Func<GcState> _readGc;
     private readonly BufferSet _buffers;
     private readonly Observer _observer;
     private readonly MoveQueue _moves;
@@ -31,27 +30,30 @@ internal sealed class TieringEngine : IDisposable
     public TieringEngine(Kernel kernel, Model model, HeapServices services, HeapFaults faults, Movers movers)
     {
         IPolicy? policy = services.CreatePolicy(model.Settings.Policy);
-        (_model, _faults, _readGc, Traits) = (model, faults, services.ReadGc, policy?.Traits ?? PolicyTraits.None);
+        (_model, _faults, Traits) = (model, faults, policy?.Traits ?? PolicyTraits.None);
+        Collections = new CollectionGuard(model, services.ReadGc);
         var smaps = new Smaps(kernel);
         var pressure = new MemoryPressure(
             model, services, Traits.HasFlag(PolicyTraits.Lazy) ? memory => MemoryPressure.RoomBytes(memory, movers.Numa) : null);
         var guard = new RewriteGuard(model, movers, new DirtyTracker(smaps), pressure, services.WriteBytesPerSecond);
         _buffers = new BufferSet(new IdleBuffers(kernel, model));
-        _observer = new Observer(kernel, model, services, movers, policy, smaps, pressure);
-        _moves = new MoveQueue(model, movers.Migrator, movers.Pauser);
+        _observer = new Observer(kernel, model, services, movers, policy, smaps, pressure, Collections);
+        _moves = new MoveQueue(model, movers.Migrator, movers.Pauser, Collections);
 
         _poll = new FaultPollJob(model, _buffers, _observer, _moves, Cpu);
         _scan = new ScanJob(model, _buffers, _observer, pressure, _moves);
-        var check = new CheckJob(model, _buffers, kernel.Filter, pressure, _moves);
+        var check = new CheckJob(model, _buffers, kernel.Filter, pressure, _moves, Collections);
         _promotion = new PromotionJob(model, _buffers, _moves, pressure, Cpu);
-        _maintenance = new MaintenanceJob(
-            model, _buffers, new Maintenance(movers.Migrator, guard, movers.Pauser, sweeps: policy is not null), _observer);
+        var maintenance = new Maintenance(movers.Migrator, guard, Collections, movers.Pauser, sweeps: policy is not null);
+        _maintenance = new MaintenanceJob(model, _buffers, maintenance, _observer);
         _tracking = [check, _scan, new SampleJob(model, _buffers, _observer)];
         _moving = [new RestoreJob(movers.Restorer, pressure), new DemotionJob(_buffers, _moves, _observer), _maintenance];
         _files = [smaps, _observer, check];
     }
 
     public CpuCap Cpu { get; } = new();
+
+    public CollectionGuard Collections { get; }
 
     public PolicyTraits Traits { get; }
 
@@ -68,6 +70,12 @@ internal sealed class TieringEngine : IDisposable
 
     public bool IsIdle => _buffers.IsEmpty;
 
+    /// <summary>How often to ask <see cref="SeesBurst"/> while it waits. That costs a fraction of a step.</summary>
+    public TimeSpan GlanceInterval => _poll.GlanceInterval;
+
+    /// <summary>Whether faults have come so fast since it was last asked that it should be stepped at once.</summary>
+    public bool SeesBurst() => _poll.SeesBurst();
+
     public void Add(TrackedBuffer buffer) => _buffers.Add(buffer);
 
     public void NoteDeparture() => _buffers.NoteDeparture();
@@ -80,10 +88,10 @@ internal sealed class TieringEngine : IDisposable
             // Waking is charged to no cap: on a slow processor it would use up the time that was waited for.
             Cpu.Count();
             _buffers.Update(_model.Now);
-            _moves.IsCollecting = _buffers.IsReadByGc && _readGc().IsCollecting;
+            bool hasSettled = Collections.Update(_buffers);
             bool touched = _poll.TryRun(), tracked = _buffers.Active.Count > 0 && RunFirst(_tracking, Cpu.Tracking);
             Cpu.Charge(Cpu.Tracking, _model.Now);
-            if (tracked || touched)
+            if (tracked || touched || hasSettled)
             {
                 _moves.Recheck();
                 _maintenance.SweepIfAsked();
@@ -91,7 +99,7 @@ internal sealed class TieringEngine : IDisposable
 
             bool moved = _buffers.Active.Count > 0 && (_promotion.TryRun() || RunFirst(_moving, Cpu.Moving));
             Cpu.Charge(Cpu.Moving, _model.Now);
-            return tracked || moved ? TimeSpan.Zero : _buffers.Active.Count == 0 ? IdleBuffers.Poll : TimeUntilDue();
+            return tracked || moved ? TimeSpan.Zero : _buffers.Active.Count == 0 ? FaultPollJob.LongestRest : TimeUntilDue();
         }
         catch (Exception error)
         {
@@ -126,7 +134,7 @@ internal sealed class TieringEngine : IDisposable
         TimeSpan held = Max(Cpu.Moving.Pause(_model.Now), _moves.Pause);
         TimeSpan tracking = Max(Soonest(_tracking), Cpu.Tracking.Pause(_model.Now));
         TimeSpan moving = held > TimeSpan.Zero ? Min(held, FaultPollJob.BusyFor) : Soonest(_moving);
-        TimeSpan polling = _buffers.IsReadByGc ? GcWindows.Poll : _buffers.Idle.Count > 0 ? IdleBuffers.Poll : TimeSpan.MaxValue;
+        TimeSpan polling = Collections.IsUnsettled ? GcWindows.Poll : TimeSpan.MaxValue;
         return Max(Min(Min(tracking, moving), Min(polling, _poll.Wait)), TimeSpan.FromMilliseconds(1));
     }
 }

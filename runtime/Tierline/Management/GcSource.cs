@@ -14,20 +14,26 @@ internal sealed record WalkedRegion(GcRegion Region, List<HeapObject> Objects, l
 /// <param name="YoungBytes">What generations 0 and 1 hold.</param>
 internal sealed record GcHeap(List<WalkedRegion> Regions, int FullCollections, long OldBytes, long YoungBytes);
 
-/// <summary>Finds the large-object and the pinned heap, and what lies in them. Small objects are left alone.</summary>
+/// <summary>Finds generation 2, and the large-object and the pinned heap with what lies in them.</summary>
 /// <remarks>
 /// Reading a header makes its page look used. So a region is walked again only after a full collection, which has read them
 /// all anyway; until then, only what was added at its end is.
 /// </remarks>
 internal sealed class GcSource : ISource
 {
+    /// <summary>Less of generation 2 than this is mostly the framework's own, and too little to be worth a read-ahead.</summary>
+    public const long FewOldBytes = 32 << 20;
+
     // Fewer references than this cost a full collection a few faults, and are not worth a border.
     private const long FewReferenceBytes = 256 << 10;
+
+    // Regions are joined so that one pause serves several. A range is tracked anew when one of them is freed, so none is long.
+    private const long LongestOldRange = 64 << 20;
 
     private readonly List<GcRegion> _regions = [];
     private int _outline;
     private long _smallBytes, _mostSmallBytes;
-    private bool _isStale = true;
+    private bool _isStale = true, _hasManyOld;
 
     public GcHeap Last { get; private set; } = new([], -1, 0, 0);
 
@@ -36,6 +42,9 @@ internal sealed class GcSource : ISource
 
     /// <summary>Why the heap cannot be surveyed; null if it can.</summary>
     public string? Problem { get; private set; }
+
+    /// <summary>Whether generation 2 has been large enough to be worth tiering.</summary>
+    public bool HasManyOld => _hasManyOld;
 
     /// <summary>The small objects: of generation 2 as the last collection left it, and the others. For any thread.</summary>
     public (long Old, long Young) MeasureSmallObjects()
@@ -56,11 +65,12 @@ internal sealed class GcSource : ISource
         }
 
         HashCode outline = default;
-        long smallBytes = 0;
+        long smallBytes = 0, oldBytes = 0;
         foreach (GcRegion region in _regions)
         {
             smallBytes += region.Generation == GcRegion.SmallObjects ? region.Used.Length : 0;
-            if (region.Generation >= GcRegion.LargeObjectHeap)
+            oldBytes += region.IsOld ? region.Used.Length : 0;
+            if (region.Generation >= GcRegion.LargeObjectHeap || (region.IsOld && _hasManyOld))
             {
                 outline.Add((region.Used.Start, region.Used.End / Outline.NoticedBytes));
             }
@@ -68,7 +78,8 @@ internal sealed class GcSource : ISource
 
         // Small objects are not walked, but their size is reported, and must not be far out of date.
         _mostSmallBytes = smallBytes > _mostSmallBytes * 1.25 ? smallBytes : _mostSmallBytes;
-        outline.Add((GC.CollectionCount(2), _mostSmallBytes));
+        _hasManyOld |= oldBytes >= FewOldBytes;
+        outline.Add((GC.CollectionCount(2), _mostSmallBytes, _hasManyOld));
         Volatile.Write(ref _smallBytes, smallBytes);
         _isStale |= _outline != (_outline = outline.ToHashCode());
     }
@@ -83,7 +94,7 @@ internal sealed class GcSource : ISource
             Walk(memory);
         }
 
-        return Last.Regions.SelectMany(RangesOf);
+        return Last.Regions.SelectMany(RangesOf).Concat(_hasManyOld ? OldRanges() : []);
     }
 
     private static IEnumerable<FoundRange> RangesOf(WalkedRegion walked)
@@ -126,6 +137,17 @@ internal sealed class GcSource : ISource
         }
 
         static bool IsJoined(HeapObject each) => each.HoldsReferences && each.Range.Length < Provisioner.MinTieredBytes;
+    }
+
+    private IEnumerable<FoundRange> OldRanges()
+    {
+        foreach (AddressRange joined in _regions.Where(each => each.IsOld).Select(each => each.Reserved).Merge())
+        {
+            foreach (AddressRange range in joined.CutAt(LongestOldRange))
+            {
+                yield return new FoundRange(range, new Owner(RangeKind.SmallObjects) { IsResetByGc = true });
+            }
+        }
     }
 
     private void Walk(ProcessWords memory)

@@ -1,4 +1,5 @@
 using Tierline.Platform;
+using Tierline.Tiers;
 using static System.FormattableString;
 
 namespace Tierline.Management;
@@ -39,17 +40,25 @@ internal static class Outcome
 
     private static IEnumerable<(long Bytes, string Why)> Left(TieringSnapshot heap, ProcessSurvey survey)
     {
-        foreach (IGrouping<string?, BufferSnapshot> alike in heap.Buffers.GroupBy(buffer => buffer.Note))
+        string smallObjects = new Owner(RangeKind.SmallObjects).Name;
+        string because = $", because {survey.Paging.Problem}";
+        foreach (BufferSnapshot buffer in heap.Buffers)
         {
-            long cold = alike.Sum(buffer => Math.Clamp(buffer.ColdBytes - buffer.SlowBytes, 0, buffer.FastBytes));
-            yield return (alike.Sum(buffer => buffer.FastBytes) - cold, "in use, or not idle for long enough");
-            yield return (cold, alike.Key ?? "cold, and still waiting its turn");
+            long cold = Math.Clamp(buffer.ColdBytes - buffer.SlowBytes, 0, buffer.FastBytes);
+            long mixed = buffer.Name == smallObjects ? Math.Min(buffer.SplitFastBytes, buffer.FastBytes - cold) : 0;
+            yield return (mixed, "mixed: pages of generation 2 on which objects in use lie among idle ones");
+            yield return (buffer.FastBytes - cold - mixed, "in use, or not idle for long enough");
+            yield return (cold, buffer.Note ?? "cold, and still waiting its turn");
         }
 
         (long old, long young) = survey.Gc.MeasureSmallObjects();
-        yield return (old, "small objects of generation 2, which each full collection reads");
+        old = Math.Max(0, old - heap.Buffers.Where(buffer => buffer.Name == smallObjects).Sum(buffer => buffer.SizeBytes));
+        yield return (old, smallObjects + (
+            survey.Paging.Problem is not null && old >= GcSource.FewOldBytes ? because
+            : survey.Gc.HasManyOld ? " that are not yet watched"
+            : ", which is left while it is under 32 MiB"));
         yield return (young, "the young generations");
-        yield return (survey.ReferenceBytes, "arrays of references, which each full collection reads");
+        yield return (survey.ReferenceBytes, $"arrays of references{(survey.Paging.Problem is null ? "" : because)}");
         yield return (survey.GuardedBytes, "locked, or marked as not to be dumped");
         yield return (
             ProcessMemory.AnonymousBytes("/") - heap.FastBytes - old - young - survey.GuardedBytes - survey.ReferenceBytes,

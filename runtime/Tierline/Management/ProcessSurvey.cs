@@ -3,6 +3,7 @@ using Tierline.Engine;
 using Tierline.Platform;
 using Tierline.Settings;
 using Tierline.Tiers;
+using Tierline.Tracking;
 
 namespace Tierline.Management;
 
@@ -13,18 +14,22 @@ namespace Tierline.Management;
 /// </remarks>
 internal sealed class ProcessSurvey : IDisposable
 {
+    // Tierline itself takes this much, so a process with less to give is not watched at all.
+    private const long LeastWorthTracking = 8 << 20;
+
     private readonly Kernel _kernel;
     private readonly HeapCore _heap;
     private readonly ISource[] _sources;
     private readonly OtherTrackers _others;
     private readonly SpillSpace _space = new();
     private readonly List<(FoundRange Found, Allocation Allocation)> _tracked = [];
-    private (int Mappings, int Trackers, Mapping[] Guarded, bool WatchesReferences)? _outline;
+    private (int Mappings, int Trackers, Mapping[] Guarded, Terms Terms)? _outline;
     private int _onlookers;
 
     public ProcessSurvey(Kernel kernel, HeapCore heap)
     {
         (_kernel, _heap, _others, Malloc) = (kernel, heap, new OtherTrackers(heap), new MallocSource(kernel));
+        Paging = new HeapPaging(kernel, heap);
         _sources = [.. new ISource?[] { Kinds.HasManaged ? Gc : null, Kinds.HasNative ? Malloc : null }.OfType<ISource>()];
     }
 
@@ -32,16 +37,20 @@ internal sealed class ProcessSurvey : IDisposable
 
     public MallocSource Malloc { get; }
 
+    public HeapPaging Paging { get; }
+
     /// <summary>The size of the memory that would be tracked if it were not locked, or kept from dumps or forks.</summary>
     public long GuardedBytes { get; private set; }
 
-    /// <summary>The size of the arrays of references that are not watched, since no tier could take them.</summary>
+    /// <summary>The size of the arrays of references that are not watched, since no tier may take them.</summary>
     public long ReferenceBytes { get; private set; }
 
     public MemoryKinds Kinds => _heap.Settings.MemoryKinds;
 
-    // A watch of them slows the next full collection. That is worth it for a slow node, and where looking is the aim.
-    private bool WatchesReferences => _onlookers > 0 || _heap.Tiers is { Numa: not null } or { Swap: null, Storage: null };
+    // A watch slows the next full collection. That is worth it if the memory can move, and where looking is the aim.
+    private Terms PresentTerms => new(
+        IsLookedOn: _onlookers > 0 || _heap.Tiers is { Numa: null, Swap: null, Storage: null },
+        MayPage: _heap.Tiers is { Swap: not null } or { BorrowsStorage: true } && Paging.IsAllowed);
 
     /// <summary>Counts the commands that show what is cold, whether or not it can move. For any thread.</summary>
     public void AddOnlookers(int change) => Interlocked.Add(ref _onlookers, change);
@@ -49,6 +58,7 @@ internal sealed class ProcessSurvey : IDisposable
     /// <summary>Says whether anything had changed. If not, it reads the mappings once and allocates nothing.</summary>
     public bool Update()
     {
+        GcState gc = _heap.Services.ReadGc();
         using var memory = new ProcessWords(_kernel);
         using MemoryMaps? maps = MemoryMaps.Read(_kernel);
         if (maps is null)
@@ -57,8 +67,9 @@ internal sealed class ProcessSurvey : IDisposable
         }
 
         Gc.ReadRegions(memory, maps);
-        (int mappings, int trackers, bool references) = (Outline.Of(maps, Gc.Regions), _others.Outline(), WatchesReferences);
-        bool hasChanged = (mappings, trackers, _kernel.Guarded.ReadAtRest()?.Mappings, references) != _outline;
+        Paging.Update(gc);
+        (int mappings, int trackers, Terms terms) = (Outline.Of(maps, Gc.Regions), _others.Outline(), PresentTerms);
+        bool hasChanged = (mappings, trackers, _kernel.Guarded.ReadAtRest()?.Mappings, terms) != _outline;
         foreach (ISource source in _sources)
         {
             hasChanged = hasChanged || source.HasChanged(memory);
@@ -67,10 +78,11 @@ internal sealed class ProcessSurvey : IDisposable
         if (hasChanged && _kernel.Guarded.Read() is { } guarded)
         {
             _outline = null;
-            Follow(Choose(Find(memory, maps), guarded, references));
-            _outline = (mappings, trackers, guarded.Mappings, references);
+            Follow(Choose(Find(memory, maps), guarded, terms));
+            _outline = (mappings, trackers, guarded.Mappings, terms);
         }
 
+        _heap.Engine!.Collections.Surveyed = gc.FullCollections - (gc.IsCollecting ? 1 : 0);
         if (hasChanged || _space.HasLeftovers)
         {
             _space.Reconcile();
@@ -79,11 +91,12 @@ internal sealed class ProcessSurvey : IDisposable
         return hasChanged;
     }
 
-    /// <summary>What is on storage stays there until it is touched. What is on a slow node comes back.</summary>
+    /// <summary>What is on a slow node comes back, and so does what collections read. The rest stays until it is touched.</summary>
     public void Dispose()
     {
         _tracked.ForEach(each => each.Allocation.Close(Timeout.InfiniteTimeSpan));
         _tracked.Clear();
+        Paging.Dispose();
         _space.Dispose();
         _others.Dispose();
     }
@@ -95,6 +108,9 @@ internal sealed class ProcessSurvey : IDisposable
             yield return found with { Range = part };
         }
     }
+
+    private static bool IsMostlyDemoted(Allocation allocation) => allocation.Tracked?.Region is { } region
+        && region.Granules.ToArray().Count(granule => granule.Level > 0) * 2 > region.Granules.Length;
 
     private List<FoundRange> Find(ProcessWords memory, MemoryMaps maps)
     {
@@ -109,12 +125,16 @@ internal sealed class ProcessSurvey : IDisposable
     }
 
     // In order of address.
-    private List<FoundRange> Choose(List<FoundRange> found, GuardedRanges guarded, bool watchesReferences)
+    private List<FoundRange> Choose(List<FoundRange> found, GuardedRanges guarded, Terms terms)
     {
-        Predicate<FoundRange> isLeft = each => !watchesReferences && each.Owner.Kind == RangeKind.References;
-        ReferenceBytes = found.FindAll(isLeft).Sum(each => each.Range.Length);
-        found.RemoveAll(isLeft);
-
+        bool isWorthIt = terms.IsLookedOn || _tracked.Count > 0 || found.Sum(each => each.Range.Length) >= LeastWorthTracking;
+        bool isPaged = isWorthIt && terms.MayPage
+            && found.Exists(each => each.Owner.IsReadByGc && each.Range.Length >= Outline.NoticedBytes) && Paging.Prepare();
+        Predicate<FoundRange> isLeft = each => each.Owner.IsReadByGc && !isPaged && !terms.IsLookedOn && _heap.Tiers.Numa is null;
+        ReferenceBytes = found.FindAll(each => isLeft(each) && each.Owner.Kind == RangeKind.References)
+            .Sum(each => each.Range.Length);
+        found = [.. found.Where(each => isWorthIt && !isLeft(each))
+            .Select(each => each with { Owner = each.Owner with { IsReadAhead = isPaged && each.Owner.IsReadByGc } })];
         List<AddressRange> inLargeHeap = [.. guarded.Of(isResetByGc: true)], elsewhere = [.. guarded.Of(isResetByGc: false)];
         List<FoundRange> wanted =
             [.. found.SelectMany(each => each.Without(each.Owner.IsResetByGc ? inLargeHeap : elsewhere)).SelectMany(ByWindow)];
@@ -125,6 +145,7 @@ internal sealed class ProcessSurvey : IDisposable
 
     private void Follow(List<FoundRange> wanted)
     {
+        List<AddressRange> wasCold = [];
         _tracked.RemoveAll(each =>
         {
             int index = Sorted.FirstEndingAfter(wanted, each.Found.Range.Start, static found => found.Range);
@@ -132,6 +153,8 @@ internal sealed class ProcessSurvey : IDisposable
                 && wanted[index].Owner == each.Found.Owner;
             if (!stays)
             {
+                wasCold.AddRange(each.Found.Owner.IsReadAhead && IsMostlyDemoted(each.Allocation) ? [each.Found.Range] : []);
+                each.Allocation.Placement.Backing.IsWantedAsOwn = each.Found.Owner.IsReadAhead && Paging.IsNearLimit;
                 each.Allocation.Close(Timeout.InfiniteTimeSpan);
             }
 
@@ -141,14 +164,16 @@ internal sealed class ProcessSurvey : IDisposable
         foreach (FoundRange found in wanted.SelectMany(each => each.Without(covered))
             .Where(each => each.Range.Length >= Outline.NoticedBytes))
         {
-            Track(found);
+            // A collection has changed its bounds, and what it held was cold.
+            bool startsCold = found.Owner.IsReadAhead && wasCold.Exists(each => !each.Intersect(found.Range).IsEmpty);
+            Track(found, startsCold ? TierHint.StartCold : TierHint.None);
         }
     }
 
-    private void Track(FoundRange found)
+    private void Track(FoundRange found, TierHint hint)
     {
         string name = found.Owner.Name;
-        var site = new BufferSite(name, new AllocationSite(name, typeof(byte), "", 0), TierHint.None, false) { IsAdopted = true };
+        var site = new BufferSite(name, new AllocationSite(name, typeof(byte), "", 0), hint, false) { IsAdopted = true };
         try
         {
             _tracked.Add((found, _heap.Allocations.Track(found.Range, site, found.Owner with { Space = _space })));
@@ -158,4 +183,8 @@ internal sealed class ProcessSurvey : IDisposable
             // The application has just begun to track some of it.
         }
     }
+
+    /// <param name="IsLookedOn">Whether what is cold is wanted even if it cannot move.</param>
+    /// <param name="MayPage">Whether what collections read may go to swap or storage.</param>
+    private readonly record struct Terms(bool IsLookedOn, bool MayPage);
 }

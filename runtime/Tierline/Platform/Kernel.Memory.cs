@@ -76,8 +76,7 @@ internal sealed unsafe partial class Kernel
     /// </summary>
     public Errno FaultIn(AddressRange range, bool forWriting)
     {
-        const int Wait = 128, WakeOp = 133, AddZeroAndWakeIfOddValue = (1 << 28) | 0x7A5, OddValue = 0x5A5A_7A5A;
-        long futex = IsArm64 ? 98 : 202;
+        const int WakeOp = 133, AddZeroAndWakeIfOddValue = (1 << 28) | 0x7A5, OddValue = 0x5A5A_7A5A;
         long* zeros = stackalloc long[] { 0, 0 };
         Errno first = Errno.None;
         for (long page = range.Start; page < range.End; page += PageBytes)
@@ -86,8 +85,8 @@ internal sealed unsafe partial class Kernel
             while (call.IsDue())
             {
                 call.Returned(forWriting
-                    ? Libc.Syscall(futex, (long)zeros, WakeOp, 0, 0, page, AddZeroAndWakeIfOddValue)
-                    : Libc.Syscall(futex, page, Wait, OddValue, (long)zeros, 0, 0));
+                    ? Libc.Syscall(Futex, (long)zeros, WakeOp, 0, 0, page, AddZeroAndWakeIfOddValue)
+                    : Libc.Syscall(Futex, page, FutexWait, OddValue, (long)zeros, 0, 0));
                 call.Ended(call.Error is Errno.TryAgain or Errno.TimedOut ? Errno.None : call.Error);
             }
 

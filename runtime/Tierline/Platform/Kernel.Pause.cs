@@ -12,9 +12,13 @@ internal enum HookedCall
 
 internal sealed unsafe partial class Kernel
 {
+    private const int FutexWait = 128;
+
     private GuardedMemory? _guarded;
 
     public GuardedMemory Guarded => _guarded ??= new GuardedMemory(this);
+
+    private static long Futex => IsArm64 ? 98 : 202;
 
     /// <summary>Makes a range of the library's own read-only code.</summary>
     public Errno MakeExecutable(AddressRange range)
@@ -34,6 +38,14 @@ internal sealed unsafe partial class Kernel
 
     /// <summary>Has a child that shares no memory make some system calls, and returns when it has gone.</summary>
     public Errno RunTrial(long entry, long* trial) => Enter(Begin(), entry, null, trial);
+
+    /// <summary>Stays in native code, where no collection suspends the thread, until the read-ahead is stopped.</summary>
+    public Errno RunReader(long entry, void* readAhead) => Enter(Begin(), entry, null, null, readAhead);
+
+    /// <summary>Sleeps until a word is woken, unless it no longer has a value.</summary>
+    internal static void AwaitChange(int* word, int value) => _ = Libc.Syscall(Futex, (long)word, FutexWait, value, 0, 0, 0);
+
+    internal static void WakeAll(int* word) => _ = Libc.Syscall(Futex, (long)word, FutexWait + 1, int.MaxValue, 0, 0, 0);
 
     /// <summary>
     /// Makes a call that the kernel refuses and the hook answers with its address, of which <c>madvise</c> returns the low half.
@@ -71,11 +83,11 @@ internal sealed unsafe partial class Kernel
         return call.Error;
     }
 
-    private static Errno Enter(SystemCall call, long entry, void* request, void* trial)
+    private static Errno Enter(SystemCall call, long entry, void* request, void* trial, void* readAhead = null)
     {
         while (call.IsDue())
         {
-            call.Ended((Errno)(-((delegate* unmanaged<void*, void*, long>)entry)(request, trial)));
+            call.Ended((Errno)(-((delegate* unmanaged<void*, void*, void*, long>)entry)(request, trial, readAhead)));
         }
 
         return call.Error;

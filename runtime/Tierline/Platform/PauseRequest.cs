@@ -12,6 +12,9 @@ internal enum PauseTask : long
 
     /// <summary>Puts <see cref="LibcHook"/> in place.</summary>
     Patch,
+
+    /// <summary>Finds the pages whose bytes are in the file already. For this alone, no thread is stopped.</summary>
+    Compare,
 }
 
 internal enum PauseOutcome : long

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Tierline.Platform;
@@ -70,12 +69,6 @@ internal struct Remap
     /// <summary>After a look, whether any of the target is mapped from its place.</summary>
     public readonly bool IsFiled => _isFiled != 0;
 
-    /// <summary>After a look, whether the bytes of one of the target's pages come from the file.</summary>
-    public readonly bool Shows(int page) => (_shown[page / 64] >> (page % 64) & 1) != 0;
-
-    [InlineArray(8)]
-    private struct PageBits
-    {
-        private long _first;
-    }
+    /// <summary>After a look, whether a page's bytes come from the file; after a comparison, whether it has them.</summary>
+    public readonly bool Shows(int page) => _shown.Has(page);
 }

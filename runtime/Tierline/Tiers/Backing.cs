@@ -45,6 +45,9 @@ internal abstract class Backing(AddressRange range)
     /// <summary>Set if it has done so. Its pages go to the next user from a slow node, but none is worth a disk read.</summary>
     public bool IsOwnerGone { get; set; }
 
+    /// <summary>Set if the GC has to count it in its memory load from now on, which it does not with pages of a file.</summary>
+    public bool IsWantedAsOwn { get; set; }
+
     /// <summary>Whether any granule of a range has left a shared file, so that writes to it stay in memory.</summary>
     public bool HasDetached(AddressRange range) => SharedFile?.NeedsPause(range) == true;
 

@@ -38,10 +38,19 @@ internal sealed class BorrowedBacking(Kernel? kernel, AddressRange contents) : B
             return;
         }
 
-        // Swapped pages come back by themselves; pages on a slow node would stay there under their next user.
-        Hierarchy.Promote(IsGivenUp ? 0 : Hierarchy.Tiers.Count(tier => tier.Kind == TierKind.Numa), Range);
+        foreach (AddressRange slice in (IsWantedAsOwn ? Range : default).CutAt(RestoredAtOnceBytes))
+        {
+            Hierarchy.Storage?.CopyIn(slice);
+        }
 
-        // What a survey of the process found stays in its file, and comes back as it is touched.
+        // Swapped pages come back by themselves; pages on a slow node would stay there under their next user. The next full
+        // collection would have to fault in what is no longer read ahead of it.
+        int from = Owner?.IsReadAhead == true ? Hierarchy.Tiers.Length - 1
+            : IsGivenUp ? 0
+            : Hierarchy.Tiers.Count(tier => tier.Kind == TierKind.Numa);
+        Hierarchy.Promote(from, Range);
+
+        // What a survey of the process found stays in its file.
         foreach (AddressRange slice in (IsGivenUp || IsOwnerGone || Owner?.Space is not null ? default : Range)
             .CutAt(RestoredAtOnceBytes))
         {

@@ -13,6 +13,9 @@ internal enum RangeKind
     /// <summary>Smaller objects of the large-object or the pinned heap, whose headers each full collection reads.</summary>
     Objects,
 
+    /// <summary>Regions of generation 2, which each full collection reads, and a blocking one writes.</summary>
+    SmallObjects,
+
     /// <summary>glibc's main heap, or a heap of one of its arenas for threads.</summary>
     MallocHeap,
 
@@ -34,12 +37,18 @@ internal readonly record struct Owner(RangeKind Kind, Witness Witness = default)
     /// <summary>How the names of native memory begin, by which the command tells it from the GC's.</summary>
     public const string NativePrefix = "native memory";
 
-    public bool IsGc => Kind <= RangeKind.Objects;
+    public bool IsGc => Kind <= RangeKind.SmallObjects;
+
+    /// <summary>Whether each full collection reads all of it.</summary>
+    public bool IsReadByGc => Kind is RangeKind.References or RangeKind.SmallObjects;
+
+    /// <summary>Whether it is read ahead of such collections, without which it cannot go to swap or storage.</summary>
+    public bool IsReadAhead { get; init; }
 
     /// <summary>Whether the user vouches that none of it is discarded, so that it needs no <see cref="LibcHook"/>.</summary>
     public bool IsUnchecked { get; init; }
 
-    /// <summary>Whether it is in the large-object heap; see <see cref="GuardedRanges.Of"/>.</summary>
+    /// <summary>Whether it is in the large-object heap or generation 2; see <see cref="GuardedRanges.Of"/>.</summary>
     public bool IsResetByGc { get; init; }
 
     /// <summary>For memory that was found by a survey of the process, the files that all such memory shares.</summary>
@@ -57,6 +66,7 @@ internal readonly record struct Owner(RangeKind Kind, Witness Witness = default)
         RangeKind.Array => "large array",
         RangeKind.References => "arrays of references",
         RangeKind.Objects => "large and pinned objects",
+        RangeKind.SmallObjects => "small objects of generation 2",
         RangeKind.MallocHeap => $"{NativePrefix}: small blocks of malloc",
         _ => $"{NativePrefix}: large blocks of malloc",
     };

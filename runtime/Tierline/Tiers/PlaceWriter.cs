@@ -15,14 +15,18 @@ internal sealed class PlaceWriter(Kernel kernel, StorageFile file, Remapper rema
     /// <summary>Writes a range's pending granules, and marks as skipped those that it could not. Returns why, if any.</summary>
     public string? Write(AddressRange range, Span<RemapState> states, MemoryMaps maps)
     {
-        Span<Remap> looks = stackalloc Remap[states.Length];
+        Span<Remap> looks = stackalloc Remap[states.Length], alike = stackalloc Remap[states.Length];
         int index = 0;
         foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
         {
             bool needsLook = states[index] == RemapState.Pending && file.IsForeign
                 && file.Places[granule] is PlaceUse.Doubtful or PlaceUse.Private;
+            bool isCompared = needsLook && IsLargelyCopied(granule);
+            alike[index] = new Remap { Target = granule, State = isCompared ? RemapState.Pending : RemapState.Done };
             looks[index++] = new Remap { Target = granule, State = needsLook ? RemapState.Pending : RemapState.Done };
         }
+
+        remapper.Compare(range, alike);
 
         // A child that is forked after the second question sees no more than the process did at the look.
         remapper.Look(MayHaveChild() ? [] : looks);
@@ -36,7 +40,7 @@ internal sealed class PlaceWriter(Kernel kernel, StorageFile file, Remapper rema
             {
                 (states[index], problem) = (RemapState.Skipped, isInUse ? InUse : problem);
             }
-            else if (states[index] == RemapState.Pending && Write(looks[index], maps) is { } refusal)
+            else if (states[index] == RemapState.Pending && Write(looks[index], alike[index], maps) is { } refusal)
             {
                 (states[index], problem) = (RemapState.Skipped, refusal);
             }
@@ -48,8 +52,15 @@ internal sealed class PlaceWriter(Kernel kernel, StorageFile file, Remapper rema
     // A child sees the writes to a shared file's memory anyway.
     private bool MayHaveChild() => !file.IsShared && ProcessWide.Current.Forks.MayHaveChild(kernel);
 
+    // A blocking collection writes its marks to every page, and takes them off again. A few pages are not worth a read.
+    private bool IsLargelyCopied(AddressRange granule)
+    {
+        Span<bool> isOwn = stackalloc bool[(int)(granule.Length / Kernel.PageBytes)];
+        return kernel.PageMap.TryFindPrivate(granule, isOwn) && isOwn.Count(true) > isOwn.Length / 8;
+    }
+
     // Which pages need writing is a guess, and the pause that replaces the mapping compares them all.
-    private string? Write(in Remap look, MemoryMaps maps)
+    private string? Write(in Remap look, in Remap alike, MemoryMaps maps)
     {
         AddressRange granule = look.Target;
         Span<bool> written = stackalloc bool[(int)(granule.Length / Kernel.PageBytes)], cleared = stackalloc bool[written.Length];
@@ -84,7 +95,8 @@ internal sealed class PlaceWriter(Kernel kernel, StorageFile file, Remapper rema
 
         for (int page = 0; page < written.Length; page++)
         {
-            (written[page], cleared[page]) = (written[page] && !look.Shows(page), cleared[page] && !look.Shows(page));
+            bool isThere = look.Shows(page) || alike.Shows(page);
+            (written[page], cleared[page]) = (written[page] && !isThere, cleared[page] && !isThere);
         }
 
         return Clear(granule, cleared) ?? Copy(granule, written);

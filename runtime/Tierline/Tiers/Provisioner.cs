@@ -125,7 +125,7 @@ internal sealed class Provisioner(
     /// <summary>Memory that is someone else's is measured even where no tier can take it.</summary>
     public Placement Borrow(AddressRange contents, bool alwaysFast, Owner? owner)
     {
-        bool holdsReferences = owner?.Kind == RangeKind.References;
+        bool holdsReferences = owner is { IsReadByGc: true, IsReadAhead: false };
         var memory = new BorrowedBacking(kernel, contents) { Owner = owner };
         if (kernel is null || (contents.Length < MinTieredBytes && owner?.Space is null) || alwaysFast)
         {
@@ -133,11 +133,11 @@ internal sealed class Provisioner(
                 memory, _dramOnly, kernel is null ? TierSet.NoKernel : alwaysFast ? "its hint is AlwaysFast" : TooSmall);
         }
 
-        // Every full collection reads an array of references, and would fault it back from swap or storage.
+        // With no read-ahead, every full collection would fault such memory back from swap or storage a page at a time.
         List<IMover> movers = [.. NumaMovers(memory)];
         bool wantsFile =
             tiers.Swap is null || tiers.Selection.Names(TierKind.Storage) || !SwapTier.HasRoom(root, contents.Length);
-        string? noStorage = holdsReferences ? "an array of references never goes to swap or storage"
+        string? noStorage = holdsReferences ? "it never goes to swap or storage, since each full collection would wait for it"
             : wantsFile && (tiers.Storage is null || tiers.BorrowsStorage) ? AddStorageMover(kernel, memory, contents, movers)
             : null;
         if (!holdsReferences && tiers.Swap is not null && movers is not [.., StorageMover])

@@ -71,6 +71,31 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, StorageFile file)
         }
     }
 
+    /// <summary>Finds the pages of the pending targets, which lie in a range, that their places hold already.</summary>
+    public void Compare(AddressRange range, Span<Remap> remaps)
+    {
+        if (!remaps.HasPending() || file.MapSpare(range, MapKind.ReadOnlyFile) is not { } evidence)
+        {
+            return;
+        }
+
+        try
+        {
+            kernel.Advise(evidence, Advice.Random);
+            foreach (ref Remap remap in remaps)
+            {
+                remap.Evidence = evidence.Start + remap.Target.Start - range.Start;
+                StorageMover.ReadAhead(kernel, new(remap.Evidence, remap.State == RemapState.Pending ? remap.Target.Length : 0));
+            }
+
+            pauser.Run(new PauseJob(PauseTask.Compare), remaps);
+        }
+        finally
+        {
+            kernel.Unmap(evidence);
+        }
+    }
+
     private void MapFile(AddressRange range, Span<RemapState> states, PauseJob job, Witness witness)
     {
         if (file.MapSpare(range, MapKind.ReadOnlyFile) is not { } evidence)

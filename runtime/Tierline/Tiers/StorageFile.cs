@@ -57,6 +57,9 @@ internal sealed partial class StorageFile : IDisposable
     /// <summary>Null if /proc cannot say.</summary>
     public FileIdentity? Identity => _identity ??= Identify();
 
+    /// <summary>Its number, for advice by native code. That may outlast the file, and then does no harm.</summary>
+    public long Descriptor => _handle.DangerousGetHandle();
+
     private MapKind SharedKind => IsWritable ? MapKind.SharedFile : MapKind.ReadOnlyFile;
 
     public static string Failure(Errno error) => $"writing to the storage file failed ({error.Describe()})";

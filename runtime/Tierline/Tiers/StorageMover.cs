@@ -138,13 +138,34 @@ internal sealed class StorageMover(Kernel kernel, Backing memory, bool faultsRea
         Reset(range);
     }
 
+    /// <summary>Gives the process its own copy of each page, with no pause. The mappings stay those of the file.</summary>
+    public void CopyIn(AddressRange range)
+    {
+        foreach (AddressRange part in FiledParts(range))
+        {
+            ReadAhead(kernel, part);
+            kernel.Advise(part, Advice.PopulateWrite);
+            File?.DropCache(part);
+        }
+    }
+
     /// <summary>Puts private granules that are in DRAM on anonymous huge pages, in a pause. False if any is left.</summary>
     public bool Restore(AddressRange range) => filer?.Restore(range) ?? true;
 
-    /// <summary>Puts an anonymous granule that is about to be split in a sparse file, along with those that follow it.</summary>
-    public void PrepareSplits(AddressRange first, AddressRange all)
+    /// <summary>
+    /// Puts a granule that is about to be split in a sparse file, along with those that follow it, if it is anonymous or has
+    /// cold pages of its own.
+    /// </summary>
+    public void PrepareSplits(AddressRange first, ReadOnlySpan<bool> isFast, AddressRange all)
     {
-        if (!IsShared && !IsFiled(first))
+        Span<bool> isOwn = stackalloc bool[isFast.Length];
+        bool needsFiling = !IsShared && !IsFiled(first);
+        for (int page = !IsShared && kernel.PageMap.TryFindPrivate(first, isOwn) ? isOwn.Length : 0; page-- > 0;)
+        {
+            needsFiling |= isOwn[page] && !isFast[page];
+        }
+
+        if (needsFiling)
         {
             filer?.PutInFile(all);
         }

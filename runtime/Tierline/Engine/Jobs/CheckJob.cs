@@ -3,7 +3,8 @@ using Tierline.Platform;
 namespace Tierline.Engine.Jobs;
 
 /// <summary>Notices what changes without a word: arrays that died, a new seccomp filter, and memory pressure.</summary>
-internal sealed class CheckJob(Model model, BufferSet buffers, CallFilter filter, MemoryPressure pressure, MoveQueue moves)
+internal sealed class CheckJob(
+    Model model, BufferSet buffers, CallFilter filter, MemoryPressure pressure, MoveQueue moves, CollectionGuard collections)
     : IJob, IDisposable
 {
     private PseudoFile? _status;
@@ -19,6 +20,7 @@ internal sealed class CheckJob(Model model, BufferSet buffers, CallFilter filter
             buffers.Active.ForEach(static buffer => buffer.Allocation.CloseIfOwnerIsGone());
             filter.Check(ProcessStatus.Read(_status ??= new PseudoFile("/", "proc/self/status")));
             pressure.Update(buffers.Active);
+            collections.CheckRoom(pressure.Memory);
             moves.Recheck();
             _dueAt = model.Now + model.Settings.CheckInterval;
         }

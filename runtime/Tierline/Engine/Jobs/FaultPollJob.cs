@@ -8,15 +8,29 @@ namespace Tierline.Engine.Jobs;
 /// </summary>
 internal sealed class FaultPollJob(Model model, BufferSet buffers, Observer observer, MoveQueue moves, CpuCap cpu) : IJob
 {
+    /// <summary>At rest, steps are this far apart, and only the count of faults is read between them.</summary>
+    public static readonly TimeSpan LongestRest = TimeSpan.FromSeconds(1);
+
     public static readonly TimeSpan BusyFor = TimeSpan.FromMilliseconds(100);
 
     // How soon touches are noticed: while they come too fast, in the seconds after, and at rest, where waking is the whole cost.
     private static readonly TimeSpan BusyPoll = TimeSpan.FromMilliseconds(2), WaryPoll = TimeSpan.FromMilliseconds(25);
     private static readonly TimeSpan RestingPoll = TimeSpan.FromMilliseconds(100), WaryFor = TimeSpan.FromSeconds(10);
 
-    private TimeSpan _dueAt, _busyUntil;
+    // Fewer than these between two glances can wait for the next step.
+    private const int BurstFaults = 16;
 
-    public TimeSpan Wait => model.HasPagedMemory ? _dueAt - model.Now : TimeSpan.MaxValue;
+    private TimeSpan _dueAt, _busyUntil;
+    private long _faults;
+
+    public TimeSpan Wait => !model.HasPagedMemory ? TimeSpan.MaxValue
+        : _dueAt - model.Now + (model.Now >= _busyUntil && observer.FaultsTellOfTouches ? LongestRest : default);
+
+    public TimeSpan GlanceInterval => !MayFault ? TimeSpan.MaxValue : model.Now < _busyUntil + WaryFor ? WaryPoll : RestingPoll;
+
+    private bool MayFault => model.HasPagedMemory || buffers.Idle.Count > 0;
+
+    public bool SeesBurst() => -_faults + (_faults = observer.CountFaults()) >= BurstFaults;
 
     public bool TryRun()
     {
@@ -34,9 +48,7 @@ internal sealed class FaultPollJob(Model model, BufferSet buffers, Observer obse
         bool touched = observer.PollTouches(buffers.Active, isPromoting: now < promotingUntil);
         bool isStorm = (model.Ledger.Total(Cost.Faults) - before).TotalSeconds >= model.Ledger.Slowdown;
         _busyUntil = touched && (isStorm || now < _busyUntil) ? now + BusyFor : _busyUntil;
-        TimeSpan took = model.Now - now, interval = now < _busyUntil ? BusyPoll
-            : buffers.Idle.Count > 0 ? IdleBuffers.Poll
-            : now < _busyUntil + WaryFor ? WaryPoll : RestingPoll;
+        TimeSpan took = model.Now - now, interval = now < _busyUntil ? BusyPoll : GlanceInterval;
         _dueAt = model.Now + Max(interval, cpu.Tracking.Pause(now) > TimeSpan.Zero ? took / CpuCap.TrackingShare * 2 : took);
         return touched;
     }

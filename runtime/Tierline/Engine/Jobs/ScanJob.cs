@@ -1,4 +1,5 @@
 using Tierline.Blocks;
+using Tierline.Platform;
 using Tierline.Policies;
 using Tierline.Settings;
 using static Tierline.Times;
@@ -8,7 +9,8 @@ namespace Tierline.Engine.Jobs;
 /// <summary>Reads the accessed bits and runs the policy, as often as that asks while there is anything to gain.</summary>
 /// <remarks>
 /// A reading of smaps takes milliseconds, since the kernel walks every mapping below the last that is watched. Accessed bits
-/// keep, so in a heap where little has lately come or moved, scans are put off by up to the cold time to save that.
+/// keep, so in a heap whose saving has lately changed little, scans are put off by up to a few cold times to save that. Trims
+/// follow scans, so that also slows pages that only leave and come back.
 /// </remarks>
 internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer, MemoryPressure pressure, MoveQueue moves) : IJob
 {
@@ -17,19 +19,23 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
     // New memory takes this long to be found cold, or to be searched for idle pages.
     private const int BusyForColdTimes = 4;
 
-    // Less than two granules in that time is the drift of a steady program.
-    private const long NoticedBytes = 2 * Granule.LiveBytes;
+    // Two granules are the drift of a steady program, and so is a small share of what it has saved.
+    private const long NoticedBytes = 2 * Granule.LiveBytes, NoticedShare = 16;
 
     private static readonly TimeSpan FirstDelay = TimeSpan.FromMilliseconds(200);
 
     private TimeSpan _dueAt = TimeSpan.MaxValue, _changedAt;
-    private long _movedAtChange, _arrivals, _wakings, _promotions, _updates;
+    private long _savedAtChange, _promotedAtScan, _arrivals, _wakings, _promotions, _updates;
+    private bool _isAtRest;
 
     public TimeSpan LastRun { get; private set; }
 
     public TimeSpan Wait => FindDueTime() - model.Now;
 
-    private long MovedBytes => model.Counters.DemotedBytes + model.Counters.PromotedBytes;
+    private long SavedBytes =>
+        model.Counters.DemotedBytes - model.Counters.PromotedBytes - (model.Counters.SlowAccesses * Kernel.PageBytes);
+
+    private long Noticed => Math.Max(NoticedBytes, _savedAtChange / NoticedShare);
 
     public bool TryRun()
     {
@@ -67,28 +73,30 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
         }
 
         // After a promotion, the hot set may have moved.
-        _dueAt = _promotions != (_promotions = moves.Promotions) ? Min(_dueAt, now + (check / 2)) : _dueAt;
+        bool hasPromoted = _promotions != (_promotions = moves.Promotions)
+            && (!_isAtRest || model.Counters.PromotedBytes - _promotedAtScan >= Noticed);
+        _dueAt = hasPromoted ? Min(_dueAt, now + (check / 2)) : _dueAt;
         return _dueAt = _updates != (_updates = pressure.Updates) && pressure.IsTight ? Min(_dueAt, LastRun + check) : _dueAt;
     }
 
-    private void NoteChange() => (_changedAt, _movedAtChange) = (model.Now, MovedBytes);
+    private void NoteChange() => (_changedAt, _savedAtChange) = (model.Now, SavedBytes);
 
     private TimeSpan Scan(List<TrackedBuffer> pinned, TimeSpan start)
     {
         TimeSpan wait = observer.Scan(pinned);
-        LastRun = start;
+        (LastRun, _promotedAtScan) = (start, model.Counters.PromotedBytes);
 
-        if (MovedBytes - _movedAtChange >= NoticedBytes)
+        if (Math.Abs(SavedBytes - _savedAtChange) >= Noticed)
         {
             NoteChange();
         }
 
         // A policy that asks for a scan sooner than usual has its reasons, as a budget has.
         HeapSettings settings = model.Settings;
-        bool isAtRest = buffers.Idle.Count > 0
+        _isAtRest = buffers.Idle.Count > 0
             || (start - _changedAt >= settings.ColdAfter * BusyForColdTimes && wait >= settings.ColdAfter / 5
                 && settings is { FastBudget: null, Policy: PolicyCatalog.Default });
-        TimeSpan affordable = Min((model.Now - start) / ShareOfACoreAtRest, settings.ColdAfter);
-        return isAtRest && !pressure.IsTight ? Max(wait, affordable) : wait;
+        TimeSpan affordable = Min((model.Now - start) / ShareOfACoreAtRest, settings.ColdAfter * BusyForColdTimes);
+        return _isAtRest && !pressure.IsTight ? Max(wait, affordable) : wait;
     }
 }

@@ -14,6 +14,9 @@ internal readonly record struct GcRegion(int Generation, AddressRange Used, long
 
     public const int LargeObjectHeap = 3, PinnedHeap = 4;
 
+    /// <summary>Whether it is known to hold small objects of generation 2, and no younger ones.</summary>
+    public bool IsOld { get; init; }
+
     /// <summary>All of its addresses.</summary>
     public AddressRange Reserved => AddressRange.Between(AddressRange.AlignDown(Used.Start - 1, Kernel.PageBytes), ReservedEnd);
 }

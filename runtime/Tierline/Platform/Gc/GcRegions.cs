@@ -13,6 +13,9 @@ internal static class GcRegions
     private static IGcRecords? _records;
     private static int _searches;
 
+    /// <summary>Whether the lists so far have told generation 2 from the young generations.</summary>
+    public static bool KnowsGenerations => _records is RegionTable { KnowsGenerations: true };
+
     /// <summary>Those in use, in order of address. Null if they cannot be found.</summary>
     public static List<GcRegion>? List()
     {

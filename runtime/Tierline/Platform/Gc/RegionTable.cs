@@ -17,6 +17,10 @@ internal sealed class RegionTable(long address, int entryWords, long heapStart, 
     private const int SearchedPages = 8;
     private const int MostEntryWords = 64, WordsAtOnce = 2048;
 
+    private int _generationWord;
+
+    public bool KnowsGenerations => _generationWord > 0;
+
     /// <summary>Null unless it lies near the start of one of some mappings.</summary>
     public static RegionTable? Find(ProcessWords memory, AddressRange[] mappings)
     {
@@ -50,7 +54,9 @@ internal sealed class RegionTable(long address, int entryWords, long heapStart, 
                 var entry = HeapSegment.At(words[(index * entryWords)..]);
                 if (entry.IsSound && entry.Start == heapStart + ((first + index) * unitBytes))
                 {
-                    regions.Add(entry.ToRegion());
+                    bool isOld = entry.Generation == GcRegion.SmallObjects && KnowsGenerations
+                        && (byte)words[(index * entryWords) + _generationWord] == GC.MaxGeneration;
+                    regions.Add(entry.ToRegion() with { IsOld = isOld });
                 }
             }
         }
@@ -70,10 +76,30 @@ internal sealed class RegionTable(long address, int entryWords, long heapStart, 
 
             if (units > 2 && Math.DivRem(first.Reserved - first.Start, units) is (var unit, 0) && BitOperations.IsPow2(unit))
             {
-                return new RegionTable(address, entryWords, first.Start, unit);
+                var table = new RegionTable(address, entryWords, first.Start, unit);
+                table.FindGenerationWord(memory, words[..entryWords]);
+                return table;
             }
         }
 
         return null;
+    }
+
+    // A region's generation is a byte, in one word with the generation that is planned for it. Both are 2 for the pinned heap.
+    // The word is believed if it is right for a new object too, which a collection may get in the way of.
+    private unsafe void FindGenerationWord(ProcessWords memory, ReadOnlySpan<long> pinned)
+    {
+        const long BothOld = 2 | (2L << 32);
+        Span<long> word = [0];
+        for (int tries = 0, at = pinned.IndexOf(BothOld); tries < 8 && at >= HeapSegment.Words && !KnowsGenerations; tries++)
+        {
+            byte[] young = new byte[1];
+            fixed (byte* first = young)
+            {
+                long unit = ((long)first - heapStart) / unitBytes;
+                bool isRead = memory.TryRead(address + (((unit * entryWords) + at) * sizeof(long)), word);
+                _generationWord = isRead && (byte)word[0] == 0 && GC.GetGeneration(young) == 0 ? at : 0;
+            }
+        }
     }
 }

@@ -62,6 +62,19 @@ static int is_alike(const struct request *r, const struct remap *remap, int mend
     return 1;
 }
 
+// Finds the pages of each target that its place in the file has already. The threads run, so that is only a guess.
+static enum outcome compare_with_file(const struct request *r)
+{
+    EACH_PENDING(remap) {
+        u64 entries[512];
+        for (u64 page = read_pages(r, remap, entries), at; at = (page - 1) * r->page_bytes, page-- > 0;)
+            if (is_private(entries[page]) && is_same_page(r, remap->target + at, remap->evidence + at))
+                remap->shown[page / 64] |= 1UL << page % 64;
+        remap->state = DONE;
+    }
+    return COMPLETED;
+}
+
 // Gives the replacement the target's bytes, or says that it cannot. A rehearsal only takes the page faults.
 static int match(const struct request *r, const struct remap *remap, int is_rehearsal)
 {

@@ -1,5 +1,6 @@
-// The code that runs during a pause (pause.h), in place of some of libc's system calls (hook.h), and in place of the runtime's
-// mmap (reserve.h). It is freestanding, has no data and no relocations, and is loaded as plain bytes.
+// The code that runs during a pause (pause.h), during a collection (readahead.h), in place of some of libc's system calls
+// (hook.h), and in place of the runtime's mmap (reserve.h). It is freestanding, has no data and no relocations, and is loaded as
+// plain bytes.
 // `bash build` in this folder makes x64.bin and arm64.bin from it.
 #include "stubs.h"
 
@@ -18,6 +19,7 @@
 #include "advice.h"
 #include "hook.h"
 #include "reserve.h"
+#include "readahead.h"
 
 // In memory that a fork shares.
 struct trial {
@@ -42,8 +44,8 @@ static void try_calls(void *trial)
     else t->error = child;
 }
 
-// One of the two is given.
-static __attribute__((used)) i64 entry(struct request *request, struct trial *trial)
+// One of the three is given.
+static __attribute__((used)) i64 entry(struct request *request, struct trial *trial, struct read_ahead *read_ahead)
 {
-    return request ? without_signals(start_helper, request) : without_signals(try_calls, trial);
+    return request ? without_signals(start_helper, request) : trial ? without_signals(try_calls, trial) : run_reader(read_ahead);
 }

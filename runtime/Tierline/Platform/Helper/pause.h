@@ -124,6 +124,7 @@ static enum outcome pause(struct request *r)
         || (r->error = create_timer(r, SIGALRM, &alarm)) < 0 || (r->error = handle(SIGALRM, on_alarm)) < 0)
         return NO_TIMER;
 
+    if (r->task == COMPARE) return compare_with_file(r);
     enum outcome outcome = COMPLETED;
     if (r->task == REPLACE && r->count > 0 && ((outcome = check_targets(r)) != COMPLETED || !rehearse(r))) return outcome;
     while (!r->is_allowed) SYS(sched_yield, 0);

@@ -12,7 +12,7 @@ struct remap {
     volatile i64 state;
     u64 covered;                   // the mappings up to here are fit to be replaced
     i64 is_filed;                  // all of them map the storage file at `offset`; for LOOK, any of them
-    u64 shown[8];                  // for LOOK, a bit for each page whose bytes come from the file
+    u64 shown[8];                  // for LOOK, a bit for each page whose bytes come from the file; for COMPARE, are its
 };
 
 extern char first_byte[] __attribute__((visibility("hidden")));
@@ -31,7 +31,7 @@ struct hook {
     volatile u64 stamps[HOOK_GRANULES];
 };
 
-enum task { REPLACE, LOOK, PATCH };
+enum task { REPLACE, LOOK, PATCH, COMPARE };
 enum outcome { KILLED, COMPLETED, NO_PROCESS, NO_TIMER, NO_THREAD_LIST, NO_TRACE, NO_MAPS, DEVICE };
 
 struct thread {

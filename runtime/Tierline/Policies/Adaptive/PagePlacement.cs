@@ -59,7 +59,7 @@ internal sealed class PagePlacement(ThrashDetector thrash)
 
     // With a budget, what is on nodes is split by its samples, and nothing is given up while there is room.
     public static bool Serves(PolicyContext context, Region region) =>
-        region.PagesPerGranule > 1 && !region.IsReadByGc && (!context.HasBudget || (region.LowestLevel > 0 && region.IsPaged(1)));
+        region.PagesPerGranule > 1 && (!context.HasBudget || (region.LowestLevel > 0 && region.IsPaged(1)));
 
     // A file's huge page is unmapped to be split, and read again to be joined. The application would wait behind these writes.
     private static bool IsBeingDemoted(Region region) =>

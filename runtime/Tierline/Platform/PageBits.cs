@@ -1,0 +1,12 @@
+using System.Runtime.CompilerServices;
+
+namespace Tierline.Platform;
+
+/// <summary>A bit for each page of a granule, as the native code sets them.</summary>
+[InlineArray(8)]
+internal struct PageBits
+{
+    private long _first;
+
+    public readonly bool Has(int page) => (this[page / 64] >> (page % 64) & 1) != 0;
+}
