@@ -18,6 +18,7 @@ public sealed class ManagedProcess : IDisposable
     private readonly ManualResetEventSlim _hasBegun = new();
     private readonly Thread? _thread;
     private readonly SurveyPace _pace;
+    private readonly Compaction? _compaction;
     private long _mostSlowBytes, _demotedAtLastLook;
     private TimeSpan? _rest;
     private int _disposals;
@@ -28,6 +29,7 @@ public sealed class ManagedProcess : IDisposable
         options.MaxPause = options.StatesMaxPause ? options.MaxPause : DefaultMaxPause;
         _heap = new TieredHeap(options, new HeapServices(), "process");
         _pace = new SurveyPace(Core.Settings.ColdAfter);
+        _compaction = Core.Settings.CompactHeap ? new Compaction(Core.Settings.ColdAfter) : null;
         _rest = _pace.FirstRest;
         if (Core.Services.Kernel is { } kernel)
         {
@@ -93,8 +95,9 @@ public sealed class ManagedProcess : IDisposable
             return !IsDisposed;
         }
 
-        TimeSpan began = Kernel.ThreadCpuTime();
         _rest = _pace.FirstRest;
+        _compaction?.RunIfDue(Core.Model.Now);
+        TimeSpan began = Kernel.ThreadCpuTime();
         bool hasChanged = _survey!.Update();
         Volatile.Write(ref _mostSlowBytes, Math.Max(_mostSlowBytes, SlowBytes()));
         _rest = _pace.RestAfter(Kernel.ThreadCpuTime() - began, hasChanged, Core.Model.Now);
@@ -104,8 +107,16 @@ public sealed class ManagedProcess : IDisposable
         return true;
     }
 
-    // Asking the kernel takes time, so it is asked only when more has moved.
-    private long SlowBytes() => _demotedAtLastLook == (_demotedAtLastLook = Core.Model.Counters.DemotedBytes)
-        ? 0
-        : Core.Allocations.List().Sum(allocation => Diagnostics.SnapshotBuilder.Describe(allocation)?.SlowBytes ?? 0);
+    // Asking the kernel takes time, so it is asked only when noticeably more has moved.
+    private long SlowBytes()
+    {
+        long demoted = Core.Model.Counters.DemotedBytes;
+        if (demoted - _demotedAtLastLook <= _mostSlowBytes / 32)
+        {
+            return 0;
+        }
+
+        _demotedAtLastLook = demoted;
+        return Core.Allocations.List().Sum(allocation => Diagnostics.SnapshotBuilder.Describe(allocation)?.SlowBytes ?? 0);
+    }
 }

@@ -16,6 +16,7 @@ public sealed class TieringOptions
     private double? _tolerableSlowdown;
     private MemoryBudget? _fastBudget;
     private long? _storageLimit;
+    private bool? _compactHeap;
     private bool _isFastBudgetSet, _isStorageLimitSet;
 
     /// <summary>Creates options that follow the environment until they are set.</summary>
@@ -150,6 +151,22 @@ public sealed class TieringOptions
     {
         get => _memoryKinds ?? Variable(HeapSettings.MemoryKindsSetting) ?? "all";
         set => _memoryKinds = value;
+    }
+
+    /// <summary>
+    /// Whether <see cref="Tiered.ManageProcess"/> may compact the GC's heap once, when it has settled with many gaps; false by
+    /// default. <c>TIERLINE_COMPACT_HEAP</c>, written as <c>true</c> or <c>false</c>.
+    /// </summary>
+    /// <remarks>That is a blocking collection of about a second a GiB, which <see cref="MaxPause"/> does not limit.</remarks>
+    public bool CompactHeap
+    {
+        get => _compactHeap ?? Variable(HeapSettings.CompactHeapSetting)?.Trim().ToUpperInvariant() switch
+        {
+            null or "FALSE" or "0" => false,
+            "TRUE" or "1" => true,
+            _ => throw HeapSettings.CompactHeapSetting.Reject(Variable(HeapSettings.CompactHeapSetting)),
+        };
+        set => _compactHeap = value;
     }
 
     /// <summary>Whether code or the environment has said anything of <see cref="MaxPause"/>.</summary>

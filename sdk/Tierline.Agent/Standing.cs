@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Runtime.InteropServices;
 using Tierline.Diagnostics;
 using Tierline.Management;
@@ -20,7 +21,9 @@ internal static class Standing
     public static void Begin(string orders)
     {
         string[] words = orders.Split(' ');
-        bool isMain = words[0] == $"{Environment.ProcessId}";
+
+        // In dotnet run, the SDK's own process only waits for the program.
+        bool isMain = words[0] == $"{Environment.ProcessId}" && Assembly.GetEntryAssembly()?.GetName().Name != "dotnet";
         var flags = words[1..].Select(word => word.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[^1]);
         HeapRegistry.IsPrivate = true;
         Unattended.Manage(new TieringOptions(name => flags.GetValueOrDefault(name) ?? Environment.GetEnvironmentVariable(name)));

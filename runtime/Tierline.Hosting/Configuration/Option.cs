@@ -42,6 +42,10 @@ internal sealed record Option(
             (from, to) => to.MemoryKinds = from.MemoryKinds,
             settings => $"{settings.MemoryKinds}"),
         new(
+            HeapSettings.CompactHeapSetting,
+            (from, to) => to.CompactHeap = from.CompactHeap,
+            settings => settings.CompactHeap ? "true" : "false"),
+        new(
             HeapSettings.StorageLimitSetting,
             (from, to) => to.StorageLimit = from.StorageLimit,
             settings => settings.StorageLimit is { } bytes ? ByteSize.Format(bytes) : "none"),

@@ -49,7 +49,9 @@ internal sealed class CollectionGuard(Model model, Func<GcState> readGc)
     public bool Holds(Region region) =>
         region.IsReadByGc && (_gc.IsCollecting || (IsUnsettled && region.IsPaged(region.LowestLevel)));
 
-    public bool IsRecovering(Region region) => region.IsReadByGc && model.Now < _recoversUntil;
+    /// <summary>Whether a move only undoes what a collection has just done.</summary>
+    public bool IsRecovery(Region region, Move move) =>
+        region.IsReadByGc && model.Now < _recoversUntil && (move.From == move.To || region.StartsCold);
 
     /// <summary>The share of a container's limit that would be in use after a full collection; 0 if it has none.</summary>
     public double LoadIn(MemoryReading memory) =>

@@ -93,7 +93,7 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser, 
                 }
             }
 
-            if (!promotion && !collections.IsRecovering(region) && NeedsPause(buffer, move)
+            if (!promotion && !collections.IsRecovery(region, move) && NeedsPause(buffer, move)
                 && (HeldFor ?? pauser?.Wait()) is { Ticks: > 0 } wait)
             {
                 HeldFor = wait;

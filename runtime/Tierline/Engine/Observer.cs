@@ -97,6 +97,7 @@ internal sealed class Observer : IDisposable
     {
         Sample(buffers);
         _latency?.Measure(_context);
+        _context.SpareMappings = ProcessWide.Current.Mappings.Spare;
         TimeSpan now = _model.Now;
         _bits.Read(_marks, readsPages: now >= _context.NextPageReading);
         ChargeMarking(_bits.MarkedPages);
@@ -278,6 +279,6 @@ internal sealed class Observer : IDisposable
         (_context.Now, _context.ColdAfter) = (_model.Now, settings.ColdAfter * _pressure.Patience);
         (_context.IsShortOfMemory, _context.FastPages) =
             (_pressure.Patience < 1, _pressure.BudgetBytes / Kernel.PageBytes ?? PolicyContext.Unlimited);
-        (_context.SpareMappings, _context.SlowAccesses) = (ProcessWide.Current.Mappings.Spare, 0);
+        (_context.SpareMappings, _context.SlowAccesses) = (ProcessWide.Current.Mappings.LastSpare, 0);
     }
 }

@@ -71,7 +71,8 @@ internal sealed class TieringEngine : IDisposable
     public bool IsIdle => _buffers.IsEmpty;
 
     /// <summary>How often to ask <see cref="SeesBurst"/> while it waits. That costs a fraction of a step.</summary>
-    public TimeSpan GlanceInterval => _poll.GlanceInterval;
+    /// <remarks>While the GC's heap is read ahead, that keeps the same watch, and wakes the engine.</remarks>
+    public TimeSpan GlanceInterval => Collections.PagedBytes > 0 ? TimeSpan.MaxValue : _poll.GlanceInterval;
 
     /// <summary>Whether faults have come so fast since it was last asked that it should be stepped at once.</summary>
     public bool SeesBurst() => _poll.SeesBurst();

@@ -17,6 +17,7 @@ internal static class MallocBlocks
     public static bool Cover(ProcessWords memory, long start, AddressRange range) =>
         Chain(memory, start, range.End, limit: long.MaxValue) is [.., var last] && last.Range.End >= range.End;
 
+    /// <summary>Each block is a range of its own.</summary>
     public static List<FoundRange> Find(Kernel kernel, ProcessWords memory, AddressRange area, MemoryMaps maps)
     {
         List<FoundRange> blocks = [];
@@ -43,8 +44,25 @@ internal static class MallocBlocks
             }
         }
 
-        return JoinSmall(blocks);
+        return blocks;
     }
+
+    /// <summary>Puts small blocks that lie side by side in groups, and each large one in its own.</summary>
+    public static List<List<FoundRange>> Group(List<FoundRange> blocks)
+    {
+        List<List<FoundRange>> groups = [];
+        foreach (FoundRange block in blocks)
+        {
+            bool joins = IsSmall(block) && groups is [.., var last] && IsSmall(last[0]) && last[^1].Range.End == block.Range.Start
+                && block.Range.Start - last[0].Range.Start < 16 * Provisioner.MinTieredBytes;
+            groups.AddRange(joins ? [] : [[]]);
+            groups[^1].Add(block);
+        }
+
+        return groups;
+    }
+
+    public static bool IsSmall(FoundRange block) => block.Range.Length < Provisioner.MinTieredBytes;
 
     private static List<FoundRange> Chain(ProcessWords memory, long start, long until, long limit)
     {
@@ -57,29 +75,6 @@ internal static class MallocBlocks
         }
 
         return chain;
-    }
-
-    private static List<FoundRange> JoinSmall(List<FoundRange> blocks)
-    {
-        List<FoundRange> joined = [];
-        foreach (FoundRange block in blocks)
-        {
-            if (block.Range.Length >= Provisioner.MinTieredBytes)
-            {
-                joined.Add(block);
-            }
-            else if (joined is [.., { Owner.Kind: RangeKind.MallocBlocks } last] && last.Range.End == block.Range.Start
-                && last.Range.Length < 16 * Provisioner.MinTieredBytes)
-            {
-                joined[^1] = last with { Range = AddressRange.Between(last.Range.Start, block.Range.End) };
-            }
-            else
-            {
-                joined.Add(block with { Owner = block.Owner with { Kind = RangeKind.MallocBlocks } });
-            }
-        }
-
-        return joined;
     }
 
     // A stack follows a guard page. Before Linux 6.7 it is joined to what comes after it, and only its size tells where it ends.

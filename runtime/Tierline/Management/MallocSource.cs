@@ -7,13 +7,10 @@ namespace Tierline.Management;
 /// Finds the memory of glibc's <c>malloc</c>: its main heap, its arenas, and the blocks with mappings of their own. Nothing is
 /// taken that does not prove itself by its headers, so stacks, the runtime's structures and other allocators are not.
 /// </summary>
-internal sealed class MallocSource : ISource
+internal sealed class MallocSource(Kernel kernel) : ISource
 {
     // The runtime takes about this much from malloc for itself, and uses it at moments when the whole program waits.
     private const long RuntimesHeapBytes = 32 << 20;
-
-    private readonly Kernel _kernel;
-    private readonly Func<Witness, AddressRange, bool> _isIntact;
 
     // The witnesses of blocks that a mover has found changed.
     private readonly HashSet<Witness> _changed = [];
@@ -22,8 +19,6 @@ internal sealed class MallocSource : ISource
     private Dictionary<AddressRange, List<FoundRange>> _blocks = [];
     private AddressRange _mainHeap;
     private bool _isLayoutKnown, _hasLargeHeaps;
-
-    public MallocSource(Kernel kernel) => (_kernel, _isIntact) = (kernel, IsIntact);
 
     public string? Problem { get; private set; }
 
@@ -43,7 +38,7 @@ internal sealed class MallocSource : ISource
 
     public IEnumerable<FoundRange> Find(ProcessWords memory, MemoryMaps maps, List<AddressRange> unclaimed)
     {
-        Problem = _isLayoutKnown ? null : Allocators.FindMallocProblem(_kernel);
+        Problem = _isLayoutKnown ? null : Allocators.FindMallocProblem(kernel);
         _isLayoutKnown = Problem is null;
         _mainHeap = maps.Entries.Where(entry => entry.Name == "[heap]").Select(entry => entry.Range).Merge() is [var low, ..] main
             ? AddressRange.Between(_mainHeap.IsEmpty ? low.Start : Math.Min(_mainHeap.Start, low.Start), main[^1].End)
@@ -64,7 +59,7 @@ internal sealed class MallocSource : ISource
             {
                 blocks[rest] = _blocks.TryGetValue(rest, out List<FoundRange>? known) && AreCurrent(memory, known)
                     ? known
-                    : MallocBlocks.Find(_kernel, memory, rest, maps);
+                    : FindAnew(memory, rest, maps);
             }
         }
 
@@ -76,7 +71,6 @@ internal sealed class MallocSource : ISource
         (_blocks, _hasLargeHeaps) = (blocks, _hasLargeHeaps || heaps.Sum(heap => heap.Range.Length) > RuntimesHeapBytes);
         return blocks.Values.SelectMany(each => each)
             .Where(each => each.Owner.Kind != RangeKind.MallocBlocks || SpillSpace.IsPossible)
-            .Select(each => each.Owner.Kind == RangeKind.MallocBlocks ? WithCheck(each) : each)
             .Concat(_hasLargeHeaps ? heaps : []);
     }
 
@@ -93,7 +87,26 @@ internal sealed class MallocSource : ISource
         }
     }
 
-    private FoundRange WithCheck(FoundRange blocks) => blocks with { Owner = blocks.Owner with { IsIntact = _isIntact } };
+    // Blocks come and go at the ends of an area. Those in it that are known are not read again, as their headers may be on disk.
+    private List<FoundRange> FindAnew(ProcessWords memory, AddressRange area, MemoryMaps maps)
+    {
+        List<FoundRange> kept = [.. _blocks.Values.SelectMany(each => each)
+            .Where(each => !MallocBlocks.IsSmall(each) && area.Contains(each.Range) && AreCurrent(memory, [each]))];
+        return [.. kept, .. area.Without(kept.Select(each => each.Range).Merge())
+            .SelectMany(rest => MallocBlocks.Group(MallocBlocks.Find(kernel, memory, rest, maps))).Select(Join)];
+    }
+
+    private FoundRange Join(List<FoundRange> blocks)
+    {
+        long[] starts = [.. blocks.Select(block => block.Range.Start)];
+        return !MallocBlocks.IsSmall(blocks[0]) ? blocks[0] : new FoundRange(
+            AddressRange.Between(starts[0], blocks[^1].Range.End),
+            blocks[0].Owner with
+            {
+                Kind = RangeKind.MallocBlocks,
+                IsIntact = (first, range) => IsIntact(first, Array.FindLast(starts, start => start <= range.Start), range),
+            });
+    }
 
     // A block's first page is never watched, so reading it again says nothing of heat.
     private bool AreCurrent(ProcessWords memory, List<FoundRange> blocks)
@@ -113,10 +126,10 @@ internal sealed class MallocSource : ISource
         return true;
     }
 
-    private bool IsIntact(Witness first, AddressRange range)
+    private bool IsIntact(Witness first, long blockStart, AddressRange range)
     {
-        using var memory = new ProcessWords(_kernel);
-        if (MallocBlocks.Cover(memory, first.Address - sizeof(long), range))
+        using var memory = new ProcessWords(kernel);
+        if (MallocBlocks.Cover(memory, blockStart, range))
         {
             return true;
         }

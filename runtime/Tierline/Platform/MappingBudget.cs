@@ -19,8 +19,10 @@ internal sealed class MappingBudget
 
     /// <summary>Mappings that splitting may still take; the rest of the share is kept for new buffers.</summary>
     /// <remarks>A crowded process is counted more often, so that tiering soon takes up again.</remarks>
-    public int Spare =>
-        (int)Math.Clamp((Limit(MaxAgeMilliseconds / (_isCrowded ? 10 : 1)) * 3 / 4) - Volatile.Read(ref _used), 0, int.MaxValue);
+    public int Spare => SpareOf(Limit(MaxAgeMilliseconds / (_isCrowded ? 10 : 1)));
+
+    /// <summary>The same by the last count, however old. It is for what happens often and takes few.</summary>
+    public int LastSpare => SpareOf(Volatile.Read(ref _limit));
 
     /// <summary>What an owner's small discards may take before this is next asked. They leave half of the share alone.</summary>
     public int ForDiscards =>
@@ -60,6 +62,8 @@ internal sealed class MappingBudget
         Span<byte> buffer = stackalloc byte[32];
         return max.ReadAt(buffer, 0, out int count) == Errno.None ? SizeTable.ParseSize(buffer[..count]) : null;
     }
+
+    private int SpareOf(long limit) => (int)Math.Clamp((limit * 3 / 4) - Volatile.Read(ref _used), 0, int.MaxValue);
 
     private long Limit(long maxAgeMilliseconds)
     {

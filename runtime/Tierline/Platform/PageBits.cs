@@ -9,4 +9,15 @@ internal struct PageBits
     private long _first;
 
     public readonly bool Has(int page) => (this[page / 64] >> (page % 64) & 1) != 0;
+
+    public readonly int Count()
+    {
+        int count = 0;
+        foreach (long word in this)
+        {
+            count += (int)long.PopCount(word);
+        }
+
+        return count;
+    }
 }

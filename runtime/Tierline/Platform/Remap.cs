@@ -69,6 +69,9 @@ internal struct Remap
     /// <summary>After a look, whether any of the target is mapped from its place.</summary>
     public readonly bool IsFiled => _isFiled != 0;
 
+    /// <summary>How many pages it <see cref="Shows"/>.</summary>
+    public readonly int Shown => _shown.Count();
+
     /// <summary>After a look, whether a page's bytes come from the file; after a comparison, whether it has them.</summary>
     public readonly bool Shows(int page) => _shown.Has(page);
 }

@@ -12,7 +12,8 @@ internal sealed record HeapSettings(
     string? StorageDirectory,
     TimeSpan MaxPause,
     long? StorageLimit,
-    MemoryKinds MemoryKinds)
+    MemoryKinds MemoryKinds,
+    bool CompactHeap)
 {
     public static readonly Setting PolicySetting =
         new(nameof(Policy), "TIERLINE_POLICY", $"one of: {string.Join(", ", PolicyCatalog.Names)}");
@@ -33,6 +34,7 @@ internal sealed record HeapSettings(
 
     public static readonly Setting MemoryKindsSetting = new(nameof(MemoryKinds), "TIERLINE_MEMORY_KINDS", MemoryKinds.Accepted);
 
+    public static readonly Setting CompactHeapSetting = new(nameof(CompactHeap), "TIERLINE_COMPACT_HEAP", "'true' or 'false'");
     public static readonly Setting StorageLimitSetting =
         new(nameof(StorageLimit), "TIERLINE_STORAGE_LIMIT", "a size such as 20GiB, 20g or 20GB, or 'none'");
 
@@ -66,5 +68,6 @@ internal sealed record HeapSettings(
             : options.StorageDirectory,
         IsValidMaxPause(options.MaxPause) ? options.MaxPause : throw MaxPauseSetting.Reject(options.MaxPause),
         options.StorageLimit < 0 ? throw StorageLimitSetting.Reject(options.StorageLimit) : options.StorageLimit,
-        MemoryKinds.Parse(options.MemoryKinds) ?? throw MemoryKindsSetting.Reject(options.MemoryKinds));
+        MemoryKinds.Parse(options.MemoryKinds) ?? throw MemoryKindsSetting.Reject(options.MemoryKinds),
+        options.CompactHeap);
 }

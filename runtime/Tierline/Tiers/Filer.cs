@@ -12,8 +12,14 @@ namespace Tierline.Tiers;
 internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory directory, Backing memory, Owner owner)
     : IDisposable
 {
+    /// <summary>Too few written pages in a granule to be worth a write and a pause.</summary>
+    public const int StrayOwnPages = 4;
+
     // Hot records among cold ones are carried over in the pause, at a page fault each.
     private const int ChangedBytesPerGranule = 256 << 10;
+
+    // Too few of a granule's 512 pages to hold the others back for a pause.
+    private const int FewOwnPages = 64;
 
     private readonly OwnerCheck _check = new(kernel, pauser, memory, owner);
     private readonly SpillSpace? _space = SpillSpace.IsPossible ? owner.Space : null;
@@ -30,6 +36,20 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
     public bool IsObstructed { get; private set; }
 
     private Lock Gate => _space?.Gate ?? _ownGate;
+
+    /// <summary>Whether most of what a range has in DRAM can leave with no pause, since it is the file's.</summary>
+    public bool IsMostlyFiled(AddressRange range)
+    {
+        foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
+        {
+            if (_space is null || CountOwnPages(granule) > FewOwnPages)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 
     /// <summary>Makes granules mappings of the file, with no page of their own but those that are being written.</summary>
     public void PutInFile(AddressRange range)
@@ -92,6 +112,7 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
         _ownFile = null;
     }
 
+    // A whole process has stray writes everywhere, and its pauses are needed for what is not in the file at all.
     private bool NeedsFiling(AddressRange granule)
     {
         if (memory.SharedFile is { } shared)
@@ -99,9 +120,17 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
             return shared is { Problem: null, HasLostBlocks: false } && shared.NeedsPause(granule);
         }
 
+        int own = CountOwnPages(granule);
+        return _space is null ? own > 0 : own > FewOwnPages || (own > StrayOwnPages && pauser.Wait() == TimeSpan.Zero);
+    }
+
+    // All, if it is not in the file.
+    private int CountOwnPages(AddressRange granule)
+    {
         Span<bool> isOwn = stackalloc bool[(int)(granule.Length / Kernel.PageBytes)];
-        return File?.StateOf(granule) != GranuleState.Private || !kernel.PageMap.TryFindPrivate(granule, isOwn)
-            || isOwn.Contains(true);
+        return File?.StateOf(granule) == GranuleState.Private && kernel.PageMap.TryFindPrivate(granule, isOwn)
+            ? isOwn.Count(true)
+            : int.MaxValue;
     }
 
     private string? FindObjection(AddressRange range, out PauseJob job)

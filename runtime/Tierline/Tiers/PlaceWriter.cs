@@ -12,21 +12,31 @@ internal sealed class PlaceWriter(Kernel kernel, StorageFile file, Remapper rema
 {
     private const string InUse = "a child of fork, or a mapping that its owner moved, still uses its place in the storage file";
 
+    // A blocking collection writes its marks to every page, and takes them off again. So many pages of the process's own are
+    // compared with the file first. If nearly all are alike, nothing is written, and the pause carries the others over.
+    private const int PagesWorthARead = 64;
+
     /// <summary>Writes a range's pending granules, and marks as skipped those that it could not. Returns why, if any.</summary>
     public string? Write(AddressRange range, Span<RemapState> states, MemoryMaps maps)
     {
         Span<Remap> looks = stackalloc Remap[states.Length], alike = stackalloc Remap[states.Length];
+        Span<int> own = stackalloc int[states.Length];
         int index = 0;
         foreach (AddressRange granule in range.CutAt(Granule.LiveBytes))
         {
             bool needsLook = states[index] == RemapState.Pending && file.IsForeign
                 && file.Places[granule] is PlaceUse.Doubtful or PlaceUse.Private;
-            bool isCompared = needsLook && IsLargelyCopied(granule);
-            alike[index] = new Remap { Target = granule, State = isCompared ? RemapState.Pending : RemapState.Done };
+            own[index] = needsLook ? CountOwnPages(granule) : 0;
+            alike[index] = new Remap { Target = granule, State = own[index] > PagesWorthARead ? default : RemapState.Skipped };
             looks[index++] = new Remap { Target = granule, State = needsLook ? RemapState.Pending : RemapState.Done };
         }
 
         remapper.Compare(range, alike);
+        for (index = 0; index < states.Length; index++)
+        {
+            bool isInFile = alike[index].State == RemapState.Done && own[index] - alike[index].Shown <= Filer.StrayOwnPages;
+            looks[index].State = isInFile ? RemapState.Skipped : looks[index].State;
+        }
 
         // A child that is forked after the second question sees no more than the process did at the look.
         remapper.Look(MayHaveChild() ? [] : looks);
@@ -36,11 +46,16 @@ internal sealed class PlaceWriter(Kernel kernel, StorageFile file, Remapper rema
         {
             AddressRange granule = looks[index].Target;
             bool isInUse = looks[index].State == RemapState.Gone || (mayHaveChild && file.Places[granule] != PlaceUse.Empty);
-            if (states[index] == RemapState.Pending && (isInUse || looks[index].State != RemapState.Done))
+            if (states[index] != RemapState.Pending || looks[index].State == RemapState.Skipped)
+            {
+                continue;
+            }
+
+            if (isInUse || looks[index].State != RemapState.Done)
             {
                 (states[index], problem) = (RemapState.Skipped, isInUse ? InUse : problem);
             }
-            else if (states[index] == RemapState.Pending && Write(looks[index], alike[index], maps) is { } refusal)
+            else if (Write(looks[index], alike[index], maps) is { } refusal)
             {
                 (states[index], problem) = (RemapState.Skipped, refusal);
             }
@@ -52,11 +67,10 @@ internal sealed class PlaceWriter(Kernel kernel, StorageFile file, Remapper rema
     // A child sees the writes to a shared file's memory anyway.
     private bool MayHaveChild() => !file.IsShared && ProcessWide.Current.Forks.MayHaveChild(kernel);
 
-    // A blocking collection writes its marks to every page, and takes them off again. A few pages are not worth a read.
-    private bool IsLargelyCopied(AddressRange granule)
+    private int CountOwnPages(AddressRange granule)
     {
         Span<bool> isOwn = stackalloc bool[(int)(granule.Length / Kernel.PageBytes)];
-        return kernel.PageMap.TryFindPrivate(granule, isOwn) && isOwn.Count(true) > isOwn.Length / 8;
+        return kernel.PageMap.TryFindPrivate(granule, isOwn) ? isOwn.Count(true) : 0;
     }
 
     // Which pages need writing is a guess, and the pause that replaces the mapping compares them all.

@@ -63,9 +63,10 @@ internal sealed class StorageMover(Kernel kernel, Backing memory, bool faultsRea
     /// <summary>Whether any granule of a range is a mapping of the file.</summary>
     public bool IsFiled(AddressRange range) => FiledParts(range).MoveNext();
 
-    /// <summary>Whether a demotion of this range may stop the application's threads.</summary>
+    /// <summary>Whether a demotion of this range has to stop the application's threads.</summary>
     public bool NeedsPause(AddressRange range) =>
-        filer is not null && (File is not { } file || (file.Problem is null && file.NeedsPause(range)));
+        filer is not null && (File is not { } file || (file.Problem is null && file.NeedsPause(range)))
+        && !filer.IsMostlyFiled(range);
 
     /// <summary>The same for <see cref="Arrange"/>. A granule may be in its file already, together with one before it.</summary>
     public bool NeedsPauseToSplit(AddressRange granule) => NeedsPause(granule) && (IsShared || !IsFiled(granule));

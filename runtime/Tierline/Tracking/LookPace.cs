@@ -5,8 +5,8 @@ internal sealed class LookPace
 {
     private const int FewestFaultsWorthALook = 16;
 
-    // A look reads the page tables of all that is demoted, which takes about a millisecond a GiB.
-    private static readonly TimeSpan ShortestWaitForFew = TimeSpan.FromSeconds(1), WaitPerGibibyte = TimeSpan.FromSeconds(1);
+    // A look reads the page tables of all that is demoted, which takes about two milliseconds a GiB.
+    private static readonly TimeSpan ShortestWaitForFew = TimeSpan.FromSeconds(1), WaitPerGibibyte = TimeSpan.FromSeconds(3);
 
     // The disk is idle during a look. So while promotions go on, most looks are only at the memory next to them.
     private static readonly TimeSpan WaitPerGibibyteIfPromoting = TimeSpan.FromMilliseconds(50);

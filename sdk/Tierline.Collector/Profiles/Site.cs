@@ -29,7 +29,7 @@ internal sealed record Site
 
     public long WriteHeavyBytes { get; init; }
 
-    /// <summary>Collections read such arrays, so they may go to a slow node but never to swap or to a tiered buffer.</summary>
+    /// <summary>Collections read such memory, and it cannot be made a tiered buffer.</summary>
     public bool HoldsReferences { get; init; }
 
     /// <summary>All that it allocated during the recording, alive or not.</summary>

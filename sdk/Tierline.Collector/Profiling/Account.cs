@@ -65,6 +65,8 @@ internal sealed class Account
 
     private static bool IsNative(BufferImage buffer) => buffer.Site.StartsWith(Owner.NativePrefix, StringComparison.Ordinal);
 
+    private static bool IsOld(BufferImage buffer) => buffer.Site == new Owner(RangeKind.SmallObjects).Name;
+
     private static bool IsSurveyed(BufferImage buffer) => buffer is { IsBorrowed: true, File: "", Line: 0 }
         && Enum.GetValues<RangeKind>().Any(kind => new Owner(kind).Name == buffer.Site);
 
@@ -89,6 +91,13 @@ internal sealed class Account
                 List<Piece> own = Piece.Clip(pieces, range);
                 census.Add(origin, range, each.HasSurvived || !IsLikelyDead(origin, time) ? own : own.ConvertAll(AsUsed));
             }
+        }
+
+        foreach (BufferImage buffer in buffers[true].Where(IsOld))
+        {
+            Origin origin = Origins.OfLabel(SiteKind.Type, 0, null, buffer.Site);
+            origin.HoldsReferences = true;
+            census.Add(origin, buffer.Range, buffer.Pieces);
         }
 
         foreach (BufferImage buffer in buffers[true].Where(IsNative).Concat(buffers[false]))

@@ -102,12 +102,6 @@ internal static class ProfileBuilder
                 + "listed by region.";
         }
 
-        if (account.Inventory.Heap is { OldBytes: >= 16 << 20 } heap)
-        {
-            yield return $"Small objects of generation 2 hold {ByteSize.Format(heap.OldBytes)}. Each full collection reads "
-                + "them, so they are not tiered.";
-        }
-
         if (account.History is not null && account.Last.Time < account.ColdAfter * 1.5)
         {
             yield return $"The recording took {account.Last.Time.TotalSeconds:0.#} s and memory is cold after "

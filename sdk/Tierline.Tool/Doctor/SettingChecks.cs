@@ -14,6 +14,7 @@ internal sealed class SettingChecks
         (HeapSettings.MaxPauseSetting, settings => FormattableString.Invariant($"{settings.MaxPause.TotalMilliseconds}ms")),
         (HeapSettings.TiersSetting, _ => "auto"),
         (HeapSettings.MemoryKindsSetting, settings => $"{settings.MemoryKinds}"),
+        (HeapSettings.CompactHeapSetting, settings => settings.CompactHeap ? "true" : "false"),
         (HeapSettings.StorageLimitSetting, settings => settings.StorageLimit is { } bytes ? ByteSize.Format(bytes) : "none"),
         (HeapSettings.StorageDirectorySetting, _ => "the temp folder, else /var/tmp"),
     ];

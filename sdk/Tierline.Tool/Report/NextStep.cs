@@ -51,7 +51,7 @@ internal sealed record NextStep(Effort Effort, string Sentence)
                 new(Effort.AnotherProfile, "Record for longer: nothing had time to go cold."),
             _ when saving < HotShare * InDram(site) && saving < Large => Nothing("Leave it in DRAM: it is hot."),
             _ when saving < SmallestTiered => Nothing("Leave it in DRAM: there is too little to gain."),
-            { Kind: SiteKind.Region or SiteKind.Type } when !CanRun(site, profile) =>
+            { Kind: SiteKind.Region or SiteKind.Type, HoldsReferences: false } when !CanRun(profile) =>
                 new(Effort.AnotherProfile, "Profile from launch, with tierline profile -- COMMAND, to name its method."),
             _ => ForColdArrays(site, profile),
         };
@@ -59,7 +59,7 @@ internal sealed record NextStep(Effort Effort, string Sentence)
 
     private static NextStep ForColdArrays(Site site, Profile profile)
     {
-        if (CanRun(site, profile))
+        if (CanRun(profile))
         {
             string tier = HasNode(profile) ? "a slow node" : profile.ArrayTiers is ["storage"] ? "storage" : "swap";
             return new(Effort.Command, $"Start the process with tierline run, which moves the cold part to {tier}."
@@ -71,7 +71,7 @@ internal sealed record NextStep(Effort Effort, string Sentence)
             { Kind: SiteKind.Native } =>
                 new(Effort.AnotherTier, "It is native memory, so it needs a pause, swap or a slow NUMA node."),
             { HoldsReferences: true } =>
-                new(Effort.AnotherTier, "It holds references, so it needs a slow NUMA node; without one, free it sooner."),
+                new(Effort.AnotherTier, "It holds references, so it needs a pause, swap or a slow NUMA node."),
             _ when site.WriteHeavyBytes >= WriteHeavyShare * site.Bytes =>
                 new(Effort.AnotherTier, "It is rewritten constantly, so it needs swap or a slow NUMA node."),
             _ when site.Bytes / Math.Max(1, site.Count) < SmallestTiered =>
@@ -88,8 +88,7 @@ internal sealed record NextStep(Effort Effort, string Sentence)
     private static bool HasNode(Profile profile) =>
         profile.ArrayTiers.Any(tier => tier.StartsWith("numa", StringComparison.Ordinal));
 
-    private static bool CanRun(Site site, Profile profile) =>
-        HasNode(profile) || (profile.ArrayTiers.Count > 0 && !site.HoldsReferences);
+    private static bool CanRun(Profile profile) => profile.ArrayTiers.Count > 0;
 
     private static NextStep Nothing(string sentence) => new(Effort.None, sentence);
 }

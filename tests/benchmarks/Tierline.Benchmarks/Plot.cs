@@ -1,5 +1,5 @@
-using System.Globalization;
 using System.Xml.Linq;
+using static Tierline.Benchmarks.Svg;
 
 namespace Tierline.Benchmarks;
 
@@ -8,7 +8,6 @@ internal static class Plot
 {
     private const int Columns = 4, Width = 230, Height = 170, Left = 42, Top = 30, Right = 14, Bottom = 28, Heading = 62;
 
-    private static readonly XNamespace Svg = "http://www.w3.org/2000/svg";
     private static readonly string[] Colours =
         ["#24292f", "#d55e00", "#882255", "#999999", "#0072b2", "#009e73", "#cc79a7", "#56b4e9", "#e69f00"];
     private static readonly double[] Ticks = [0, 0.01, 0.1, 1, 10];
@@ -56,19 +55,4 @@ internal static class Plot
         double radius = isOracle ? 7.5 : policy == "adaptive" ? 5 : 3.5;
         return Element("circle", ("cx", x), ("cy", y), ("r", radius), ("fill", isOracle ? "none" : colour), ("stroke", colour));
     }
-
-    private static XElement Line(double x1, double y1, double x2, double y2) =>
-        Element("line", ("x1", x1), ("y1", y1), ("x2", x2), ("y2", y2), ("stroke", "#e1e4e8"));
-
-    private static XElement Text(double x, double y, string text, params (string, object)[] style)
-    {
-        XElement element = Element("text", [("x", x), ("y", y), ("fill", "#444d56"), .. style]);
-        element.Value = text;
-        return element;
-    }
-
-    private static XElement Element(string name, params (string Name, object Value)[] attributes) => new(
-        Svg + name,
-        attributes.Select(each => new XAttribute(
-            each.Name, each.Value is double number ? number.ToString("0.#", CultureInfo.InvariantCulture) : each.Value)));
 }

@@ -1,5 +1,6 @@
 using Tierline.Benchmarks;
 using Tierline.Benchmarks.Harness;
+using Tierline.Benchmarks.Services;
 using Tierline.Benchmarks.Workloads;
 
 // --quick only shows that the benchmarks run; its figures mean nothing.
@@ -13,6 +14,7 @@ var size = quick
 using var plot = new MemoryStream();
 (string Name, Action Run)[] parts =
 [
+    ("services", () => ServicesBenchmark.Run(quick, named, plot)),
     ("workloads", () => Plot.Draw(new WorkloadBenchmark(quick).Run(named), plot)),
     ("scattered", () => Plot.Draw(ScatteredBenchmark.Run(quick), plot)),
     ("scattered-scale", () => ScatteredBenchmark.Scale(quick)),
@@ -30,8 +32,8 @@ using var plot = new MemoryStream();
     ("papers", () => PaperBenchmark.Run(quick)),
     ("profiler", () => ProfilerBenchmark.Run(quick)),
     ("stores", () => StoresBenchmark.Run(quick, named)),
-    ("service", () => ServiceBenchmark.Run(quick)),
-    ("service-scale", () => ServiceBenchmark.Scale(quick)),
+    ("service", () => OverheadBenchmark.Run(quick)),
+    ("service-scale", () => OverheadBenchmark.Scale(quick)),
     ("cache", () => RunDriver("tests/benchmarks/Cache.Benchmarks")),
     ("cluster", () => RunDriver("tests/benchmarks/Cluster.Benchmarks")),
 
@@ -40,14 +42,17 @@ using var plot = new MemoryStream();
     ("promotion", () => Unprivileged(PromotionBenchmark.Run)),
 ];
 string[] narrowing =
-    [.. Workload.All.Select(each => each.Name), .. WorkloadBenchmark.Policies, .. StoresBenchmark.All.Select(each => each.Name)];
+[
+    .. ServicesBenchmark.All.Select(each => each.Name), .. Workload.All.Select(each => each.Name), .. WorkloadBenchmark.Policies,
+    .. StoresBenchmark.All.Select(each => each.Name),
+];
 if (named.Except(parts.Select(part => part.Name)).Except(narrowing).Any() || (args.Contains("--plot") && plotPath is null))
 {
     Console.Error.WriteLine(
         $"Name any of {string.Join(", ", parts.Select(part => part.Name))}, or none for all.\n"
-        + $"These narrow 'workloads' or 'stores': {string.Join(", ", narrowing)}.\n"
+        + $"These narrow 'services', 'workloads' or 'stores': {string.Join(", ", narrowing)}.\n"
         + "Trace files, with a page number a line, take the place of those of 'policies'.\n"
-        + "--plot FILE.svg draws 'workloads' or 'scattered', whichever is last, and --quick makes a short run.");
+        + "--plot FILE.svg draws 'services', 'workloads' or 'scattered', whichever is last. --quick makes a short run.");
     return 2;
 }
 

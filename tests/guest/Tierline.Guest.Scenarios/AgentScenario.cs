@@ -20,7 +20,7 @@ internal static class AgentScenario
 
         Goal.Await(
             new("cold", () => Moved(addresses[1], 80 * MiB), AtLeast: 0.95),
-            new("references", () => Moved(addresses[2], 16 * MiB), AtLeast: isAttach ? 0 : 0.95),
+            new("references", () => Moved(addresses[2], 16 * MiB), AtLeast: 0.95),
             new("hot", () => Moved(addresses[0], 24 * MiB), AtLeast: 0, AtMost: 0));
         if (tool is not null)
         {

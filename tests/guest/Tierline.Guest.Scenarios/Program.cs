@@ -14,6 +14,7 @@ var scenarios = new Dictionary<string, Action<string[]>>
     ["full-node"] = OnDefaultHeap(FullNodeScenario.Run),
     ["loads"] = _ => AgentScenario.CompareLoads(),
     ["marked"] = MarkedScenario.Run,
+    ["old-heap"] = OldHeapScenario.Run,
     ["oversize"] = OnDefaultHeap(OversizeScenario.Run),
     ["pause"] = PauseScenario.Run,
     ["policies"] = PoliciesScenario.Run,

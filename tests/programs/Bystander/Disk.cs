@@ -21,11 +21,36 @@ internal static class Disk
         }
     }
 
+    /// <summary>Where that is expected, waits until so much of what is in such files is not mapped. Says whether it was.</summary>
+    public static bool AwaitOutOfDram(long bytes)
+    {
+        while (IsExpected && UnmappedBytes() < bytes)
+        {
+            Thread.Sleep(100);
+        }
+
+        return IsExpected;
+    }
+
     /// <summary>A block of <c>malloc</c> that is filled with a byte.</summary>
     public static (nint Start, int Length) Filled(int mebibytes, byte value = 7)
     {
         nint start = Native.Aligned(mebibytes * Native.MiB);
         Native.Bytes(start, mebibytes * Native.MiB).Fill(value);
         return (start, mebibytes * Native.MiB);
+    }
+
+    private static long UnmappedBytes()
+    {
+        (long kibibytes, bool isFiled) = (0, false);
+        foreach (string line in File.ReadLines("/proc/self/smaps"))
+        {
+            string[] words = line.Split(' ', StringSplitOptions.RemoveEmptyEntries);
+            isFiled = words[0].EndsWith(':') ? isFiled : words is [_, [.., 'p'], _, _, _, var path, ..] && path.Contains("/#");
+            int sign = !isFiled ? 0 : words[0] switch { "Size:" => 1, "Rss:" => -1, _ => 0 };
+            kibibytes += sign == 0 ? 0 : sign * long.Parse(words[1], null);
+        }
+
+        return kibibytes << 10;
     }
 }

@@ -14,6 +14,8 @@ Action run = args[(Disk.IsExpected ? 1 : 0)..] switch
     ["waits"] => Waits.Run,
     ["short-of", var what, var when] => () => Shortages.Run(what, isAtStart: when == "at-start"),
     ["model", var seed, var steps] => () => new Model(int.Parse(seed, null)).Run(int.Parse(steps, null)),
+    ["heap-model", var seed, var steps] => () => new HeapModel(int.Parse(seed, null)).Run(int.Parse(steps, null)),
+    ["old-heap", var mebibytes, .. var flags] => () => OldHeap.Run(int.Parse(mebibytes, null), hasGaps: flags is ["gaps"]),
     _ => throw new ArgumentException($"There is no case '{string.Join(' ', args)}'."),
 };
 run();

@@ -7,7 +7,7 @@ using Stores;
 if (args is not [string name, string mebibytes])
 {
     Console.Error.WriteLine(
-        "usage: garnet|frame|arrow|sqlite|[churning-|collected-]blocks|pinned|malloc|allocating|restless MIB");
+        "usage: garnet|frame|arrow|sqlite|[churning-|collected-]blocks|pinned|objects|malloc|allocating|restless MIB");
     return 2;
 }
 
@@ -21,6 +21,7 @@ IStore store = name switch
     "blocks" or "churning-blocks" => new Blocks(bytes, 128 << 10, isPinned: false, churns: name != "blocks"),
     "collected-blocks" => new Blocks(bytes, 128 << 10, isPinned: false, churns: true) { Collects = true },
     "pinned" => new Blocks(bytes, 4000, isPinned: true, churns: false),
+    "objects" => new Objects(bytes),
     "malloc" => new MallocBlocks(bytes),
     "allocating" => new Allocating(bytes),
     _ => new Restless(bytes),

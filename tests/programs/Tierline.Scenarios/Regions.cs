@@ -20,6 +20,9 @@ internal static class Regions
         byte[][] large = [.. Enumerable.Range(0, 40).Select(_ => GC.AllocateUninitializedArray<byte>(9 << 20))];
         byte[] pinned = GC.AllocateUninitializedArray<byte>(5 << 20, pinned: true);
 
+        byte[][] old = [.. Enumerable.Range(0, 20_000).Select(_ => new byte[1000])];
+        GC.Collect();
+
         // Those arrays may have asked for a background collection that has yet to begin.
         GC.Collect();
         int collections = GC.CollectionCount(0);
@@ -27,6 +30,11 @@ internal static class Regions
         Report.Value("collections", GC.CollectionCount(0) - collections);
         Report.Value("large", large.Count(array => GenerationOf(array) == GcRegion.LargeObjectHeap));
         Report.Value("pinned", GenerationOf(pinned) == GcRegion.PinnedHeap);
+
+        byte[][] samples = [.. old.Where((_, index) => index % 500 == 0), new byte[1]];
+        regions = GcRegions.List();
+        Report.Value("old", samples.Count(array => RegionOf(array).IsOld));
+        Report.Value("youngIsOld", RegionOf(samples[^1]).IsOld);
 
         using var listener = new RangeListener();
         GC.Collect();
@@ -37,8 +45,10 @@ internal static class Regions
         GC.KeepAlive(large);
         GC.KeepAlive(pinned);
 
-        int GenerationOf(byte[] array) =>
-            regions.Single(each => each.Used.Contains(new AddressRange(PinnedHeap.AddressOf(array), array.Length))).Generation;
+        int GenerationOf(byte[] array) => RegionOf(array).Generation;
+
+        GcRegion RegionOf(byte[] array) =>
+            regions.SingleOrDefault(each => each.Used.Contains(new AddressRange(PinnedHeap.AddressOf(array), array.Length)));
     }
 
     public static void TrackMany()

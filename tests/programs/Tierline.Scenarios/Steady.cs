@@ -14,6 +14,7 @@ internal static unsafe class Steady
         byte[] array = new byte[Bytes];
         object[] references = new object[1 << 20];
         byte* block = (byte*)NativeMemory.Alloc(Bytes);
+        Array.Fill(references, "");
         array.AsSpan().Fill(7);
         NativeMemory.Fill(block, Bytes, 7);
         GC.Collect();
@@ -25,7 +26,7 @@ internal static unsafe class Steady
         (long allocated, TimeSpan engineTime) = (-1, default);
         for (int window = 0; window < MostWindows && allocated != 0; window++)
         {
-            bool hasLeft = process.GetSnapshot().SlowBytes >= 2 * (Bytes - (2 * HotBytes));
+            bool hasLeft = process.GetSnapshot().SlowBytes >= (2 * (Bytes - (2 * HotBytes))) + (7 * MiB);
             (long before, engineTime) = (GC.GetTotalAllocatedBytes(precise: true), process.Core.EngineCpuTime);
             for (int turn = 0; turn < QuietColdTimes * 10; turn++)
             {
@@ -41,6 +42,7 @@ internal static unsafe class Steady
         Report.Value("engineTicks", (process.Core.EngineCpuTime - engineTime).Ticks);
         Report.Value("exceptions", exceptions);
         Report.Value("collections", GC.CollectionCount(2) - collections);
+        Report.Value("references", process.GetSnapshot().Sites.Single(site => site.Name == "arrays of references").SlowBytes);
         Console.WriteLine(process);
         GC.KeepAlive(references);
     }

@@ -17,6 +17,13 @@ internal static partial class OtherProcess
     /// <summary>What its nameless files hold.</summary>
     public static long FileBytes(int process) => Sum(process, (_, _, bytes) => bytes);
 
+    public static long MajorFaults(int process) =>
+        long.Parse(File.ReadAllText($"/proc/{process}/stat").Split(") ")[^1].Split(' ')[9], null);
+
+    /// <summary>What it has caused to be written to disks.</summary>
+    public static long WrittenBytes(int process) => long.Parse(
+        File.ReadLines($"/proc/{process}/io").First(line => line.StartsWith("write_bytes:", StringComparison.Ordinal))[12..], null);
+
     private static long Status(int process, string name) => 1024 * long.Parse(
         File.ReadLines($"/proc/{process}/status").First(line => line.StartsWith(name, StringComparison.Ordinal))[name.Length..^2],
         null);

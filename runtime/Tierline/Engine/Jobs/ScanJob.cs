@@ -96,7 +96,10 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
         _isAtRest = buffers.Idle.Count > 0
             || (start - _changedAt >= settings.ColdAfter * BusyForColdTimes && wait >= settings.ColdAfter / 5
                 && settings is { FastBudget: null, Policy: PolicyCatalog.Default });
-        TimeSpan affordable = Min((model.Now - start) / ShareOfACoreAtRest, settings.ColdAfter * BusyForColdTimes);
+
+        // The rest grows with the time for which nothing has happened.
+        TimeSpan longest = Min(Max((start - _changedAt) / BusyForColdTimes, settings.ColdAfter), settings.ColdAfter * 4);
+        TimeSpan affordable = Min((model.Now - start) / ShareOfACoreAtRest, longest);
         return _isAtRest && !pressure.IsTight ? Max(wait, affordable) : wait;
     }
 }

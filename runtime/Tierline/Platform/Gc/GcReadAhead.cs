@@ -12,8 +12,8 @@ internal sealed unsafe class GcReadAhead : IDisposable
     /// <summary>256 GiB. Their records take memory only once they are written.</summary>
     public const int MaxGranules = 131_072;
 
-    // A collection loses up to two ticks before the read begins, and each tick costs a wake-up. A burst in one is 5% of a thread.
-    private const long TickNs = 30_000_000, BurstFaults = 16;
+    // A collection loses about a tick before the read begins, and each tick costs a wake-up. A burst in one is 3% of a thread.
+    private const long TickNs = 50_000_000, BurstFaults = 16;
 
     // Copying the pages takes longer than reading them, so several processors share that.
     private const int MostReaders = 4, StackBytes = 128 << 10, GranulesAt = 256;

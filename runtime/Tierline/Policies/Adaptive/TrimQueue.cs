@@ -7,17 +7,20 @@ namespace Tierline.Policies.Adaptive;
 /// <list type="number">
 /// <item>A region's trims wait until what they free is worth a probe, a write and a pause.</item>
 /// <item>They are made in the order of their faults for each page saved, while the faults in the ledger and those to be expected
-/// fit the tolerable slowdown.</item>
-/// <item>A granule that is split already is trimmed again only within a share of a core.</item>
+/// fit the tolerable slowdown. None is made at a price at which all of that would buy only a little of the memory.</item>
+/// <item>Granules that are split already are trimmed again in rounds, within a share of a core.</item>
 /// </list>
 /// </remarks>
 internal sealed class TrimQueue(ThrashDetector thrash)
 {
     /// <summary>The share of a core for trims of granules that are split already, and again for readings.</summary>
-    public const double CpuShare = 0.002;
+    public const double CpuShare = 0.001;
 
-    // What the engine spends on trimming a granule, and on each of its pages that has to be told apart.
-    private const double TrimSeconds = 300e-6, TrimSecondsPerPage = 10e-6, MostPagesToldApart = 128;
+    // What the engine spends on a round's readings of smaps, on each granule, and on each page that has to be told apart.
+    private const double RoundSeconds = 0.02, TrimSeconds = 300e-6, TrimSecondsPerPage = 10e-6, MostPagesToldApart = 128;
+
+    // Dearer pages would only leave and come back, and take the slowdown from memory that is colder.
+    private const double LeastShareBought = 0.05;
 
     // A round of trims takes milliseconds, and at a few GiB to a core those cost as much as a MiB does for one cold time.
     private const double WorthBytes = 1 << 20;
@@ -28,7 +31,8 @@ internal sealed class TrimQueue(ThrashDetector thrash)
     private readonly Ranking<(Region Region, int Index, double Cost)> _due = new();
     private readonly Dictionary<Region, double> _worth = [];
     private TimeSpan _lastRound, _faults, _pettyAt = TimeSpan.MinValue / 2;
-    private double _cpuCredit;
+    private double _cpuDebt, _roundSeconds;
+    private long _pages;
 
     // The share of a thread's time that faults take, and will take once the trims that have been decided show in the ledger.
     private double _spent;
@@ -62,14 +66,16 @@ internal sealed class TrimQueue(ThrashDetector thrash)
         }
 
         _pettyAt = wasPetty ? Times.Max(_pettyAt, context.Now - (rest * (PettyRoundsSaved - 1))) + rest : _pettyAt;
+        (_cpuDebt, _roundSeconds) = (_cpuDebt + _roundSeconds + (_roundSeconds > 0 ? RoundSeconds : 0), 0);
         _due.Clear();
         _worth.Clear();
     }
 
-    // Faults are remembered for longer than it takes to hear of them, which is a second for each GiB.
+    // Faults are remembered for longer than it takes to hear of them, which is three seconds for each GiB.
     private void Settle(PolicyContext context)
     {
         double gibibytes = 0;
+        _pages = context.CountPages();
         foreach (Region region in context.Regions)
         {
             gibibytes += (double)region.Range.Length / (1 << 30);
@@ -78,9 +84,9 @@ internal sealed class TrimQueue(ThrashDetector thrash)
         TimeSpan faults = context.Ledger.Total(Cost.Faults), passed = context.Now - _lastRound;
         if (passed > TimeSpan.Zero)
         {
-            double kept = Math.Exp(-passed.TotalSeconds / Math.Max(10, 2 * gibibytes));
+            double kept = Math.Exp(-passed.TotalSeconds / Math.Max(10, 6 * gibibytes));
             _spent = (_spent * kept) + ((1 - kept) * ((faults - _faults) / passed));
-            _cpuCredit = Math.Min(0, _cpuCredit) + (CpuShare * passed.TotalSeconds);
+            _cpuDebt = Math.Max(0, _cpuDebt - (CpuShare * passed.TotalSeconds));
             (_faults, _lastRound) = (faults, context.Now);
         }
     }
@@ -91,9 +97,12 @@ internal sealed class TrimQueue(ThrashDetector thrash)
         ref PageWatch watch = ref region.Watches[index];
 
         // A granule that is wholly idle is cold by any measure.
+        bool needsRoom = context.HasBudget || context.IsShortOfMemory, isWhole = watch.Used == 0 && granule.Level == 0;
         bool isAffordable =
             watch.Used == 0 || cost == 0 || _spent + cost <= context.TolerableSlowdown * FaultPromotion.SlowdownShare;
-        if (!isAffordable || (granule.Level > 0 ? _cpuCredit <= 0 && watch.Used > 0 : thrash.IsSuspended))
+        bool isCheap = isWhole || needsRoom || cost * _pages * LeastShareBought <= context.TolerableSlowdown * watch.Idle;
+        bool hasToWait = granule.Level == 0 ? thrash.IsSuspended : _cpuDebt > 0 && !(needsRoom && watch.Used == 0);
+        if (!isAffordable || !isCheap || hasToWait)
         {
             return false;
         }
@@ -105,7 +114,7 @@ internal sealed class TrimQueue(ThrashDetector thrash)
         }
 
         _spent += watch.Used == 0 ? 0 : cost;
-        _cpuCredit -= granule.Level > 0 ? TrimSeconds + (TrimSecondsPerPage * Math.Min(watch.Mapped, MostPagesToldApart)) : 0;
+        _roundSeconds += granule.Level > 0 ? TrimSeconds + (TrimSecondsPerPage * Math.Min(watch.Mapped, MostPagesToldApart)) : 0;
         thrash.CountDemoted(granule.Level == 0 ? 1 : 0);
         (watch.WantsTrim, region.Usage[index].IsCold) = (true, watch.Used == 0);
         return true;

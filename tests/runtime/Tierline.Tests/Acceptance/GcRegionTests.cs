@@ -19,6 +19,7 @@ public sealed class GcRegionTests
 
         Assert.Equal(
             (40, "True", "True", 0), (report.Number("large"), report["pinned"], report["agrees"], report.Number("collections")));
+        Assert.Equal((settings.Contains("libclrgc.so") ? 0 : 40, "False"), (report.Number("old"), report["youngIsOld"]));
     }
 
     [SkippableFact]

@@ -25,8 +25,6 @@ public sealed class ManagedProcessTests
         report.Expect("exceptions", 0, 0);
         report.Expect("collections", 0, 0);
         report.Expect("engineTicks", 1);
-
-        // The runtime's own static fields add a few KiB.
-        Assert.Matches(@"left 8(\.0\d)? MiB: arrays of references", report.Output);
+        report.Expect("references", 7 * MiB);
     }
 }

@@ -12,15 +12,11 @@ public abstract class Bench : IDisposable
     protected static readonly string Repository = Metadata("RepositoryRoot");
 
     // From its own folder, where its Tierline is another file than the agent's.
-    protected static readonly string[] Aware =
-        [Host, Path.Combine(
-            Repository, "tests/programs/Tierline.Aware/bin", Metadata("Configuration"), "net10.0/Tierline.Aware.dll")];
+    protected static readonly string[] Aware = Program("tests/programs/Tierline.Aware");
 
-    protected static readonly string[] Stores =
-        [Host, Path.Combine(Repository, "tests/programs/Stores/bin", Metadata("Configuration"), "net10.0/Stores.dll")];
+    protected static readonly string[] Stores = Program("tests/programs/Stores");
 
-    protected static readonly string[] Bystander =
-        [Host, Path.Combine(Repository, "tests/programs/Bystander/bin", Metadata("Configuration"), "net8.0/Bystander.dll")];
+    protected static readonly string[] Bystander = Program("tests/programs/Bystander", "net8.0");
 
     protected static readonly string[] Tool = [Host, Path.Combine(AppContext.BaseDirectory, "Tierline.Tool.dll")];
 
@@ -36,6 +32,10 @@ public abstract class Bench : IDisposable
         Directory.Delete(Folder, recursive: true);
         GC.SuppressFinalize(this);
     }
+
+    /// <summary>The command that runs a project of the repository.</summary>
+    protected static string[] Program(string project, string framework = "net10.0") =>
+        [Host, Path.Combine(Repository, project, "bin", Metadata("Configuration"), framework, $"{Path.GetFileName(project)}.dll")];
 
     /// <summary>Waits until the command that watches a process sees what is expected.</summary>
     private protected static void Await(int process, Func<Profile, bool> isExpected)
