@@ -154,8 +154,8 @@ public sealed class TieringOptions
     }
 
     /// <summary>
-    /// Whether <see cref="Tiered.ManageProcess"/> may compact the GC's heap once, when it has settled with many gaps; false by
-    /// default. <c>TIERLINE_COMPACT_HEAP</c>, written as <c>true</c> or <c>false</c>.
+    /// Whether <see cref="Tiered.ManageProcess"/> may compact the GC's heap once, when it has settled with many gaps or with much
+    /// in generation 1; false by default. <c>TIERLINE_COMPACT_HEAP</c>, written as <c>true</c> or <c>false</c>.
     /// </summary>
     /// <remarks>That is a blocking collection of about a second a GiB, which <see cref="MaxPause"/> does not limit.</remarks>
     public bool CompactHeap

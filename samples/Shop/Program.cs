@@ -13,6 +13,10 @@ if (!int.TryParse(builder.Configuration["products"] ?? "600000", out int count) 
 
 Dictionary<int, Product> catalog = Enumerable.Range(0, count).ToDictionary(id => id, Product.Make);
 
+// What has survived two collections is in generation 2. A busy service would get there by itself.
+GC.Collect();
+GC.Collect(2, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+
 await using WebApplication app = builder.Build();
 app.MapGet("/products/{id}", (int id) => catalog.TryGetValue(id, out Product? found) ? Results.Ok(found) : Results.NotFound());
 await app.StartAsync();

@@ -8,6 +8,8 @@ namespace Tierline.Management;
 internal static class Outcome
 {
     private const long WorthALine = 1 << 20;
+    private const string NotYetOld =
+        ", whose survivors can leave once a collection has made them old; TIERLINE_COMPACT_HEAP=true makes one";
     private const string NotNamed = "MemoryKinds (TIERLINE_MEMORY_KINDS) does not name it";
 
     public static string Describe(TieringSnapshot heap, long mostSlowBytes, ProcessSurvey survey)
@@ -57,7 +59,8 @@ internal static class Outcome
             survey.Paging.Problem is not null && old >= GcSource.FewOldBytes ? because
             : survey.Gc.HasManyOld ? " that are not yet watched"
             : ", which is left while it is under 32 MiB"));
-        yield return (young, "the young generations");
+        bool hasSurvivors = GC.GetGCMemoryInfo().GenerationInfo[1].SizeAfterBytes >= GcSource.FewOldBytes;
+        yield return (young, $"the young generations{(hasSurvivors ? NotYetOld : "")}");
         yield return (survey.ReferenceBytes, $"arrays of references{(survey.Paging.Problem is null ? "" : because)}");
         yield return (survey.GuardedBytes, "locked, or marked as not to be dumped");
         yield return (

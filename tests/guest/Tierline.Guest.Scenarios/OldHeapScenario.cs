@@ -7,6 +7,9 @@ internal static class OldHeapScenario
 {
     private const long Records = 48 * MiB, Held = Records + (16 * MiB);
 
+    // With the runtime's own memory, of which there is no less than this.
+    private const long Whole = Held + (8 * MiB);
+
     /// <param name="args">The tier. With storage, also the folder of the cgroup whose limit it is to approach.</param>
     public static void Run(string[] args)
     {
@@ -17,8 +20,7 @@ internal static class OldHeapScenario
             RedirectStandardOutput = true,
         })!;
         application.StandardOutput.ReadLine();
-        long before = OtherProcess.DramBytes(application.Id);
-        double Saved() => args[0] == "numa" ? OnNodes(application.Id) : before - OtherProcess.DramBytes(application.Id);
+        double Saved() => args[0] == "numa" ? OnNodes(application.Id) : Whole - OtherProcess.DramBytes(application.Id);
 
         Goal.Await(new Goal("saved", Saved, AtLeast: Held * 0.6));
         long faults = OtherProcess.MajorFaults(application.Id);
@@ -29,9 +31,9 @@ internal static class OldHeapScenario
         {
             // With all of its heap in DRAM, it will have nine tenths of the limit.
             long limit = long.Parse(File.ReadAllText($"{cgroup}/memory.max"), null);
-            long more = (limit * 9 / 10) - before - (24 * MiB);
+            long more = (limit * 9 / 10) - Whole - (24 * MiB);
             Tell($"lock {more / MiB}");
-            Goal.Await(new Goal("back", () => OtherProcess.DramBytes(application.Id) - more, AtLeast: before - (Held / 10)));
+            Goal.Await(new Goal("back", () => OtherProcess.DramBytes(application.Id) - more, AtLeast: Whole));
             Tell("collect compacting");
         }
 

@@ -7,11 +7,12 @@ namespace Bystander;
 
 /// <summary>
 /// Does random things to small objects of generation 2, and prints what it finds. Any two runs of one seed must print the same.
-/// Meanwhile another thread rewrites and replaces records of its own, and checks each first.
+/// Meanwhile another thread rewrites and replaces one record in sixteen, and checks each first. It does that so seldom that their
+/// pages move under it.
 /// </summary>
 internal sealed class HeapModel(int seed)
 {
-    private const int Mebibytes = 64, OwnedByTheWriter = 8192, StepsBetweenCollections = 40;
+    private const int Mebibytes = 64, OneIn = 16, StepsBetweenCollections = 40;
 
     private static long _finalized;
 
@@ -40,16 +41,16 @@ internal sealed class HeapModel(int seed)
 
         _isEnding = true;
         writer.Join();
-        Console.WriteLine($"wrong {wrong + _records.Count(record => !record.IsIntact)} {Sum(OwnedByTheWriter, _records.Length)}");
+        Console.WriteLine($"wrong {wrong + _records.Count(record => !record.IsIntact)} {Sum(0, _records.Length)}");
         Console.Error.WriteLine($"on disk {onDisk}");
     }
 
     private int Write()
     {
         (var random, int wrong) = (new Random(), 0);
-        for (; !_isEnding; Thread.Sleep(1))
+        for (; !_isEnding; Thread.Sleep(2))
         {
-            ref Record record = ref _records[random.Next(OwnedByTheWriter / 16) * 16];
+            ref Record record = ref _records[random.Next(_records.Length / OneIn) * OneIn];
             wrong += record.IsIntact ? 0 : 1;
             record = random.Next(4) == 0 ? new Record(0) : record;
             record.Rewrite(random.Next());
@@ -61,7 +62,7 @@ internal sealed class HeapModel(int seed)
     [MethodImpl(MethodImplOptions.NoInlining)]
     private string Act()
     {
-        int key = _random.Next(OwnedByTheWriter, _records.Length - 64);
+        int key = _random.Next(_records.Length - 64) | 1;
         Record record = _records[key];
         switch (_random.Next(10))
         {
@@ -143,8 +144,8 @@ internal sealed class HeapModel(int seed)
         })];
     }
 
-    private long Sum(int first, int end) => _records[first..end].Sum(record => StampOf(record) + StampOf(record.Other)
-        + StampOf(_dependents.TryGetValue(record, out Record? dependent) ? dependent : null));
+    private long Sum(int first, int end) => _records[first..end].Where((_, index) => (first + index) % OneIn != 0).Sum(record =>
+        StampOf(record) + StampOf(record.Other) + StampOf(_dependents.TryGetValue(record, out Record? held) ? held : null));
 
     private static long StampOf(Record? record) => record is null ? 0 : record.IsIntact ? record.Stamp : long.MinValue / 1_000_000;
 

@@ -2,7 +2,7 @@ namespace Bystander;
 
 /// <summary>
 /// Holds small objects, of which a scattered one in 200 is in use, and 16 MiB of references. It obeys a command on each line of
-/// its input, answers with the count of full collections, and checks every record when that ends.
+/// its input, answers with the count of full collections or the MiB of its gaps, and checks every record when that ends.
 /// </summary>
 internal static class OldHeap
 {
@@ -20,7 +20,7 @@ internal static class OldHeap
         for (string? line; (line = Console.ReadLine()) is not null;)
         {
             Obey(line.Split(' '));
-            Console.WriteLine(GC.CollectionCount(2));
+            Console.WriteLine(line == "gaps" ? GC.GetGCMemoryInfo().FragmentedBytes >> 20 : GC.CollectionCount(2));
         }
 
         _isEnding = true;

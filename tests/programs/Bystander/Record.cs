@@ -20,11 +20,17 @@ internal sealed class Record
     /// <summary>They are all in generation 2 when it returns.</summary>
     public static Record[] Load(int mebibytes, bool hasGaps = false)
     {
-        Record[] records = [.. Enumerable.Range(0, (mebibytes << 20) / Bytes * (hasGaps ? 2 : 1)).Select(key => new Record(key))];
+        var records = new Record[(mebibytes << 20) / Bytes];
+        var garbage = new Record?[records.Length];
+        for (int key = 0; key < records.Length; key++)
+        {
+            (records[key], garbage[key]) = (new Record(key), hasGaps ? new Record(key) : null);
+        }
+
         GC.Collect();
-        GC.Collect();
-        records = hasGaps ? [.. records.Where(record => record.Stamp % 2 == 0)] : records;
-        GC.Collect(2, GCCollectionMode.Forced, blocking: !hasGaps);
+        OldHeap.Collect("aggressive");
+        Array.Clear(garbage);
+        OldHeap.Collect("background");
         return records;
     }
 

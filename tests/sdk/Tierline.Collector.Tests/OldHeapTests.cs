@@ -5,6 +5,9 @@ public sealed class OldHeapTests : Bench
 {
     private const long Records = 96 * MiB, Held = Records + (16 * MiB);
 
+    // A quarter of what it holds, beside the runtime and Tierline.
+    private const long Goal = (Held / 4) + (16 * MiB);
+
     [SkippableTheory]
     [InlineData("gcServer=0", "blocking background compacting")]
     [InlineData("gcServer=0 gcConcurrent=0", "aggressive")]
@@ -14,21 +17,38 @@ public sealed class OldHeapTests : Bench
     {
         Child application = Run(["old-heap", $"{Records / MiB}"], settings);
         int id = application.AwaitReady();
-        long goal = OtherProcess.DramBytes(id) - (Held * 7 / 10);
-        AwaitDram(id, goal);
+        AwaitGoal(id);
 
         foreach (string kind in collections.Split(' '))
         {
             (long faults, long written) = (OtherProcess.MajorFaults(id), OtherProcess.WrittenBytes(id));
             application.Ask($"collect {kind}");
             Assert.InRange(OtherProcess.MajorFaults(id) - faults, 1, Held / Environment.SystemPageSize / 4);
-            AwaitDram(id, goal);
+            AwaitGoal(id);
 
             // Some was still on its way out, and compaction does change pages.
             Assert.InRange(OtherProcess.WrittenBytes(id) - written, 0, kind is "blocking" or "background" ? Held / 3 : 2 * Held);
         }
 
-        Assert.Matches(@"left .*: mixed: ", Finish(application));
+        Finish(application);
+    }
+
+    [SkippableFact]
+    public void The_pages_of_scattered_hot_objects_stay_through_a_collection_and_are_reported_as_mixed()
+    {
+        Child application = Run(["old-heap", $"{Records / MiB}"]);
+        int id = application.AwaitReady();
+        AwaitGoal(id);
+        application.Ask("collect blocking");
+        long faults = OtherProcess.MajorFaults(id);
+
+        AwaitGoal(id);
+        Thread.Sleep(200);
+
+        // About 600 pages are hot, and each is read 50 times a second.
+        Assert.InRange(OtherProcess.MajorFaults(id) - faults, 0, 300);
+        Child.Signal(id, "TERM");
+        Assert.Matches(@"left [1-9](\.\d+)? MiB: mixed: ", application.Wait().Errors);
     }
 
     [SkippableFact]
@@ -36,7 +56,6 @@ public sealed class OldHeapTests : Bench
     {
         Child application = Run(["old-heap", $"{Records / MiB}"]), other = Run(["old-heap", $"{Records / MiB}"]);
         int id = application.AwaitReady();
-        long goal = OtherProcess.DramBytes(id) - (Held * 7 / 10);
         other.AwaitReady();
         Array.ForEach([application, other], each => each.Ask("often"));
 
@@ -45,7 +64,7 @@ public sealed class OldHeapTests : Bench
         Assert.Matches("small objects of generation 2, because full collections come every .* would help", Finish(other));
         Assert.InRange(OtherProcess.DramBytes(id), Held, long.MaxValue);
         application.Ask("seldom");
-        AwaitDram(id, goal);
+        AwaitGoal(id);
         Finish(application);
     }
 
@@ -62,16 +81,17 @@ public sealed class OldHeapTests : Bench
     }
 
     [SkippableTheory]
-    [InlineData("false", 0)]
-    [InlineData("true", 1)]
-    public void A_heap_with_gaps_leaves_and_is_compacted_only_on_request(string compacts, int collections)
+    [InlineData(false)]
+    [InlineData(true)]
+    public void A_heap_with_gaps_leaves_and_is_compacted_only_on_request(bool compacts)
     {
-        Child application = Run(["old-heap", $"{Records / MiB}", "gaps"], "gcServer=0", ("TIERLINE_COMPACT_HEAP", compacts));
-        int id = application.AwaitReady(), before = int.Parse(application.Ask(""), null);
+        Child application = Run(["old-heap", "48", "gaps"], "gcServer=0", ("TIERLINE_COMPACT_HEAP", $"{compacts}"));
+        int id = application.AwaitReady();
 
-        AwaitDram(id, OtherProcess.DramBytes(id) - (2 * Records * 8 / 10));
+        Assert.True(Workers.WaitUntil(() => !compacts || int.Parse(application.Ask("gaps"), null) < 8));
+        AwaitGoal(id);
 
-        Assert.Equal($"{before + collections}", application.Ask(""));
+        Assert.Equal(compacts, int.Parse(application.Ask("gaps"), null) < 32);
         Finish(application);
     }
 
@@ -80,9 +100,8 @@ public sealed class OldHeapTests : Bench
     {
         Child application = StartConfined([.. Bystander, "old-heap", $"{Records / MiB}"]);
         int id = application.AwaitReady();
-        long goal = OtherProcess.DramBytes(id) - (Held / 2);
         Child tool = Tierline(["attach", $"{id}"], ("TIERLINE_SLOWDOWN", "50%"), ("TIERLINE_MAX_PAUSE", "200ms"));
-        AwaitDram(id, goal);
+        AwaitGoal(id);
 
         Child.Signal(tool.Id, "INT");
 
@@ -95,8 +114,9 @@ public sealed class OldHeapTests : Bench
     }
 
     /// <summary>TIERLINE_TEST_STEPS makes it longer. An even seed has gaps in its heap.</summary>
+    /// <remarks>Verification reads all of the heap at every collection, so a large young generation keeps those apart.</remarks>
     [SkippableTheory]
-    [InlineData(1, "gcServer=0 HeapVerify=1")]
+    [InlineData(1, "gcServer=0 HeapVerify=1 GCgen0size=20000000")]
     [InlineData(2, "gcServer=1")]
     public void Every_result_of_a_random_program_of_small_objects_is_the_same(int seed, string settings)
     {
@@ -129,9 +149,9 @@ public sealed class OldHeapTests : Bench
         Assert.Matches(@"tierline: Shop .* saved \d+", shop.Wait().Errors);
     }
 
-    private static void AwaitDram(int process, long most) => Assert.True(
-        Workers.WaitUntil(() => OtherProcess.DramBytes(process) <= most, pollMilliseconds: 200),
-        $"{OtherProcess.DramBytes(process) / MiB} MiB are in DRAM, and not {most / MiB}");
+    private static void AwaitGoal(int process) => Assert.True(
+        Workers.WaitUntil(() => OtherProcess.DramBytes(process) <= Goal, pollMilliseconds: 200),
+        $"{OtherProcess.DramBytes(process) / MiB} MiB are in DRAM");
 
     private static string Finish(Child application)
     {
