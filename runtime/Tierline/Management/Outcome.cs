@@ -46,8 +46,8 @@ internal static class Outcome
         string because = $", because {survey.Paging.Problem}";
         foreach (BufferSnapshot buffer in heap.Buffers)
         {
-            long cold = Math.Clamp(buffer.ColdBytes - buffer.SlowBytes, 0, buffer.FastBytes);
-            long mixed = buffer.Name == smallObjects ? Math.Min(buffer.SplitFastBytes, buffer.FastBytes - cold) : 0;
+            long mixed = buffer.Name == smallObjects ? Math.Min(buffer.SplitFastBytes, buffer.FastBytes) : 0;
+            long cold = Math.Clamp(buffer.ColdBytes - buffer.SlowBytes, 0, buffer.FastBytes - mixed);
             yield return (mixed, "mixed: pages of generation 2 on which objects in use lie among idle ones");
             yield return (buffer.FastBytes - cold - mixed, "in use, or not idle for long enough");
             yield return (cold, buffer.Note ?? "cold, and still waiting its turn");
