@@ -13,8 +13,8 @@ public static partial class Tiered
     /// </summary>
     /// <remarks>
     /// With no slow NUMA node and no swap, <b>cold memory is written to a nameless, unencrypted file</b>, in pauses. Unless the
-    /// options or the environment set <see cref="TieringOptions.MaxPause"/>, it is 20 ms here. It causes no collection.
-    /// While it goes on, another call returns the same object.
+    /// options or the environment set <see cref="TieringOptions.MaxPause"/>, it is 20 ms here. It causes no collection
+    /// unless <see cref="TieringOptions.CompactHeap"/> is set. While it goes on, another call returns the same object.
     /// </remarks>
     /// <param name="options">Its settings, which are apart from the default heap's; by default, the environment's.</param>
     /// <exception cref="ArgumentException">An option or its environment variable has a wrong value.</exception>

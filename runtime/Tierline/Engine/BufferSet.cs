@@ -21,8 +21,8 @@ internal sealed class BufferSet(IdleBuffers idle)
     /// <summary>Whether full collections read any of them.</summary>
     public bool IsReadByGc { get; private set; }
 
-    /// <summary>The buffers that it has taken in.</summary>
-    public long Arrivals { get; private set; }
+    /// <summary>The size of all the buffers that it has taken in. Each counts for a byte at least.</summary>
+    public long ArrivedBytes { get; private set; }
 
     /// <summary>The times that idle buffers were found in use again.</summary>
     public long Wakings { get; private set; }
@@ -41,8 +41,8 @@ internal sealed class BufferSet(IdleBuffers idle)
         for (; _arrivals.TryPeek(out TrackedBuffer? buffer); _arrivals.TryDequeue(out _))
         {
             Active.Add(buffer);
-            (Arrivals, departed, IsReadByGc) =
-                (Arrivals + 1, departed || buffer.Allocation.IsClosed, IsReadByGc || buffer.Region.IsReadByGc);
+            ArrivedBytes += Math.Max(1, buffer.Region.Range.Length);
+            (departed, IsReadByGc) = (departed || buffer.Allocation.IsClosed, IsReadByGc || buffer.Region.IsReadByGc);
         }
 
         ActiveSince = wasEmpty && Active.Count > 0 ? now : ActiveSince;

@@ -25,7 +25,7 @@ internal sealed class CollectionGuard(Model model, Func<GcState> readGc)
     private static readonly TimeSpan Recovery = TimeSpan.FromSeconds(10);
 
     private readonly Dictionary<long, int> _notes = [];
-    private (long Moves, long Arrivals, int Buffers) _published;
+    private (long Moves, long Arrived, int Buffers) _published;
     private TimeSpan _charged, _recoversUntil;
     private GcState _gc;
     private int _settled;
@@ -159,7 +159,7 @@ internal sealed class CollectionGuard(Model model, Func<GcState> readGc)
     private void Publish(BufferSet buffers)
     {
         long moves = model.Counters.Demotions + model.Counters.Promotions;
-        if (ReadAhead is not { } readAhead || _published == (_published = (moves, buffers.Arrivals, buffers.Active.Count)))
+        if (ReadAhead is not { } readAhead || _published == (_published = (moves, buffers.ArrivedBytes, buffers.Active.Count)))
         {
             return;
         }

@@ -6,7 +6,7 @@ namespace Tierline.Management;
 internal sealed class SurveyPace(TimeSpan coldAfter)
 {
     // Of a core: while the process changes, and for finding out that it has not.
-    private const double Share = 0.004, ShareAtRest = 0.0005;
+    private const double Share = 0.002, ShareAtRest = 0.0005;
 
     private static readonly TimeSpan ShortestRest = TimeSpan.FromMilliseconds(100), LongestRest = TimeSpan.FromSeconds(10);
 

@@ -19,13 +19,14 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
     // New memory takes this long to be found cold, or to be searched for idle pages.
     private const int BusyForColdTimes = 4;
 
-    // Two granules are the drift of a steady program, and so is a small share of what it has saved.
-    private const long NoticedBytes = 2 * Granule.LiveBytes, NoticedShare = 16;
+    // Two granules are the drift of a steady program, and so is a small share of what it has saved. Stray touches wear the
+    // saving down all the time, so a fall has to be larger.
+    private const long NoticedBytes = 2 * Granule.LiveBytes, NoticedShare = 16, NoticedFalls = 4;
 
     private static readonly TimeSpan FirstDelay = TimeSpan.FromMilliseconds(200);
 
     private TimeSpan _dueAt = TimeSpan.MaxValue, _changedAt;
-    private long _savedAtChange, _promotedAtScan, _arrivals, _wakings, _promotions, _updates;
+    private long _savedAtChange, _promotedAtScan, _arrivedAtChange, _wakings, _promotions, _updates;
     private bool _isAtRest;
 
     public TimeSpan LastRun { get; private set; }
@@ -65,9 +66,11 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
     private TimeSpan FindDueTime()
     {
         TimeSpan now = model.Now, check = model.Settings.CheckInterval;
-        bool hasNew = _arrivals != (_arrivals = buffers.Arrivals), hasWoken = _wakings != (_wakings = buffers.Wakings);
+        bool hasWoken = _wakings != (_wakings = buffers.Wakings);
+        bool hasNew = buffers.ArrivedBytes - _arrivedAtChange >= (_isAtRest ? Noticed : 1);
         if (hasNew || hasWoken)
         {
+            _arrivedAtChange = buffers.ArrivedBytes;
             NoteChange();
             _dueAt = Min(_dueAt, now + (hasNew ? Min(check, FirstDelay) : check));
         }
@@ -86,7 +89,7 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
         TimeSpan wait = observer.Scan(pinned);
         (LastRun, _promotedAtScan) = (start, model.Counters.PromotedBytes);
 
-        if (Math.Abs(SavedBytes - _savedAtChange) >= Noticed)
+        if (SavedBytes - _savedAtChange >= Noticed || _savedAtChange - SavedBytes >= Noticed * NoticedFalls)
         {
             NoteChange();
         }

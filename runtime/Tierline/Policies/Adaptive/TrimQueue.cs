@@ -19,6 +19,10 @@ internal sealed class TrimQueue(ThrashDetector thrash)
     // What the engine spends on a round's readings of smaps, on each granule, and on each page that has to be told apart.
     private const double RoundSeconds = 0.02, TrimSeconds = 300e-6, TrimSecondsPerPage = 10e-6, MostPagesToldApart = 128;
 
+    // A page of someone else's memory is dearer to take out again after each fault. It lies above most mappings, which each
+    // reading has to pass, and what is written there needs a pause.
+    private const double TimesDearerIfInherited = 4;
+
     // Dearer pages would only leave and come back, and take the slowdown from memory that is colder.
     private const double LeastShareBought = 0.05;
 
@@ -100,7 +104,9 @@ internal sealed class TrimQueue(ThrashDetector thrash)
         bool needsRoom = context.HasBudget || context.IsShortOfMemory, isWhole = watch.Used == 0 && granule.Level == 0;
         bool isAffordable =
             watch.Used == 0 || cost == 0 || _spent + cost <= context.TolerableSlowdown * FaultPromotion.SlowdownShare;
-        bool isCheap = isWhole || needsRoom || cost * _pages * LeastShareBought <= context.TolerableSlowdown * watch.Idle;
+        double dearness = region.IsInherited ? TimesDearerIfInherited : 1;
+        bool isCheap = isWhole || needsRoom
+            || cost * dearness * _pages * LeastShareBought <= context.TolerableSlowdown * watch.Idle;
         bool hasToWait = granule.Level == 0 ? thrash.IsSuspended : _cpuDebt > 0 && !(needsRoom && watch.Used == 0);
         if (!isAffordable || !isCheap || hasToWait)
         {
@@ -114,7 +120,8 @@ internal sealed class TrimQueue(ThrashDetector thrash)
         }
 
         _spent += watch.Used == 0 ? 0 : cost;
-        _roundSeconds += granule.Level > 0 ? TrimSeconds + (TrimSecondsPerPage * Math.Min(watch.Mapped, MostPagesToldApart)) : 0;
+        double seconds = TrimSeconds + (TrimSecondsPerPage * Math.Min(watch.Mapped, MostPagesToldApart));
+        _roundSeconds += granule.Level == 0 ? 0 : seconds * dearness;
         thrash.CountDemoted(granule.Level == 0 ? 1 : 0);
         (watch.WantsTrim, region.Usage[index].IsCold) = (true, watch.Used == 0);
         return true;

@@ -5,12 +5,14 @@ namespace Tierline.Benchmarks.Services;
 
 internal static class ServiceTables
 {
-    public static void Print(List<Trial> trials, List<double> readSpeeds)
+    public static void Print(List<Trial> trials, List<(double Warm, double Cold)> readSpeeds)
     {
         PrintSavings(trials);
         PrintCosts(trials);
-        PrintCollections(trials, readSpeeds.Order().ElementAt(readSpeeds.Count / 2));
-        Console.WriteLine($"\nA sequential read: {Size.Spread(readSpeeds.Select(speed => speed / MiB), "0")} MiB/s.");
+        PrintCollections(trials, readSpeeds.Select(each => each.Warm).Order().ElementAt(readSpeeds.Count / 2));
+        Console.WriteLine(
+            $"\nA sequential read, as in the limit: {Size.Spread(readSpeeds.Select(each => each.Warm / MiB), "0")} MiB/s. "
+            + $"Into memory that has been free for 5 s: {Size.Spread(readSpeeds.Select(each => each.Cold / MiB), "0")} MiB/s.");
     }
 
     private static string Mebibytes(double bytes) => $"{bytes / MiB:0}";

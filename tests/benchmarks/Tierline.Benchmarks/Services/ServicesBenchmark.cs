@@ -38,10 +38,11 @@ internal static class ServicesBenchmark
         var progress = new Progress((loads.Length * StepsOfAService) + (loads.Chunk(AtOnce).Count() * StepsOfABatch));
         TimeSpan second = TimeSpan.FromSeconds(isQuick ? 0.005 : 1);
         List<Trial> trials = [];
-        List<double> readSpeeds = [];
+        List<(double Warm, double Cold)> readSpeeds = [];
         foreach (Load[] batch in loads.Chunk(AtOnce))
         {
-            trials.AddRange(Run(batch, second, progress, () => readSpeeds.Add(ReadSpeed(isQuick ? 4 * MiB : 512 * MiB))));
+            long bytes = isQuick ? 4 * MiB : 512 * MiB;
+            trials.AddRange(Run(batch, second, progress, () => readSpeeds.Add(ReadSpeeds(bytes, rest: 5 * second))));
         }
 
         Progress.End();
@@ -66,10 +67,10 @@ internal static class ServicesBenchmark
             Collect(isBlocking: false);
             trials.ForEach(trial => trial.StopTraffic());
             progress.Step("timing the disk");
-            Array.ForEach(new int[3], _ => timeTheDisk());
+            timeTheDisk();
             Each("saturating and checking", trial =>
             {
-                trial.Saturate(turn: second / 5);
+                trial.Saturate(turn: second / 12);
                 trial.Check();
                 trial.Dispose();
             });
@@ -100,7 +101,11 @@ internal static class ServicesBenchmark
     }
 
     /// <summary>The bytes a second of a sequential read, through the page cache, of a file that is not in it.</summary>
-    private static double ReadSpeed(long bytes)
+    /// <remarks>
+    /// It is read into memory that has just been freed, and again after a rest. A host may take free memory back from its guest
+    /// meanwhile, as it does what has been demoted.
+    /// </remarks>
+    private static (double Warm, double Cold) ReadSpeeds(long bytes, TimeSpan rest)
     {
         using FileStream file = MappedFile.CreateFile();
         byte[] block = new byte[4 * MiB];
@@ -111,12 +116,18 @@ internal static class ServicesBenchmark
         }
 
         file.Flush(flushToDisk: true);
-        Kernel.Real.DropCache(file.SafeFileHandle, 0, bytes);
-        return bytes / Turns.Seconds(() =>
+        return (Read(TimeSpan.Zero), Read(rest));
+
+        double Read(TimeSpan wait)
         {
-            for (long at = 0; at < bytes; at += RandomAccess.Read(file.SafeFileHandle, block, at))
+            Kernel.Real.DropCache(file.SafeFileHandle, 0, bytes);
+            Thread.Sleep(wait);
+            return bytes / Turns.Seconds(() =>
             {
-            }
-        });
+                for (long at = 0; at < bytes; at += RandomAccess.Read(file.SafeFileHandle, block, at))
+                {
+                }
+            });
+        }
     }
 }

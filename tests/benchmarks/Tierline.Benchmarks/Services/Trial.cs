@@ -8,7 +8,7 @@ internal sealed class Trial(Load load) : IDisposable
 {
     public const int Plain = 0, Control = 1, UnderRun = 2;
 
-    private const int Batches = 20, Connections = 4;
+    private const int Batches = 20, Turns = 50, Connections = 4;
 
     private readonly List<Server> _servers = [];
     private readonly List<Traffic> _traffic = [];
@@ -85,12 +85,13 @@ internal sealed class Trial(Load load) : IDisposable
     /// <summary>Has the three serve all that they can in turns, in random order, after a warm-up of the same.</summary>
     public void Saturate(TimeSpan turn)
     {
-        double[][] rates = [.. _servers.Select(_ => new double[Batches])];
-        for (int batch = -Batches / 2; batch < Batches; batch++)
+        double[][] rates = [.. _servers.Select(_ => new double[Turns])];
+        _servers.ForEach(server => RequestsPerSecond(server, turn * Turns / 2));
+        for (int batch = 0; batch < Turns; batch++)
         {
             foreach (int index in Enumerable.Range(0, rates.Length).Shuffle())
             {
-                rates[index][Math.Max(0, batch)] = RequestsPerSecond(_servers[index], turn);
+                rates[index][batch] = RequestsPerSecond(_servers[index], turn);
             }
         }
 
