@@ -14,7 +14,8 @@ internal sealed class Customer(Uri shop, int products) : IDisposable
     public async Task<bool> Shop(int seconds, CancellationToken stopping)
     {
         using var timer = new PeriodicTimer(TimeSpan.FromSeconds(1.0 / RequestsPerSecond));
-        for (long tick = 0; (seconds == 0 || tick <= (long)seconds * RequestsPerSecond) && !stopping.IsCancellationRequested; tick++)
+        long ticks = seconds == 0 ? long.MaxValue : (long)seconds * RequestsPerSecond;
+        for (long tick = 0; tick <= ticks && !stopping.IsCancellationRequested; tick++)
         {
             await Buy(products - 1 - Random.Shared.Next(products / 10));
             if (tick % (SecondsPerLine * RequestsPerSecond) == 0)

@@ -46,8 +46,7 @@ internal sealed class CollectionGuard(Model model, Func<GcState> readGc)
     public bool IsUnsettled { get; private set; }
 
     /// <summary>Whether neither what is seen of a region nor a move of it would be right just now.</summary>
-    public bool Holds(Region region) =>
-        region.IsReadByGc && (_gc.IsCollecting || (IsUnsettled && region.IsPaged(region.LowestLevel)));
+    public bool Holds(Region region) => (region.IsReadByGc && _gc.IsCollecting) || (IsUnsettled && MayBePaged(region));
 
     /// <summary>Whether a move only undoes what a collection has just done.</summary>
     public bool IsRecovery(Region region, Move move) =>
@@ -82,7 +81,7 @@ internal sealed class CollectionGuard(Model model, Func<GcState> readGc)
             return false;
         }
 
-        if (ReadAhead is not null && Surveyed != _gc.FullCollections)
+        if (Surveyed != _gc.FullCollections && buffers.Active.Exists(static buffer => MayBePaged(buffer.Region)))
         {
             Charge();
             RequestSurvey?.Invoke();
@@ -92,6 +91,8 @@ internal sealed class CollectionGuard(Model model, Func<GcState> readGc)
         Settle(buffers.Active);
         return true;
     }
+
+    private static bool MayBePaged(Region region) => region.IsReadByGc && region.IsPaged(region.LowestLevel);
 
     private static PageMask? HotPages(Region region, int index, in GranuleNote note)
     {
@@ -140,7 +141,12 @@ internal sealed class CollectionGuard(Model model, Func<GcState> readGc)
                 Region region = buffer.Region;
                 for (int index = 0; region.IsReadByGc && index < region.Granules.Length; index++)
                 {
-                    region.Watches[index].Spoil(region.Granules[index].Level, model.Now);
+                    // A young collection may have had a little read ahead too, but has set few bits.
+                    if (_settled != _gc.FullCollections)
+                    {
+                        region.Watches[index].Spoil(region.Granules[index].Level, model.Now);
+                    }
+
                     if (region.Granules[index] is { IsSettled: true } granule && region.IsPaged(granule.Level)
                         && _notes.TryGetValue(region.RangeOf(index).Start, out int note))
                     {

@@ -2,7 +2,7 @@ using Tierline.Blocks;
 
 namespace Tierline.Management;
 
-/// <summary>Decides whether full collections are rare enough for the memory that they read to be out of DRAM between them.</summary>
+/// <summary>Decides whether full collections are rare enough for what they read to be out of DRAM between them.</summary>
 /// <remarks>
 /// They come in bursts, as while a program loads, so the ledger may owe a few of them. Past that the memory stays, until one has
 /// been repaid and they have let up.

@@ -19,11 +19,12 @@ internal sealed class HeapPaging(Kernel kernel, HeapCore heap) : IDisposable
     /// <summary>Whether it has to be in DRAM so that the GC knows how near the container's limit it is.</summary>
     public bool IsNearLimit { get; private set; }
 
-    public bool IsAllowed => GcRegions.KnowsGenerations && _noReadAhead is null && !IsNearLimit && !_pace.IsTooFrequent
-        && heap.Settings.TolerableSlowdown > 0;
+    public bool IsAllowed => HasTier && GcRegions.KnowsGenerations && _noReadAhead is null && !IsNearLimit
+        && !_pace.IsTooFrequent && heap.Settings.TolerableSlowdown > 0;
 
     /// <summary>Why it is not allowed, and what would help; null if it is.</summary>
     public string? Problem => IsAllowed ? null
+        : !HasTier ? "it has neither swap nor pauses in which to go to storage; see tierline doctor"
         : !GcRegions.KnowsGenerations ? "this GC has segments, or keeps its regions in an unknown way; the default GC would do"
         : _noReadAhead is not null ? $"it cannot be read ahead of a collection: {_noReadAhead}"
         : IsNearLimit ? Invariant($"a full collection would fill over {CollectionGuard.HighLoad:0%} of the container's limit, ")
@@ -31,6 +32,8 @@ internal sealed class HeapPaging(Kernel kernel, HeapCore heap) : IDisposable
         : heap.Settings.TolerableSlowdown == 0 ? "TolerableSlowdown (TIERLINE_SLOWDOWN) is 0"
         : Invariant($"full collections come every {_pace.Gap.TotalSeconds:0.0##} s, too often to read it back for each. ")
             + "Fewer short-lived large arrays, no calls of GC.Collect, or a higher TIERLINE_SLOWDOWN would help";
+
+    private bool HasTier => heap.Tiers.Swap is not null || (heap.Tiers.BorrowsStorage && heap.Pauser is not null);
 
     private CollectionGuard Guard => heap.Engine!.Collections;
 

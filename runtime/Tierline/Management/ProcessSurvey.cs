@@ -48,9 +48,8 @@ internal sealed class ProcessSurvey : IDisposable
     public MemoryKinds Kinds => _heap.Settings.MemoryKinds;
 
     // A watch slows the next full collection. That is worth it if the memory can move, and where looking is the aim.
-    private Terms PresentTerms => new(
-        IsLookedOn: _onlookers > 0 || _heap.Tiers is { Numa: null, Swap: null, Storage: null },
-        MayPage: _heap.Tiers is { Swap: not null } or { BorrowsStorage: true } && Paging.IsAllowed);
+    private Terms PresentTerms =>
+        new(IsLookedOn: _onlookers > 0 || _heap.Tiers is { Numa: null, Swap: null, Storage: null }, MayPage: Paging.IsAllowed);
 
     /// <summary>Counts the commands that show what is cold, whether or not it can move. For any thread.</summary>
     public void AddOnlookers(int change) => Interlocked.Add(ref _onlookers, change);
@@ -91,7 +90,7 @@ internal sealed class ProcessSurvey : IDisposable
         return hasChanged;
     }
 
-    /// <summary>What is on a slow node comes back, and so does what collections read. The rest stays until it is touched.</summary>
+    /// <summary>What is on a slow node comes back, and what collections read. The rest stays until it is touched.</summary>
     public void Dispose()
     {
         _tracked.ForEach(each => each.Allocation.Close(Timeout.InfiniteTimeSpan));

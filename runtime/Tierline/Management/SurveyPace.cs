@@ -13,8 +13,7 @@ internal sealed class SurveyPace(TimeSpan coldAfter)
     private readonly TimeSpan _usual = Times.Min(Times.Max(coldAfter / 4, ShortestRest), LongestRest);
 
     // The burst is for a program that is loading.
-    private readonly TokenBucket _cpu = new(Share, burst: 0.5);
-    private bool _isFirst = true;
+    private readonly TokenBucket _cpu = new(Share, burst: 0.1);
 
     /// <summary>
     /// A program is likeliest to run out of something as it starts, and the first survey is the one that can least cope.
@@ -22,13 +21,12 @@ internal sealed class SurveyPace(TimeSpan coldAfter)
     public TimeSpan FirstRest => Times.Max(_usual / 2, TimeSpan.FromSeconds(1));
 
     /// <summary>
-    /// The first survey is free. It mostly compiles code, and on a slow machine would put the second off for minutes, before
-    /// the program has allocated anything.
+    /// No survey is charged more than a quarter of the process's age repays. The early ones mostly compile code, and on a slow
+    /// machine would put the next off for minutes, before the program has allocated anything.
     /// </summary>
     public TimeSpan RestAfter(TimeSpan cpuTime, bool hasChanged, TimeSpan now)
     {
-        _cpu.Charge(_isFirst ? 0 : cpuTime.TotalSeconds, now);
-        _isFirst = false;
+        _cpu.Charge(Math.Min(cpuTime.TotalSeconds, Share * now.TotalSeconds / 4), now);
         TimeSpan rest = Times.Max(_usual, _cpu.Pause(now));
         return hasChanged ? rest : Times.Max(rest, Times.Min(cpuTime / ShareAtRest, coldAfter));
     }

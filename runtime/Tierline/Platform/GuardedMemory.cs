@@ -13,8 +13,8 @@ namespace Tierline.Platform;
 internal readonly record struct GuardedRanges(Mapping[] Mappings, long ReadAt)
 {
     /// <param name="isResetByGc">
-    /// Whether the question is about the large-object heap or generation 2. Short of memory, the GC marks the gaps there as not to
-    /// be dumped, and leaves that mark on the objects that fill them later.
+    /// Whether the question is about the large-object heap or generation 2. Short of memory, the GC marks the gaps there as
+    /// not to be dumped, and leaves that mark on the objects that fill them later.
     /// </param>
     public IEnumerable<AddressRange> Of(bool isResetByGc) =>
         Mappings.Where(each => !isResetByGc || each.Guards != Guards.NotDumped).Select(each => each.Range);

@@ -21,7 +21,7 @@ internal static class Disk
         }
     }
 
-    /// <summary>Where that is expected, waits until so much of what is in such files is not mapped. Says whether it was.</summary>
+    /// <summary>Where that is expected, waits until so much of such files is not mapped. Says whether it was.</summary>
     public static bool AwaitOutOfDram(long bytes)
     {
         while (IsExpected && UnmappedBytes() < bytes)

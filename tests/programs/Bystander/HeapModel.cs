@@ -147,7 +147,8 @@ internal sealed class HeapModel(int seed)
     private long Sum(int first, int end) => _records[first..end].Where((_, index) => (first + index) % OneIn != 0).Sum(record =>
         StampOf(record) + StampOf(record.Other) + StampOf(_dependents.TryGetValue(record, out Record? held) ? held : null));
 
-    private static long StampOf(Record? record) => record is null ? 0 : record.IsIntact ? record.Stamp : long.MinValue / 1_000_000;
+    private static long StampOf(Record? record) =>
+        record is null ? 0 : record.IsIntact ? record.Stamp : long.MinValue >> 20;
 
     private sealed class Mortal(Record record)
     {

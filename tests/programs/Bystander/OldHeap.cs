@@ -25,7 +25,8 @@ internal static class OldHeap
 
         _isEnding = true;
         worker.Join();
-        Console.WriteLine($"wrong {wrong + records.Count(record => !record.IsIntact) + references.Count(each => each is not "")}");
+        wrong += records.Count(record => !record.IsIntact) + references.Count(each => each is not "");
+        Console.WriteLine($"wrong {wrong}");
     }
 
     /// <summary>Returns when it has ended.</summary>

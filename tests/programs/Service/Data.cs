@@ -1,6 +1,6 @@
 namespace Service;
 
-/// <summary>What the service holds: records that are loaded in the order of their keys, and whose contents follow from those.</summary>
+/// <summary>What the service holds: records that are loaded in order, and whose contents follow from their keys.</summary>
 internal abstract class Data
 {
     public static Data Of(string kind, WebApplicationBuilder builder) => kind switch

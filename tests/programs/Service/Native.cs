@@ -15,7 +15,8 @@ internal sealed class Tables : Data, IDisposable
 
     public Tables() => _connection.Open();
 
-    public override Task Add(int key) => Task.FromResult(Ask($"create table t{key} as select range + {key} n from range({Rows})"));
+    public override Task Add(int key) =>
+        Task.FromResult(Ask($"create table t{key} as select range + {key} n from range({Rows})"));
 
     public override Task<object?> Read(int key) => Sum(key, Random.Shared.NextInt64(Rows - RowsOfARequest), RowsOfARequest);
 
@@ -25,7 +26,8 @@ internal sealed class Tables : Data, IDisposable
 
     private Task<object?> Sum(int key, long row, long rows)
     {
-        long first = row + key, sum = (long)Ask($"select sum(n)::bigint from t{key} where n between {first} and {first + rows - 1}")!;
+        long first = row + key;
+        long sum = (long)Ask($"select sum(n)::bigint from t{key} where n between {first} and {first + rows - 1}")!;
         return Checked(sum, sum == (first * rows) + (rows * (rows - 1) / 2));
     }
 

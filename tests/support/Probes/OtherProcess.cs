@@ -21,8 +21,8 @@ internal static partial class OtherProcess
         long.Parse(File.ReadAllText($"/proc/{process}/stat").Split(") ")[^1].Split(' ')[9], null);
 
     /// <summary>What it has caused to be written to disks.</summary>
-    public static long WrittenBytes(int process) => long.Parse(
-        File.ReadLines($"/proc/{process}/io").First(line => line.StartsWith("write_bytes:", StringComparison.Ordinal))[12..], null);
+    public static long WrittenBytes(int process) => File.ReadLines($"/proc/{process}/io").Select(line => line.Split(": "))
+        .Where(words => words[0] == "write_bytes").Sum(words => long.Parse(words[1], null));
 
     private static long Status(int process, string name) => 1024 * long.Parse(
         File.ReadLines($"/proc/{process}/status").First(line => line.StartsWith(name, StringComparison.Ordinal))[name.Length..^2],

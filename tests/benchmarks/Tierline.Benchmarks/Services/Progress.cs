@@ -1,6 +1,6 @@
 namespace Tierline.Benchmarks.Services;
 
-/// <summary>Shows on standard error what a long benchmark is doing: in place on a terminal, and else a line for each step.</summary>
+/// <summary>Shows on standard error what a long benchmark is doing: in place on a terminal, or else by lines.</summary>
 internal sealed class Progress(int steps)
 {
     private const int BarWidth = 24;

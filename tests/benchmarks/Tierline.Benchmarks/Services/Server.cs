@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Text.RegularExpressions;
 using Tierline.Benchmarks.Harness;
 
 namespace Tierline.Benchmarks.Services;
@@ -16,6 +17,9 @@ internal sealed record Load(string Name, string Title, string Kind, int Records)
     /// <summary>The share of the records that is in use, if those are scattered. Otherwise it is the newest tenth.</summary>
     public double? Scattered { get; init; }
 
+    /// <summary>Whether it is there to show a limit, and so is no part of the total.</summary>
+    public bool IsHardCase { get; init; }
+
     public int[] HotKeys()
     {
         (int count, var random) = (Math.Max(Records, 10), new Random(1));
@@ -32,7 +36,7 @@ internal sealed record Counters(long AllocatedBytes, long FullCollections, long 
 }
 
 /// <summary>One process of the service. A request for a record fails unless the record is intact.</summary>
-internal sealed class Server : IDisposable
+internal sealed partial class Server : IDisposable
 {
     private const string Project = "tests/programs/Service";
 
@@ -73,13 +77,23 @@ internal sealed class Server : IDisposable
     /// <summary>Has it compare every record with what was loaded.</summary>
     public long CountWrong() => Parse(Get("wrong"));
 
+    /// <summary>Ends it, and returns the slowdown of its whole life by Tierline's report, if there is one.</summary>
+    public string Finish()
+    {
+        _process.StandardInput.Close();
+        return LedgerFigure().Match(_process.StandardError.ReadToEnd()).Groups[1].Value;
+    }
+
     public void Dispose()
     {
         _client.Dispose();
-        _process.StandardInput.Close();
+        Finish();
         _process.WaitForExit();
         _process.Dispose();
     }
+
+    [GeneratedRegex(@"a slowdown of ([\d.]+)%")]
+    private static partial Regex LedgerFigure();
 
     private static long Parse(string number) => long.Parse(number, null);
 

@@ -25,17 +25,21 @@ internal static class ServiceTables
             trial.Load.Title, Mebibytes(trial.MeanBytes[Plain]), Mebibytes(trial.MeanBytes[UnderRun]), $"{100 * trial.Saved:0}",
             Mebibytes(trial.FirstBytes[UnderRun]), Mebibytes(trial.PeakBytes[Plain]), Mebibytes(trial.PeakBytes[UnderRun]),
             $"{trial.FullCollections[Plain]}, {trial.FullCollections[UnderRun]}"));
-        (double plain, double tiered) = (trials.Sum(each => each.MeanBytes[Plain]), trials.Sum(each => each.MeanBytes[UnderRun]));
-        Markdown.Row("All", Mebibytes(plain), Mebibytes(tiered), $"{100 * (1 - (tiered / plain)):0}", "", "", "", "");
+        double[] totals = [.. Enumerable.Range(0, UnderRun + 1)
+            .Select(run => trials.Where(each => !each.Load.IsHardCase).Sum(each => each.MeanBytes[run]))];
+        Markdown.Row(
+            "All but the hard cases", Mebibytes(totals[Plain]), Mebibytes(totals[UnderRun]),
+            $"{100 * (1 - (totals[UnderRun] / totals[Plain])):0}", "", "", "", "");
     }
 
     private static void PrintCosts(List<Trial> trials)
     {
-        Markdown.Head("Service", "CPU added, points", "A/A", "p99, % longer", "A/A", "At saturation, % slower", "A/A");
+        Markdown.Head(
+            "Service", "CPU added, points", "A/A", "p99, % longer", "A/A", "At saturation, % slower", "A/A", LedgerWatch.Column);
         trials.ForEach(trial => Markdown.Row(
             trial.Load.Title, $"{trial.CpuPercent[UnderRun] - trial.CpuPercent[Plain]:0.0}",
             $"{trial.CpuPercent[Control] - trial.CpuPercent[Plain]:0.0}", $"{trial.P99[1]}", $"{trial.P99[0]}",
-            $"{trial.TimeAtSaturation[1]}", $"{trial.TimeAtSaturation[0]}"));
+            $"{trial.TimeAtSaturation[1]}", $"{trial.TimeAtSaturation[0]}", trial.LedgerPercent));
     }
 
     private static void PrintCollections(List<Trial> trials, double bytesPerSecond)

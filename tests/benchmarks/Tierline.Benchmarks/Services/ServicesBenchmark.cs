@@ -1,5 +1,5 @@
-using Tierline.Platform;
 using Tierline.Benchmarks.Harness;
+using Tierline.Platform;
 
 namespace Tierline.Benchmarks.Services;
 
@@ -26,9 +26,9 @@ internal static class ServicesBenchmark
         new("roslyn", "Roslyn", "roslyn", 2500),
         new("skia", "SkiaSharp", "skia", 600),
         new("gaps", "`Dictionary`, with gaps", "dictionary", 600_000) { HasGaps = true },
-        new("scattered-few", "`Dictionary`, a scattered 0.5% hot", "dictionary", 600_000) { Scattered = 0.005 },
-        new("scattered-tenth", "`Dictionary`, a scattered tenth hot", "dictionary", 600_000) { Scattered = 0.1 },
-        new("duckdb", "DuckDB", "duckdb", 100),
+        new("scattered-few", "`Dictionary`, scattered 0.5%", "dictionary", 600_000) { Scattered = 0.005 },
+        new("scattered-tenth", "`Dictionary`, scattered tenth", "dictionary", 600_000) { Scattered = 0.1, IsHardCase = true },
+        new("duckdb", "DuckDB", "duckdb", 100) { IsHardCase = true },
     ];
 
     public static void Run(bool isQuick, string[] named, Stream chart)

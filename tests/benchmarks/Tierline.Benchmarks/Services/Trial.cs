@@ -2,7 +2,7 @@ using Tierline.Benchmarks.Harness;
 
 namespace Tierline.Benchmarks.Services;
 
-/// <summary>One service three times: plainly, plainly again as a control, and under <c>tierline run --cold-after 5s</c>.</summary>
+/// <summary>One service three times: plainly, again as a control, and under <c>tierline run --cold-after 5s</c>.</summary>
 /// <remarks>Each list of figures is in that order.</remarks>
 internal sealed class Trial(Load load) : IDisposable
 {
@@ -34,6 +34,9 @@ internal sealed class Trial(Load load) : IDisposable
     public Estimate[] P99 { get; private set; } = [];
 
     public Estimate[] TimeAtSaturation { get; private set; } = [];
+
+    /// <summary>The tiered one's own account of its slowdown, from its start to the check of all records.</summary>
+    public string LedgerPercent { get; private set; } = "";
 
     public double Saved => 1 - (MeanBytes[UnderRun] / MeanBytes[Plain]);
 
@@ -104,6 +107,8 @@ internal sealed class Trial(Load load) : IDisposable
         {
             throw new InvalidOperationException($"{wrong} records of {load.Name} are wrong.");
         }
+
+        LedgerPercent = _servers[UnderRun].Finish();
     }
 
     public void Dispose()

@@ -64,7 +64,8 @@ public sealed class CollectionPaceTests
             {
                 var run = new CollectionPaceTests();
                 Array.ForEach(gaps, gap => run.Collect(gap * gap / 200, cost));
-                Assert.InRange(run._ledger.Total(Cost.Collections).TotalSeconds, 0, (0.01 * run._now.TotalSeconds) + (4.5 * cost));
+                double spent = run._ledger.Total(Cost.Collections).TotalSeconds;
+                Assert.InRange(spent, 0, (0.01 * run._now.TotalSeconds) + (4.5 * cost));
             },
             seed: "0000000000001",
             iter: 50);

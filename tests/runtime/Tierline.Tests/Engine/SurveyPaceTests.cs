@@ -27,6 +27,6 @@ public sealed class SurveyPaceTests
             now += _pace.RestAfter(cost, hasChanged: true, now);
         }
 
-        Assert.InRange(1000 * cost / now, 0.0039, 0.0041);
+        Assert.InRange(1000 * cost / now, 0.0019, 0.0021);
     }
 }

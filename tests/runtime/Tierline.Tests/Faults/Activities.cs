@@ -16,7 +16,7 @@ internal static unsafe class Activities
 
     public static IReadOnlyList<Action<FaultyHeap>> All { get; } =
         [Move, Rewrite, Grow, KeepFast, ReadFiles, Track, MoveAnonymous, SurviveTheDisk, UseOtherFileSystems, Pause, AskAround,
-            DoWithout, TrackMalloc];
+            DoWithout, TrackMalloc, ReadAhead];
 
     private static void Move(FaultyHeap test)
     {
@@ -28,6 +28,14 @@ internal static unsafe class Activities
         buffer.Prefetch();
         Assert.Equal(0, buffer.CountWrong());
         Discard(buffer);
+    }
+
+    // Whether or not its threads get to work, it has to stop.
+    private static void ReadAhead(FaultyHeap test)
+    {
+        using var readAhead = GcReadAhead.Start(test.Kernel, isCollecting: () => false, out string? problem);
+        Assert.Equal(readAhead is null, problem is not null);
+        readAhead?.Publish(granules: 0);
     }
 
     private static void Rewrite(FaultyHeap test)

@@ -35,7 +35,7 @@ public abstract class Bench : IDisposable
 
     /// <summary>The command that runs a project of the repository.</summary>
     protected static string[] Program(string project, string framework = "net10.0") =>
-        [Host, Path.Combine(Repository, project, "bin", Metadata("Configuration"), framework, $"{Path.GetFileName(project)}.dll")];
+        [Host, $"{Repository}{project}/bin/{Metadata("Configuration")}/{framework}/{Path.GetFileName(project)}.dll"];
 
     /// <summary>Waits until the command that watches a process sees what is expected.</summary>
     private protected static void Await(int process, Func<Profile, bool> isExpected)

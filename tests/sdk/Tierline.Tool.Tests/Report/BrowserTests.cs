@@ -55,7 +55,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await using IPage page = await chromium.OpenAsync(ReportPage.Render(Sample));
 
         Assert.Equal(["704 MiB"], await Texts(page, "#saving"));
-        Assert.Equal(["672 MiB with no change of code", "32 MiB after another profile"], await Texts(page, ".efforts li"));
+        Assert.Equal(["704 MiB with no change of code"], await Texts(page, ".efforts li"));
         Assert.Equal(["480 MiB", "128 MiB", "64 MiB", "32 MiB", "–", "–"], await Texts(page, "td.saving"));
         Assert.Equal(["The runtime dropped 3 events"], await Texts(page, ".lost b"));
         Assert.Equal(["··· 64 GiB of addresses left out ···"], await Texts(page, ".break text"));

@@ -18,10 +18,10 @@ public sealed class NextStepTests
     }
 
     [Fact]
-    public void References_are_never_sent_to_swap_or_to_a_buffer()
+    public void References_go_to_any_tier_and_never_to_a_buffer()
     {
-        Assert.Contains("needs a slow NUMA node", For(Cold with { HoldsReferences = true }, "swap"));
-        Assert.Contains("needs a slow NUMA node", For(Cold with { HoldsReferences = true }));
+        Assert.Matches("tierline run.*swap", For(Cold with { HoldsReferences = true }, "swap"));
+        Assert.Contains("needs a pause, swap or a slow NUMA node", For(Cold with { HoldsReferences = true }));
     }
 
     [Fact]
