@@ -25,8 +25,9 @@ internal static class Outcome
                 + Invariant($"longest {heap.LongestPause.TotalMilliseconds:N1} ms), ")
                 + Invariant($"a slowdown of {100 * heap.Slowdown.Share:0.00}%"),
         ];
-        lines.AddRange(Left(heap, survey).Where(left => left.Bytes >= WorthALine).GroupBy(left => left.Why, left => left.Bytes)
-            .Select(group => (Why: group.Key, Bytes: group.Sum())).OrderByDescending(left => left.Bytes)
+        lines.AddRange(Left(heap, survey).GroupBy(left => left.Why, left => left.Bytes)
+            .Select(group => (Why: group.Key, Bytes: group.Sum()))
+            .Where(left => left.Bytes >= WorthALine).OrderByDescending(left => left.Bytes)
             .Select(left => $"left {ByteSize.Format(left.Bytes)}: {left.Why}"));
         string?[] problems =
         [

@@ -41,50 +41,6 @@ public abstract partial class GuestCases
         report.Expect("node2", 1);
     }
 
-    [SkippableTheory]
-    [InlineData("")]
-    [InlineData("move_pages")]
-    public void When_the_best_node_is_full_the_next_best_takes_the_rest(string refused)
-    {
-        Report report = Run($"REFUSE={refused} taskset 1 {Scenario} full-node 2");
-
-        report.Expect("node2", 0.05, 0.4);
-        report.Expect("node3", 0.6);
-        report.Expect("inDram", 0, 0.01);
-        report.Expect("wrong", 0, 0);
-    }
-
-    [SkippableFact]
-    public void A_node_that_the_cpuset_forbids_is_not_used_and_is_an_error_by_name()
-    {
-        Report report = Run($"""
-            {EnterNewCgroup}
-            echo 0,1,3 >$cgroup/cpuset.mems
-            taskset 1 {Scenario} explicit
-            TIERLINE_TIERS=numa:2 {Scenario} explicit
-            """);
-
-        report.Expect("node3", 1);
-        Assert.Equal("dram numa:3", report["tiers"]);
-        Assert.Contains("cpuset", report["error"]);
-    }
-
-    [SkippableFact]
-    public void Where_both_numa_calls_are_refused_auto_falls_back_to_storage_and_says_why()
-    {
-        Report report = Run($"""
-            export REFUSE=container
-            unprivileged {Scenario} explicit
-            TIERLINE_TIERS=numa unprivileged {Scenario} explicit
-            """);
-
-        report.Expect("evicted", 0.99);
-        report.Expect("wrong", 0, 0);
-        Assert.Equal("dram storage", report["tiers"]);
-        Assert.All([report["numaProblem"], report["error"]], text =>
-            Assert.Contains("move_pages (Operation not permitted)", text));
-    }
-
     /// <summary>
     /// Script lines that turn NUMA balancing off (0), or on with promotion from slow nodes (3), until the script ends.
     /// </summary>

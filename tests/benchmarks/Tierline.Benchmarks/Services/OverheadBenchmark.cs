@@ -14,11 +14,9 @@ internal static class OverheadBenchmark
             "The service holds", "Run", "CPU, % of a core", "Allocated a minute, MiB", "Full collections", "Exceptions",
             "DRAM, MiB");
         string?[] coldTimes = isQuick ? ["5s"] : [null, null, "30s", "5s"];
-        foreach (Load load in isQuick ? [Nothing] : (Load[])[Nothing, new("blocks", "600 MiB of `malloc`'s", "blocks", 366)])
-        {
-            TimeSpan time = TimeSpan.FromSeconds(isQuick ? 0.3 : 100);
-            Compare([.. coldTimes.Select(coldAfter => (load, coldAfter))], warmUp: time, time);
-        }
+        Load[] loads = isQuick ? [Nothing] : [Nothing, new("blocks", "600 MiB of `malloc`'s", "blocks", 366)];
+        TimeSpan time = TimeSpan.FromSeconds(isQuick ? 0.3 : 100);
+        Compare([.. loads.SelectMany(load => coldTimes.Select(coldAfter => (load, coldAfter)))], warmUp: time, time);
     }
 
     /// <summary>16 GiB in 10,000 blocks. Two would not fit in memory, so the plain ones have 100.</summary>

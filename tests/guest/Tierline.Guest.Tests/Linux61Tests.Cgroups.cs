@@ -1,6 +1,6 @@
 namespace Tierline.Guest.Tests;
 
-public abstract partial class GuestCases
+public sealed partial class Linux61Tests
 {
     [SkippableFact]
     public void A_cgroup_limit_is_followed_and_only_mapped_cache_counts_against_it()

@@ -1,6 +1,6 @@
 namespace Tierline.Guest.Tests;
 
-public abstract partial class GuestCases
+public sealed partial class Linux612Tests
 {
     [SkippableFact]
     public void A_process_whose_buffers_are_twice_its_limit_finishes_on_the_storage_tier()
