@@ -64,4 +64,7 @@ internal static partial class Log
     [LoggerMessage(27, LogLevel.Warning, "{Count} more tiered buffers ({SizeBytes} bytes) were never disposed. "
         + "A snapshot lists them.")]
     public static partial void MoreBuffersLeaked(this ILogger logger, long count, long sizeBytes);
+
+    [LoggerMessage(28, LogLevel.Warning, "Of the tiered buffers, {Description}.")]
+    public static partial void BuffersDetached(this ILogger logger, string description);
 }

@@ -48,6 +48,9 @@ public sealed class BufferSnapshot
     /// <summary>The part of those that is in DRAM.</summary>
     internal long SplitFastBytes { get; init; }
 
+    /// <summary>The bytes in DRAM that have twice been used again soon after they went cold.</summary>
+    internal long RecurringBytes { get; init; }
+
     /// <summary>The bytes that were cut off from the storage file because they are rewritten constantly.</summary>
     public long DetachedBytes { get; internal init; }
 

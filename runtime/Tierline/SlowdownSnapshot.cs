@@ -12,6 +12,7 @@ public sealed class SlowdownSnapshot
     {
         (Faults, Pauses, Marking) = (ledger.Total(Cost.Faults), ledger.Total(Cost.Pauses), ledger.Total(Cost.Marking));
         (Sampling, Collections, Elapsed) = (ledger.Total(Cost.Sampling), ledger.Total(Cost.Collections), elapsed);
+        Promotions = ledger.Total(Cost.Promotions);
     }
 
     /// <summary>Waiting for pages on swap or storage.</summary>
@@ -29,8 +30,11 @@ public sealed class SlowdownSnapshot
     /// <summary>Reading the GC's heap back from swap or storage for full collections.</summary>
     public TimeSpan Collections { get; }
 
+    /// <summary>Reading back in bulk what faulted too often, which the application is taken to have waited for.</summary>
+    public TimeSpan Promotions { get; }
+
     /// <summary>All causes together.</summary>
-    public TimeSpan Total => Faults + Pauses + Marking + Sampling + Collections;
+    public TimeSpan Total => Faults + Pauses + Marking + Sampling + Collections + Promotions;
 
     /// <summary>The heap's age.</summary>
     public TimeSpan Elapsed { get; }
@@ -43,5 +47,5 @@ public sealed class SlowdownSnapshot
         System.Globalization.CultureInfo.InvariantCulture,
         $"{100 * Share:0.00}% (faults {Faults.TotalMilliseconds:0.0} ms, pauses {Pauses.TotalMilliseconds:0.0} ms, "
         + $"marking {Marking.TotalMilliseconds:0.0} ms, sampling {Sampling.TotalMilliseconds:0.0} ms, "
-        + $"collections {Collections.TotalMilliseconds:0.0} ms)");
+        + $"collections {Collections.TotalMilliseconds:0.0} ms, promotions {Promotions.TotalMilliseconds:0.0} ms)");
 }

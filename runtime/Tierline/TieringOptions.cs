@@ -15,9 +15,9 @@ public sealed class TieringOptions
     private TimeSpan? _coldAfter, _maxPause;
     private double? _tolerableSlowdown;
     private MemoryBudget? _fastBudget;
-    private long? _storageLimit;
+    private long? _storageLimit, _dailyWriteLimit;
     private bool? _compactHeap;
-    private bool _isFastBudgetSet, _isStorageLimitSet;
+    private bool _isFastBudgetSet, _isStorageLimitSet, _isDailyWriteLimitSet;
 
     /// <summary>Creates options that follow the environment until they are set.</summary>
     public TieringOptions()
@@ -129,19 +129,24 @@ public sealed class TieringOptions
     /// </summary>
     public long? StorageLimit
     {
-        get => _isStorageLimitSet ? _storageLimit : Variable(HeapSettings.StorageLimitSetting) switch
-        {
-            null => null,
-            string text when text.Trim().Equals("none", StringComparison.OrdinalIgnoreCase) => null,
-            string text when MemoryBudget.TryParse(text, out MemoryBudget size) && size.Bytes is { } bytes => bytes,
-            string text => throw HeapSettings.StorageLimitSetting.Reject(text),
-        };
+        get => _isStorageLimitSet ? _storageLimit : Limit(HeapSettings.StorageLimitSetting, unset: null);
         set => (_storageLimit, _isStorageLimitSet) = (value, true);
     }
 
     /// <summary>
+    /// The most bytes that a heap may write to its files and to swap in 24 hours; 100 GiB by default, and null for no limit. Past
+    /// it, cold memory waits in DRAM. <c>TIERLINE_DAILY_WRITE_LIMIT</c>, written as <c>20GiB</c> or <c>none</c>.
+    /// </summary>
+    /// <remarks>The default is under a third of a 480 GB drive a day, which read-intensive SSDs are rated for.</remarks>
+    public long? DailyWriteLimit
+    {
+        get => _isDailyWriteLimitSet ? _dailyWriteLimit : Limit(HeapSettings.DailyWriteLimitSetting, unset: 100L << 30);
+        set => (_dailyWriteLimit, _isDailyWriteLimitSet) = (value, true);
+    }
+
+    /// <summary>
     /// Which of a process's memory <see cref="Tiered.ManageProcess"/> tiers: <c>all</c> (the default), or a list of
-    /// <c>managed</c> for the GC's heap and <c>native</c> for the memory of <c>malloc</c>. <c>TIERLINE_MEMORY_KINDS</c>.
+    /// <c>managed</c> for the GC's heap and <c>native</c> for that of other allocators. <c>TIERLINE_MEMORY_KINDS</c>.
     /// </summary>
     /// <remarks>
     /// Native memory, tracked or found, goes to storage only where glibc's <c>madvise</c> can be patched to give zeros there.
@@ -176,4 +181,12 @@ public sealed class TieringOptions
 
     private string? Variable(Setting setting) =>
         _environment(setting.Variable) is { } text && !string.IsNullOrWhiteSpace(text) ? text : null;
+
+    private long? Limit(Setting setting, long? unset) => Variable(setting) switch
+    {
+        null => unset,
+        string text when text.Trim().Equals("none", StringComparison.OrdinalIgnoreCase) => null,
+        string text when MemoryBudget.TryParse(text, out MemoryBudget size) && size.Bytes is { } bytes => bytes,
+        string text => throw setting.Reject(text),
+    };
 }

@@ -53,6 +53,9 @@ public sealed class TieringSnapshot
     /// <summary>The time that tiering has cost the application, and on what.</summary>
     public SlowdownSnapshot Slowdown { get; internal init; } = new(new Blocks.Ledger(), TimeSpan.Zero);
 
+    /// <summary>The disk writes that tiering has caused; see <see cref="TieringOptions.DailyWriteLimit"/>.</summary>
+    public long WrittenBytes { get; internal init; }
+
     /// <summary>What one touch of swap or storage takes here, in the median; null until there have been some.</summary>
     public TimeSpan? FaultCost { get; internal init; }
 

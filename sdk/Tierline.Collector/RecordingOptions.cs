@@ -13,7 +13,7 @@ internal sealed class RecordingOptions
     [
         HeapSettings.PolicySetting, HeapSettings.FastBudgetSetting, HeapSettings.SlowdownSetting, HeapSettings.TiersSetting,
         HeapSettings.StorageDirectorySetting, HeapSettings.StorageLimitSetting, HeapSettings.MemoryKindsSetting,
-        HeapSettings.CompactHeapSetting,
+        HeapSettings.CompactHeapSetting, HeapSettings.DailyWriteLimitSetting,
     ];
 
     /// <param name="movesMemory">False to observe only.</param>

@@ -50,6 +50,10 @@ internal sealed record Option(
             (from, to) => to.StorageLimit = from.StorageLimit,
             settings => settings.StorageLimit is { } bytes ? ByteSize.Format(bytes) : "none"),
         new(
+            HeapSettings.DailyWriteLimitSetting,
+            (from, to) => to.DailyWriteLimit = from.DailyWriteLimit,
+            settings => settings.DailyWriteLimit is { } bytes ? ByteSize.Format(bytes) : "none"),
+        new(
             HeapSettings.StorageDirectorySetting,
             (from, to) => to.StorageDirectory = from.StorageDirectory,
             settings => settings.StorageDirectory ?? "the default"),

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Tierline.Diagnostics;
 using Tierline.Engine;
 using Tierline.Platform;
 using Tierline.Settings;
@@ -25,7 +26,7 @@ internal sealed class HeapJournal
     private MemoryReading _memory;
     private long _failedMoves;
     private TimeSpan _nextSummary;
-    private bool _isClosed;
+    private bool _isClosed, _hasNotedDetaching;
 
     public HeapJournal(TieredHeap heap, HeapExaminer examiner, ILogger<TieredHeap> logger)
     {
@@ -83,9 +84,21 @@ internal sealed class HeapJournal
         }
     }
 
+    // It costs speed, but the heap goes on working, so it is no trouble for the health check.
+    private void NoteDetaching()
+    {
+        if (!_hasNotedDetaching && _core.Model.Counters.DetachedBytes is > 0 and long bytes
+            && SnapshotBuilder.Stuck(_core, bytes) is { } description)
+        {
+            _hasNotedDetaching = true;
+            _logger.BuffersDetached(description);
+        }
+    }
+
     private void NoteTroubles()
     {
         NoteLimit();
+        NoteDetaching();
         TimeSpan now = _core.Model.Now;
         foreach (Trouble trouble in _examiner.Examine())
         {

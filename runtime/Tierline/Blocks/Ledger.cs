@@ -16,6 +16,9 @@ internal enum Cost
 
     /// <summary>Reading the GC's heap back for a full collection.</summary>
     Collections,
+
+    /// <summary>Reading back what faulted too often. Its debt also takes what a storm of faults has left unpaid.</summary>
+    Promotions,
 }
 
 /// <summary>A heap's one account of the tolerable slowdown. Any thread may use it.</summary>
@@ -34,7 +37,7 @@ internal sealed class Ledger
     // Without any marking, nothing would be found cold again. So it has the first call on a tenth, or on 0.1% if there is none.
     private const double MarkingShare = 0.1, MarkingWithNone = 0.001;
 
-    private const int Kinds = (int)Cost.Collections + 1;
+    private const int Kinds = (int)Cost.Promotions + 1;
     private const double LongestWaitSeconds = 3600;
 
     private readonly Lock _gate = new();
@@ -43,6 +46,8 @@ internal sealed class Ledger
 
     /// <summary>A fraction of one thread's time: 0.01 is 1%.</summary>
     public double Slowdown { get; set; }
+
+    public DailyWrites Writes { get; } = new();
 
     /// <summary>All that has been charged for one cause.</summary>
     public TimeSpan Total(Cost cost) => TimeSpan.FromSeconds(Volatile.Read(ref _totals[(int)cost]));
@@ -55,7 +60,9 @@ internal sealed class Ledger
             _totals[(int)cost] += time.TotalSeconds;
             _debts[(int)cost] += time.TotalSeconds;
             _savings = Repay(cost, _savings);
-            _debts[(int)Cost.Faults] = Math.Min(_debts[(int)Cost.Faults], Slowdown * FaultDebtSeconds);
+            double storm = Math.Max(0, _debts[(int)Cost.Faults] - (Slowdown * FaultDebtSeconds));
+            _debts[(int)Cost.Faults] -= storm;
+            _debts[(int)Cost.Promotions] += storm;
         }
     }
 

@@ -14,6 +14,7 @@ internal sealed partial class Region
             ref Usage usage = ref region.Usage[index];
             if (level != granule.Level)
             {
+                usage.IdleSeconds = granule.Level == 0 ? (float)(now - usage.LastUsed).TotalSeconds : usage.IdleSeconds;
                 (granule.Level, granule.MovedAt) = ((byte)level, now);
                 usage.NoteMove();
                 region.Watches[index] = level == 0 || granule.Mask is null ? new() { Since = now } : region.Watches[index];

@@ -16,6 +16,9 @@ internal sealed record Tier(string Name, TierKind Kind, TimeSpan PagePenalty)
     /// <summary>Another socket's DRAM, which is slower only for being far away.</summary>
     public bool IsRemoteDram { get; init; }
 
+    /// <summary>Swap on a disk, which takes a write for each page that leaves.</summary>
+    public bool IsDiskSwap { get; init; }
+
     /// <summary>True if a touch faults the page back into DRAM; false if it is served where it lies.</summary>
     public bool IsPaged => Kind is not (TierKind.Dram or TierKind.Numa);
 }

@@ -9,6 +9,9 @@ internal struct Usage(TimeSpan now, bool startsCold)
     /// <summary>The policy's order for giving up DRAM: lowest first.</summary>
     public float Heat;
 
+    /// <summary>How long it had been idle at its last bounce; on a slower tier, when it left DRAM.</summary>
+    public float IdleSeconds;
+
     /// <summary>Its samples, halved now and then: its place in the histogram.</summary>
     public uint Hotness;
 
@@ -24,7 +27,7 @@ internal struct Usage(TimeSpan now, bool startsCold)
     /// <summary>The looks that have found it used since it was last cold or moved, however far apart they were.</summary>
     public byte Streak;
 
-    /// <summary>Times in a row that it was needed again soon after a demotion.</summary>
+    /// <summary>Times in a row that it was needed again soon after it went cold.</summary>
     public byte Bounces;
 
     /// <summary>The policy's verdict, whether or not a tier can take it.</summary>
@@ -38,6 +41,9 @@ internal struct Usage(TimeSpan now, bool startsCold)
 
     /// <summary>The first beyond what was read ahead of a scan: a touch here says that the scan goes on.</summary>
     public bool AwaitsScan;
+
+    /// <summary>One bounce is a change of phase. A second in a row shows a period.</summary>
+    public readonly bool Recurs => Bounces > 1;
 
     public static ushort Add(ushort count, int more) => (ushort)Math.Min(count + more, ushort.MaxValue);
 

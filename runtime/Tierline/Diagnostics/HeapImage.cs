@@ -59,8 +59,8 @@ internal static class HeapImage
             var spent = new SlowdownSnapshot(model.Ledger, model.Now);
             writer.Write(true);
 
-            // What a collection waits for is pages on swap or storage too.
-            long waiting = (spent.Faults + spent.Collections).Ticks;
+            // What a collection or a promotion waits for is pages on swap or storage too.
+            long waiting = (spent.Faults + spent.Collections + spent.Promotions).Ticks;
             Write(writer, waiting, spent.Pauses.Ticks, spent.Marking.Ticks, spent.Sampling.Ticks, spent.Elapsed.Ticks);
         }
 

@@ -41,6 +41,7 @@ internal static class SnapshotBuilder
             FailedMoves = counters.FailedMoves,
             SlowAccesses = counters.SlowAccesses,
             Slowdown = new SlowdownSnapshot(heap.Model.Ledger, heap.Model.Now),
+            WrittenBytes = heap.Model.Ledger.Writes.TotalBytes,
             Pauses = pauses.Count,
             AbandonedPauses = pauses.Abandoned,
             TotalPauseTime = pauses.Total,
@@ -70,6 +71,7 @@ internal static class SnapshotBuilder
         long[] bytes = new long[tiers.Length];
         bytes[0] = allocation.Contents.Length;
         hierarchy?.Measure(allocation.Contents, bytes);
+        Model model = allocation.Heap.Model;
         long detached = BytesWhere(allocation, (region, index) => region.Granules[index].IsDetached);
         return new BufferSnapshot
         {
@@ -84,18 +86,22 @@ internal static class SnapshotBuilder
             ColdBytes = BytesWhere(allocation, (region, index) => region.UsageOf(index).IsCold) + ColdBytesOfSplits(allocation),
             SplitBytes = BytesWhere(allocation, IsSplit),
             SplitFastBytes = UsedBytesOfSplits(allocation),
+            RecurringBytes = BytesWhere(
+                allocation, (region, index) => region.Granules[index].Level == 0 && region.UsageOf(index).Recurs),
             DetachedBytes = detached,
             SampledAccesses = allocation.Tracked?.Samples.Total ?? 0,
             IsLeaked = allocation.IsLeaked,
             Note = allocation.Placement.Note ?? allocation.Placement.Backing.Note ?? hierarchy?.Problem
-                ?? (detached == 0 ? null : Stuck(allocation.Heap, detached)),
+                ?? (detached == 0 ? null : Stuck(allocation.Heap, detached))
+                ?? (tiers[^1].IsPaged && model.WriteWait > TimeSpan.Zero ? model.Ledger.Writes.Problem : null),
         };
     }
 
-    private static string? Stuck(HeapCore heap, long detachedBytes) => heap.FindPauseProblem() is not { } problem ? null
-        : $"{ByteSize.Format(detachedBytes)} was rewritten constantly, so what is written there stays in DRAM until it is "
-            + "discarded" + (heap.Settings.MaxPause == TimeSpan.Zero
-                ? ". Set MaxPause (TIERLINE_MAX_PAUSE) to let it leave once it is cold"
+    /// <summary>What detached memory costs, and the remedy; null if pauses will put it right.</summary>
+    public static string? Stuck(HeapCore heap, long detachedBytes) => heap.FindPauseProblem() is not { } problem ? null
+        : $"{ByteSize.Format(detachedBytes)} was rewritten constantly, so it has lost its huge pages, which slows random access, "
+            + "and what is written there stays in DRAM until it is discarded" + (heap.Settings.MaxPause == TimeSpan.Zero
+                ? ". Set MaxPause (TIERLINE_MAX_PAUSE) to keep its speed and let it leave once it is cold, or hint AlwaysFast"
                 : $", or until a pause is possible: {problem}");
 
     /// <summary>Whether some of its pages are kept in DRAM on purpose, while the others are on a slower tier.</summary>

@@ -59,6 +59,8 @@ internal static class TierlineMeter
             "tierline.pause.longest", OfPauses(static pauses => pauses.Longest.TotalSeconds), "s", "The longest pause so far."));
         Add(() => meter.CreateObservableCounter(
             "tierline.slowdown.time", ByCause, "s", "The time that tiering has cost the application."));
+        Add(() => meter.CreateObservableCounter(
+            "tierline.disk.written", Poll(Written), "By", "Bytes that tiering has written to its files and to swap."));
 
         // Making an instrument calls every listener of the process.
         void Add(Action create) => faults.CallBack("a MeterListener", create);
@@ -97,6 +99,9 @@ internal static class TierlineMeter
 
     private static IEnumerable<Measurement<long>> Budget(HeapCore heap) =>
         heap.FastBudgetBytes is { } bytes ? [new Measurement<long>(bytes, Of(heap))] : [];
+
+    private static IEnumerable<Measurement<long>> Written(HeapCore heap) =>
+        [new Measurement<long>(heap.Model.Ledger.Writes.TotalBytes, Of(heap))];
 
     private static IEnumerable<Measurement<long>> Buffers(HeapCore heap) =>
         [new Measurement<long>(heap.Snapshots.Get().Buffers.Count, Of(heap))];

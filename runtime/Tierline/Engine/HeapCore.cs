@@ -27,6 +27,7 @@ internal sealed class HeapCore
         }
 
         Tiers.Storage?.LimitBytes = settings.StorageLimit;
+        Tiers.Storage?.OnWritten = Model.ChargeWrites;
         Pauser = services.Kernel is not null && settings.MaxPause > TimeSpan.Zero && Tiers.Storage is not null
             ? new Pauser(services.Kernel, services.Root, settings.MaxPause, () => Model.Now, Model.Ledger)
             : null;

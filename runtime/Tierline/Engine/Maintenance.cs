@@ -5,7 +5,7 @@ namespace Tierline.Engine;
 
 /// <summary>The work that keeps paged tiers tidy whatever the policy: sweeping strays, and guarding against rewrites.</summary>
 internal sealed class Maintenance(
-    Migrator migrator, RewriteGuard guard, CollectionGuard collections, Pauser? pauser, bool sweeps)
+    Model model, Migrator migrator, RewriteGuard guard, CollectionGuard collections, Pauser? pauser, bool sweeps)
 {
     // The kernel reads ahead of a fault in DRAM's granules without regard to their demoted neighbours.
     private const int ReadAheadGranules = 8;
@@ -70,11 +70,11 @@ internal sealed class Maintenance(
             case MaintenanceKind.Sweep when buffer.Region.IsPaged(first.Level)
                 && buffer.Hierarchy.BytesAbove(first.Level, range) > 0:
                 if (buffer.Hierarchy.StorageAt(first.Level) is { } storage && storage.NeedsPause(range)
-                    && pauser?.Wait() != TimeSpan.Zero)
+                    && (pauser?.Wait() != TimeSpan.Zero || model.WriteWait > TimeSpan.Zero))
                 {
                     storage.EvictClean(range);
                 }
-                else
+                else if (!buffer.Region.Tiers[first.Level].IsDiskSwap || model.WriteWait == TimeSpan.Zero)
                 {
                     migrator.Execute(buffer, new Move(run, first.Level, first.Level));
                 }

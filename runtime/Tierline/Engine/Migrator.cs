@@ -225,6 +225,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
         if (!isPromotion && move.To > 0)
         {
             faults.NoteDemotion(buffer.Allocation, tiers[move.To], bytes, failed);
+            model.ChargeWrites(tiers[move.To].IsDiskSwap ? bytes : 0);
         }
 
         TierlineEventSource.Log.Moved(buffer.Allocation, tiers[move.From], tiers[move.To], isPromotion, bytes, failed);

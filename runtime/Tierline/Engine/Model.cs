@@ -22,7 +22,8 @@ internal sealed class Model(TimeProvider clock, HeapSettings settings)
 
     public Counters Counters { get; } = new();
 
-    public Ledger Ledger { get; } = new() { Slowdown = settings.TolerableSlowdown };
+    public Ledger Ledger { get; } =
+        new() { Slowdown = settings.TolerableSlowdown, Writes = { LimitBytes = settings.DailyWriteLimit } };
 
     /// <summary>Whether any granule may be on swap or storage, so that touches of it must be looked for.</summary>
     public bool HasPagedMemory { get; set; }
@@ -32,6 +33,11 @@ internal sealed class Model(TimeProvider clock, HeapSettings settings)
 
     /// <summary>Monotonic time since the heap was made.</summary>
     public TimeSpan Now => clock.GetElapsedTime(_start);
+
+    /// <summary>How long moves that write to a disk are held back.</summary>
+    public TimeSpan WriteWait => Ledger.Writes.Wait(Now);
+
+    public void ChargeWrites(long bytes) => Ledger.Writes.Charge(bytes, Now);
 
     public void AddUntracked(long bytes) => Interlocked.Add(ref _untrackedBytes, bytes);
 
@@ -60,6 +66,8 @@ internal sealed class Counters
     public long FailedMoves { get; private set; }
 
     public long SlowAccesses { get; set; }
+
+    public long DetachedBytes { get; set; }
 
     public void Add(bool isPromotion, long bytes, bool failed)
     {

@@ -16,7 +16,7 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser, 
     /// <summary>How long moves are held back by their rate limit.</summary>
     public TimeSpan Pause => _nodeTraffic.Pause(model.Now);
 
-    /// <summary>How long a demotion has to wait for its pause; null if none is waiting.</summary>
+    /// <summary>How long a demotion has to wait for its pause or its writes; null if none is waiting.</summary>
     public TimeSpan? HeldFor { get; private set; }
 
     /// <summary>The slices that it has promoted.</summary>
@@ -46,6 +46,16 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser, 
         bool isSplit = move.From == 0 && buffer.Region.Granules[move.Run.First].Mask is not null;
         return buffer.Hierarchy.StorageAt(move.To) is { } storage
             && (isSplit ? storage.NeedsPauseToSplit(range) : storage.NeedsPause(range));
+    }
+
+    // What needs no pause is in its file already, or the kernel is writing it there anyway.
+    private TimeSpan? Wait(TrackedBuffer buffer, Move move)
+    {
+        TimeSpan forWrites = model.WriteWait;
+        bool isRecovery = collections.IsRecovery(buffer.Region, move);
+        return forWrites > TimeSpan.Zero && (buffer.Region.Tiers[move.To].IsDiskSwap || NeedsPause(buffer, move)) ? forWrites
+            : !isRecovery && NeedsPause(buffer, move) ? HeldFor ?? pauser?.Wait()
+            : null;
     }
 
     private bool TryMoveOne(List<TrackedBuffer> buffers, bool promotion)
@@ -93,14 +103,15 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser, 
                 }
             }
 
-            if (!promotion && !collections.IsRecovery(region, move) && NeedsPause(buffer, move)
-                && (HeldFor ?? pauser?.Wait()) is { Ticks: > 0 } wait)
+            if (!promotion && Wait(buffer, move) is { Ticks: > 0 } wait)
             {
                 HeldFor = wait;
                 return false;
             }
 
+            TimeSpan began = model.Now;
             long moved = migrator.Execute(buffer, move);
+            model.Ledger.Charge(Cost.Promotions, promotion && region.IsPaged(move.From) ? model.Now - began : default, model.Now);
             _nodeTraffic.Charge(region.IsPaged(move.From) || region.IsPaged(move.To) ? 0 : moved, model.Now);
             return true;
         }

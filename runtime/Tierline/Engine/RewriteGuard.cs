@@ -80,6 +80,7 @@ internal sealed class RewriteGuard(
                     movers.Restorer.Add(buffer, index);
                 }
 
+                model.Counters.DetachedBytes += range.Length;
                 buffer.ChargeMappings();
             }
         }
@@ -127,6 +128,7 @@ internal sealed class RewriteGuard(
             _detachedBytes += granule.IsDetached ? region.GranuleBytes : 0;
             history.Rewrites = isSolvent || granule.IsDetached ? (byte)0 : history.Rewrites;
             history.DirtyRounds = dirtyPages switch { null => history.DirtyRounds, 0 => 0, _ => history.DirtyRounds + 1 };
+            model.ChargeWrites(dirtyPages > 0 && history.DirtyRounds == 1 ? (long)dirtyPages * region.PageBytes : 0);
             if (dirtyPages > 0 && history is { DirtyRounds: 1, WasWritten: true })
             {
                 // Reading a granule makes it look used, so one that was written just once is not read.
@@ -142,7 +144,7 @@ internal sealed class RewriteGuard(
 
     private void Judge(TrackedBuffer buffer, Queue<MaintenanceTask> tasks, bool canPause)
     {
-        bool isExcessive = canPause || _allowance.IsExceededBy(buffer.Writes);
+        bool isExcessive = canPause || _allowance.IsExceededBy(buffer.Writes) || model.WriteWait > TimeSpan.Zero;
         var batch = new MaintenanceBatch(buffer, tasks);
         for (int index = 0; index < buffer.WriteHistory.Length; index++)
         {

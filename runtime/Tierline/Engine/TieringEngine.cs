@@ -44,7 +44,7 @@ internal sealed class TieringEngine : IDisposable
         _scan = new ScanJob(model, _buffers, _observer, pressure, _moves);
         var check = new CheckJob(model, _buffers, kernel.Filter, pressure, _moves, Collections);
         _promotion = new PromotionJob(model, _buffers, _moves, pressure, Cpu);
-        var maintenance = new Maintenance(movers.Migrator, guard, Collections, movers.Pauser, sweeps: policy is not null);
+        var maintenance = new Maintenance(model, movers.Migrator, guard, Collections, movers.Pauser, sweeps: policy is not null);
         _maintenance = new MaintenanceJob(model, _buffers, maintenance, _observer);
         _tracking = [check, _scan, new SampleJob(model, _buffers, _observer)];
         _moving = [new RestoreJob(movers.Restorer, pressure), new DemotionJob(_buffers, _moves, _observer), _maintenance];

@@ -64,6 +64,10 @@ internal static class MallocBlocks
 
     public static bool IsSmall(FoundRange block) => block.Range.Length < Provisioner.MinTieredBytes;
 
+    /// <summary>From glibc 2.42 on, with Linux 6.13, a stack's guard lies in its mapping, and neighbours share one.</summary>
+    public static bool IsStacks(ProcessWords memory, MapEntry entry) =>
+        entry is { IsAnonymous: true, Range.IsEmpty: false } && !memory.TryRead(entry.Range.Start, stackalloc long[1]);
+
     private static List<FoundRange> Chain(ProcessWords memory, long start, long until, long limit)
     {
         List<FoundRange> chain = [];
@@ -81,8 +85,4 @@ internal static class MallocBlocks
     private static bool IsEndOfStack(MemoryMaps maps, AddressRange area, long at) =>
         maps.Overlapping(new AddressRange(area.Start - 1, 2)).ToArray() is [{ Access: "---p" } guard, var stack]
         && guard.Range.Length == Kernel.PageBytes && (at == stack.Range.End || at == area.Start + UsualStack);
-
-    // From glibc 2.42 on, with Linux 6.13, a stack's guard page lies within its mapping, and neighbouring stacks share one.
-    private static bool IsStacks(ProcessWords memory, MapEntry entry) =>
-        entry.IsAnonymous && !memory.TryRead(entry.Range.Start, stackalloc long[1]);
 }

@@ -22,6 +22,9 @@ internal sealed class MallocSource(Kernel kernel) : ISource
 
     public string? Problem { get; private set; }
 
+    /// <summary>All that the last search found, whether or not it was worth taking.</summary>
+    public List<AddressRange> Claimed { get; private set; } = [];
+
     // A block may have been freed, and another of its size put in its place.
     public bool HasChanged(ProcessWords memory)
     {
@@ -69,6 +72,8 @@ internal sealed class MallocSource(Kernel kernel) : ISource
         }
 
         (_blocks, _hasLargeHeaps) = (blocks, _hasLargeHeaps || heaps.Sum(heap => heap.Range.Length) > RuntimesHeapBytes);
+        Claimed = [.. heaps.Select(heap => heap.Owner.Witness == default ? heap.Range : WholeArena(heap)),
+            .. blocks.Values.SelectMany(each => each).Select(block => block.Range)];
         return blocks.Values.SelectMany(each => each)
             .Where(each => each.Owner.Kind != RangeKind.MallocBlocks || SpillSpace.IsPossible)
             .Concat(_hasLargeHeaps ? heaps : []);

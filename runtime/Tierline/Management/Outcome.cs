@@ -10,6 +10,8 @@ internal static class Outcome
     private const long WorthALine = 1 << 20;
     private const string NotYetOld =
         ", whose survivors can leave once a collection has made them old; TIERLINE_COMPACT_HEAP=true makes one";
+    private const string Suspended =
+        "cold, but what left before was needed again too soon or at too high a cost; a longer ColdAfter would help";
     private const string NotNamed = "MemoryKinds (TIERLINE_MEMORY_KINDS) does not name it";
 
     public static string Describe(TieringSnapshot heap, long mostSlowBytes, ProcessSurvey survey)
@@ -22,8 +24,9 @@ internal static class Outcome
                 + $"and {ByteSize.Format(Math.Max(mostSlowBytes, heap.SlowBytes))} at most",
             Invariant($"cost {heap.SlowAccesses:N0} faults and {heap.Pauses:N0} pauses ")
                 + Invariant($"({heap.TotalPauseTime.TotalMilliseconds:N1} ms in all, ")
-                + Invariant($"longest {heap.LongestPause.TotalMilliseconds:N1} ms), ")
-                + Invariant($"a slowdown of {100 * heap.Slowdown.Share:0.00}%"),
+                + Invariant($"longest {heap.LongestPause.TotalMilliseconds:N1} ms")
+                + (heap.AbandonedPauses > 0 ? Invariant($", {heap.AbandonedPauses:N0} given up), ") : "), ")
+                + Invariant($"a slowdown of {100 * heap.Slowdown.Share:0.00}%, and {ByteSize.Format(heap.WrittenBytes)} of writes"),
         ];
         lines.AddRange(Left(heap, survey).GroupBy(left => left.Why, left => left.Bytes)
             .Select(group => (Why: group.Key, Bytes: group.Sum()))
@@ -48,10 +51,12 @@ internal static class Outcome
         foreach (BufferSnapshot buffer in heap.Buffers)
         {
             long mixed = buffer.Name == smallObjects ? Math.Min(buffer.SplitFastBytes, buffer.FastBytes) : 0;
-            long cold = Math.Clamp(buffer.ColdBytes - buffer.SlowBytes, 0, buffer.FastBytes - mixed);
             yield return (mixed, "mixed: pages of generation 2 on which objects in use lie among idle ones");
-            yield return (buffer.FastBytes - cold - mixed, "in use, or not idle for long enough");
-            yield return (cold, buffer.Note ?? "cold, and still waiting its turn");
+            long recurring = Math.Min(buffer.RecurringBytes, buffer.FastBytes - mixed);
+            long cold = Math.Clamp(buffer.ColdBytes - buffer.SlowBytes - recurring, 0, buffer.FastBytes - mixed - recurring);
+            yield return (recurring, "used again every few cold times, too soon for leaving to pay");
+            yield return (buffer.FastBytes - cold - mixed - recurring, "in use, or not idle for long enough");
+            yield return (cold, buffer.Note ?? (heap.IsThrashing ? Suspended : "cold, and still waiting its turn"));
         }
 
         (long old, long young) = survey.Gc.MeasureSmallObjects();
@@ -64,9 +69,11 @@ internal static class Outcome
         yield return (young, $"the young generations{(hasSurvivors ? NotYetOld : "")}");
         yield return (survey.ReferenceBytes, $"arrays of references{(survey.Paging.Problem is null ? "" : because)}");
         yield return (survey.GuardedBytes, "locked, or marked as not to be dumped");
+        (long distrusted, string? why) = (survey.Mapped.LeftBytes, survey.Mapped.Problem);
+        yield return (distrusted, $"native memory that is not from glibc's malloc, because {why}");
         yield return (
-            ProcessMemory.AnonymousBytes("/") - heap.FastBytes - old - young - survey.GuardedBytes - survey.ReferenceBytes,
-            "stacks, the runtime's own memory, malloc's heaps under 32 MiB, ranges under 1 MiB, "
-                + "and native memory that is not from glibc's malloc");
+            ProcessMemory.AnonymousBytes("/") - heap.FastBytes - old - young - survey.GuardedBytes - survey.ReferenceBytes
+                - distrusted,
+            "stacks, the runtime's own memory, native heaps under 32 MiB, and ranges under 1 MiB");
     }
 }

@@ -29,13 +29,15 @@ internal sealed class ProcessSurvey : IDisposable
     public ProcessSurvey(Kernel kernel, HeapCore heap)
     {
         (_kernel, _heap, _others, Malloc) = (kernel, heap, new OtherTrackers(heap), new MallocSource(kernel));
-        Paging = new HeapPaging(kernel, heap);
-        _sources = [.. new ISource?[] { Kinds.HasManaged ? Gc : null, Kinds.HasNative ? Malloc : null }.OfType<ISource>()];
+        (Paging, Mapped) = (new HeapPaging(kernel, heap), new MappedSource(kernel, Malloc));
+        _sources = [.. Kinds.HasManaged ? [Gc] : (ISource[])[], .. Kinds.HasNative ? [Malloc, Mapped] : (ISource[])[]];
     }
 
     public GcSource Gc { get; } = new();
 
     public MallocSource Malloc { get; }
+
+    public MappedSource Mapped { get; }
 
     public HeapPaging Paging { get; }
 

@@ -16,14 +16,12 @@ internal static unsafe class Allocators
 
     private const long IsMapped = 2, FlagBits = 7, HeaderBytes = 16, MaxChunkBytes = 1L << 46;
 
-    /// <summary>The handle of glibc; 0 where the C library is another.</summary>
-    public static nint Glibc { get; } =
-        NativeLibrary.TryLoad("libc.so.6", out nint libc) && NativeLibrary.TryGetExport(libc, "gnu_get_libc_version", out _)
-            ? libc
-            : 0;
+    /// <summary>The handle of the C library, for musl answers to this name too; 0 where it is another.</summary>
+    public static nint CLibrary { get; } = NativeLibrary.TryLoad("libc.so.6", out nint libc) ? libc : 0;
 
     /// <summary>False on musl, and where another <c>malloc</c> has been put in glibc's place.</summary>
-    public static bool UsesGlibc { get; } = Glibc != 0 && NativeLibrary.TryGetExport(Glibc, "malloc", out nint own)
+    public static bool UsesGlibc { get; } = CLibrary != 0 && NativeLibrary.TryGetExport(CLibrary, "gnu_get_libc_version", out _)
+        && NativeLibrary.TryGetExport(CLibrary, "malloc", out nint own)
         && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "malloc", out nint used) && own == used;
 
     /// <summary>
@@ -49,13 +47,12 @@ internal static unsafe class Allocators
         return witness is null ? null : (false, witness.Value);
     }
 
-    /// <summary>Tries blocks of its own, and says why such blocks cannot be recognised; null if they can.</summary>
+    /// <summary>Tries blocks of its own, and says why glibc's cannot be recognised; null if they can, or there are none.</summary>
     public static string? FindMallocProblem(Kernel kernel)
     {
         // Freeing a mapped block of up to 32 MiB would raise the size from which the application's own are mapped.
         const int LargeBytes = 64 << 20, SmallBytes = 4096;
-        return !UsesGlibc ? "its malloc is not glibc's"
-            : IsRecognised(LargeBytes) && IsRecognised(SmallBytes) ? null
+        return !UsesGlibc || (IsRecognised(LargeBytes) && IsRecognised(SmallBytes)) ? null
             : "this glibc's malloc lays its memory out in an unknown way, or /proc/self/mem cannot be read";
 
         // Without room for a block there is nothing to go by, and each block that is found has to prove itself anyway.

@@ -15,8 +15,11 @@ internal sealed unsafe partial class Kernel
     private const int FutexWait = 128;
 
     private GuardedMemory? _guarded;
+    private InlineCalls? _inlineCalls;
 
     public GuardedMemory Guarded => _guarded ??= new GuardedMemory(this);
+
+    public InlineCalls InlineCalls => _inlineCalls ??= new InlineCalls(this);
 
     private static long Futex => IsArm64 ? 98 : 202;
 

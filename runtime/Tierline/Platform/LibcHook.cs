@@ -3,11 +3,11 @@ using System.Runtime.InteropServices;
 namespace Tierline.Platform;
 
 /// <summary>
-/// Has glibc's <c>madvise</c> and <c>mremap</c> treat memory that is mapped from a storage file as the anonymous memory that its
+/// Has libc's <c>madvise</c> and <c>mremap</c> treat memory that is mapped from a storage file as the anonymous memory that its
 /// owner takes it for. The work is done in <c>Helper/hook.h</c>.
 /// </summary>
 /// <remarks>
-/// The functions themselves are patched, since nothing else sees a call from P/Invoke or from inside glibc, or works in a process
+/// The functions themselves are patched, since nothing else sees a call from P/Invoke or from inside libc, or works in a process
 /// that is running already. The hook stays for the life of the process, as such memory may, and all copies of the library share
 /// the first that is put in place.
 /// </remarks>
@@ -150,15 +150,15 @@ internal sealed unsafe class LibcHook
             ("process_madvise", ProcessMadvise), ("syscall", null),
         ];
         List<LibcSite> sites = [];
-        problem = Allocators.Glibc == 0 ? "the C library is not glibc" : null;
+        problem = Allocators.CLibrary == 0 ? "the C library is neither glibc nor musl" : null;
         foreach ((string name, int? number) in problem is null ? functions : [])
         {
             // process_madvise came with glibc 2.36.
-            if (NativeLibrary.TryGetExport(Allocators.Glibc, name, out nint function))
+            if (NativeLibrary.TryGetExport(Allocators.CLibrary, name, out nint function))
             {
                 var code = new ReadOnlySpan<byte>((void*)function, LibcSite.SearchedBytes);
                 LibcSite? site = LibcSite.Find(function, code, number, Kernel.IsArm64);
-                problem ??= site is null ? $"glibc's {name} has been patched by another library, or is of an unknown form" : null;
+                problem ??= site is null ? $"libc's {name} has been patched by another library, or is of an unknown form" : null;
                 sites.Add(site ?? default);
             }
         }

@@ -4,21 +4,21 @@ using System.Runtime.InteropServices;
 namespace Tierline.Platform;
 
 /// <summary>
-/// The instruction just before the system call of one of libc's functions. It is as long as a jump and does the same wherever it
-/// lies, so it can move to a stub of <c>Helper/stubs.h</c>.
+/// The last instructions before the system call of one of libc's functions. The first is at least as long as a jump, and all do
+/// the same wherever they lie, so they can move to a stub of <c>Helper/stubs.h</c>.
 /// </summary>
-/// <param name="Address">Where it is.</param>
-/// <param name="Word">The eight bytes that begin there.</param>
-/// <param name="IsArm64">The kind of its code.</param>
-internal readonly record struct LibcSite(long Address, long Word, bool IsArm64)
+/// <param name="Address">Where they begin.</param>
+/// <param name="Code">Their bytes, and eight more.</param>
+/// <param name="IsArm64">The kind of that code.</param>
+internal readonly record struct LibcSite(long Address, byte[] Code, bool IsArm64)
 {
     public const int SearchedBytes = 256, StubBytes = 128;
-    private const int ToCallAt = 112, PastCallAt = 120;
+    private const int ToCallAt = 112, PastCallAt = 120, X64JumpBytes = 5, MostMovedBytes = 32;
 
     /// <summary>A little less than the furthest jump.</summary>
     public long Reach => IsArm64 ? 120L << 20 : 2000L << 20;
 
-    private int Length => IsArm64 ? 4 : 5;
+    private int Length => Code.Length - sizeof(long);
 
     /// <summary>Null if the function is not written in a known way, or has been patched.</summary>
     /// <param name="function">Its address.</param>
@@ -27,30 +27,41 @@ internal readonly record struct LibcSite(long Address, long Word, bool IsArm64)
     /// <param name="isArm64">The kind of its code.</param>
     public static LibcSite? Find(long function, ReadOnlySpan<byte> code, int? number, bool isArm64)
     {
-        // The number is loaded last: mov eax or movz x8. syscall loads its last argument: mov r9, [rsp+8] or mov x6, x7.
+        // The number is loaded last: mov eax or movz x8. On arm64, glibc's syscall loads its last argument: mov x6, x7.
         ReadOnlySpan<uint> arm64 = [number is null ? 0xAA07_03E6 : 0xD280_0008 | ((uint)number << 5), 0xD400_0001];
-        ReadOnlySpan<byte> x64 = number is null
-            ? [0x4C, 0x8B, 0x4C, 0x24, 0x08, 0x0F, 0x05]
-            : [0xB8, (byte)number, (byte)(number >> 8), 0, 0, 0x0F, 0x05];
-        int at = code[..^1].IndexOf(isArm64 ? MemoryMarshal.AsBytes(arm64) : x64);
-        return at < 0 ? null : new LibcSite(function + at, MemoryMarshal.Read<long>(code[at..]), isArm64);
+        (int at, int length) = isArm64 ? (code.IndexOf(MemoryMarshal.AsBytes(arm64)), 4)
+            : number is { } known ? (code.IndexOf<byte>([0xB8, (byte)known, (byte)(known >> 8), 0, 0, 0x0F, 0x05]), X64JumpBytes)
+            : FindLastMoves(code);
+        byte[] padded = [.. code, .. stackalloc byte[sizeof(long)]];
+        return at < 0 ? null : new LibcSite(function + at, padded[at..(at + length + sizeof(long))], isArm64);
     }
 
     /// <summary>Completes a stub for it, and returns what a pause has to write for libc to go there.</summary>
     public Remap Divert(Span<byte> stub, long stubAddress)
     {
-        Span<byte> word = stackalloc byte[sizeof(long)];
-        MemoryMarshal.Write(word, Word);
-        word[..Length].CopyTo(stub);
+        Span<byte> word = [.. Code.AsSpan(0, sizeof(long))];
+        Code.AsSpan(0, Length).CopyTo(stub);
         WriteJump(stub[ToCallAt..], stubAddress + ToCallAt, Address + Length);
         WriteJump(stub[PastCallAt..], stubAddress + PastCallAt, Address + Length + (IsArm64 ? 4 : 2));
         WriteJump(word, Address, stubAddress);
         return new Remap
         {
             Target = new AddressRange(Address, Length),
-            Witness = new Witness(Address, Word),
+            Witness = new Witness(Address, MemoryMarshal.Read<long>(Code)),
             Replacement = MemoryMarshal.Read<long>(word),
         };
+    }
+
+    // syscall only moves its arguments into place, each C library in its own way.
+    private static (int At, int Length) FindLastMoves(ReadOnlySpan<byte> code)
+    {
+        (int at, int end) = (-1, 0);
+        for (; X64Move.Decode(code[end..]) is { } move; end += move.Length)
+        {
+            at = move.IsRelative ? -1 : move.Length >= X64JumpBytes ? end : at;
+        }
+
+        return code[end..] is [0x0F, 0x05, ..] && end - at <= MostMovedBytes ? (at, end - at) : (-1, 0);
     }
 
     private void WriteJump(Span<byte> code, long from, long to)
@@ -62,7 +73,7 @@ internal readonly record struct LibcSite(long Address, long Word, bool IsArm64)
         else
         {
             code[0] = 0xE9;
-            BinaryPrimitives.WriteInt32LittleEndian(code[1..], (int)(to - from - Length));
+            BinaryPrimitives.WriteInt32LittleEndian(code[1..], (int)(to - from - X64JumpBytes));
         }
     }
 }

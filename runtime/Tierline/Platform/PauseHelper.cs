@@ -40,7 +40,7 @@ internal static unsafe class PauseHelper
     // With the range in hand and the helper's exit, this makes a pause of under a millisecond.
     private const long TargetNs = 650_000;
 
-    private const int RulesAt = 256, RemapsAt = 1024, ThreadsAt = 12_288, ThreadBytes = 24, StackBytes = 128 << 10;
+    private const int RulesAt = 320, RemapsAt = 1024, ThreadsAt = 12_288, ThreadBytes = 24, StackBytes = 128 << 10;
 
     /// <summary>Sets the state of each range that it got to. With none, it only tries whether ptrace is allowed.</summary>
     public static PauseResult Run(Kernel kernel, PauseTerms terms, PauseJob job, Span<Remap> remaps)

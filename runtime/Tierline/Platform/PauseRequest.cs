@@ -33,7 +33,7 @@ internal enum PauseOutcome : long
 }
 
 /// <summary>What the helper is told, and what it reports. <c>Helper/request.h</c> describes the fields.</summary>
-[StructLayout(LayoutKind.Sequential, Size = 256)]
+[StructLayout(LayoutKind.Sequential, Size = 320)]
 internal struct PauseRequest
 {
     public PauseTask Task;

@@ -2,14 +2,23 @@ using Tierline.Blocks;
 
 namespace Tierline.Policies;
 
-/// <summary>
-/// Suspends demotion while it does more harm than good, as PET §6.2 proposes. Memory that comes back soon after a
-/// demotion has bounced. One bounce is a change of phase; a second in a row is thrashing.
-/// </summary>
+/// <summary>Keeps memory from leaving DRAM where that would do more harm than good.</summary>
+/// <remarks>
+/// <list type="number">
+/// <item>Memory that is needed again within a few cold times of going cold has bounced, whether or not it had left by then.</item>
+/// <item>After two bounces in a row, it must be idle for twice as long as it was before the last. That is its refault distance,
+/// by which the kernel's workingset code protects a page too.</item>
+/// <item>If a quarter of what was demoted bounces so, all demotion is suspended for a while, as PET §6.2 proposes.</item>
+/// <item>It is suspended too while the ledger owes much for promotions, so a sweep that is rare but dear is paid for.</item>
+/// </list>
+/// </remarks>
 internal sealed class ThrashDetector
 {
-    // Memory that has bounced for long still leaves after sixteen cold times, once its use ends.
-    private const int MaxDoublings = 4;
+    // Memory that stays away for longer has been worth its writes. Twice this is the longest that any must be idle.
+    private const int BounceInColdTimes = 8;
+
+    // At 1% and a GiB a second, one change of a hot set of a GiB suspends nothing.
+    private const double OwedForSeconds = 120;
 
     // Some of any large demotion is needed again by chance; a quarter of it is not.
     private const double ThrashingShare = 0.25;
@@ -22,18 +31,36 @@ internal sealed class ThrashDetector
 
     public bool IsSuspended { get; private set; }
 
-    /// <summary>How long a granule must be idle before it leaves DRAM: twice as long after each repeated bounce.</summary>
-    public static TimeSpan Patience(PolicyContext context, Usage usage) =>
-        usage.StartsCold ? TimeSpan.Zero : context.ColdAfter * (1 << Math.Clamp(usage.Bounces - 1, 0, MaxDoublings));
+    /// <summary>How long a granule must be idle before it leaves DRAM.</summary>
+    public static TimeSpan Patience(PolicyContext context, Usage usage) => usage.StartsCold ? TimeSpan.Zero
+        : context.ColdAfter * (usage.Recurs
+            ? Math.Clamp(2 * usage.IdleSeconds / context.ColdAfter.TotalSeconds, 2, 2 * BounceInColdTimes)
+            : 1);
+
+    /// <summary>A granule that was found cold is in use again, and had not left DRAM.</summary>
+    public static void NoteWaking(PolicyContext context, ref Usage usage)
+    {
+        TimeSpan idle = context.Now - usage.LastUsed;
+        NoteReturn(context, ref usage, idle, away: idle - context.ColdAfter);
+    }
 
     public void CountDemoted(int granules) => _demoted += granules;
 
     public void Promote(PolicyContext context, Region region, int index)
     {
         ref Usage usage = ref region.Usage[index];
-        bool bounced = context.Now - region.Granules[index].MovedAt < context.ColdAfter * 2;
-        usage.Bounces = bounced ? (byte)Math.Min(usage.Bounces + 1, byte.MaxValue) : (byte)0;
-        _bounced += usage.Bounces > 1 ? 1 : 0;
+        if (region.Granules[index] is { Level: > 0 } granule)
+        {
+            TimeSpan away = context.Now - granule.MovedAt;
+            NoteReturn(context, ref usage, TimeSpan.FromSeconds(usage.IdleSeconds) + away, away);
+            _bounced += usage.Recurs ? 1 : 0;
+        }
+        else
+        {
+            NoteWaking(context, ref usage);
+        }
+
+        usage.IsCold = false;
         region.SetTarget(new Run(index, 1), 0);
     }
 
@@ -47,6 +74,15 @@ internal sealed class ThrashDetector
 
         double decay = Math.Pow(0.5, (context.Now - _decayedAt) / period);
         (_demoted, _bounced, _decayedAt) = (_demoted * decay, _bounced * decay, context.Now);
-        IsSuspended = context.Now < _suspendedUntil;
+        bool owes = context.TolerableSlowdown > 0 && !context.IsShortOfMemory
+            && context.Ledger.OwedSeconds(Cost.Promotions, context.Now) > context.TolerableSlowdown * OwedForSeconds;
+        IsSuspended = context.Now < _suspendedUntil || owes;
+    }
+
+    private static void NoteReturn(PolicyContext context, ref Usage usage, TimeSpan idle, TimeSpan away)
+    {
+        bool hasBounced = away < context.ColdAfter * BounceInColdTimes;
+        usage.Bounces = hasBounced ? (byte)Math.Min(usage.Bounces + 1, byte.MaxValue) : (byte)0;
+        usage.IdleSeconds = (float)idle.TotalSeconds;
     }
 }

@@ -13,7 +13,8 @@ internal sealed record HeapSettings(
     TimeSpan MaxPause,
     long? StorageLimit,
     MemoryKinds MemoryKinds,
-    bool CompactHeap)
+    bool CompactHeap,
+    long? DailyWriteLimit)
 {
     public static readonly Setting PolicySetting =
         new(nameof(Policy), "TIERLINE_POLICY", $"one of: {string.Join(", ", PolicyCatalog.Names)}");
@@ -37,6 +38,9 @@ internal sealed record HeapSettings(
     public static readonly Setting CompactHeapSetting = new(nameof(CompactHeap), "TIERLINE_COMPACT_HEAP", "'true' or 'false'");
     public static readonly Setting StorageLimitSetting =
         new(nameof(StorageLimit), "TIERLINE_STORAGE_LIMIT", "a size such as 20GiB, 20g or 20GB, or 'none'");
+
+    public static readonly Setting DailyWriteLimitSetting =
+        new(nameof(DailyWriteLimit), "TIERLINE_DAILY_WRITE_LIMIT", "a size such as 100GiB, 100g or 100GB, or 'none'");
 
     public static readonly Setting StorageDirectorySetting =
         new(nameof(StorageDirectory), "TIERLINE_STORAGE_DIR", "the path of a directory");
@@ -69,5 +73,6 @@ internal sealed record HeapSettings(
         IsValidMaxPause(options.MaxPause) ? options.MaxPause : throw MaxPauseSetting.Reject(options.MaxPause),
         options.StorageLimit < 0 ? throw StorageLimitSetting.Reject(options.StorageLimit) : options.StorageLimit,
         MemoryKinds.Parse(options.MemoryKinds) ?? throw MemoryKindsSetting.Reject(options.MemoryKinds),
-        options.CompactHeap);
+        options.CompactHeap,
+        options.DailyWriteLimit < 0 ? throw DailyWriteLimitSetting.Reject(options.DailyWriteLimit) : options.DailyWriteLimit);
 }

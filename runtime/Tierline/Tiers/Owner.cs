@@ -25,6 +25,9 @@ internal enum RangeKind
     /// <summary>Blocks of under 4 MiB that have mappings of their own, side by side.</summary>
     MallocBlocks,
 
+    /// <summary>Memory that some other allocator or a library has mapped.</summary>
+    Mapped,
+
     /// <summary>A buffer, whose mappings nobody else changes.</summary>
     Buffer,
 }
@@ -68,6 +71,7 @@ internal readonly record struct Owner(RangeKind Kind, Witness Witness = default)
         RangeKind.Objects => "large and pinned objects",
         RangeKind.SmallObjects => "small objects of generation 2",
         RangeKind.MallocHeap => $"{NativePrefix}: small blocks of malloc",
+        RangeKind.Mapped => $"{NativePrefix}: other allocators and libraries",
         _ => $"{NativePrefix}: large blocks of malloc",
     };
 }

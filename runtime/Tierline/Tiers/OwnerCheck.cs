@@ -63,8 +63,18 @@ internal sealed class OwnerCheck
         string? cause = !SpillSpace.IsPossible ? "there is a limit on the size of files (ulimit -f)"
             : hook is null ? unhooked
             : PutInPlace(hook);
-        return cause is null || _owner.IsGc || (_owner.IsUnchecked && _owner.IsIntact is null) ? null
-            : $"its owner's madvise and mremap cannot be seen, because {cause}" + (_owner.IsUnchecked ? "" : $". {OptIn}");
+        bool mayBeVouchedFor = _owner is { IsIntact: null, Kind: not RangeKind.Mapped };
+        cause ??= _owner.Kind == RangeKind.Mapped ? FindInlineCalls() : null;
+        return cause is null || _owner.IsGc || (_owner.IsUnchecked && mayBeVouchedFor) ? null
+            : $"its owner's madvise and mremap cannot be seen, because {cause}"
+                + (_owner.IsUnchecked || _owner.Kind == RangeKind.Mapped ? "" : $". {OptIn}");
+    }
+
+    // A library may have been loaded since the survey.
+    private string? FindInlineCalls()
+    {
+        using MemoryMaps? maps = MemoryMaps.Read(_kernel);
+        return maps is null ? "/proc/self/maps cannot be read" : _kernel.InlineCalls.FindProblem(maps);
     }
 
     private string? PutInPlace(LibcHook hook)

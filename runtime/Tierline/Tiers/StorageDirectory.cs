@@ -27,6 +27,9 @@ internal sealed class StorageDirectory
     /// <summary>The most that the process's files may take; null for no limit.</summary>
     public long? LimitBytes { get; set; }
 
+    /// <summary>Is told the size of each copy to one of its files.</summary>
+    public Action<long>? OnWritten { get; set; }
+
     /// <summary>Why a buffer may not be a shared mapping of a file here; null if it may. Pauses need no such mapping.</summary>
     public string? SharingProblem { get; private set; }
 

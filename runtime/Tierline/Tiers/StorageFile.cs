@@ -127,7 +127,11 @@ internal sealed partial class StorageFile : IDisposable
     public Errno PunchHole(AddressRange range) => _kernel.PunchHole(_handle, OffsetOf(range), range.Length);
 
     /// <summary>Copies memory to its places.</summary>
-    public Errno Write(AddressRange range) => _kernel.WriteAt(_handle, range, OffsetOf(range));
+    public Errno Write(AddressRange range)
+    {
+        Directory?.OnWritten?.Invoke(range.Length);
+        return _kernel.WriteAt(_handle, range, OffsetOf(range));
+    }
 
     /// <summary>Waits until the disk has what was copied to a range's places.</summary>
     public Errno Flush(AddressRange range) => IsShared ? WriteBack(range) : _kernel.Flush(_handle);

@@ -12,7 +12,8 @@ internal sealed class SwapTier(bool isZram)
 
     public bool IsZram { get; } = isZram;
 
-    public Tier Tier { get; } = new("swap", TierKind.Swap, isZram ? TimeSpan.FromMicroseconds(10) : Tier.Storage.PagePenalty);
+    public Tier Tier { get; } =
+        new("swap", TierKind.Swap, isZram ? TimeSpan.FromMicroseconds(10) : Tier.Storage.PagePenalty) { IsDiskSwap = !isZram };
 
     /// <summary>Whether it can take this much more, beside all of the process's memory that has nowhere else to go.</summary>
     public static bool HasRoom(string root, long bytes) => SwapSpace.ReadAllowance(root) is var (total, free)

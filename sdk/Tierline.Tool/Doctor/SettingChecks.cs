@@ -16,6 +16,7 @@ internal sealed class SettingChecks
         (HeapSettings.MemoryKindsSetting, settings => $"{settings.MemoryKinds}"),
         (HeapSettings.CompactHeapSetting, settings => settings.CompactHeap ? "true" : "false"),
         (HeapSettings.StorageLimitSetting, settings => settings.StorageLimit is { } bytes ? ByteSize.Format(bytes) : "none"),
+        (HeapSettings.DailyWriteLimitSetting, settings => settings.DailyWriteLimit is { } most ? ByteSize.Format(most) : "none"),
         (HeapSettings.StorageDirectorySetting, _ => "the temp folder, else /var/tmp"),
     ];
 

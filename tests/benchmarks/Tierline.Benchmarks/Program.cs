@@ -32,6 +32,7 @@ using var plot = new MemoryStream();
     ("papers", () => PaperBenchmark.Run(quick)),
     ("profiler", () => ProfilerBenchmark.Run(quick)),
     ("stores", () => StoresBenchmark.Run(quick, named)),
+    ("conditions", () => ConditionsBenchmark.Run(quick, named)),
     ("service", () => OverheadBenchmark.Run(quick)),
     ("service-scale", () => OverheadBenchmark.Scale(quick)),
     ("cache", () => RunDriver("tests/benchmarks/Cache.Benchmarks")),
@@ -44,13 +45,13 @@ using var plot = new MemoryStream();
 string[] narrowing =
 [
     .. ServicesBenchmark.All.Select(each => each.Name), .. Workload.All.Select(each => each.Name), .. WorkloadBenchmark.Policies,
-    .. StoresBenchmark.All.Select(each => each.Name),
+    .. StoresBenchmark.All.Select(each => each.Name), .. ConditionsBenchmark.Names,
 ];
 if (named.Except(parts.Select(part => part.Name)).Except(narrowing).Any() || (args.Contains("--plot") && plotPath is null))
 {
     Console.Error.WriteLine(
         $"Name any of {string.Join(", ", parts.Select(part => part.Name))}, or none for all.\n"
-        + $"These narrow 'services', 'workloads' or 'stores': {string.Join(", ", narrowing)}.\n"
+        + $"These narrow 'services', 'workloads', 'stores' or 'conditions': {string.Join(", ", narrowing)}.\n"
         + "Trace files, with a page number a line, take the place of those of 'policies'.\n"
         + "--plot FILE.svg draws 'services', 'workloads' or 'scattered', whichever is last. --quick makes a short run.");
     return 2;

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text.RegularExpressions;
 using Microsoft.Diagnostics.NETCore.Client;
 using Tierline.Benchmarks.Harness;
 
@@ -10,10 +9,9 @@ namespace Tierline.Benchmarks;
 /// Two processes of one program differ in speed by more than the effect. So the cost is measured on two plain ones that work in
 /// turns, before and after one of them is given the same tiering through the library's startup hook.
 /// </remarks>
-internal static partial class StoresBenchmark
+internal static class StoresBenchmark
 {
     private const int Batches = 10;
-    private const string Project = "tests/programs/Stores";
 
     public static (string Name, int Mebibytes, bool IsBusy)[] All { get; } =
     [
@@ -31,12 +29,11 @@ internal static partial class StoresBenchmark
         {
             string[] arguments = [name, $"{mebibytes}"];
             TimeSpan unit = TimeSpan.FromSeconds(isQuick ? 0.02 : 1);
-            using var tiered = new Store(Sibling.Describe(
-                "sdk/Tierline.Tool", ["run", "--", Sibling.Host, Sibling.PathOf(Project), .. arguments]));
+            using var tiered = new Store(Store.UnderRun(arguments));
             Thread.Sleep(45 * unit);
             long left = OtherProcess.DramBytes(tiered.Id);
-            Match cost = Cost().Match(tiered.Finish());
-            using Store plain = new(Sibling.Describe(Project, arguments));
+            RunCost cost = tiered.Finish();
+            using Store plain = new(Store.Plain(arguments));
 
             // Garbage that is never written takes long to fill its regions.
             Thread.Sleep((isBusy && name != "allocating" ? 5 : 45) * unit);
@@ -45,14 +42,14 @@ internal static partial class StoresBenchmark
             Markdown.Row(
                 name, $"{plain.ColdBytes / MiB}", $"{whole / MiB}", $"{left / MiB}",
                     $"{100.0 * (whole - left) / plain.ColdBytes:0}",
-                cost.Groups[1].Value, cost.Groups[2].Value, cost.Groups[3].Value, slowdown, control);
+                cost.Pauses, cost.LongestMs, cost.LedgerPercent, slowdown, control);
         }
     }
 
     private static (string Control, string Slowdown) Compare(Store plain, string[] arguments, TimeSpan unit)
     {
         plain.Turn();
-        using var other = new Store(Sibling.Describe(Project, arguments));
+        using var other = new Store(Store.Plain(arguments));
         Ratios(other, plain, 5 * unit);
         double[] first = Ratios(other, plain, 15 * unit), second = Ratios(other, plain, 15 * unit);
         new DiagnosticsClient(other.Id).ApplyStartupHook(typeof(Tiered).Assembly.Location);
@@ -81,45 +78,5 @@ internal static partial class StoresBenchmark
             values.Sum(value => Math.Pow((value / values.Average()) - 1, 2)) / (values.Length - 1) / values.Length;
         double change = (after.Average() / before.Average()) - 1;
         return $"{change * 100:0.0} ± {200 * Math.Sqrt(Variance(before) + Variance(after)):0.0}";
-    }
-
-    [GeneratedRegex(@"and ([\d,]+) pauses .* longest ([\d.,]+) ms.* of ([\d.]+)%")]
-    private static partial Regex Cost();
-
-    private sealed class Store : IDisposable
-    {
-        private readonly Process _process;
-
-        public Store(ProcessStartInfo start)
-        {
-            (start.Environment["TIERLINE_COLD_AFTER"], start.RedirectStandardError) = ("5s", true);
-            _process = Process.Start(start)!;
-            ColdBytes = long.Parse(_process.StandardOutput.ReadLine()!.Split(' ')[2], null);
-        }
-
-        public int Id => _process.Id;
-
-        public long ColdBytes { get; }
-
-        public (long Steps, long Ticks) Turn()
-        {
-            _process.StandardInput.WriteLine("turn");
-            string[] words = _process.StandardOutput.ReadLine()!.Split(' ');
-            return (long.Parse(words[0], null), long.Parse(words[1], null));
-        }
-
-        /// <summary>Has it check every value, and returns its standard error.</summary>
-        public string Finish()
-        {
-            _process.StandardInput.Close();
-            string errors = _process.StandardError.ReadToEnd();
-            return _process.StandardOutput.ReadToEnd() is "wrong 0\n" ? errors : throw new InvalidOperationException(errors);
-        }
-
-        public void Dispose()
-        {
-            _process.Kill();
-            _process.Dispose();
-        }
     }
 }

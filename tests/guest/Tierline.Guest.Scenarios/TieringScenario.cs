@@ -31,10 +31,15 @@ internal static class TieringScenario
             Report.Value("snapshotError", Math.Abs(buffer.GetSnapshot().SlowBytes - (Demoted(all) * Size)) / Size);
         }
 
+        // Faults alone could bring back all that is touched before the engine has a turn, so at first that is only half.
+        using (new Workers(Keep(second.Part(0, HotBytes / 2), null)))
+        {
+            Goal.Await(new Goal("promoted", () => Tiered.GetSnapshot().PromotedBytes, 1));
+        }
+
         using (new Workers(Keep(second, secondWriter)))
         {
             Goal.Await(new Goal("warmedFast", () => Fast(second), 0.99), new Goal("cooledDemoted", () => Demoted(first), 0.9));
-            Report.Value("promoted", Tiered.GetSnapshot().PromotedBytes);
         }
 
         using (new Workers(secondWriter.Write))

@@ -32,6 +32,9 @@ internal static class GcRegions
             : null;
     }
 
+    /// <summary>What the GC uses beside its regions, as far as that is known: free regions, and its larger tables.</summary>
+    public static AddressRange[] Territory(MemoryMaps maps) => (_records as RegionTable)?.Territory(maps) ?? [];
+
     /// <summary>Fills a list with all of them, in order of address. After the first time, it allocates nothing.</summary>
     public static bool TryRead(ProcessWords memory, MemoryMaps maps, List<GcRegion> regions)
     {

@@ -62,6 +62,14 @@ internal sealed class RegionTable(long address, int entryWords, long heapStart, 
         }
     }
 
+    /// <summary>The units that it has entries for; and itself, with the mark array that follows it.</summary>
+    public AddressRange[] Territory(MemoryMaps maps)
+    {
+        const long LargestTableBytes = 64 << 20, BytesPerMarkByte = 128;
+        long heapBytes = (maps.At(address).Range.End - address) / (entryWords * sizeof(long)) * unitBytes;
+        return [new(heapStart, heapBytes), new(address, LargestTableBytes + (heapBytes / BytesPerMarkByte))];
+    }
+
     private static RegionTable? Measure(ProcessWords memory, long address, HeapSegment first)
     {
         Span<long> words = stackalloc long[MostEntryWords + 1];

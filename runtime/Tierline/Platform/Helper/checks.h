@@ -33,10 +33,19 @@ static void cover(const struct request *r, struct remap *remap, const struct map
     remap->is_filed &= is_in_place(r, remap, m);
 }
 
+// Memory whose owner is unknown has no witness. It may have been freed, and be the helper's own now, or its caller's stack.
+static int is_in_use(const struct request *r, const struct remap *remap)
+{
+    enum { FRAMES = 16384 };
+    u64 end = remap->target + remap->length;
+    return (remap->target < (u64)r->stack && end > (u64)r)
+        || (remap->target < r->caller_stack + FRAMES && end > r->caller_stack - FRAMES);
+}
+
 // A new mapping would be neither locked, nor have the flags that its owner has set since the library last read them.
 static int is_still_plain(const struct request *r, const struct remap *remap)
 {
-    return is_covered(remap) && !is_locked(remap->target, remap->length)
+    return is_covered(remap) && !is_in_use(r, remap) && !is_locked(remap->target, remap->length)
         && !(r->hook && *stamp_of(r->hook, remap->target) > r->flags_read_at)
         && !(remap->witness_address && *(volatile u64 *)remap->witness_address != remap->witness);
 }

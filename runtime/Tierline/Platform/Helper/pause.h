@@ -81,14 +81,14 @@ static int is_past(struct request *r, const struct remap *patch)
 {
     for (i64 i = 0; i < r->seized; i++) {
         u64 registers[REGISTERS];
-        if (read_registers(r->threads + i, registers) == 0 && registers[PC] == patch->target + patch->length
+        if (read_registers(r->threads + i, registers) == 0 && registers[PC] - patch->target - 1 < patch->length
             && (registers[NUMBER] == SYS_madvise || registers[NUMBER] == SYS_mremap || registers[NUMBER] == SYS_process_madvise))
             return 1;
     }
     return 0;
 }
 
-// One instruction replaces one of the same length, so no thread can be inside it. An earlier try may have done some already.
+// A jump replaces the start of one instruction, so no thread can be inside it. An earlier try may have done some already.
 static enum outcome patch(struct request *r)
 {
     EACH_PENDING(patch) {
@@ -159,6 +159,7 @@ static void start_helper(void *request)
 {
     struct request *r = request;
     r->process = SYS(getpid, 0), r->caller = SYS(gettid, 0), r->is_alive = 1, r->is_allowed = !r->names_tracer;
+    r->caller_stack = (u64)__builtin_frame_address(0);
     i64 helper = spawn(CLONE_VM | CLONE_FILES | CLONE_UNTRACED | CLONE_CHILD_CLEARTID, r->stack, &r->is_alive, run_helper, r);
     if (helper < 0) {
         r->outcome = NO_PROCESS, r->error = helper;

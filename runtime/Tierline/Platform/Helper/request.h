@@ -65,6 +65,7 @@ struct request {
 
     volatile i64 interrupted;      // the threads before this one have been told to stop, the last of them perhaps not
     i64 process, caller;
+    u64 caller_stack;
     volatile int is_allowed, is_alive;
 };
 

@@ -1,6 +1,6 @@
 // The first bytes of the code: four entry points, 32 bytes apart, and then a stub of 128 bytes for each patched place in libc.
 //
-// There, a jump to the stub replaces the instruction before the system call. LibcSite.cs puts that instruction at the stub's
+// There, a jump to the stub replaces an instruction before the system call. LibcSite.cs puts those from there on at the stub's
 // start, a jump back to the system call 112 bytes in, and one past the system call 120 bytes in. So libc still sets errno, and
 // a call that is not for the hook waits in libc as before. The registers of the arguments are kept, as the kernel keeps them.
 #ifdef __x86_64__
@@ -9,7 +9,7 @@ __asm__(".text\n"
         ".balign 32; jmp mmap_for_runtime; .balign 32; jmp mprotect_for_runtime; .balign 32; jmp munmap_for_runtime\n"
         ".rept 4\n"
         "    .balign 128\n"
-        "0:  .skip 5\n"
+        "0:  .skip 32, 0x90\n"
         "    cmp $28, %eax; je 1f; cmp $25, %eax; je 1f; cmp $440, %eax; jne 2f\n"
         "1:  lea -128(%rsp), %rsp\n"  // the red zone
         "    push %r9; push %r8; push %r10; push %rdx; push %rsi; push %rdi\n"

@@ -92,7 +92,7 @@ internal sealed class HotSetShift(ThrashDetector thrash)
         {
             ref readonly Granule granule = ref region.Granules[index];
             if (granule is { Level: 0, Target: 0 } && granule.RetryAt <= context.Now && !IsNew(region, granule)
-                && region.Usage[index].Bounces <= 1 && !region.Watches[index].IsActive
+                && !region.Usage[index].Recurs && !region.Watches[index].IsActive
                 && region.LowestLevel > 0 && context.Regions.Contains(region))
             {
                 _replaced.Add((region, index), -looks);

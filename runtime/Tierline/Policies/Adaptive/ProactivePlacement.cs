@@ -7,7 +7,8 @@ namespace Tierline.Policies.Adaptive;
 /// <list type="number">
 /// <item>A block's accessed bits are cleared once, and stay clear for as long as it is idle.</item>
 /// <item>A block that is only partly touched is split where that changes, to the granule.</item>
-/// <item>Granules that have been idle for the cold time go down a tier, unless <see cref="ThrashDetector"/> objects.</item>
+/// <item>Granules that have been idle for the cold time go down a tier, unless <see cref="ThrashDetector"/> objects.
+/// They are watched until they have left, and stay if they are used before that.</item>
 /// <item>Neighbours that were found alike are merged, and hot blocks rest as <see cref="Backoff"/> says.</item>
 /// <item>Granules come back from a NUMA node when three looks in a row find them used: a stray access does not repeat.</item>
 /// <item>What a new hot set has replaced leaves without waiting for the cold time; see <see cref="HotSetShift"/>.</item>
@@ -52,8 +53,13 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
     }
 
     private static bool IsHeatBorder((PolicyContext Context, Region Region) state, in Block block, int index) =>
-        state.Region.Usage[index].WasTouched != state.Region.Usage[index - 1].WasTouched
-        && block is { IsWatchedWhole: true, Reading: not null } && state.Context.TryTakeMappings(1);
+        IsWaiting(state.Region, index) != IsWaiting(state.Region, index - 1)
+        || (state.Region.Usage[index].WasTouched != state.Region.Usage[index - 1].WasTouched
+            && block is { IsWatchedWhole: true, Reading: not null } && state.Context.TryTakeMappings(1));
+
+    // For its turn to leave DRAM, because it was found cold.
+    private static bool IsWaiting(Region region, int index) =>
+        region.Granules[index] is { Level: 0, Target: > 0, Mask: null } && region.Usage[index].IsCold;
 
     private static bool WasTouched(Region region, Run run)
     {
@@ -77,6 +83,17 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
             return;
         }
 
+        if (IsWaiting(region, block.Run.First))
+        {
+            if (block is { IsWatchedWhole: true, Reading: not null } && WasTouched(region, block.Run))
+            {
+                region.SetTarget(block.Run, 0);
+                JudgeUsed(context, region, ref block, level: 0);
+            }
+
+            return;
+        }
+
         if (region.IsPaged(level))
         {
             block.StopWatch(context.Now);
@@ -84,7 +101,7 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
             return;
         }
 
-        // What is about to leave is judged where it arrives.
+        // What else is about to move is judged where it arrives.
         if (block.Reading is not { } reading || region.Granules[block.Run.First].Level < level)
         {
             return;
@@ -117,6 +134,11 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
         for (int index = block.Run.First; index < block.Run.End; index++)
         {
             ref Usage usage = ref region.Usage[index];
+            if (usage.IsCold && level == 0)
+            {
+                ThrashDetector.NoteWaking(context, ref usage);
+            }
+
             usage.Streak = usage.IsCold ? (byte)1 : (byte)Math.Min(usage.Streak + 1, byte.MaxValue);
             (usage.LastUsed, usage.IsCold) = (context.Now, false);
             usage.StartsCold &= !Backoff.IsEstablished(context, block);

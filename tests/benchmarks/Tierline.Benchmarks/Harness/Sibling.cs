@@ -8,8 +8,10 @@ internal static class Sibling
 {
     public static string Host => Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
 
+    public static string? Root => Built("RepositoryRoot");
+
     public static string PathOf(string project) =>
-        $"{Built("RepositoryRoot")}{project}/bin/{Built("Configuration")}/net10.0/{Path.GetFileName(project)}.dll";
+        $"{Root}{project}/bin/{Built("Configuration")}/net10.0/{Path.GetFileName(project)}.dll";
 
     public static ProcessStartInfo Describe(string project, params string[] arguments) =>
         new(Host, [PathOf(project), .. arguments]) { RedirectStandardInput = true, RedirectStandardOutput = true };

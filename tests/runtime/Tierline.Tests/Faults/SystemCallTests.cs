@@ -85,6 +85,9 @@ public sealed class SystemCallTests
             return Errno.None;
         };
         activity(test);
+
+        // A pause asks this of each thread of the process that waits on a socket, which another test's may do at any time.
+        calls.RemoveWhere(call => call == nameof(Kernel.QuerySocketTimeout) && calls.Contains(nameof(Kernel.RunHelper)));
         return calls;
     }
 }

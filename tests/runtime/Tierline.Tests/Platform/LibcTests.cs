@@ -50,8 +50,8 @@ public sealed unsafe class LibcTests
         Require.Linux();
         var blind = new Kernel(call => call == nameof(Kernel.OpenRead) ? Errno.AccessDenied : Errno.None);
 
-        Assert.Equal(Allocators.UsesGlibc ? null : "its malloc is not glibc's", Allocators.FindMallocProblem(Kernel.Real));
-        Assert.Contains("malloc", Allocators.FindMallocProblem(blind));
+        Assert.Null(Allocators.FindMallocProblem(Kernel.Real));
+        Assert.Equal(Allocators.UsesGlibc, Allocators.FindMallocProblem(blind)?.Contains("malloc") == true);
     }
 
     [Theory]
