@@ -8,7 +8,8 @@ namespace Tierline.Simulation;
 /// <param name="MeanAccessNs">The time of all accesses and all moves, divided by the accesses.</param>
 /// <param name="MeanFastBytes">The fast tier's use, averaged over the accesses.</param>
 /// <param name="Slowdown">
-/// With no budget, what slow accesses, faults, page walks and tracking took, as a share of the trace's duration; else null.
+/// With no budget, what slow accesses, faults, promotions from a disk, page walks and tracking took, as a share of the trace's
+/// duration; else null.
 /// </param>
 internal sealed record SimulationResult(
     string Policy, long Accesses, long FastHits, long MigratedBytes, double MeanAccessNs, double MeanFastBytes, double? Slowdown);

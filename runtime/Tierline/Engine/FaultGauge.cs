@@ -3,49 +3,47 @@ using Tierline.Platform;
 
 namespace Tierline.Engine;
 
-/// <summary>Measures what a touch of swap or storage takes on this machine, by reading a few demoted pages in and out.</summary>
+/// <summary>Measures what a touch of swap or storage takes on this machine, by reading a demoted page in and out.</summary>
+/// <remarks>It reads one at a time, as stray touches come: a disk answers much sooner when it has just answered.</remarks>
 internal sealed class FaultGauge(Kernel kernel)
 {
-    private const int PagesAtOnce = 5, FewestBatches = 2;
+    private const int FewestReads = 4, Tries = 16;
 
-    private readonly TimeSpan[] _medians = [TimeSpan.MaxValue, TimeSpan.MaxValue, TimeSpan.MaxValue, TimeSpan.MaxValue];
-    private readonly List<TimeSpan> _batch = [];
+    private readonly TimeSpan[] _reads = new TimeSpan[16];
     private readonly Random _random = new(Seed: 1);
-    private long _batches;
+    private long _count;
 
-    /// <summary>
-    /// The least median of the last four batches, so that a disk that is busy for a moment does not count; null at first.
-    /// </summary>
+    /// <summary>The mean of the last reads but the slowest, so that a disk that is busy for a moment does not count.</summary>
     public TimeSpan? Cost { get; private set; }
 
     /// <summary>Call it while no move keeps the disk busy. Callers hold a pin on each buffer.</summary>
     public void Measure(List<TrackedBuffer> buffers)
     {
-        _batch.Clear();
-        for (int tries = 0; tries < 16 * PagesAtOnce && _batch.Count < PagesAtOnce && buffers.Count > 0; tries++)
+        TimeSpan? took = null;
+        for (int tries = 0; tries < Tries && took is null && buffers.Count > 0; tries++)
         {
             TrackedBuffer buffer = buffers[_random.Next(buffers.Count)];
             lock (buffer.MoveGate)
             {
                 int index = _random.Next(buffer.Region.Granules.Length);
-                if (buffer.Region.IsPaged(buffer.Region.Granules[index].Level))
-                {
-                    Time(buffer, index);
-                }
+                took = buffer.Region.IsPaged(buffer.Region.Granules[index].Level) ? Time(buffer, index) : null;
             }
         }
 
-        if (_batch.Count == PagesAtOnce)
+        if (took is not null)
         {
-            _batch.Sort();
-            _medians[_batches++ % _medians.Length] = _batch[PagesAtOnce / 2];
-            Cost = _batches < FewestBatches
-                ? null
-                : Times.Min(Times.Min(_medians[0], _medians[1]), Times.Min(_medians[2], _medians[3]));
+            _reads[_count++ % _reads.Length] = took.Value;
+            (TimeSpan sum, TimeSpan slowest) = (default, default);
+            foreach (TimeSpan read in _reads)
+            {
+                (sum, slowest) = (sum + read, Times.Max(slowest, read));
+            }
+
+            Cost = _count < FewestReads ? null : (sum - slowest) / (Math.Min(_count, _reads.Length) - 1);
         }
     }
 
-    private void Time(TrackedBuffer buffer, int index)
+    private TimeSpan? Time(TrackedBuffer buffer, int index)
     {
         long offset = (long)_random.Next(buffer.Region.PagesOf(index)) * Kernel.PageBytes;
         var page = new AddressRange(buffer.Region.RangeOf(index).Start + offset, Kernel.PageBytes);
@@ -54,14 +52,12 @@ internal sealed class FaultGauge(Kernel kernel)
         if (buffer.Backing.IsMappedFile
             || buffer.Hierarchy[buffer.Region.Granules[index].Level].BytesHeld(page, kernel.ResidentBytes(page)) == 0)
         {
-            return;
+            return null;
         }
 
         long start = Stopwatch.GetTimestamp();
-        if (kernel.Advise(page, Advice.PopulateRead) == Errno.None)
-        {
-            _batch.Add(Stopwatch.GetElapsedTime(start));
-            kernel.Advise(page, Advice.PageOut);
-        }
+        TimeSpan? took = kernel.Advise(page, Advice.PopulateRead) == Errno.None ? Stopwatch.GetElapsedTime(start) : null;
+        kernel.Advise(page, Advice.PageOut);
+        return took;
     }
 }

@@ -13,7 +13,7 @@ namespace Tierline.Engine;
 internal sealed class Observer : IDisposable
 {
     private static readonly SamplingPlan WhileTracing = new(Period: 1, MaxBurst: 2048);
-    private static readonly TimeSpan GaugeInterval = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan GaugeInterval = TimeSpan.FromSeconds(1);
 
     private readonly Model _model;
     private readonly HeapServices _services;
@@ -69,10 +69,9 @@ internal sealed class Observer : IDisposable
 
     public bool HasTrims => _pages.HasTrims && !_collections.IsUnsettled;
 
-    /// <summary>Faults are timed only while the application has some.</summary>
-    public bool IsGaugeDue =>
-        _faults is not null && _model.HasPagedMemory && _touchesAtLastGauge != _model.Counters.SlowAccesses
-            && _model.Now >= _nextGauge;
+    /// <summary>Faults are timed until they have a price, and then only while the application has some.</summary>
+    public bool IsGaugeDue => _faults is not null && _model.HasPagedMemory && _model.Now >= _nextGauge
+        && (_touchesAtLastGauge != _model.Counters.SlowAccesses || FaultCost is null);
 
     /// <summary>False where faults cannot be counted, or pages come back by read-ahead.</summary>
     public bool FaultsTellOfTouches => _touches.CountsFaults && !_readsAhead;
@@ -175,7 +174,7 @@ internal sealed class Observer : IDisposable
         Arm(buffers);
     }
 
-    /// <summary>Times a few faults. Callers hold a pin on each buffer.</summary>
+    /// <summary>Times a fault. Callers hold a pin on each buffer.</summary>
     public void GaugeFaults(List<TrackedBuffer> buffers)
     {
         (_touchesAtLastGauge, _nextGauge) = (_model.Counters.SlowAccesses, _model.Now + GaugeInterval);

@@ -26,6 +26,8 @@ internal sealed class PageTable
     /// <summary>The touches that have had to set a cleared bit again.</summary>
     public long Marks { get; private set; }
 
+    public double PromotionNs { get; private set; }
+
     public bool IsHuge(int granule) => _isHuge[granule];
 
     public bool IsUntouched(int granule) => !_levels.AsSpan(PagesOf(granule)).ContainsAnyExcept(Untouched);
@@ -71,6 +73,9 @@ internal sealed class PageTable
             int level = page < isFast.Length && isFast[page] ? 0 : to;
             if (levels[page] != Untouched && levels[page] != level)
             {
+                // As live, the application is taken to wait for what is read back from a disk.
+                double waitedNs = _isPaged && level == 0 ? _settings.MigrationNs : 0;
+                (PromotionNs, _machine.StalledNs) = (PromotionNs + waitedNs, _machine.StalledNs + waitedNs);
                 _machine.Move(levels[page], level);
                 (levels[page], accessed[page]) = ((byte)level, level == 0);
             }

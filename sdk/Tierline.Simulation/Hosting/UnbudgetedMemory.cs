@@ -15,13 +15,15 @@ internal sealed class UnbudgetedMemory(Region region, PageTable table, TimeSpan 
     private readonly TimeSpan _sweepInterval = Times.Min(coldAfter, TimeSpan.FromSeconds(30));
     private TimeSpan _lastSweep;
     private long _chargedMarks;
+    private double _chargedNs;
 
     public void Access(ReadOnlySpan<int> pages, TimeSpan now) => table.Access(pages);
 
     public void Read(PolicyContext context, List<Finding> ofBlocks, List<Finding> ofPages)
     {
         context.Ledger.Charge(Cost.Marking, context.TouchCost * (table.Marks - _chargedMarks), context.Now);
-        _chargedMarks = table.Marks;
+        context.Ledger.Charge(Cost.Promotions, TimeSpan.FromMicroseconds((table.PromotionNs - _chargedNs) / 1000), context.Now);
+        (_chargedMarks, _chargedNs) = (table.Marks, table.PromotionNs);
         foreach (ref readonly Block block in region.Blocks.All)
         {
             ReadBlock(block, ofBlocks);

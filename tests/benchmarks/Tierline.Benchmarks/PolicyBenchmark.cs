@@ -48,7 +48,7 @@ internal static class PolicyBenchmark
         }
     }
 
-    private static IEnumerable<(string Name, ITrace Trace)> Traces(bool quick)
+    public static IEnumerable<(string Name, ITrace Trace)> Traces(bool quick)
     {
         string? data = quick ? null : Environment.GetEnvironmentVariable("TIERLINE_TEST_DATA");
         foreach (var (name, (file, options)) in PublicTraces.All.Where(_ => data is not null))

@@ -29,6 +29,7 @@ using var plot = new MemoryStream();
     ("oversize", () => ScaleBenchmark.Oversize(quick)),
     ("policy-cost", () => PolicyCostBenchmark.Run(quick)),
     ("policies", () => PolicyBenchmark.Run(quick, traces)),
+    ("slow-disk", () => SlowDiskBenchmark.Run(quick)),
     ("papers", () => PaperBenchmark.Run(quick)),
     ("profiler", () => ProfilerBenchmark.Run(quick)),
     ("stores", () => StoresBenchmark.Run(quick, named)),

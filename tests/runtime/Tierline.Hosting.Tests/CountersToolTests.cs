@@ -23,7 +23,8 @@ public sealed class CountersToolTests
 
         Assert.Equal(
             [
-                "tierline.buffer.count ({buffer})", "tierline.demotions ({move} / 1 sec)", "tierline.engine.cpu.time (s / 1 sec)",
+                "tierline.buffer.count ({buffer})", "tierline.demotions ({move} / 1 sec)",
+                "tierline.disk.written (By / 1 sec)", "tierline.engine.cpu.time (s / 1 sec)",
                 "tierline.failed_moves ({move} / 1 sec)", "tierline.memory.demoted (By / 1 sec)", "tierline.memory.limit (By)",
                 "tierline.memory.promoted (By / 1 sec)", "tierline.memory.usage (By)", "tierline.pause.longest (s)",
                 "tierline.pause.time (s / 1 sec)", "tierline.pauses ({pause} / 1 sec)", "tierline.promotions ({move} / 1 sec)",

@@ -22,6 +22,21 @@ public sealed class LogTests
             app.Log().Select(record => record.Message));
     }
 
+    [SkippableFact]
+    public void Memory_that_is_detached_is_warned_of_once_with_the_remedy_and_is_no_ill_health()
+    {
+        using App app = new App(
+            App.StorageAnd("ColdAfter=10s", "Tiers=storage"),
+            replace: services => services with { WriteBytesPerSecond = 0 }).Started();
+        TieredBuffer<byte> buffer = app.Filled(8);
+
+        app.Run(120, () => buffer.AsSpan().Fill(1));
+
+        FakeLogRecord warning = Assert.Single(app.Log("BuffersDetached"));
+        Assert.Matches("8 MiB was rewritten constantly.* slows random access.* Set MaxPause", warning.Message);
+        Assert.Equal((LogLevel.Warning, "Healthy"), (warning.Level, $"{app.Health().Status}"));
+    }
+
     [Fact]
     public void Having_no_tier_is_a_warning_with_the_reason_and_no_ill_health()
     {

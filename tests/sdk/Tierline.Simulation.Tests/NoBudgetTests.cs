@@ -103,6 +103,22 @@ public sealed class NoBudgetTests
         Assert.InRange(Held(results[1]), 0, Held(results[0]) - 0.2);
     }
 
+    [SkippableTheory]
+    [Trait("Suite", "Slow")]
+    [InlineData("sprite")]
+    [InlineData("cloudphysics")]
+    [InlineData("web12")]
+    public void On_a_slow_disk_the_saving_of_a_real_trace_gives_way_and_the_slowdown_holds(string name)
+    {
+        using ITrace trace = Runs.Open(name);
+
+        SimulationResult quick = Simulator.Run(trace, "adaptive", Disk);
+        SimulationResult slow = Simulator.Run(trace, "adaptive", Disk with { SlowLatencyNs = 1e6, MigrationNs = 32_000 });
+
+        Assert.All([quick, slow], result => Assert.InRange(result.Slowdown!.Value, 0, 0.01));
+        Assert.InRange(slow.MeanFastBytes, quick.MeanFastBytes, double.MaxValue);
+    }
+
     [Theory]
     [InlineData(true, true)]
     [InlineData(true, false)]

@@ -1,7 +1,7 @@
 namespace Tierline.Engine.Jobs;
 
 /// <summary>
-/// When no move is waiting: does one task of maintenance, times a few faults, or begins the next round of tasks.
+/// When no move is waiting: does one task of maintenance, times a fault, or begins the next round of tasks.
 /// </summary>
 internal sealed class MaintenanceJob(Model model, BufferSet buffers, Maintenance maintenance, Observer observer) : IJob
 {

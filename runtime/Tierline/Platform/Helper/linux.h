@@ -58,7 +58,7 @@ enum { PR_SET_PDEATHSIG = 1, PR_SET_DUMPABLE = 4, PR_SET_PTRACER = 0x59616d61 };
 enum { PTRACE_POKETEXT = 4, PTRACE_DETACH = 17, PTRACE_GETREGSET = 0x4204, PTRACE_SETREGSET = 0x4205 };
 enum { PTRACE_SEIZE = 0x4206, PTRACE_INTERRUPT = 0x4207, PTRACE_EVENT_STOP = 128 };
 enum { P_ALL = 0, P_PID = 1, WNOHANG = 1, WSTOPPED = 2, WEXITED = 4, WNOWAIT = 0x1000000, WALL = 0x40000000, CLD_TRAPPED = 4 };
-enum { CLOCK_MONOTONIC = 1, AT_FDCWD = -100, O_CLOEXEC = 0x80000, MS_ASYNC = 1, MS_INVALIDATE = 2 };
+enum { CLOCK_MONOTONIC = 1, CLOCK_THREAD_CPUTIME_ID = 3, AT_FDCWD = -100, O_CLOEXEC = 0x80000, MS_ASYNC = 1, MS_INVALIDATE = 2 };
 enum { PROT_READ = 1, PROT_WRITE = 2, MAP_PRIVATE = 2, MAP_ANONYMOUS = 0x20, MAP_FIXED_NOREPLACE = 0x100000 };
 enum { MREMAP_MAYMOVE = 1, MREMAP_FIXED = 2, MREMAP_DONTUNMAP = 4 };
 enum { FUTEX_WAIT_PRIVATE = 128, FUTEX_WAKE_PRIVATE = 129, POSIX_FADV_DONTNEED = 4 };
@@ -115,11 +115,16 @@ static __attribute__((noreturn)) void quit(void)
 }
 
 // 0 if the clock cannot be read.
-static i64 now(void)
+static i64 read_clock(int clock)
 {
     i64 time[2] = {0, 0};
-    SYS(clock_gettime, CLOCK_MONOTONIC, time);
+    SYS(clock_gettime, clock, time);
     return time[0] * SECOND + time[1];
+}
+
+static i64 now(void)
+{
+    return read_clock(CLOCK_MONOTONIC);
 }
 
 static i64 open_to_read(i64 folder, const char *path)

@@ -11,6 +11,9 @@
 // How long past its limit the helper waits for threads that it no longer holds.
 #define STRAGGLERS_NS SECOND
 
+// Enough for any one range.
+#define RANGE_NS (SECOND / 1000)
+
 static i64 set_timer(int timer, i64 nanoseconds)
 {
     i64 times[4] = {0, 0, nanoseconds / SECOND, nanoseconds % SECOND};
@@ -38,6 +41,7 @@ static __attribute__((noreturn)) void leave(struct request *r)
     u64 alarm = 1UL << (SIGALRM - 1);
     SYS(rt_sigprocmask, SIG_BLOCK, &alarm, 0, sizeof alarm);
     await_stragglers(r);
+    r->cpu_at_exit = read_clock(CLOCK_THREAD_CPUTIME_ID), r->exited_at = now();
     quit();
 }
 
@@ -67,7 +71,7 @@ static enum outcome replace_some(struct request *r)
     if (r->hook) r->hook->pauses++;
 
     // Where stopping takes long, as much again is spent on ranges, so that it is worth its cost.
-    i64 until = 2 * now() - r->held_at, latest = r->seized_at + r->limit_ns * 3 / 4;
+    i64 until = 2 * now() - r->held_at, latest = r->seized_at + r->limit_ns - MIN(r->limit_ns / 4, RANGE_NS);
     until = MIN(MAX(until, r->held_at + r->target_ns), latest);
     EACH_PENDING(remap) {
         replace(r, remap);
@@ -117,6 +121,12 @@ static int rehearse(struct request *r)
     return pending;
 }
 
+static int start_clock(struct request *r, int kill, int alarm)
+{
+    return (r->error = set_timer(kill, r->limit_ns + STRAGGLERS_NS)) == 0 && (r->error = set_timer(alarm, r->limit_ns)) == 0
+        && (r->seized_at = now()) != 0;
+}
+
 static enum outcome pause(struct request *r)
 {
     int kill, alarm;
@@ -129,10 +139,14 @@ static enum outcome pause(struct request *r)
     if (r->task == REPLACE && r->count > 0 && ((outcome = check_targets(r)) != COMPLETED || !rehearse(r))) return outcome;
     while (!r->is_allowed) SYS(sched_yield, 0);
 
-    if ((r->error = set_timer(kill, r->limit_ns + STRAGGLERS_NS)) < 0 || (r->error = set_timer(alarm, r->limit_ns)) < 0
-        || (r->seized_at = now()) == 0)
-        return NO_TIMER;
-    if ((outcome = stop_all(r)) != COMPLETED || r->count == 0) return outcome;
+    // On busy cores, a helper that used up its turn with only some threads told would wait behind all the others.
+    i64 moment[2] = {0, 1000};
+    SYS(futex, &kill, FUTEX_WAIT_PRIVATE, kill, moment);
+
+    if (!start_clock(r, kill, alarm)) return NO_TIMER;
+    if ((outcome = seize_new(r)) != COMPLETED || r->count == 0) return outcome;
+    if (!is_any_stopped() && !start_clock(r, kill, alarm)) return NO_TIMER;
+    if ((outcome = stop_all(r)) != COMPLETED) return outcome;
 
     // No alarm ends a wait for the disk, and by now no thread needs the helper in order to go on.
     if ((r->error = set_timer(kill, MAX(1, r->seized_at + r->limit_ns - now()))) < 0) return NO_TIMER;
@@ -149,9 +163,13 @@ static void run_helper(void *request)
     leave(r);
 }
 
-static void reap(i64 child)
+// Returns the CPU time that the child has used.
+static i64 reap(i64 child)
 {
-    while (SYS(wait4, child, 0, WALL) == -EINTR) {}
+    i64 usage[18];
+    usage[0] = usage[1] = usage[2] = usage[3] = 0;
+    while (SYS(wait4, child, 0, WALL, usage) == -EINTR) {}
+    return (usage[0] + usage[2]) * SECOND + (usage[1] + usage[3]) * 1000;
 }
 
 // With no exit signal, the helper sends no SIGCHLD, and a host's waitpid(-1) does not see it. Signals must be blocked.
@@ -167,7 +185,10 @@ static void start_helper(void *request)
     }
 
     if (r->names_tracer) SYS(prctl, PR_SET_PTRACER, helper), r->is_allowed = 1;
-    reap(helper);
+    i64 cpu = reap(helper);
     while (r->is_alive) SYS(sched_yield, 0);
-    if (r->ended_at == 0) r->ended_at = now();
+
+    // The threads go within the helper's exit. On busy cores, this one may get its turn long after that.
+    int is_timed = r->exited_at && r->cpu_at_exit && cpu >= r->cpu_at_exit;
+    if (r->ended_at == 0) r->ended_at = is_timed ? MIN(now(), r->exited_at + cpu - r->cpu_at_exit) : now();
 }

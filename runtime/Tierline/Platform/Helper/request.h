@@ -43,7 +43,7 @@ struct thread {
 
 struct request {
     i64 task;
-    i64 limit_ns;                  // no thread is held later than this long after the first was seized
+    i64 limit_ns;                  // no thread is held later than this long after the first could have stopped
     i64 target_ns;                 // it begins no further range once threads have been held this long
     i64 max_changed_pages;         // a range in which more differ from the evidence is left as it is
     i64 is_private;                // whether the replacements are private mappings of a file
@@ -66,6 +66,7 @@ struct request {
     volatile i64 interrupted;      // the threads before this one have been told to stop, the last of them perhaps not
     i64 process, caller;
     u64 caller_stack;
+    volatile i64 exited_at, cpu_at_exit;
     volatile int is_allowed, is_alive;
 };
 

@@ -82,17 +82,26 @@ static i64 stop_from(struct request *r, i64 first)
 // A listing can miss threads while others end, so the proof is the kernel's count: the links of /proc/self/task, less two.
 static enum outcome stop_all(struct request *r)
 {
-    for (;;) {
-        i64 first = r->seized;
-        enum outcome listed = seize_new(r);
-        if (listed != COMPLETED || r->count == 0) return listed;
-        if (r->held_at == 0) r->held_at = now();
+    r->held_at = now();
+    for (i64 first = 0;;) {
         if ((r->error = stop_from(r, first)) < 0) return NO_TRACE;
 
         _Alignas(8) u32 status[36];
         if ((r->error = SYS(fstat, r->tasks, status)) < 0) return NO_THREAD_LIST;
         if (status[PER_ARCH(4, 5)] - 2 == r->seized + 1) return COMPLETED;
+
+        first = r->seized;
+        enum outcome listed = seize_new(r);
+        if (listed != COMPLETED) return listed;
     }
+}
+
+// A thread that is only seized runs on, until it gets a signal.
+static int is_any_stopped(void)
+{
+    int info[INFO_INTS];
+    info[ID] = 0;
+    return SYS(waitid, P_ALL, 0, info, WSTOPPED | WNOWAIT | WNOHANG | WALL) < 0 || info[ID] != 0;
 }
 
 static void let_go(struct request *r, struct thread *thread)

@@ -73,4 +73,19 @@ public sealed unsafe class LibcTests
         Assert.Equal(function.Replace(function.Split(' ')[1], jump).Replace(" ", ""), Convert.ToHexStringLower(code));
         Assert.Null(LibcSite.Find(Function, code, number, isArm64));
     }
+
+    [Theory]
+    [InlineData("f30f1efa 4889f8 4889f7 4d89c8", "4c8b4c2408")]
+    [InlineData("4883ec58 4889f8 64488b142528000000 4889542410 488b7a08", "c7042408000000 488b7210 488b5218")]
+    public void Of_syscall_in_glibc_and_in_musl_all_moves_from_the_last_long_one_go_to_the_stub(string kept, string moved)
+    {
+        byte[] code = Convert.FromHexString($"{kept}{moved}0f05c3".Replace(" ", "")), stub = new byte[LibcSite.StubBytes];
+        byte[] tail = Convert.FromHexString(moved.Replace(" ", ""));
+
+        Remap patch = LibcSite.Find(Function, code, null, isArm64: false)!.Value.Divert(stub, Stub);
+
+        Assert.Equal(AddressRange.Between(Function + code.Length - 3 - tail.Length, Function + code.Length - 3), patch.Target);
+        Assert.Equal(tail, stub[..tail.Length]);
+        Assert.Equal(patch.Target.End, Stub + 117 + BitConverter.ToInt32(stub, 113));
+    }
 }

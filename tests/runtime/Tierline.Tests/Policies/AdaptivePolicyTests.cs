@@ -212,6 +212,52 @@ public sealed class AdaptivePolicyTests
         Assert.Empty(world.At(1));
     }
 
+    [Theory]
+    [InlineData(2)]
+    [InlineData(4)]
+    [InlineData(8)]
+    public void A_sweep_every_few_cold_times_is_learnt_in_two_rounds_and_its_memory_leaves_when_it_ends(int coldTimes)
+    {
+        var world = new World(new AdaptivePolicy(), 64);
+        for (int round = 0; round < 12; round++)
+        {
+            world.Run(coldTimes * World.ColdAfter.TotalSeconds);
+            world.Run(0.1, () => world.Touch(0, 64));
+        }
+
+        Assert.Equal(2 * 64, world.Demoted);
+        world.Run(((2 * coldTimes) + 3) * World.ColdAfter.TotalSeconds);
+        Assert.Empty(world.At(0));
+    }
+
+    [Fact]
+    public void Memory_that_is_used_while_it_waits_its_turn_stays_and_learns_the_period_too()
+    {
+        var world = new World(new AdaptivePolicy(), 64) { MayDemote = false };
+        for (int round = 0; round < 8; round++)
+        {
+            world.Run(120);
+            world.Run(0.1, () => world.Touch(0, 64));
+            world.Run(10);
+            world.MayDemote = round > 0;
+        }
+
+        Assert.Equal(0, world.Demoted);
+    }
+
+    [Fact]
+    public void Nothing_leaves_while_the_ledger_owes_much_for_promotions()
+    {
+        var policy = new AdaptivePolicy();
+        var world = new World(policy, 64);
+        world.Context.Ledger.Charge(Cost.Promotions, TimeSpan.FromSeconds(3), default);
+
+        world.Run(150);
+        Assert.Equal((true, 0), (policy.IsThrashing, world.Demoted));
+        world.Run(60);
+        Assert.Equal((false, 64), (policy.IsThrashing, world.Demoted));
+    }
+
     [Fact]
     public void One_change_of_phase_is_not_thrashing()
     {

@@ -53,6 +53,9 @@ internal sealed class World
     /// <summary>The granules that slow levels may hold.</summary>
     public Dictionary<int, int> Room { get; } = [];
 
+    /// <summary>False to have demotions wait, as they do for a pause.</summary>
+    public bool MayDemote { get; set; } = true;
+
     public int Mappings { get; init; } = 10_000;
 
     public int MostMappings { get; private set; }
@@ -174,7 +177,8 @@ internal sealed class World
 
     private void Move()
     {
-        while (Region.TryGetMove(promotion: true, 8, out Move move) || Region.TryGetMove(promotion: false, 8, out move))
+        while (Region.TryGetMove(promotion: true, 8, out Move move)
+            || (MayDemote && Region.TryGetMove(promotion: false, 8, out move)))
         {
             Promoted += move.IsPromotion ? move.Run.Count : 0;
             Demoted += move.IsPromotion ? 0 : move.Run.Count;
