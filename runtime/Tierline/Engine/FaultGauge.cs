@@ -55,9 +55,15 @@ internal sealed class FaultGauge(Kernel kernel)
             return null;
         }
 
-        long start = Stopwatch.GetTimestamp();
-        TimeSpan? took = kernel.Advise(page, Advice.PopulateRead) == Errno.None ? Stopwatch.GetElapsedTime(start) : null;
+        (TimeSpan queued, long start) = (RunQueue.Waited(), Stopwatch.GetTimestamp());
+        TimeSpan? took = kernel.Advise(page, Advice.PopulateRead) == Errno.None
+            ? Stopwatch.GetElapsedTime(start) - (RunQueue.Waited() - queued)
+            : null;
         kernel.Advise(page, Advice.PageOut);
-        return took;
+
+        // That misses it if this thread woke on another processor, or the kernel read a huge page.
+        AddressRange read = buffer.Region.Granules[index].ReturnedPages == 0 ? buffer.Region.RangeOf(index) : page;
+        (kernel.ResidentBytes(page) > 0 ? buffer.Hierarchy.Storage : null)?.EvictClean(read);
+        return took > TimeSpan.Zero ? took : null;
     }
 }

@@ -1,4 +1,5 @@
 using Tierline.Blocks;
+using Tierline.Platform;
 using Tierline.Tiers;
 
 namespace Tierline.Engine;
@@ -58,6 +59,14 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser, 
             : null;
     }
 
+    private long ReadBack(TrackedBuffer buffer, Move move)
+    {
+        TimeSpan began = model.Now - RunQueue.Waited();
+        long moved = migrator.Execute(buffer, move);
+        model.Ledger.Charge(Cost.Promotions, Times.Max(model.Now - RunQueue.Waited() - began, default), model.Now);
+        return moved;
+    }
+
     private bool TryMoveOne(List<TrackedBuffer> buffers, bool promotion)
     {
         ref bool mayMove = ref promotion ? ref _mayPromote : ref _mayDemote;
@@ -109,9 +118,7 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser, 
                 return false;
             }
 
-            TimeSpan began = model.Now;
-            long moved = migrator.Execute(buffer, move);
-            model.Ledger.Charge(Cost.Promotions, promotion && region.IsPaged(move.From) ? model.Now - began : default, model.Now);
+            long moved = promotion && region.IsPaged(move.From) ? ReadBack(buffer, move) : migrator.Execute(buffer, move);
             _nodeTraffic.Charge(region.IsPaged(move.From) || region.IsPaged(move.To) ? 0 : moved, model.Now);
             return true;
         }

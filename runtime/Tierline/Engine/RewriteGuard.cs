@@ -117,7 +117,7 @@ internal sealed class RewriteGuard(
         History[] histories = buffer.WriteHistory;
         Array.Resize(ref histories, region.Granules.Length);
         buffer.WriteHistory = histories;
-        bool isSolvent = buffer.Writes.DebtBytes == 0 && movers.Pauser is null;
+        bool isSolvent = buffer.Writes.DebtBytes == 0 && movers.Pauser is null && model.WriteWait == TimeSpan.Zero;
         for (int index = 0; index < histories.Length; index++)
         {
             ref History history = ref histories[index];

@@ -36,7 +36,7 @@ internal sealed class MappedSource(Kernel kernel, MallocSource malloc) : ISource
 
     public bool HasChanged(ProcessWords memory)
     {
-        long anonymous = _reservedBytes < NoticedGrowth ? _leastAnonymous : ProcessMemory.AnonymousBytes("/");
+        long anonymous = _reservedBytes < NoticedGrowth ? _leastAnonymous : ProcessMemory.GlanceAtAnonymous();
         _leastAnonymous = Math.Min(_leastAnonymous, anonymous);
         return anonymous - _leastAnonymous >= NoticedGrowth;
     }
@@ -44,7 +44,7 @@ internal sealed class MappedSource(Kernel kernel, MallocSource malloc) : ISource
     /// <summary>Call it after the source of <c>malloc</c>'s memory.</summary>
     public IEnumerable<FoundRange> Find(ProcessWords memory, MemoryMaps maps, List<AddressRange> unclaimed)
     {
-        _leastAnonymous = ProcessMemory.AnonymousBytes("/");
+        _leastAnonymous = ProcessMemory.GlanceAtAnonymous();
         List<AddressRange> others = malloc.Claimed.Concat(GcRegions.Territory(maps)).Merge();
         List<AddressRange> areas = [.. unclaimed.SelectMany(area => WithoutStacks(memory, maps, area).Without(others))
             .Where(area => area.Length >= Outline.NoticedBytes)];

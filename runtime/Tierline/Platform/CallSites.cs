@@ -74,7 +74,7 @@ internal static class CallSites
                     return load.Constant is 25 or 28 or ProcessMadvise;
                 }
 
-                isVariable |= load.Constant is null && after is not [< 8 or >= 0xF8, ..];
+                isVariable |= load.Constant is null && after is not ([< 8 or >= 0xF8, ..] or [_, 0xFF, ..]);
             }
         }
 

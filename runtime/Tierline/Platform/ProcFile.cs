@@ -1,3 +1,5 @@
+using System.Buffers.Text;
+
 namespace Tierline.Platform;
 
 /// <summary>A file of /proc that is open for reading. Unlike a handle it is no object, so dispose it exactly once.</summary>
@@ -16,6 +18,20 @@ internal readonly struct ProcFile : IDisposable
 
     /// <summary>Why it could not be opened.</summary>
     public Errno Error { get; }
+
+    /// <summary>One of the numbers of a file that is a short line of them; 0 if it cannot be read.</summary>
+    public static long ReadNumber(string path, int index)
+    {
+        using var file = new ProcFile(Kernel.Real, path);
+        Span<byte> line = stackalloc byte[256];
+        line = line[..(file.ReadAt(line, 0, out int count) == Errno.None ? count : 0)];
+        for (; index > 0; index--)
+        {
+            line = line[(line.IndexOf((byte)' ') + 1)..];
+        }
+
+        return Utf8Parser.TryParse(line, out long number, out _) ? number : 0;
+    }
 
     public Errno ReadAt(Span<byte> buffer, long offset, out int count)
     {

@@ -28,7 +28,7 @@ internal readonly record struct X64Move(int Length, int Target, long? Constant, 
             >= 0x58 and <= 0x5F => new(at, named, null, false),
             0x98 => new(at, -1, null, false),
             0x01 or 0x03 or 0x29 or 0x2B or 0x31 or 0x33 or 0x63 or 0x81 or 0x83 or 0x89 or 0x8B or 0x8D or 0xC7
-                when code.Length > at + 1 => WithOperands(code, at, opcode, rex),
+                when code.Length > at => WithOperands(code, at, opcode, rex),
             _ => null,
         };
         return move?.Length <= code.Length ? move : null;
@@ -38,7 +38,8 @@ internal readonly record struct X64Move(int Length, int Target, long? Constant, 
     {
         (int mode, int middle, int last) = (code[at] >> 6, (code[at] >> 3) & 7, code[at] & 7);
         bool hasIndex = mode != 3 && last == 4, isRelative = mode == 0 && last == 5;
-        int displacement = mode == 1 ? 1 : mode == 2 || isRelative || (mode == 0 && hasIndex && (code[at + 1] & 7) == 5) ? 4 : 0;
+        bool hasNoBase = mode == 0 && hasIndex && code[(at + 1)..] is [var index, ..] && (index & 7) == 5;
+        int displacement = mode == 1 ? 1 : mode == 2 || isRelative || hasNoBase ? 4 : 0;
         int end = at + 1 + (hasIndex ? 1 : 0) + displacement;
         (int first, int second) = (middle | ((rex & 4) << 1), mode == 3 ? last | ((rex & 1) << 3) : -1);
         return new X64Move(

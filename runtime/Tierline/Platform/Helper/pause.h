@@ -140,7 +140,8 @@ static enum outcome pause(struct request *r)
     while (!r->is_allowed) SYS(sched_yield, 0);
 
     // On busy cores, a helper that used up its turn with only some threads told would wait behind all the others.
-    i64 moment[2] = {0, 1000};
+    volatile i64 moment[2];
+    moment[0] = 0, moment[1] = 1000;
     SYS(futex, &kill, FUTEX_WAIT_PRIVATE, kill, moment);
 
     if (!start_clock(r, kill, alarm)) return NO_TIMER;

@@ -82,6 +82,12 @@ static i64 stop_from(struct request *r, i64 first)
 // A listing can miss threads while others end, so the proof is the kernel's count: the links of /proc/self/task, less two.
 static enum outcome stop_all(struct request *r)
 {
+    // A sleeper that is told wakes, and may take the helper's core. The runtime's sleepers are oldest, so they go last.
+    for (struct thread *low = r->threads, *high = low + r->seized - 1; low < high; low++, high--) {
+        int id = low->id;
+        low->id = high->id, high->id = id;
+    }
+
     r->held_at = now();
     for (i64 first = 0;;) {
         if ((r->error = stop_from(r, first)) < 0) return NO_TRACE;
