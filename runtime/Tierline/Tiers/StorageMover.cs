@@ -122,17 +122,13 @@ internal sealed class StorageMover(Kernel kernel, Backing memory, bool faultsRea
         _opened = !next.IsEmpty && TryOpen(next) ? next : default;
         foreach (AddressRange part in FiledParts(range))
         {
-            if (isOpen)
+            if (isOpen || (!IsShared && faultsReadGranules && AddressSpace.AdviseHuge(kernel, part) == Errno.None))
             {
                 ParallelReads.Populate(kernel, part, Granule.LiveBytes);
                 continue;
             }
 
-            if (IsShared || !faultsReadGranules || AddressSpace.AdviseHuge(kernel, part) != Errno.None)
-            {
-                ReadAhead(kernel, part);
-            }
-
+            ReadAhead(kernel, part);
             kernel.Advise(part, Advice.PopulateRead);
         }
 
