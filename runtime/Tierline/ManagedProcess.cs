@@ -5,7 +5,7 @@ using Tierline.Platform;
 namespace Tierline;
 
 /// <summary>
-/// The tiering of a whole process: its old, large and pinned objects, and the memory of <c>malloc</c>. It goes on until this is
+/// The tiering of a whole process: its old, large and pinned objects, and its native memory. It goes on until this is
 /// disposed. See <see cref="Tiered.ManageProcess"/>.
 /// </summary>
 public sealed class ManagedProcess : IDisposable

@@ -26,7 +26,8 @@ internal static class Outcome
                 + Invariant($"({heap.TotalPauseTime.TotalMilliseconds:N1} ms in all, ")
                 + Invariant($"longest {heap.LongestPause.TotalMilliseconds:N1} ms")
                 + (heap.AbandonedPauses > 0 ? Invariant($", {heap.AbandonedPauses:N0} given up), ") : "), ")
-                + Invariant($"a slowdown of {100 * heap.Slowdown.Share:0.00}%, and {ByteSize.Format(heap.WrittenBytes)} of writes"),
+                + Invariant($"a slowdown of {100 * heap.Slowdown.Share:0.00}%, ")
+                + $"and {ByteSize.Format(heap.WrittenBytes)} of writes",
         ];
         lines.AddRange(Left(heap, survey).GroupBy(left => left.Why, left => left.Bytes)
             .Select(group => (Why: group.Key, Bytes: group.Sum()))

@@ -47,7 +47,7 @@ internal static unsafe class Allocators
         return witness is null ? null : (false, witness.Value);
     }
 
-    /// <summary>Tries blocks of its own, and says why glibc's cannot be recognised; null if they can, or there are none.</summary>
+    /// <summary>Tries blocks of its own, and says why glibc's cannot be recognised; null if nothing is amiss.</summary>
     public static string? FindMallocProblem(Kernel kernel)
     {
         // Freeing a mapped block of up to 32 MiB would raise the size from which the application's own are mapped.

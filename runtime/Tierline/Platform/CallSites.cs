@@ -22,7 +22,9 @@ internal static class CallSites
         {
             at += next;
             ReadOnlySpan<byte> before = code[Math.Max(0, at - Reach)..at];
-            if (isArm64 ? at % 4 == 0 && MayDiscard(MemoryMarshal.Cast<byte, uint>(before)) : MayDiscard(before, code[(at + 2)..]))
+            if (isArm64
+                ? at % 4 == 0 && MayDiscard(MemoryMarshal.Cast<byte, uint>(before))
+                : MayDiscard(before, code[(at + 2)..]))
             {
                 return true;
             }

@@ -5,7 +5,7 @@ namespace Tierline.Policies;
 /// <summary>Keeps memory from leaving DRAM where that would do more harm than good.</summary>
 /// <remarks>
 /// <list type="number">
-/// <item>Memory that is needed again within a few cold times of going cold has bounced, whether or not it had left by then.</item>
+/// <item>Memory that is needed again within a few cold times of going cold has bounced, whether or not it had left.</item>
 /// <item>After two bounces in a row, it must be idle for twice as long as it was before the last. That is its refault distance,
 /// by which the kernel's workingset code protects a page too.</item>
 /// <item>If a quarter of what was demoted bounces so, all demotion is suspended for a while, as PET §6.2 proposes.</item>

@@ -57,13 +57,14 @@ internal static class ConditionsBenchmark
         using var tiered = new Store(Describe(condition, isTiered: true));
         var clock = Stopwatch.StartNew();
         bool IsGone(double share) => whole - OtherProcess.DramBytes(tiered.Id) >= share * tiered.ColdBytes;
-        string took = Workers.WaitUntil(() => IsGone(0.8), patience.TotalSeconds, 1000) ? $"{clock.Elapsed.TotalSeconds:0}" : "never";
-        Workers.WaitUntil(() => IsGone(0.98), Math.Min(clock.Elapsed.TotalSeconds, (patience - clock.Elapsed).TotalSeconds), 1000);
+        bool hasLeft = Workers.WaitUntil(() => IsGone(0.8), patience.TotalSeconds, 1000);
+        TimeSpan took = clock.Elapsed;
+        Workers.WaitUntil(() => IsGone(0.98), Times.Min(took, patience - took).TotalSeconds, 1000);
         long left = OtherProcess.DramBytes(tiered.Id);
         RunCost report = tiered.Finish();
         Markdown.Row(
-            condition.Title, $"{whole / MiB}", $"{left / MiB}", $"{100.0 * (whole - left) / tiered.ColdBytes:0}", took,
-            report.Pauses, report.GivenUp, report.LongestMs);
+            condition.Title, $"{whole / MiB}", $"{left / MiB}", $"{100.0 * (whole - left) / tiered.ColdBytes:0}",
+            hasLeft ? $"{took.TotalSeconds:0}" : "never", report.Pauses, report.GivenUp, report.LongestMs);
     }
 
     private static ProcessStartInfo Describe(Condition condition, bool isTiered)
@@ -72,7 +73,8 @@ internal static class ConditionsBenchmark
         string program = Sibling.PathOf(Store.Project);
         if (condition.Name == Musl)
         {
-            string[] command = [$"{Sibling.Root}tests/platforms/musl", Path.GetDirectoryName(program)!, Path.GetFileName(program)];
+            string[] command =
+                [$"{Sibling.Root}tests/platforms/musl", Path.GetDirectoryName(program)!, Path.GetFileName(program)];
             start = isTiered
                 ? Sibling.Describe("sdk/Tierline.Tool", ["run", "--", .. command, .. condition.Arguments])
                 : new(command[0], [.. command[1..], .. condition.Arguments]);
