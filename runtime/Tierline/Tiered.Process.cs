@@ -8,8 +8,8 @@ public static partial class Tiered
     internal static ManagedProcess? Process => _process is { IsDisposed: false } running ? running : null;
 
     /// <summary>
-    /// Moves the cold memory of the whole process to slower tiers: its old, large and pinned objects, and what it has from
-    /// <c>malloc</c>. Stacks, the young generations, and memory that is locked or not to be dumped are left alone.
+    /// Moves the cold memory of the whole process to slower tiers: its old, large and pinned objects, and its native
+    /// memory. Stacks, the young generations, and memory that is locked or not to be dumped are left alone.
     /// </summary>
     /// <remarks>
     /// With no slow NUMA node and no swap, <b>cold memory is written to a nameless, unencrypted file</b>, in pauses. Unless the

@@ -2,7 +2,7 @@ namespace Tierline.Settings;
 
 /// <summary>The parsed form of <see cref="TieringOptions.MemoryKinds"/>.</summary>
 /// <param name="HasManaged">Whether the GC's heap is tiered.</param>
-/// <param name="HasNative">Whether the memory of <c>malloc</c> is.</param>
+/// <param name="HasNative">Whether that of other allocators is.</param>
 /// <param name="IsUnchecked">Whether that may go to storage even where its owner's discards cannot be seen.</param>
 internal readonly record struct MemoryKinds(bool HasManaged, bool HasNative, bool IsUnchecked)
 {
