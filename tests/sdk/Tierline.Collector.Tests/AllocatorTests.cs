@@ -17,7 +17,7 @@ public sealed class AllocatorTests : Bench
         """;
 
     [SkippableTheory]
-    [InlineData("arenas", null)]
+    [InlineData("arenas", "")]
     [InlineData("malloc", "libjemalloc.so.2")]
     [InlineData("malloc", "libmimalloc.so.2")]
     public void Four_fifths_of_it_leave_and_every_value_reads_back(string store, string allocator)
@@ -76,7 +76,7 @@ public sealed class AllocatorTests : Bench
         Require.Linux();
         string path = Directory.GetDirectories("/usr/lib", "*-linux-gnu").Select(folder => Path.Join(folder, library))
             .FirstOrDefault(File.Exists);
-        Require.That(library is null || path is not null, $"it needs {library}");
+        Require.That(library is "" || path is not null, $"it needs {library}");
         return path;
     }
 
