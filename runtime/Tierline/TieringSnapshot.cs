@@ -97,6 +97,9 @@ public sealed class TieringSnapshot
     /// <summary>True while the policy holds moves back because they have stopped helping.</summary>
     public bool IsThrashing { get; internal init; }
 
+    /// <summary>True while so much is owed for promotions that the default policy demotes nothing.</summary>
+    internal bool IsRepaying { get; init; }
+
     /// <summary>What keeps the engine from working, or the last error that it met; null if there is none.</summary>
     public string? EngineProblem { get; internal init; }
 

@@ -52,6 +52,7 @@ internal static class SnapshotBuilder
             HotnessFragmentation = heap.Engine?.HotnessFragmentation,
             EngineCpuTime = heap.EngineCpuTime,
             IsThrashing = heap.IsThrashing,
+            IsRepaying = Policies.ThrashDetector.IsRepaying(heap.Model.Ledger, heap.Model.Now),
             EngineProblem = heap.EngineProblem,
         };
     }

@@ -69,9 +69,10 @@ internal sealed class Observer : IDisposable
 
     public bool HasTrims => _pages.HasTrims && !_collections.IsUnsettled;
 
-    /// <summary>Faults are timed until they have a price, and then only while the application has some.</summary>
+    /// <summary>Faults are timed while the application has some, and before that if trims are waiting for a price.</summary>
     public bool IsGaugeDue => _faults is not null && _model.HasPagedMemory && _model.Now >= _nextGauge
-        && (_touchesAtLastGauge != _model.Counters.SlowAccesses || FaultCost is null);
+        && (_touchesAtLastGauge != _model.Counters.SlowAccesses
+            || (FaultCost is null && _context.NextPageReading != TimeSpan.MaxValue));
 
     /// <summary>False where faults cannot be counted, or pages come back by read-ahead.</summary>
     public bool FaultsTellOfTouches => _touches.CountsFaults && !_readsAhead;

@@ -26,6 +26,7 @@ internal sealed class TieringEngine : IDisposable
     // Each list is in order of urgency, and is held to its own share of a core.
     private readonly IJob[] _tracking, _moving;
     private readonly IDisposable[] _files;
+    private long _demotedWhenTold;
 
     public TieringEngine(Kernel kernel, Model model, HeapServices services, HeapFaults faults, Movers movers)
     {
@@ -100,6 +101,7 @@ internal sealed class TieringEngine : IDisposable
 
             bool moved = _buffers.Active.Count > 0 && (_promotion.TryRun() || RunFirst(_moving, Cpu.Moving));
             Cpu.Charge(Cpu.Moving, _model.Now);
+            TellOfDemotions();
             return tracked || moved ? TimeSpan.Zero : _buffers.Active.Count == 0 ? FaultPollJob.LongestRest : TimeUntilDue();
         }
         catch (Exception error)
@@ -125,6 +127,16 @@ internal sealed class TieringEngine : IDisposable
         }
 
         return wait;
+    }
+
+    // A survey notes the most that has been saved, and could sleep through all of a short program's saving.
+    private void TellOfDemotions()
+    {
+        if (_model.Counters.DemotedBytes > 2 * _demotedWhenTold)
+        {
+            _demotedWhenTold = _model.Counters.DemotedBytes;
+            Collections.RequestSurvey?.Invoke();
+        }
     }
 
     private bool RunFirst(IJob[] jobs, TokenBucket cap) =>

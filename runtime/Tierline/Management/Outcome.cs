@@ -57,7 +57,8 @@ internal static class Outcome
             long cold = Math.Clamp(buffer.ColdBytes - buffer.SlowBytes - recurring, 0, buffer.FastBytes - mixed - recurring);
             yield return (recurring, "used again every few cold times, too soon for leaving to pay");
             yield return (buffer.FastBytes - cold - mixed - recurring, "in use, or not idle for long enough");
-            yield return (cold, buffer.Note ?? (heap.IsThrashing ? Suspended : "cold, and still waiting its turn"));
+            yield return (cold, buffer.Note
+                ?? (heap.IsThrashing || heap.IsRepaying ? Suspended : "cold, and still waiting its turn"));
         }
 
         (long old, long young) = survey.Gc.MeasureSmallObjects();

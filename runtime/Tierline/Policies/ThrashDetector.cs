@@ -29,7 +29,13 @@ internal sealed class ThrashDetector
     private double _demoted, _bounced;
     private TimeSpan _decayedAt, _suspendedUntil;
 
+    public bool IsThrashing { get; private set; }
+
     public bool IsSuspended { get; private set; }
+
+    /// <summary>Whether promotions have to be paid for before more may leave.</summary>
+    public static bool IsRepaying(Ledger ledger, TimeSpan now) =>
+        ledger.Slowdown > 0 && ledger.OwedSeconds(Cost.Promotions, now) > ledger.Slowdown * OwedForSeconds;
 
     /// <summary>How long a granule must be idle before it leaves DRAM.</summary>
     public static TimeSpan Patience(PolicyContext context, Usage usage) => usage.StartsCold ? TimeSpan.Zero
@@ -74,9 +80,8 @@ internal sealed class ThrashDetector
 
         double decay = Math.Pow(0.5, (context.Now - _decayedAt) / period);
         (_demoted, _bounced, _decayedAt) = (_demoted * decay, _bounced * decay, context.Now);
-        bool owes = context.TolerableSlowdown > 0 && !context.IsShortOfMemory
-            && context.Ledger.OwedSeconds(Cost.Promotions, context.Now) > context.TolerableSlowdown * OwedForSeconds;
-        IsSuspended = context.Now < _suspendedUntil || owes;
+        IsThrashing = context.Now < _suspendedUntil;
+        IsSuspended = IsThrashing || (!context.IsShortOfMemory && IsRepaying(context.Ledger, context.Now));
     }
 
     private static void NoteReturn(PolicyContext context, ref Usage usage, TimeSpan idle, TimeSpan away)

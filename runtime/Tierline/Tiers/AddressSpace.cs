@@ -122,6 +122,16 @@ internal static class AddressSpace
         SystemSettings.HugePageBytes == Granule.LiveBytes ? kernel.Advise(range, Advice.HugePage) : Errno.NotSupported;
 
     /// <summary>Makes huge pages now, unless they are turned off, a setting that <c>MADV_COLLAPSE</c> would override.</summary>
-    public static Errno Collapse(Kernel kernel, AddressRange range) =>
-        SystemSettings.ReadHugePagesNever() ? Errno.NotSupported : kernel.Advise(range, Advice.Collapse);
+    public static Errno Collapse(Kernel kernel, AddressRange range)
+    {
+        // The kernel says to try again while it has a page locked or off its lists, as just after a move.
+        const int Tries = 3;
+        Errno error = SystemSettings.ReadHugePagesNever() ? Errno.NotSupported : Errno.TryAgain;
+        for (int tries = 0; error == Errno.TryAgain && tries < Tries; tries++)
+        {
+            error = kernel.Advise(range, Advice.Collapse);
+        }
+
+        return error;
+    }
 }

@@ -31,6 +31,7 @@ internal static class SplitScenario
         heap.Dispose();
         buffer.Prefetch();
         Report.Value("hugeAfter", Huge());
+        Console.WriteLine($"The last call that failed: {Platform.SystemCall.TakeLastFailure()}");
         Report.Value("wrong", buffer.CountWrong());
 
         long Huge() => SmapsBytes(buffer.Pointer, buffer.Length, "AnonHugePages");

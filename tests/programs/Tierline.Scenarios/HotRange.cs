@@ -34,12 +34,16 @@ internal static class HotRange
             Report.Value("promotedAfterStrays", Tiered.GetSnapshot().PromotedBytes - promoted);
         }
 
+        long faults = OtherProcess.MajorFaults(Environment.ProcessId);
         using (new Workers(() => Pattern.Touch(new ReadOnlySpan<byte>(start + SecondHot, HotBytes))))
         {
             Workers.WaitUntil(() => HotIn(buffer, SecondHot) >= 0.99 && ColdOut(buffer, SecondHot) >= 0.95);
             Report.Value("hotInAfterJump", HotIn(buffer, SecondHot));
             Report.Value("coldOutAfterJump", ColdOut(buffer, SecondHot));
             Report.Value("promotedAfterJump", Tiered.GetSnapshot().PromotedBytes);
+
+            // A reader that overtakes the engine reads the granules that it has opened, each whole in one fault.
+            Report.Value("faultedAfterJump", (OtherProcess.MajorFaults(Environment.ProcessId) - faults) * PageBytes);
         }
 
         Report.Value("wrong", buffer.CountWrong());

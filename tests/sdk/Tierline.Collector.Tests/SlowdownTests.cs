@@ -24,8 +24,8 @@ public sealed class SlowdownTests
             heap.Core.Model.Ledger.Charge(cost, TimeSpan.FromSeconds(1 + (int)cost), heap.Core.Model.Now);
         }
 
-        // Collections count among the faults.
-        Assert.Equal(Of(faults: 6000, pauses: 2000, marking: 3000, sampling: 4000, elapsed: 50_000), See(HeapImage.Take()));
+        // Collections and promotions count among the faults.
+        Assert.Equal(Of(faults: 12_000, pauses: 2000, marking: 3000, sampling: 4000, elapsed: 50_000), See(HeapImage.Take()));
     }
 
     [Theory]

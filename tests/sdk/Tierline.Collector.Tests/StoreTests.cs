@@ -23,11 +23,10 @@ public sealed class StoreTests : Bench
 
         Outcome outcome = application.Finish();
         Assert.Equal((0, "wrong 0\n"), (outcome.ExitCode, outcome.Output));
-        Assert.Matches(
-            @"(?s)^note: .* nameless, unencrypted file in /.*, in pauses of at most 20 ms\.\n"
-                + @"tierline: Stores \(process \d+\) saved .* MiB at most\n"
-                + @"  cost [\d,]+ faults and [1-9][\d,]* pauses .*\n  left ",
-            outcome.Errors);
+        const string Report = @"(?s)^note: .* nameless, unencrypted file in /.*, in pauses of at most 20 ms\.\n"
+            + @"tierline: Stores \(process \d+\) saved .* MiB at most\n"
+            + @"  cost [\d,]+ faults and [1-9][\d,]* pauses .*\n  left ";
+        Assert.True(System.Text.RegularExpressions.Regex.Match(outcome.Errors, Report).Length > 0, outcome.Errors);
     }
 
     [SkippableTheory]

@@ -32,7 +32,7 @@ internal sealed class AdaptivePolicy : IPolicy
         (_faults, _proactive, _pages) =
             (new FaultPromotion(_thrash), new ProactivePlacement(_thrash), new PagePlacement(_thrash));
 
-    public bool IsThrashing => _budgeted is null && _thrash.IsSuspended;
+    public bool IsThrashing => _budgeted is null && _thrash.IsThrashing;
 
     public TimeSpan Scan(PolicyContext context)
     {

@@ -134,7 +134,9 @@ internal sealed class ProactivePlacement(ThrashDetector thrash)
         for (int index = block.Run.First; index < block.Run.End; index++)
         {
             ref Usage usage = ref region.Usage[index];
-            if (usage.IsCold && level == 0)
+
+            // A move that failed has touched it too.
+            if (usage.IsCold && level == 0 && region.Granules[index].Failures == 0)
             {
                 ThrashDetector.NoteWaking(context, ref usage);
             }

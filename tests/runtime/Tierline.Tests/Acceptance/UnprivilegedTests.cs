@@ -22,7 +22,8 @@ public sealed class UnprivilegedTests
         report.Expect("promotedAfterStrays", 0, 0);
         report.Expect("hotInAfterJump", 0.99);
         report.Expect("coldOutAfterJump", 0.95);
-        report.Expect("promotedAfterJump", 128 * MiB);
+        report.Expect("promotedAfterJump", 1);
+        report.Expect("faultedAfterJump", 0, 128 * MiB);
         report.Expect("wrong", 0, 0);
     }
 

@@ -246,16 +246,16 @@ public sealed class AdaptivePolicyTests
     }
 
     [Fact]
-    public void Nothing_leaves_while_the_ledger_owes_much_for_promotions()
+    public void Nothing_leaves_while_the_ledger_owes_much_for_promotions_and_that_is_not_thrashing()
     {
         var policy = new AdaptivePolicy();
         var world = new World(policy, 64);
         world.Context.Ledger.Charge(Cost.Promotions, TimeSpan.FromSeconds(3), default);
 
         world.Run(150);
-        Assert.Equal((true, 0), (policy.IsThrashing, world.Demoted));
+        Assert.Equal((false, 0), (policy.IsThrashing, world.Demoted));
         world.Run(60);
-        Assert.Equal((false, 64), (policy.IsThrashing, world.Demoted));
+        Assert.Equal(64, world.Demoted);
     }
 
     [Fact]
