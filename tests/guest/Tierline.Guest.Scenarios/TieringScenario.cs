@@ -31,15 +31,12 @@ internal static class TieringScenario
             Report.Value("snapshotError", Math.Abs(buffer.GetSnapshot().SlowBytes - (Demoted(all) * Size)) / Size);
         }
 
-        // Faults alone could bring back all that is touched before the engine has a turn, so at first that is only half.
-        using (new Workers(Keep(second.Part(0, HotBytes / 2), null)))
-        {
-            Goal.Await(new Goal("promoted", () => Tiered.GetSnapshot().PromotedBytes, 1));
-        }
-
         using (new Workers(Keep(second, secondWriter)))
         {
-            Goal.Await(new Goal("warmedFast", () => Fast(second), 0.99), new Goal("cooledDemoted", () => Demoted(first), 0.9));
+            Goal.Await(
+                new Goal("warmedFast", () => Fast(second), 0.99),
+                new Goal("cooledDemoted", () => Demoted(first), 0.9),
+                new Goal("promoted", () => PromotedShare(second), 1));
         }
 
         using (new Workers(secondWriter.Write))
@@ -63,6 +60,15 @@ internal static class TieringScenario
         double Demoted(Where range) => toNodes ? range.OnSlowNodes : range.Evicted;
 
         double Fast(Where range) => toNodes ? range.InDram : 1 - range.Evicted;
+    }
+
+    // Faults may bring every page back before the engine has its turn, so its promotions need not move a byte.
+    private static double PromotedShare(Where range)
+    {
+        Blocks.Region region =
+            Tiered.DefaultHeap.Core.Allocations.List().First(each => each.Site.Name == "buffer").Tracked!.Region;
+        Blocks.Run run = region.Touching(new AddressRange(range.Start, range.Bytes));
+        return Enumerable.Range(run.First, run.Count).Average(index => region.Granules[index].Level == 0 ? 1 : 0);
     }
 
     private static unsafe byte[] Pinned(int mebibytes)
