@@ -26,6 +26,15 @@ internal static class Operations
     public static IOperation Unconverted(this IOperation operation) =>
         operation is IConversionOperation conversion ? conversion.Operand.Unconverted() : operation;
 
+    /// <summary>For what stands in for <c>a</c> after <c>a?.</c>, that expression. Any other operation is itself.</summary>
+    public static IOperation? Accessed(this IOperation? operation) => operation is IConditionalAccessInstanceOperation
+        ? operation.Ancestors().OfType<IConditionalAccessOperation>()
+            .FirstOrDefault(access => access.WhenNotNull.DescendantsAndSelf().Contains(operation))?.Operation
+        : operation;
+
+    /// <summary>Whether it is the <c>..</c> operand of a collection expression, which is only enumerated.</summary>
+    public static bool IsSpread(this IOperation operation) => operation.Syntax.Parent is SpreadElementSyntax;
+
     /// <summary>Its value, if that is a whole number, known at compile time and not negative.</summary>
     public static long? Count(this IOperation? operation) => operation?.ConstantValue.Value switch
     {
@@ -58,6 +67,11 @@ internal static class Operations
     /// </summary>
     public static bool IsOwn(this IMemberReferenceOperation member) =>
         member.Instance is null or IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ContainingTypeInstance };
+
+    /// <summary>Whether it uses a member of an <c>extension</c> block, whose receiver is an argument like any other.</summary>
+    public static bool UsesExtension(this IOperation? operation) =>
+        ((operation as IInvocationOperation)?.TargetMethod ?? (operation as IMemberReferenceOperation)?.Member)
+            is { ContainingType: { Name: "" } block } && NewerRoslyn.IsExtensionBlock(block);
 
     /// <summary>Whether a property is declared in the source as nothing but storage.</summary>
     public static bool IsAutomatic(this IPropertySymbol property) =>

@@ -32,6 +32,7 @@ public sealed class AddUsingFix() : CheckedFix(Descriptors.NeverDisposed, "Dispo
     {
         _ when mention.Ancestors().Any(parent => parent is IAnonymousFunctionOperation or ILocalFunctionOperation
             && !parent.Syntax.Span.Contains(mention.Variable()!.Locations[0].SourceSpan)) => false,
+        var parent when parent.UsesExtension() => false,
         IInvocationOperation view when view.Type is { IsRefLikeType: false, SpecialType: SpecialType.None }
             && view.TargetMethod.Name != "GetSnapshot" =>
             view.Ancestors().FirstOrDefault(parent => parent is not IConversionOperation)

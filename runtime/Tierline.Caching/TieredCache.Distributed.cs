@@ -37,11 +37,15 @@ public sealed partial class TieredCache : IBufferDistributedCache
     }
 
     /// <summary>Gives a key a copy of a value, evicting others if there is no room.</summary>
+    /// <remarks>
+    /// If the cache evicts and cannot keep the value, as when that is larger than its size limit, the key has none afterwards.
+    /// </remarks>
     /// <exception cref="ArgumentException">
-    /// The key is over <see cref="MaxKeyBytes"/>, or the value over <see cref="MaxValueBytes"/> or the cache's size limit.
+    /// The key is over <see cref="MaxKeyBytes"/> or the value over <see cref="MaxValueBytes"/>; or the cache does not evict, and
+    /// the value is over its size limit.
     /// </exception>
     /// <exception cref="InsufficientMemoryException">
-    /// There is no room, and nothing may be evicted. The old value is kept.
+    /// There is no room, and the cache does not evict. The old value is kept.
     /// </exception>
     public void Set(string key, byte[] value, DistributedCacheEntryOptions options)
     {
@@ -53,7 +57,7 @@ public sealed partial class TieredCache : IBufferDistributedCache
     public void Set(string key, ReadOnlySequence<byte> value, DistributedCacheEntryOptions options)
     {
         ArgumentNullException.ThrowIfNull(options);
-        if (!TrySet(BytesOf(key), default, value, options))
+        if (!TrySet(BytesOf(key), default, value, options) && !_settings.Evicts)
         {
             string limit = ByteSize.Format(_budget.SizeLimit);
             throw SizeOf(BytesOf(key), value.Length, options.SlidingExpiration is not null) > _budget.SizeLimit

@@ -13,7 +13,7 @@ public sealed partial class TieredCache
     /// <summary>Shows a key's value to a function, with no copy. False if there is none.</summary>
     /// <param name="key">The key.</param>
     /// <param name="state">Is passed on.</param>
-    /// <param name="reader">Copies what it needs. No memory is reclaimed while it runs, so it should not wait.</param>
+    /// <param name="reader">Copies what it needs. While it runs, the 2 MiB around the value are not reused.</param>
     public bool TryRead<TState>(ReadOnlySpan<byte> key, TState state, ReadOnlySpanAction<byte, TState> reader)
     {
         ArgumentNullException.ThrowIfNull(reader);
@@ -75,6 +75,7 @@ public sealed partial class TieredCache
             table[slot].Usage = usage;
         }
 
+        visit.Hold(entry.Place);
         Record record = _store[entry.Place];
         if (record.Slides)
         {

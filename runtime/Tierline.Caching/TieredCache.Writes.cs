@@ -8,13 +8,23 @@ namespace Tierline.Caching;
 
 public sealed partial class TieredCache
 {
+    // A reader that has lost its core while it searched the index keeps dead space from being reused. This is a few turns.
+    private const int MostWaitsForSpace = 20;
+
+    private enum Outcome
+    {
+        Put,
+        PastLimit,
+        NoSpace,
+    }
+
     /// <summary>Gives a key a value, evicting others if there is no room.</summary>
     /// <param name="key">The key.</param>
     /// <param name="value">Is copied.</param>
     /// <param name="options">When it expires; by default, never.</param>
     /// <returns>
-    /// False, with the old value kept, if it is larger than the size limit, or there is no room and nothing may be evicted, or
-    /// the memory cannot be had.
+    /// False if it is larger than the size limit, or there is no room and nothing may be evicted, or the memory cannot be had.
+    /// The old value is then gone if the cache evicts, and else kept.
     /// </returns>
     /// <exception cref="ArgumentException">
     /// The key is over <see cref="MaxKeyBytes"/>, or the value over <see cref="MaxValueBytes"/>.
@@ -26,6 +36,7 @@ public sealed partial class TieredCache
     public bool Remove(ReadOnlySpan<byte> key)
     {
         using Participant visit = _epochs.Enter();
+        visit.StepAside();
         Shard shard = _store.Index.ShardOf(key, out uint hash);
         Entry entry;
         lock (shard.Gate)
@@ -54,40 +65,58 @@ public sealed partial class TieredCache
         ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, in ReadOnlySequence<byte> more, DistributedCacheEntryOptions? options)
     {
         var expiry = Expiry.Of(options, _settings.Clock);
-        long bytes = SizeOf(key, value.Length + more.Length, expiry.Slides);
+        bool isPut = false;
+        try
+        {
+            return isPut = TrySet(key, value, more, expiry, SizeOf(key, value.Length + more.Length, expiry.Slides));
+        }
+        finally
+        {
+            // The old value is out of date, and the callers of a cache that evicts can do without it.
+            if (!isPut && _settings.Evicts)
+            {
+                Remove(key);
+            }
+        }
+    }
+
+    private bool TrySet(
+        ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, in ReadOnlySequence<byte> more, Expiry expiry, long bytes)
+    {
         using Participant visit = _epochs.Enter();
-        if (bytes > _budget.SizeLimit || !(Maintenance.MakeRoom(visit) || _settings.Evicts))
+        visit.StepAside();
+        if (bytes > _budget.SizeLimit || !(Maintenance.MakeRoom() || _settings.Evicts))
         {
             return false;
         }
 
         Shard shard = _store.Index.ShardOf(key, out uint hash);
-        for (bool hasSwept = false; ; hasSwept = true)
+        for ((bool hasSwept, int waits) = (false, 0); ;)
         {
-            if (TryPut(shard, hash, key, value, more, expiry, bytes) is { } isPut)
+            switch (TryPut(shard, hash, key, value, more, expiry, bytes))
             {
-                Maintenance.CheckLimits();
-                return isPut;
-            }
-
-            if (_settings.Evicts)
-            {
-                // With nothing to evict, the room is taken by writes that are under way.
-                _ = _evictor.TryEvict() || Thread.Yield();
-            }
-            else if (hasSwept)
-            {
-                return false;
-            }
-            else
-            {
-                _evictor.RemoveExpired(slots: long.MaxValue);
+                case Outcome.Put:
+                    Maintenance.CheckLimits();
+                    return true;
+                case Outcome.NoSpace when waits < MostWaitsForSpace:
+                    Thread.Sleep(Math.Min(waits++, 1));
+                    Maintenance.Reclaim();
+                    break;
+                case Outcome.PastLimit when _settings.Evicts:
+                    // With nothing to evict, the room is taken by writes that are under way.
+                    _ = _evictor.TryEvict() || Thread.Yield();
+                    break;
+                case Outcome.PastLimit when !hasSwept:
+                    _evictor.RemoveExpired(slots: long.MaxValue);
+                    hasSwept = true;
+                    break;
+                default:
+                    return false;
             }
         }
     }
 
-    // Null if that would pass a limit.
-    private bool? TryPut(
+    private Outcome TryPut(
         Shard shard, uint hash, ReadOnlySpan<byte> key, ReadOnlySpan<byte> value, in ReadOnlySequence<byte> more, Expiry expiry,
             long bytes)
     {
@@ -98,7 +127,7 @@ public sealed partial class TieredCache
             (long growth, int added) = slot < 0 ? (bytes, 1) : (bytes - old.Place.Bytes - Store.IndexBytesPerEntry, 0);
             if (!_store.TryGrow(growth, added, _budget.SizeLimit, _settings.MaxCount))
             {
-                return null;
+                return Outcome.PastLimit;
             }
 
             var entry = new Entry { Hash = hash, Usage = new(_heat.Time, slot < 0 ? shard.ReadsOfGhost(hash) : old.Usage.Reads) };
@@ -126,7 +155,7 @@ public sealed partial class TieredCache
                 _heat.NoteInsertion(_store.Count);
             }
 
-            return !entry.Place.IsNowhere;
+            return entry.Place.IsNowhere ? Outcome.NoSpace : Outcome.Put;
         }
     }
 }

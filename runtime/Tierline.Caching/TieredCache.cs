@@ -62,7 +62,7 @@ public sealed partial class TieredCache : IDisposable
         }
 
         (_heat, _budget) = (new Heat(_settings), new DramBudget(_store, _settings));
-        _evictor = new Evictor(_store, _heat, _settings.Clock);
+        _evictor = new Evictor(_store, _heat, _epochs, _settings.Clock);
         Maintenance = new CacheMaintenance(_store, _heat, _evictor, _budget, _epochs, _settings);
     }
 

@@ -6,6 +6,12 @@ internal sealed partial class Interpreter
     private Value? Call(IInvocationOperation call, bool byReference)
     {
         Value? instance = Evaluate(call.Instance);
+        if (call.UsesExtension())
+        {
+            Release(instance);
+            return Pass(call, call.TargetMethod, instance, call.Arguments);
+        }
+
         if (call.TargetMethod.Name == "Dispose" && instance is { Role: Role.Buffer })
         {
             _path[instance.Buffer!] = Status.Disposed;
@@ -26,7 +32,7 @@ internal sealed partial class Interpreter
         IOperation call, IMethodSymbol callee, Value? instance, ImmutableArray<IArgumentOperation> arguments, bool byReference =
             false)
     {
-        List<(Value? Value, ITypeSymbol? Type)> given = [(instance, callee.ContainingType)];
+        List<(Value? Value, ITypeSymbol? Type)> given = [(instance, (call as IInvocationOperation)?.Instance?.Type)];
         foreach (IArgumentOperation argument in arguments)
         {
             Value? value = Evaluate(argument.Value, argument.Parameter?.RefKind != RefKind.None);

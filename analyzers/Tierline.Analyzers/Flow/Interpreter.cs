@@ -105,6 +105,9 @@ internal sealed partial class Interpreter(IOperation function, Conditions condit
         ITupleOperation tuple =>
             Array.Find([.. tuple.Elements.Select(Consume)], part => part is { Role: Role.Buffer or Role.View }),
 
+        // The oldest Roslyn has no operation for these.
+        { Syntax: CollectionExpressionSyntax or SpreadElementSyntax } => ConsumeAll(operation.ChildOperations),
+
         // Roslyn has no operation for *p, p[i], and what a fixed statement pins.
         { Kind: OperationKind.None } =>
             Array.Find([.. operation.ChildOperations.Select(part => Evaluate(part))], part => part?.Buffer is not null)
@@ -138,7 +141,8 @@ internal sealed partial class Interpreter(IOperation function, Conditions condit
             (part as IPropertyReferenceOperation)?.Instance ?? (part as IImplicitIndexerReferenceOperation)?.Instance;
         Value? whole = Evaluate(instance);
         ConsumeAll(part.ChildOperations.Where(child => child != instance));
-        return whole?.Role == Role.Task ? Release(whole) : byReference || Uses.IsView(part.Type) ? ViewOf(whole) : null;
+        return whole?.Role == Role.Task || part.UsesExtension() ? Release(whole)
+            : byReference || Uses.IsView(part.Type) ? ViewOf(whole) : null;
     }
 
     private Value? Combine(IBinaryOperation binary)
@@ -167,7 +171,7 @@ internal sealed partial class Interpreter(IOperation function, Conditions condit
     private Value? Consume(IOperation operation)
     {
         Value? value = Evaluate(operation);
-        Release(value);
+        Release(operation.IsSpread() ? null : value);
         return value;
     }
 

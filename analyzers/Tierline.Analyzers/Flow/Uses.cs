@@ -15,7 +15,8 @@ internal static class Uses
     /// <summary>Whether an expression neither disposes the buffer nor lets anything else get hold of it.</summary>
     public static bool IsOnlyUsed(IOperation buffer) => Receiver.Outermost(buffer) is var value && value.Parent switch
     {
-        _ when value.Type.IsSpan() => true,
+        _ when value.Type.IsSpan() || value.IsSpread() => true,
+        var parent when parent.UsesExtension() => false,
         IExpressionStatementOperation or IBinaryOperation { OperatorMethod: null } or IPropertyReferenceOperation => true,
         IForEachLoopOperation => true,
         IAssignmentOperation assignment => assignment.Target == value || assignment.Target is IDiscardOperation,
@@ -41,10 +42,11 @@ internal static class Uses
     /// <summary>Whether a mention of a variable reaches the memory, and not just its length or address.</summary>
     public static bool TouchesMemory(IOperation use) => use is ILocalReferenceOperation { Local.IsRef: true } || use.Parent switch
     {
+        var parent when parent.UsesExtension() => IsView(use.Type),
         IPropertyReferenceOperation { Property.Name: "Length" or "IsEmpty" or "Name" or "MaxLength" } => false,
         IInvocationOperation { TargetMethod.Name: "Dispose" or "DisposeAsync" or "Close" } => false,
         IInvocationOperation or IPropertyReferenceOperation => true,
-        _ when !IsView(use.Type) => use.Type.IsBuffer() && use.Parent?.Type.IsSpan() == true,
+        _ when !IsView(use.Type) => use.Type.IsBuffer() && (use.Parent?.Type.IsSpan() == true || use.IsSpread()),
         IBinaryOperation { Type: not IPointerTypeSymbol } or IIsPatternOperation => false,
         IConversionOperation conversion when use.Type is IPointerTypeSymbol =>
             conversion is { Type: IPointerTypeSymbol, Parent: not IBinaryOperation },

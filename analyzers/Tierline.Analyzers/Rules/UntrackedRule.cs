@@ -57,7 +57,8 @@ internal static class UntrackedRule
 
     private static bool IsHandedOn(IOperation mention) => Receiver.Outermost(mention).Parent switch
     {
-        IReturnOperation or IVariableInitializerOperation or ITupleOperation => true,
+        IReturnOperation or IVariableInitializerOperation or ITupleOperation or { Syntax: CollectionExpressionSyntax } => true,
+        var parent when parent.UsesExtension() => true,
         IAssignmentOperation assignment => assignment.Target != mention,
         IArgumentOperation { Parameter: { } parameter } => !parameter.ContainingSymbol.IsInSystem(),
         _ => false,

@@ -101,7 +101,8 @@ internal sealed class Callees(Compilation compilation)
         !method.Parameters.Any(parameter => KnownValue.IsWhole(parameter.Type)) ? []
         : _candidates.GetOrAdd(method.OriginalDefinition, definition =>
         [
-            .. definition.DeclaringSyntaxReferences.Where(part => compilation.ContainsSyntaxTree(part.SyntaxTree))
+            .. (method.OriginalDefinition.PartialImplementationPart ?? definition).DeclaringSyntaxReferences
+                .Where(part => compilation.ContainsSyntaxTree(part.SyntaxTree))
                 .SelectMany(part => CodeOf(part.GetSyntax(cancellation)))
                 .SelectMany(code => code.DescendantNodes()).Where(MayAllocate),
         ]);

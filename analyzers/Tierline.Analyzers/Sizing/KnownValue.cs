@@ -25,7 +25,10 @@ internal sealed class KnownValue(IReadOnlyDictionary<ISymbol, long?>? arguments,
         Dictionary<ISymbol, long?> values = new(SymbolEqualityComparer.Default);
         foreach (IArgumentOperation argument in passed.Where(argument => argument.Parameter is not null))
         {
-            values[argument.Parameter!.OriginalDefinition] = IsWhole(argument.Parameter.Type) ? Of(argument.Value) : null;
+            // The two parts of a partial member each have their own parameters.
+            IParameterSymbol named = argument.Parameter!.OriginalDefinition;
+            named = (named.ContainingSymbol as IMethodSymbol)?.PartialImplementationPart?.Parameters[named.Ordinal] ?? named;
+            values[named] = IsWhole(argument.Parameter.Type) ? Of(argument.Value) : null;
         }
 
         return new KnownValue(values, cancellation);
@@ -103,6 +106,11 @@ internal sealed class KnownValue(IReadOnlyDictionary<ISymbol, long?>? arguments,
         if (declaration is PropertyDeclarationSyntax { ExpressionBody.Expression: var getter })
         {
             return Members.Bind([getter], model, cancellation).FirstOrDefault();
+        }
+
+        if (variable is IPropertySymbol property && !property.IsAutomatic())
+        {
+            return null;
         }
 
         IEnumerable<IOperation> mentions =

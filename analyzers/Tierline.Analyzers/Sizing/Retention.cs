@@ -64,8 +64,9 @@ internal static class Retention
         IParameterReferenceOperation { Parameter.RefKind: RefKind.Out or RefKind.Ref } => Fate.Returned,
         IArrayElementReferenceOperation element => OfHolder(element.ArrayReference, depth),
         IMemberReferenceOperation member when member.IsOwn() => OfMember(member.Member),
-        IMemberReferenceOperation { Instance: IParameterReferenceOperation } => Fate.Kept,
+        IMemberReferenceOperation member when member.Instance.Accessed() is IParameterReferenceOperation => Fate.Kept,
         IMemberReferenceOperation member => Inside(OfHolder(member.Instance, depth)),
+        IConditionalAccessInstanceOperation => OfHolder(holder.Accessed(), depth),
         IInstanceReferenceOperation { ReferenceKind: InstanceReferenceKind.ImplicitReceiver } =>
             holder.Ancestors().FirstOrDefault(parent => parent is IObjectCreationOperation or IWithOperation) is { } creation
                 ? Follow(creation, depth)

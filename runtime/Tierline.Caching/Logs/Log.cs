@@ -109,19 +109,9 @@ internal sealed unsafe class Log : IDisposable
             _segmentBytes -= segment.Bytes;
         }
 
-        _epochs.Retire(() =>
-        {
-            lock (_gate)
-            {
-                if (!_isCold && segment.Granules == 1 && _spares.Count < MaxSpares)
-                {
-                    _spares.Push(segment.First);
-                    return;
-                }
-            }
-
-            Discard(segment.First, segment.Granules);
-        });
+        _epochs.Retire(
+            () => Reuse(segment),
+            place => place.IsCold == _isCold && place.Offset / Segment.GranuleBytes == segment.First);
     }
 
     public void DiscardSpares()
@@ -137,6 +127,20 @@ internal sealed unsafe class Log : IDisposable
     }
 
     public void Dispose() => Buffer.Dispose();
+
+    private void Reuse(Segment segment)
+    {
+        lock (_gate)
+        {
+            if (!_isCold && segment.Granules == 1 && _spares.Count < MaxSpares)
+            {
+                _spares.Push(segment.First);
+                return;
+            }
+        }
+
+        Discard(segment.First, segment.Granules);
+    }
 
     private void Discard(int first, int granules)
     {

@@ -40,12 +40,10 @@ internal sealed class CacheMaintenance(
     }
 
     /// <summary>Before a write, with no lock held. False if DRAM is over its limit even so.</summary>
-    public bool MakeRoom(Participant caller)
+    public bool MakeRoom()
     {
         if (budget.IsOverrun || _compactor.IsCluttered)
         {
-            // The compactor keeps its own segments alive, so the caller need not hold up their reuse.
-            using Participant.Pass pass = caller.StepAside(epochs);
             lock (_compacting)
             {
                 _compactor.Relieve();
@@ -59,6 +57,16 @@ internal sealed class CacheMaintenance(
         }
 
         return true;
+    }
+
+    /// <summary>For a write that found no place in the hot log: frees what is dead, with no lock held.</summary>
+    public void Reclaim()
+    {
+        lock (_compacting)
+        {
+            _compactor.Relieve();
+            epochs.Reclaim();
+        }
     }
 
     /// <summary>After what may have read the cold log.</summary>

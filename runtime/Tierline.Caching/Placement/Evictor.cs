@@ -7,11 +7,14 @@ namespace Tierline.Caching.Placement;
 /// <remarks>
 /// An entry's worth is its reads, squared, over its age, much as in hyperbolic caching (Blankstein, Sen and Freedman, 2017).
 /// Sampling needs no list, so a read changes nothing but its own entry. The counts fade, and outlive an eviction, as TinyLFU's
-/// do.
+/// do. The newest entries that have yet to be read are spared, as in the window of W-TinyLFU.
 /// </remarks>
-internal sealed class Evictor(Store store, Heat heat, TimeProvider clock)
+internal sealed class Evictor(Store store, Heat heat, Epochs epochs, TimeProvider clock)
 {
     private const int SampleSize = 64, TurnoversPerFade = 16;
+
+    // A quarter of the cache, and some more since a sample is only an estimate.
+    private const double WindowShare = 0.33;
 
     private readonly Random _random = new(1);
     private readonly Lock _gate = new();
@@ -22,16 +25,21 @@ internal sealed class Evictor(Store store, Heat heat, TimeProvider clock)
 
     public long Evictions => Volatile.Read(ref _evictions);
 
-    /// <summary>False if there is nothing to evict. The caller has entered the epoch, and holds no shard's lock.</summary>
+    /// <summary>False if there is nothing to evict. The caller holds no shard's lock.</summary>
     public bool TryEvict()
     {
         (int Shard, Entry Entry) victim = default;
         lock (_gate)
         {
-            (long now, double least) = (clock.GetUtcNow().UtcTicks, double.MaxValue);
-            foreach ((int Shard, Entry Entry) each in _sample.AsSpan(0, store.Index.Sample(_random, _sample)))
+            using Participant visit = epochs.Enter();
+            Span<(int Shard, Entry Entry)> sample = _sample.AsSpan(0, store.Index.Sample(_random, _sample));
+            (long now, double least, int window) = (clock.GetUtcNow().UtcTicks, double.PositiveInfinity, WindowAge(sample));
+            foreach ((int Shard, Entry Entry) each in sample)
             {
-                double worth = each.Entry.ExpiresAt <= now ? 0 : Worth(each.Entry.Usage);
+                Usage usage = each.Entry.Usage;
+                double worth = each.Entry.ExpiresAt <= now ? 0
+                    : usage.Reads == 0 && usage.AgeAt(heat.Time) < window ? double.MaxValue
+                    : Worth(usage);
                 (victim, least) = worth < least ? (each, worth) : (victim, least);
             }
 
@@ -89,6 +97,30 @@ internal sealed class Evictor(Store store, Heat heat, TimeProvider clock)
                 shard.Trim();
             }
         }
+    }
+
+    // The age from which unread entries no longer fit the window.
+    private int WindowAge(ReadOnlySpan<(int Shard, Entry Entry)> sample)
+    {
+        Span<long> unread = stackalloc long[SampleSize];
+        (int count, double room) = (0, 0);
+        foreach ((_, Entry entry) in sample)
+        {
+            room += WindowShare * entry.Place.Bytes;
+            unread[count] = ((long)entry.Usage.AgeAt(heat.Time) << 32) + entry.Place.Bytes;
+            count += entry.Usage.Reads == 0 ? 1 : 0;
+        }
+
+        unread[..count].Sort();
+        foreach (long ageAndBytes in unread[..count])
+        {
+            if ((room -= (int)ageAndBytes) < 0)
+            {
+                return (int)(ageAndBytes >> 32);
+            }
+        }
+
+        return int.MaxValue;
     }
 
     private double Worth(Usage usage) => (usage.Reads + 1.0) * (usage.Reads + 1) / (Math.Max(0, usage.AgeAt(heat.Time)) + 1);

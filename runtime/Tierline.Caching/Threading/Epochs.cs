@@ -1,12 +1,17 @@
+using Tierline.Caching.Logs;
+
 namespace Tierline.Caching.Threading;
 
 /// <summary>Epoch-based reclamation (Fraser, 2004): memory is freed only after each thread that could see it has left.</summary>
-/// <remarks>A thread enters with a plain store. The reclaimer pays for that with a barrier on all cores.</remarks>
+/// <remarks>
+/// A thread enters with a plain store. The reclaimer pays for that with a barrier on all cores. A thread stays in its epoch only
+/// while it searches the index, so one that is slow with a value keeps just that value's segment.
+/// </remarks>
 internal sealed class Epochs : IDisposable
 {
     private readonly ThreadLocal<Participant> _own;
     private readonly List<Participant> _all = [];
-    private readonly Queue<(long Epoch, Action Free)> _retired = new();
+    private readonly List<Retired> _retired = [];
     private readonly Lock _gate = new();
     private ReadCounts _ofEndedThreads;
     private long _epoch = 1;
@@ -43,11 +48,13 @@ internal sealed class Epochs : IDisposable
     }
 
     /// <summary>Has something freed later that can no longer be found.</summary>
-    public void Retire(Action free)
+    /// <param name="free">Frees it.</param>
+    /// <param name="contains">For a segment, whether a record is in it.</param>
+    public void Retire(Action free, Predicate<Place>? contains = null)
     {
         lock (_gate)
         {
-            _retired.Enqueue((Interlocked.Increment(ref _epoch), free));
+            _retired.Add(new Retired(Interlocked.Increment(ref _epoch), free, contains));
         }
     }
 
@@ -57,15 +64,17 @@ internal sealed class Epochs : IDisposable
         long safe = Oldest();
         while (true)
         {
-            (long Epoch, Action Free) next;
+            Retired next;
             lock (_gate)
             {
-                if (!_retired.TryPeek(out next) || next.Epoch > safe)
+                int index = _retired.FindIndex(each => each.Epoch <= safe && !IsHeld(each));
+                if (index < 0)
                 {
                     return _retired.Count == 0;
                 }
 
-                _retired.Dequeue();
+                next = _retired[index];
+                _retired.RemoveAt(index);
             }
 
             next.Free();
@@ -107,6 +116,9 @@ internal sealed class Epochs : IDisposable
         }
     }
 
+    private bool IsHeld(Retired retired) =>
+        retired.Contains is { } contains && _all.Exists(each => each.Held is { IsNowhere: false } place && contains(place));
+
     private bool HasEnded(Participant participant)
     {
         bool hasEnded = !participant.IsAlive;
@@ -122,4 +134,6 @@ internal sealed class Epochs : IDisposable
             return _all[^1];
         }
     }
+
+    private readonly record struct Retired(long Epoch, Action Free, Predicate<Place>? Contains);
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Tierline.Caching.Logs;
 
 namespace Tierline.Caching.Threading;
 
@@ -18,10 +19,17 @@ internal sealed class Participant : IDisposable
     [FieldOffset(104)]
     private int _depth;
 
+    // The outermost entries that have stepped aside.
+    [FieldOffset(108)]
+    private int _asideDepth;
+
     [FieldOffset(112)]
     private long _coldReadStart;
 
-    [FieldOffset(176)]
+    [FieldOffset(120)]
+    private ulong _held;
+
+    [FieldOffset(184)]
     private readonly long _padding;
 
     public bool IsAlive => _thread.IsAlive;
@@ -34,23 +42,37 @@ internal sealed class Participant : IDisposable
     /// <summary>The epoch in which it entered; zero while it is outside.</summary>
     public long EnteredAt => Volatile.Read(ref _enteredAt);
 
-    /// <summary>A caller's buffer writer may call the cache, so entries nest.</summary>
-    public void Enter(long epoch) => Volatile.Write(ref _enteredAt, _depth++ == 0 ? epoch : _enteredAt);
+    /// <summary>The record that it is reading while it stands aside; read <see cref="EnteredAt"/> first.</summary>
+    public Place Held => new(Volatile.Read(ref _held));
 
-    /// <summary>
-    /// Holds back nothing that is retired, for a while. It still counts as inside, and must keep no record meanwhile.
-    /// </summary>
-    public Pass StepAside(Epochs epochs)
+    /// <summary>A caller's buffer writer may call the cache, so entries nest.</summary>
+    public void Enter(long epoch) => Volatile.Write(ref _enteredAt, _depth++ == _asideDepth ? epoch : _enteredAt);
+
+    /// <summary>Holds back nothing that is retired until it leaves. It may use only what a shard's lock keeps alive.</summary>
+    public void StepAside()
     {
-        Volatile.Write(ref _enteredAt, _depth == 1 ? long.MaxValue : _enteredAt);
-        return new Pass(this, epochs);
+        if (_asideDepth == _depth - 1)
+        {
+            _asideDepth = _depth;
+            Volatile.Write(ref _enteredAt, long.MaxValue);
+        }
+    }
+
+    /// <summary>Steps aside but for one record, as with a hazard pointer. A nested entry stays in the epoch.</summary>
+    public void Hold(Place place)
+    {
+        if (_depth == 1)
+        {
+            Volatile.Write(ref _held, place.Word);
+            StepAside();
+        }
     }
 
     /// <summary>Leaves.</summary>
-    public void Dispose() => Volatile.Write(ref _enteredAt, --_depth == 0 ? 0 : _enteredAt);
-
-    internal readonly struct Pass(Participant owner, Epochs epochs) : IDisposable
+    public void Dispose()
     {
-        public void Dispose() => Volatile.Write(ref owner._enteredAt, Math.Min(owner._enteredAt, epochs.Current));
+        _asideDepth = Math.Min(_asideDepth, --_depth);
+        Volatile.Write(ref _held, _depth == 0 ? 0 : _held);
+        Volatile.Write(ref _enteredAt, _depth == 0 ? 0 : _depth == _asideDepth ? long.MaxValue : _enteredAt);
     }
 }

@@ -12,7 +12,7 @@ internal sealed class Commands(TieredCache store, Info info)
     private const int MaxNameBytes = 32, PrefetchedKeys = 32;
 
     /// <summary>Writes the reply to a request. False if the connection is to be closed after it.</summary>
-    public ValueTask<bool> ExecuteAsync(Request request, PipeWriter output)
+    public ValueTask<bool> ExecuteAsync(Request request, Session session, PipeWriter output)
     {
         Span<char> name = stackalloc char[MaxNameBytes];
         Ascii.ToUpper(request[0], name, out int length);
@@ -21,13 +21,13 @@ internal sealed class Commands(TieredCache store, Info info)
         switch (length == request[0].Length ? name : [])
         {
             case "GET" when arguments == 1:
-                Get(request[1], output);
+                Get(request[1], session, output);
                 break;
             case "SET" when arguments >= 2:
                 Set(request, output);
                 break;
             case "MGET" when arguments >= 1:
-                return GetManyAsync(request, output);
+                return GetManyAsync(request, session, output);
             case "DEL" or "UNLINK" when arguments >= 1:
                 output.WriteInteger(CountKeys(request, store.Remove));
                 break;
@@ -38,7 +38,10 @@ internal sealed class Commands(TieredCache store, Info info)
                 output.WriteInteger(store.GetStatistics().Count);
                 break;
             case "INFO":
-                output.WriteBulk(Encoding.UTF8.GetBytes(info.Describe(request)));
+                output.WriteText(info.Describe(request), session);
+                break;
+            case "HELLO":
+                Hello.Answer(request, session, output);
                 break;
             case "PING" when arguments == 0:
                 output.Write("+PONG\r\n"u8);
@@ -67,16 +70,16 @@ internal sealed class Commands(TieredCache store, Info info)
     private static int CountKeys(Request request, Func<ReadOnlySpan<byte>, bool> counts) =>
         Enumerable.Range(1, request.Count - 1).Count(index => counts(request[index]));
 
-    private void Get(ReadOnlySpan<byte> key, PipeWriter output)
+    private void Get(ReadOnlySpan<byte> key, Session session, PipeWriter output)
     {
         if (!store.TryRead(key, output, static (value, output) => output.WriteBulk(value)))
         {
-            output.WriteNull();
+            output.WriteNull(session);
         }
     }
 
     // A short request can ask for gigabytes, so the reply is sent as it is made.
-    private async ValueTask<bool> GetManyAsync(Request request, PipeWriter output)
+    private async ValueTask<bool> GetManyAsync(Request request, Session session, PipeWriter output)
     {
         output.WriteArrayStart(request.Count - 1);
         bool isOpen = true;
@@ -89,7 +92,7 @@ internal sealed class Commands(TieredCache store, Info info)
                 store.Prefetch(request[ahead]);
             }
 
-            Get(request[index], output);
+            Get(request[index], session, output);
             isOpen = await output.FlushIfFullAsync();
         }
 

@@ -8,6 +8,9 @@ namespace Cache.Serving;
 /// <summary>The text of INFO. A section is worked out only if it is asked for, since a snapshot walks the page tables.</summary>
 internal sealed class Info(TieredCache store, string policy)
 {
+    /// <summary>Clients choose their commands by the version, so it is that of the first Redis to speak RESP3.</summary>
+    public const string Version = "6.0.0";
+
     private readonly long _startedAtMs = Environment.TickCount64;
 
     public string Describe(Request request)
@@ -28,10 +31,9 @@ internal sealed class Info(TieredCache store, string policy)
         bool Names(string name) => Enumerable.Range(1, request.Count - 1).Any(at => Ascii.EqualsIgnoreCase(request[at], name));
     }
 
-    // Clients choose their commands by the version, so it is that of the last Redis to speak only RESP2.
     private string[] Server() =>
     [
-        "redis_version:5.0.0",
+        $"redis_version:{Version}",
         "redis_mode:standalone",
         $"process_id:{Environment.ProcessId}",
         $"uptime_in_seconds:{(Environment.TickCount64 - _startedAtMs) / 1000}",

@@ -11,6 +11,8 @@ internal sealed class RespHandler(Commands commands) : ConnectionHandler
 {
     private static readonly TimeSpan Linger = TimeSpan.FromMilliseconds(500);
 
+    private long _sessions;
+
     public override async Task OnConnectedAsync(ConnectionContext connection)
     {
         (PipeReader input, PipeWriter output) = (connection.Transport.Input, connection.Transport.Output);
@@ -38,7 +40,7 @@ internal sealed class RespHandler(Commands commands) : ConnectionHandler
 
     private async Task ServeAsync(PipeReader input, PipeWriter output)
     {
-        var parser = new RequestParser();
+        (var parser, var session) = (new RequestParser(), new Session(Interlocked.Increment(ref _sessions)));
         for (bool isOpen = true; isOpen;)
         {
             ReadResult read = await input.ReadAsync();
@@ -48,7 +50,7 @@ internal sealed class RespHandler(Commands commands) : ConnectionHandler
                 // Pipelined requests share a flush.
                 while (isOpen && parser.TryRead(ref bytes))
                 {
-                    isOpen = await commands.ExecuteAsync(parser.Request, output) && await output.FlushIfFullAsync();
+                    isOpen = await commands.ExecuteAsync(parser.Request, session, output) && await output.FlushIfFullAsync();
                 }
             }
             catch (ProtocolException e)

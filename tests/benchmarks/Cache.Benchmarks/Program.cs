@@ -10,7 +10,8 @@ if (!OperatingSystem.IsLinux() || Plan.Parse(args) is not { } plan)
 {
     Console.Error.WriteLine(
         """
-        Usage, on Linux: [large] [small] [servers] [stores] [target] [ycsb-c] [ycsb-b] [--size 4GiB] [--pipeline 16] [--quick]
+        Usage, on Linux: [large] [small] [servers] [stores] [target] [ycsb-c] [ycsb-b] [ycsb-a]
+        [--size 4GiB] [--pipeline 16] [--quick]
         Name the tables and workloads to run, or none for all. The size is a power of two from 16MiB to 64GiB, and the
         pipeline from 1 to 256. --quick only shows that the benchmarks run; its figures mean nothing.
         """);

@@ -3,7 +3,7 @@ namespace Cache.Benchmarks;
 /// <summary>Draws requests. For <c>target</c>, the number of keys is a power of two.</summary>
 internal sealed class Workload(string name, int keys)
 {
-    public static readonly string[] Names = ["target", "ycsb-c", "ycsb-b"];
+    public static readonly string[] Names = ["target", "ycsb-c", "ycsb-b", "ycsb-a"];
 
     // YCSB's scrambled Zipfian draws a rank among ten billion, whatever the number of keys, and hashes it to a key.
     private const double Ranks = 1e10, Theta = 0.99, Zeta = 26.46902820178302;
@@ -12,7 +12,7 @@ internal sealed class Workload(string name, int keys)
     private static readonly double Eta = (1 - Math.Pow(2 / Ranks, 1 - Theta)) / (1 - (ZetaOfTwo / Zeta));
 
     private readonly bool _isZipfian = name != "target", _isTwentieth = name is Footprint.Buffers or Footprint.Arrays;
-    private readonly double _writeShare = name == "ycsb-b" ? 0.05 : 0;
+    private readonly double _writeShare = name switch { "ycsb-a" => 0.5, "ycsb-b" => 0.05, _ => 0 };
 
     public Operation Next(Random random) => _isTwentieth
         ? new(random.Next(keys / 20) * 20, IsWrite: false)

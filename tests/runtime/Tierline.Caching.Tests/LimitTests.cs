@@ -44,14 +44,57 @@ public sealed class LimitTests
         1, TieredCache.MaxValueBytes + 1, 1024 * MiB, "The value has 67108865 bytes, and the cache's limit for one is 64 MiB")]
     [InlineData(32_769, 1, 1024 * MiB, "The key has 65538 bytes, and the cache's limit for one is 64 KiB")]
     [InlineData(1, 1 << 20, MiB, "The value has 1048576 bytes, and the cache's SizeLimit is 1 MiB")]
-    public void What_is_too_large_is_refused_by_name_and_evicts_nothing(int keyLength, int length, long limit, string message)
+    public void What_is_too_large_is_refused_by_name_and_a_cache_that_may_not_evict_loses_nothing(
+        int keyLength, int length, long limit, string message)
     {
-        using var rig = new Rig(options => options.SizeLimit = limit);
+        using var rig = new Rig(options => (options.SizeLimit, options.Evicts) = (limit, false));
         rig.Fill([1], 10);
 
         Assert.StartsWith(
             message, Assert.Throws<ArgumentException>(() => rig.Cache.Set(new('1', keyLength), new byte[length])).Message);
         rig.Read([1], 10);
+    }
+
+    [Theory]
+    [InlineData(1 << 20, false)]
+    [InlineData(TieredCache.MaxValueBytes + 1, true)]
+    public void A_value_that_an_evicting_cache_cannot_keep_takes_the_old_one_with_it_and_no_other(int length, bool isPastLimit)
+    {
+        using var rig = new Rig(options => options.SizeLimit = MiB);
+        rig.Fill([1, 2], 10);
+
+        Exception error = Record.Exception(() => rig.Cache.Set("1", new byte[length]));
+
+        Assert.Equal(isPastLimit ? typeof(ArgumentException) : null, error?.GetType());
+        Assert.Null(rig.Cache.Get("1"));
+        rig.Read([2], 10);
+    }
+
+    [Theory]
+    [InlineData(2, false)]
+    [InlineData(20, false)]
+    [InlineData(2, true)]
+    public void New_entries_of_a_quarter_of_its_size_last_until_they_are_read(int oldReads, bool areOthersInUse)
+    {
+        using var rig = new Rig(options => options.SizeLimit = 4 * MiB);
+        foreach (int key in Enumerable.Range(0, 8000))
+        {
+            rig.Fill([key], 1000);
+            rig.Read([key], 1000, oldReads);
+        }
+
+        int[] fresh = [.. Enumerable.Range(10_000, 1000)];
+        foreach (int key in fresh)
+        {
+            Assert.Null(rig.Cache.Get($"{key}"));
+            rig.Fill([key], 1000);
+            for (int step = 0; step < 3 && areOthersInUse; step++)
+            {
+                rig.Cache.Refresh($"{5000 + (((3 * key) + step) % 3000)}");
+            }
+        }
+
+        Assert.InRange(fresh.Count(key => rig.Cache.Get($"{key}") is not null), 950, 1000);
     }
 
     [Fact]

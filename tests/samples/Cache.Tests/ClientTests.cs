@@ -5,13 +5,17 @@ namespace Cache.Tests;
 
 public sealed class ClientTests(Server server) : IClassFixture<Server>
 {
-    [Fact]
-    public async Task StackExchange_Redis_works_with_its_default_settings()
+    [Theory]
+    [InlineData("", null)]
+    [InlineData(",protocol=resp2", RedisProtocol.Resp2)]
+    [InlineData(",protocol=resp3", RedisProtocol.Resp3)]
+    public async Task StackExchange_Redis_works_by_default_and_on_both_protocols(string setting, RedisProtocol? protocol)
     {
         await using ConnectionMultiplexer redis = await ConnectionMultiplexer.ConnectAsync(
-            $"{server.Address},connectTimeout=60000,syncTimeout=60000,allowAdmin=true");
+            $"{server.Address},connectTimeout=60000,syncTimeout=60000,allowAdmin=true{setting}");
         (IDatabase db, IServer admin) = (redis.GetDatabase(), redis.GetServer(server.Address));
         byte[] key = [0, 255, 13, 10, 36], value = [.. Enumerable.Range(0, 70_000).Select(index => (byte)index)];
+        await db.KeyDeleteAsync([.. Enumerable.Range(0, 2000).Select(index => (RedisKey)$"many:{index}")]);
         long before = await admin.DatabaseSizeAsync();
 
         await db.PingAsync();
@@ -28,12 +32,15 @@ public sealed class ClientTests(Server server) : IClassFixture<Server>
         RedisServerException refusal = await Assert.ThrowsAsync<RedisServerException>(() => db.ListLengthAsync("list"));
         Assert.Contains("unknown command", refusal.Message);
         Assert.True(redis.IsConnected);
+        Assert.Equal(protocol ?? admin.Protocol, admin.Protocol);
     }
 
-    [SkippableFact]
-    public async Task Redis_cli_runs_each_command()
+    [SkippableTheory]
+    [InlineData("-2")]
+    [InlineData("-3")]
+    public async Task Redis_cli_runs_each_command(string protocol)
     {
-        string output = await RunAsync("redis-cli", ["--no-raw"], """
+        string output = await RunAsync("redis-cli", ["--no-raw", protocol], """
             PING
             SET "a\x00b" "one two"
             get "a\x00b"
@@ -59,6 +66,14 @@ public sealed class ClientTests(Server server) : IClassFixture<Server>
 
             """,
             output);
+    }
+
+    [SkippableFact]
+    public async Task Redis_cli_shows_the_map_and_the_text_of_RESP3()
+    {
+        string output = await RunAsync("redis-cli", ["--no-raw", "-3"], "HELLO\nINFO server\n");
+
+        Assert.Matches("^1# \"server\" => \"redis\"\n.*\n3# \"proto\" => \\(integer\\) 3\n(.*\n){4}# Server", output);
     }
 
     [SkippableFact]

@@ -31,6 +31,27 @@ public sealed class WireTests(Server server) : IClassFixture<Server>
         Assert.Equal("safe", other.Ask("GET", "kept"));
     }
 
+    [Theory]
+    [InlineData("HELLO 3", "%7", "_")]
+    [InlineData("hello 3 auth default any setname me", "%7", "_")]
+    [InlineData("HELLO 2", "*14", "$-1")]
+    [InlineData("HELLO", "*14", "$-1")]
+    [InlineData("HELLO 4", "-NOPROTO", "$-1")]
+    [InlineData("HELLO three", "-NOPROTO", "$-1")]
+    [InlineData("HELLO 3 AUTH default", "-ERR syntax error", "$-1")]
+    [InlineData("HELLO 3 AUTH admin secret", "-WRONGPASS", "$-1")]
+    public void Hello_sets_the_protocol_of_its_own_connection_unless_it_is_refused(string hello, string reply, string none)
+    {
+        using Wire other = server.Connect(), wire = server.Connect();
+
+        Assert.StartsWith(reply, wire.Ask(hello.Split(' ')));
+        string[] facts = [.. Enumerable.Range(0, reply[0] == '-' ? 0 : 14).Select(_ => wire.Read())];
+
+        Assert.True(facts is [] or ["server", "redis", "version", _, "proto", ":2" or ":3", .., "modules", "*0"]);
+        Assert.Equal([none, "*1", none], [wire.Ask("GET", "none"), wire.Ask("MGET", "none"), wire.Read()]);
+        Assert.Equal("$-1", other.Ask("GET", "none"));
+    }
+
     [Fact]
     public void The_largest_value_is_kept_and_one_byte_more_is_refused_with_the_limit()
     {

@@ -15,6 +15,8 @@ public sealed class CaseTests
     [Theory]
     [InlineData("Sizes", "TL0001 TL0002")]
     [InlineData("Lifetimes", "TL0003 TL0004")]
+    [InlineData("Twelve", "TL0001 TL0002 TL0003 TL0004 TL0005")]
+    [InlineData("ExtensionMembers", "TL0003 TL0004")]
     public async Task The_marked_lines_and_no_others_get_a_warning(string name, string rules)
     {
         Code code = Case(name) with { OtherFiles = [Services] };
