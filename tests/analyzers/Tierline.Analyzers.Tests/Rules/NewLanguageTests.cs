@@ -8,7 +8,7 @@ namespace Tierline.Analyzers.Tests.Rules;
 public sealed class NewLanguageTests
 {
     private const string Helpers = """
-        class Box { public TieredBuffer<int>? B; public int[]? A; public Memory<int> M; public void operator +=(IDisposable d) { } }
+        class Box { public TieredBuffer<int>? B; public int[]? A; public void operator +=(IDisposable d) { } }
         static class Extras
         {
             extension(TieredBuffer<int> buffer)
@@ -64,7 +64,8 @@ public sealed class NewLanguageTests
     [InlineData("Memory<int> P { get; set { using var a = NEW; field = [|a.AsMemory()|]; } }")]
     [InlineData("int M(List<IDisposable> o) { var a = NEW; a.AddTo(o); return a[0]; }")]
     [InlineData("void M() { var a = NEW; a.Dispose(); a.Close(); }")]
-    [InlineData("ref struct R(Span<int> s) { public Span<int> S = s; } R M() { using var a = NEW; return [|new R(a.AsSpan())|]; }")]
+    [InlineData("ref struct R(Span<int> s) { public Span<int> S = s; } "
+        + "R M() { using var a = NEW; return [|new R(a.AsSpan())|]; }")]
     [InlineData("async Task<int> M() { using var a = NEW; await Task.Yield(); Span<int> s = a.AsSpan(); return s[0]; }")]
     public Task A_view_that_outlives_its_buffer(string members) => Shop(members).Expect("TL0004");
 
@@ -140,13 +141,17 @@ public sealed class NewLanguageTests
     [InlineData("readonly int[] _a = new int[Big]; public int M() { _a.Spoil(); return _a.Head; }")]
     [InlineData("readonly int[] _a = new int[Big]; public int M() { _a[0] = 2; return _a.Total() + Extras.Sum(_a); }")]
     [InlineData("readonly int[] _a = new int[Big]; public int M() { _a[5] = 2; int[] b = [.. _a.AsSpan(0, 9)]; return b[5]; }")]
-    [InlineData("readonly int[] _a = new int[Big]; public int M() { _a[5] = 2; return _a.IndexOf(2) + (_a.Contains(2) ? 1 : 0); }")]
+    [InlineData("readonly int[] _a = new int[Big]; "
+        + "public int M() { _a[5] = 2; return _a.IndexOf(2) + (_a.Contains(2) ? 1 : 0); }")]
     [InlineData("readonly int[]? _a = new int[Big]; public int M() { _a?[1] = 4; return _a![1]; }")]
     [InlineData("int[] A => field ??= new int[Big]; public int M() => ++A[1];")]
     [InlineData("int[] A { get; set => field = value; } = new int[Big]; public int M() => ++A[1];")]
-    [InlineData("private partial int[] A { get; } private partial int[] A { get => field; } = new int[Big]; public int M() => ++A[1];")]
-    [InlineData("readonly int[] _a; public partial Shop(); public partial Shop() => _a = new int[Big]; public int M() => ++_a[1];")]
-    [InlineData("class A(int n = Big) { readonly int[] _a = new int[n]; public int M() => ++_a[1]; } public int M() => new A().M();")]
+    [InlineData("private partial int[] A { get; } private partial int[] A { get => field; } = new int[Big]; "
+        + "public int M() => ++A[1];")]
+    [InlineData("readonly int[] _a; public partial Shop(); public partial Shop() => _a = new int[Big]; "
+        + "public int M() => ++_a[1];")]
+    [InlineData("class A(int n = Big) { readonly int[] _a = new int[n]; public int M() => ++_a[1]; } "
+        + "public int M() => new A().M();")]
     public async Task The_fix_of_an_array_leaves_the_program_printing_the_same(string members)
     {
         var code = new Code($"Say(new Shop().M());\n{Shop(members).Text}") { OtherFiles = [Quiet(Helpers)] };
