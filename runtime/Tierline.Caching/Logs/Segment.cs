@@ -19,6 +19,10 @@ internal sealed class Segment(int first, int granules, Group group)
     /// <summary>The unit in which Tierline moves and frees memory.</summary>
     public const int GranuleBytes = 2 << 20;
 
+    private static readonly int PageBytes = Environment.SystemPageSize;
+
+    // A bit for each page that has been read since it was demoted.
+    private ulong[]? _strays;
     private int _liveBytes, _writers, _strayBytes;
     private volatile bool _isSealed;
 
@@ -64,7 +68,25 @@ internal sealed class Segment(int first, int granules, Group group)
 
     public void Seal() => _isSealed = true;
 
-    public void AddStrays(int bytes) => Interlocked.Add(ref _strayBytes, bytes);
+    /// <summary>Notes a read of a demoted record, and returns the bytes that no earlier read has brought back.</summary>
+    public int AddStrays(Place place)
+    {
+        ulong[] bits = _strays ??= new ulong[(Bytes / PageBytes / 64) + 1];
+        int bytes = 0;
+        for (long page = (place.Offset - Offset) / PageBytes; page * PageBytes < place.Offset - Offset + place.Bytes; page++)
+        {
+            ulong bit = 1UL << (int)(page % 64);
+            bytes += (Interlocked.Or(ref bits[page / 64], bit) & bit) == 0 ? PageBytes : 0;
+        }
 
-    public int TakeStrays() => Interlocked.Exchange(ref _strayBytes, 0);
+        Interlocked.Add(ref _strayBytes, bytes);
+        return bytes;
+    }
+
+    public int TakeStrays()
+    {
+        int bytes = Interlocked.Exchange(ref _strayBytes, 0);
+        _strays.AsSpan().Clear();
+        return bytes;
+    }
 }

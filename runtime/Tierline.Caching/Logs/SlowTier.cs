@@ -8,8 +8,6 @@ internal sealed class SlowTier(Log log)
     // A tier that has refused this much is full, or has failed.
     private const long MaxRefusedBytes = 4 * Segment.GranuleBytes;
 
-    private static readonly int PageBytes = Environment.SystemPageSize;
-
     private readonly string? _absence = log.Buffer.GetSnapshot().Note;
     private long _strayBytes, _refusedBytes;
     private bool? _isPaged;
@@ -27,15 +25,11 @@ internal sealed class SlowTier(Log log)
     /// <summary>Starts to read a record's pages in one request, where faults would read them one after the other.</summary>
     public void ReadAhead(Place place)
     {
-        if (_isPaged == true && log.SegmentOf(place) is { IsDemoted: true } segment)
+        if (_isPaged == true && log.SegmentOf(place) is { IsDemoted: true } segment
+            && segment.AddStrays(place) is > 0 and int bytes)
         {
             log.Buffer.ReadAhead(place.Offset, place.Bytes);
-            int bytes = (int)(((place.Offset + place.Bytes + PageBytes - 1) & -PageBytes) - (place.Offset & -PageBytes));
-            if (segment.StrayBytes < segment.Bytes)
-            {
-                segment.AddStrays(bytes);
-                Interlocked.Add(ref _strayBytes, bytes);
-            }
+            Interlocked.Add(ref _strayBytes, bytes);
         }
     }
 
