@@ -153,6 +153,7 @@ public sealed partial class TieredCache
             {
                 shard.Put(slot, entry);
                 _heat.NoteInsertion(_store.Count);
+                _evictor.NoteReturn(entry.Usage.Reads);
             }
 
             return entry.Place.IsNowhere ? Outcome.NoSpace : Outcome.Put;

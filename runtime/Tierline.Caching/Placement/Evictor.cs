@@ -7,14 +7,18 @@ namespace Tierline.Caching.Placement;
 /// <remarks>
 /// An entry's worth is its reads, squared, over its age, much as in hyperbolic caching (Blankstein, Sen and Freedman, 2017).
 /// Sampling needs no list, so a read changes nothing but its own entry. The counts fade, and outlive an eviction, as TinyLFU's
-/// do. The newest entries that have yet to be read are spared, as in the window of W-TinyLFU.
+/// do. The newest entries that have yet to be read are spared, as in the window of W-TinyLFU. That window narrows while
+/// entries that were evicted for its sake come back, as ARC's does.
 /// </remarks>
 internal sealed class Evictor(Store store, Heat heat, Epochs epochs, TimeProvider clock)
 {
     private const int SampleSize = 64, TurnoversPerFade = 16;
 
     // A quarter of the cache, and some more since a sample is only an estimate.
-    private const double WindowShare = 0.33;
+    private const double WidestWindow = 0.33;
+
+    // In entries. It widens faster than new ones can fill it, unless one in twelve of those has been evicted and read before.
+    private const double WideningPerEviction = 2, NarrowingPerReturn = 24;
 
     private readonly Random _random = new(1);
     private readonly Lock _gate = new();
@@ -22,6 +26,7 @@ internal sealed class Evictor(Store store, Heat heat, Epochs epochs, TimeProvide
     private ReadCounts _fadedAtReads;
     private long _evictions, _fadedAtEvictions;
     private int _nextShard;
+    private double _window = WidestWindow;
 
     public long Evictions => Volatile.Read(ref _evictions);
 
@@ -43,6 +48,7 @@ internal sealed class Evictor(Store store, Heat heat, Epochs epochs, TimeProvide
                 (victim, least) = worth < least ? (each, worth) : (victim, least);
             }
 
+            Resize(WideningPerEviction);
             if (_evictions - _fadedAtEvictions > TurnoversPerFade * store.Count)
             {
                 Fade();
@@ -60,6 +66,9 @@ internal sealed class Evictor(Store store, Heat heat, Epochs epochs, TimeProvide
 
         return !victim.Entry.Place.IsNowhere;
     }
+
+    /// <summary>A key is stored that had been evicted, with so many reads, this return included.</summary>
+    public void NoteReturn(int reads) => Resize(reads > 1 ? -NarrowingPerReturn : 0);
 
     /// <summary>Under the shard's lock.</summary>
     public void Evict(Shard shard, int slot)
@@ -99,6 +108,9 @@ internal sealed class Evictor(Store store, Heat heat, Epochs epochs, TimeProvide
         }
     }
 
+    // Threads race here, and a step that is lost does no harm.
+    private void Resize(double entries) => _window = Math.Clamp(_window + (entries / Math.Max(1, store.Count)), 0, WidestWindow);
+
     // The age from which unread entries no longer fit the window.
     private int WindowAge(ReadOnlySpan<(int Shard, Entry Entry)> sample)
     {
@@ -106,7 +118,7 @@ internal sealed class Evictor(Store store, Heat heat, Epochs epochs, TimeProvide
         (int count, double room) = (0, 0);
         foreach ((_, Entry entry) in sample)
         {
-            room += WindowShare * entry.Place.Bytes;
+            room += _window * entry.Place.Bytes;
             unread[count] = ((long)entry.Usage.AgeAt(heat.Time) << 32) + entry.Place.Bytes;
             count += entry.Usage.Reads == 0 ? 1 : 0;
         }

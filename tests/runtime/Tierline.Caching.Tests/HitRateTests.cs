@@ -13,19 +13,21 @@ public sealed class HitRateTests(ITestOutputHelper output)
     private const int MaxAccesses = 1_000_000;
 
     [SkippableTheory]
-    [InlineData("sprite")]
-    [InlineData("cloudphysics")]
-    [InlineData("web12")]
-    [InlineData("orm-busy")]
-    public void Past_its_limit_it_hits_about_as_often_as_BitFasters_TinyLFU(string name)
+    [InlineData("sprite", 37.6, 66.8, 84.8, 92.5)]
+    [InlineData("cloudphysics", 17.4, 18.4, 22.2, 33.3)]
+    [InlineData("web12", 53.5, 65.9, 72.7, 79.5)]
+    [InlineData("orm-busy", 78.0, 83.5, 86.7, 91.5)]
+    public void Past_its_limit_it_hits_about_as_often_as_BitFasters_TinyLFU_and_as_with_no_window(
+        string name, params double[] percentWithNoWindow)
     {
         (int[] keys, int distinct) = Load(name);
-        foreach (int percent in (int[])[2, 5, 10, 25])
+        foreach ((int percent, double withNoWindow) in ((int[])[2, 5, 10, 25]).Zip(percentWithNoWindow))
         {
             int entries = distinct * percent / 100;
             (double ours, double theirs) = (HitRate(keys, entries), TinyLfuHitRate(keys, entries));
             output.WriteLine($"{name}, {entries} entries: {ours:P1} against {theirs:P1}");
             Assert.True(ours >= theirs - 0.02, $"{entries} entries: {ours:P1} against {theirs:P1}");
+            Assert.InRange(100 * ours, withNoWindow - 1, 100);
         }
     }
 

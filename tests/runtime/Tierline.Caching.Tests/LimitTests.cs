@@ -83,6 +83,8 @@ public sealed class LimitTests
             rig.Read([key], 1000, oldReads);
         }
 
+        // These were evicted, and their return narrows the window.
+        rig.Fill(Enumerable.Range(3000, areOthersInUse ? 0 : 500), 1000);
         int[] fresh = [.. Enumerable.Range(10_000, 1000)];
         foreach (int key in fresh)
         {
