@@ -98,7 +98,7 @@ public sealed partial class TieredCache
         {
             // The record may have been moved since, or replaced by one with another expiry.
             int slot = shard.SlotOf(seen.Hash, seen.Place);
-            slot = slot >= 0 ? slot : _store.Find(shard, seen.Hash, key, clock: null, out _, out _);
+            slot = slot >= 0 ? slot : _store.FindLocked(shard, seen.Hash, key, out _);
             if (slot >= 0 && _store[shard.Table[slot].Place] is { Slides: true } record && record.Expiry == expiry)
             {
                 shard.Put(slot, shard.Table[slot] with { ExpiresAt = expiry.From(_settings.Clock.GetUtcNow().UtcTicks) });

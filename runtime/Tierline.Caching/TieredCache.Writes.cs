@@ -41,7 +41,7 @@ public sealed partial class TieredCache
         Entry entry;
         lock (shard.Gate)
         {
-            if (_store.Find(shard, hash, key, clock: null, out _, out entry) is not (>= 0 and int slot))
+            if (_store.FindLocked(shard, hash, key, out entry) is not (>= 0 and int slot))
             {
                 return false;
             }
@@ -123,7 +123,7 @@ public sealed partial class TieredCache
         lock (shard.Gate)
         {
             shard.Reserve();
-            int slot = _store.Find(shard, hash, key, clock: null, out _, out Entry old);
+            int slot = _store.FindLocked(shard, hash, key, out Entry old);
             (long growth, int added) = slot < 0 ? (bytes, 1) : (bytes - old.Place.Bytes - Store.IndexBytesPerEntry, 0);
             if (!_store.TryGrow(growth, added, _budget.SizeLimit, _settings.MaxCount))
             {

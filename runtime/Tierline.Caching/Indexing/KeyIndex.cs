@@ -29,6 +29,9 @@ internal sealed class KeyIndex(Epochs epochs, long sizeLimit, long? seed)
         return Shards[(int)wide & (Shards.Length - 1)];
     }
 
+    /// <summary>With a key's hash that makes 96 bits, of which no two keys have the same in practice.</summary>
+    public ulong Fingerprint(ReadOnlySpan<byte> key) => XxHash64.HashToUInt64(key, ~_seed);
+
     /// <summary>Adds entries from a random place on, without locks: so one may be torn, or seen twice.</summary>
     public int Sample(Random random, Span<(int Shard, Entry Entry)> sample)
     {

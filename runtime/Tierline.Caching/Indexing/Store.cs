@@ -51,7 +51,7 @@ internal sealed class Store : IDisposable
     /// </summary>
     /// <remarks>An entry that expired by <paramref name="clock"/> is passed over, so that its record need not be read.</remarks>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Find(Shard shard, uint hash, ReadOnlySpan<byte> key, TimeProvider? clock, out Table table, out Entry entry,
+    public int Find(Shard shard, uint hash, ReadOnlySpan<byte> key, TimeProvider clock, out Table table, out Entry entry,
         Participant? timed = null)
     {
         for (SpinWait spin = default; ; spin.SpinOnce())
@@ -61,7 +61,7 @@ internal sealed class Store : IDisposable
             int slot = table.Home(hash);
             while (!(entry = table[slot]).Place.IsNowhere && shard.IsStillAt(version))
             {
-                if (entry.Hash == hash && (entry.ExpiresAt == Expiry.Never || !(entry.ExpiresAt <= clock?.GetUtcNow().UtcTicks))
+                if (entry.Hash == hash && (entry.ExpiresAt == Expiry.Never || entry.ExpiresAt > clock.GetUtcNow().UtcTicks)
                     && Open(entry.Place, timed).Key.SequenceEqual(key))
                 {
                     return slot;
@@ -75,6 +75,23 @@ internal sealed class Store : IDisposable
                 return -1;
             }
         }
+    }
+
+    /// <summary>Finds a key's slot under its shard's lock, expired or not. A long cold record is not read for that.</summary>
+    public int FindLocked(Shard shard, uint hash, ReadOnlySpan<byte> key, out Entry entry)
+    {
+        Table table = shard.Table;
+        for (int slot = table.Home(hash); !(entry = table[slot]).Place.IsNowhere; slot = table.Next(slot))
+        {
+            if (entry.Hash == hash && (Segment.KeepsFingerprint(entry.Place)
+                ? Cold.SegmentOf(entry.Place)!.FingerprintOf(entry.Place) == Index.Fingerprint(key)
+                : Open(entry.Place, null).Key.SequenceEqual(key)))
+            {
+                return slot;
+            }
+        }
+
+        return -1;
     }
 
     /// <summary>Counts a change of size ahead of it. False, with nothing counted, if that would pass a limit.</summary>
@@ -132,6 +149,11 @@ internal sealed class Store : IDisposable
 
         to[copy].CopyFrom(this[entry.Place]);
         segment.EndWrite();
+        if (Segment.KeepsFingerprint(copy))
+        {
+            segment.FingerprintOf(copy) = Index.Fingerprint(this[entry.Place].Key);
+        }
+
         Replace(shard, slot, entry with { Place = copy });
         return true;
     }

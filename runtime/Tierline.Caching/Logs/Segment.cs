@@ -23,6 +23,9 @@ internal sealed class Segment(int first, int granules, Group group)
 
     // A bit for each page that has been read since it was demoted.
     private ulong[]? _strays;
+
+    // For each page, the fingerprint of the key whose record begins there, if that is at least a page long.
+    private ulong[]? _fingerprints;
     private int _liveBytes, _writers, _strayBytes;
     private volatile bool _isSealed;
 
@@ -67,6 +70,13 @@ internal sealed class Segment(int first, int granules, Group group)
     public void Release(int bytes) => Interlocked.Add(ref _liveBytes, -bytes);
 
     public void Seal() => _isSealed = true;
+
+    /// <summary>Whether a record is long enough for its key's fingerprint to be kept in DRAM.</summary>
+    public static bool KeepsFingerprint(Place place) => place.IsCold && place.Bytes >= PageBytes;
+
+    /// <summary>Is set and read under the lock of that key's shard.</summary>
+    public ref ulong FingerprintOf(Place place) => ref LazyInitializer.EnsureInitialized(
+        ref _fingerprints, static () => new ulong[GranuleBytes / PageBytes])[(place.Offset - Offset) / PageBytes];
 
     /// <summary>Notes a read of a demoted record, and returns the bytes that no earlier read has brought back.</summary>
     public int AddStrays(Place place)

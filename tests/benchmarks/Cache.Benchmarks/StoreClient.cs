@@ -12,7 +12,11 @@ internal sealed class StoreClient(TieredCache store) : IClient
     {
         for (int index = 0; index < batch.Length; index++)
         {
-            store.Prefetch(Records.Key(batch[index].Key, KeyAt(index)));
+            Records.Key(batch[index].Key, KeyAt(index));
+            if (!batch[index].IsWrite)
+            {
+                store.Prefetch(KeyAt(index));
+            }
         }
 
         for (int index = 0; index < batch.Length; index++)

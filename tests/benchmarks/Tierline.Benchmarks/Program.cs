@@ -16,7 +16,7 @@ using var plot = new MemoryStream();
 [
     ("services", () => ServicesBenchmark.Run(quick, named, plot)),
     ("workloads", () => Plot.Draw(new WorkloadBenchmark(quick).Run(named), plot)),
-    ("scattered", () => Plot.Draw(ScatteredBenchmark.Run(quick), plot)),
+    ("scattered", () => Plot.Draw(ScatteredBenchmark.Run(quick, named), plot)),
     ("scattered-scale", () => ScatteredBenchmark.Scale(quick)),
     ("detached", () => DetachedBenchmark.Run(size)),
     ("pauses", () => PauseBenchmark.Run(quick)),
@@ -46,13 +46,13 @@ using var plot = new MemoryStream();
 string[] narrowing =
 [
     .. ServicesBenchmark.All.Select(each => each.Name), .. Workload.All.Select(each => each.Name), .. WorkloadBenchmark.Policies,
-    .. StoresBenchmark.All.Select(each => each.Name), .. ConditionsBenchmark.Names,
+    .. StoresBenchmark.All.Select(each => each.Name), .. ConditionsBenchmark.Names, .. Records.All.Select(each => each.Name),
 ];
 if (named.Except(parts.Select(part => part.Name)).Except(narrowing).Any() || (args.Contains("--plot") && plotPath is null))
 {
     Console.Error.WriteLine(
         $"Name any of {string.Join(", ", parts.Select(part => part.Name))}, or none for all.\n"
-        + $"These narrow 'services', 'workloads', 'stores' or 'conditions': {string.Join(", ", narrowing)}.\n"
+        + $"These narrow 'services', 'workloads', 'stores', 'conditions' or 'scattered': {string.Join("; ", narrowing)}.\n"
         + "Trace files, with a page number a line, take the place of those of 'policies'.\n"
         + "--plot FILE.svg draws 'services', 'workloads' or 'scattered', whichever is last. --quick makes a short run.");
     return 2;

@@ -27,13 +27,14 @@ internal sealed unsafe class ScatteredBenchmark
         _served = (long)(engine.Heap.Core.Model.Now.TotalSeconds * sum);
     }
 
-    public static List<Outcome> Run(bool isQuick)
+    public static List<Outcome> Run(bool isQuick, string[] named)
     {
         List<Outcome> outcomes = [];
+        Records[] chosen = Array.FindAll(Records.All, load => named.Contains(load.Name));
         Markdown.Head(
             "Load", "Saved, %", "Faults a second", "Slowdown, %", LedgerWatch.Column, "The oracle saves, %", "Of that, %",
             "Disk writes, MiB/s");
-        foreach (Records full in isQuick ? Records.All[..1] : Records.All)
+        foreach (Records full in isQuick ? Records.All[..1] : chosen is [] ? Records.All : chosen)
         {
             Records load = isQuick ? full with { Bytes = 16 * MiB, Settling = full.ColdAfter * 4 } : full;
             double[] rates = load.Rates((int)(load.Bytes / load.RecordBytes)), pages = [.. load.RatesOfPages(rates).Order()];

@@ -135,6 +135,24 @@ public sealed class LimitTests
         Assert.Equal(tiers == "none" || disk is not null, rig.Counts.Problem is not null);
     }
 
+    [SkippableFact]
+    public void A_long_cold_value_is_replaced_or_removed_without_being_read()
+    {
+        using Rig rig = OnStorage();
+        int[] keys = [.. Enumerable.Range(0, 4000)];
+        rig.Fill(keys, 5000);
+        rig.Pass(3);
+        long cold = rig.Cache.GetSnapshot().SlowBytes;
+
+        rig.Fill(keys[..1000], 10);
+        Array.ForEach(keys[1000..1500], key => rig.Cache.Remove($"{key}"));
+
+        Assert.InRange(rig.Cache.GetSnapshot().SlowBytes, Math.Max(cold, 14 * MiB), long.MaxValue);
+        Assert.Equal(3500, rig.Counts.Count);
+        rig.Read(keys[..1000], 10);
+        rig.Read(keys[1500..], 5000);
+    }
+
     [Theory]
     [InlineData(1000, null, "SizeLimit is in bytes")]
     [InlineData(null, -1, "DramLimit is a positive number")]
