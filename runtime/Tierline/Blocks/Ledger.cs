@@ -34,6 +34,9 @@ internal sealed class Ledger
     // Promotions end a storm of faults, and the pauses that follow them must not wait for all of it to be repaid.
     private const double FaultDebtSeconds = 1;
 
+    // At 1% and a GiB a second, one change of a hot set of a GiB is within this.
+    private const double PromotionDebtSeconds = 120;
+
     // Without any marking, nothing would be found cold again. So it has the first call on a tenth, or on 0.1% if there is none.
     private const double MarkingShare = 0.1, MarkingWithNone = 0.001;
 
@@ -67,6 +70,9 @@ internal sealed class Ledger
     }
 
     public bool Affords(Cost cost, TimeSpan now) => OwedSeconds(cost, now) == 0;
+
+    /// <summary>Whether promotions have to be paid for before more memory may leave.</summary>
+    public bool IsRepaying(TimeSpan now) => Slowdown > 0 && OwedSeconds(Cost.Promotions, now) > Slowdown * PromotionDebtSeconds;
 
     public double OwedSeconds(Cost cost, TimeSpan now)
     {

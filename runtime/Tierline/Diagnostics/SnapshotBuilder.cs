@@ -52,7 +52,7 @@ internal static class SnapshotBuilder
             HotnessFragmentation = heap.Engine?.HotnessFragmentation,
             EngineCpuTime = heap.EngineCpuTime,
             IsThrashing = heap.IsThrashing,
-            IsRepaying = Policies.ThrashDetector.IsRepaying(heap.Model.Ledger, heap.Model.Now),
+            IsRepaying = heap.Model.Ledger.IsRepaying(heap.Model.Now),
             EngineProblem = heap.EngineProblem,
         };
     }

@@ -17,9 +17,6 @@ internal sealed class ThrashDetector
     // Memory that stays away for longer has been worth its writes. Twice this is the longest that any must be idle.
     private const int BounceInColdTimes = 8;
 
-    // At 1% and a GiB a second, one change of a hot set of a GiB suspends nothing.
-    private const double OwedForSeconds = 120;
-
     // Some of any large demotion is needed again by chance; a quarter of it is not.
     private const double ThrashingShare = 0.25;
 
@@ -32,10 +29,6 @@ internal sealed class ThrashDetector
     public bool IsThrashing { get; private set; }
 
     public bool IsSuspended { get; private set; }
-
-    /// <summary>Whether promotions have to be paid for before more may leave.</summary>
-    public static bool IsRepaying(Ledger ledger, TimeSpan now) =>
-        ledger.Slowdown > 0 && ledger.OwedSeconds(Cost.Promotions, now) > ledger.Slowdown * OwedForSeconds;
 
     /// <summary>How long a granule must be idle before it leaves DRAM.</summary>
     public static TimeSpan Patience(PolicyContext context, Usage usage) => usage.StartsCold ? TimeSpan.Zero
@@ -81,7 +74,7 @@ internal sealed class ThrashDetector
         double decay = Math.Pow(0.5, (context.Now - _decayedAt) / period);
         (_demoted, _bounced, _decayedAt) = (_demoted * decay, _bounced * decay, context.Now);
         IsThrashing = context.Now < _suspendedUntil;
-        IsSuspended = IsThrashing || (!context.IsShortOfMemory && IsRepaying(context.Ledger, context.Now));
+        IsSuspended = IsThrashing || (!context.IsShortOfMemory && context.Ledger.IsRepaying(context.Now));
     }
 
     private static void NoteReturn(PolicyContext context, ref Usage usage, TimeSpan idle, TimeSpan away)
