@@ -6,8 +6,9 @@ namespace Tierline.Caching.Placement;
 /// <summary>Shares the DRAM limit among the index, the pages that cold reads bring back, and the hot log.</summary>
 internal sealed class DramBudget
 {
-    // The cold log's open segment, the hot log's spare ones, and the two by which writers may be ahead of maintenance.
-    private const long ReserveBytes = 5 * Segment.GranuleBytes, LeadBytes = 2 * Segment.GranuleBytes;
+    // The cold log's open segment, the hot log's two spares, the two by which writers may be ahead of maintenance, and the one
+    // that a writer opens before it is found to be so.
+    private const long ReserveBytes = 6 * Segment.GranuleBytes, LeadBytes = 2 * Segment.GranuleBytes;
 
     private readonly Store _store;
     private readonly long _limit;

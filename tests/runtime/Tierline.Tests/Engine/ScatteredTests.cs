@@ -43,7 +43,9 @@ public sealed unsafe class ScatteredTests
         Assert.Equal(0, snapshot.FailedMoves);
         Assert.InRange(snapshot.Buffers[0].ColdBytes, Bytes * 0.95, Bytes - (hot.Length * PageBytes * 0.9));
         Assert.InRange(mappingsAfter, 1, mappings + (Bytes / Granule.LiveBytes) + 2);
-        Assert.InRange(dirtied, 0, 4 * hot.Length * PageBytes);
+
+        // Each write-back by the kernel has the hot pages dirtied once more.
+        Placed.InRange(dirtied, 0, 4 * hot.Length * PageBytes);
         GC.KeepAlive(owner);
     }
 

@@ -52,9 +52,10 @@ public sealed unsafe partial class RewriteTests
 
         // The search for scattered pages writes a granule back when it takes it apart, and when it joins it. The count
         // also takes in the file system's own pages, such as the inode's, whenever the kernel has just cleaned one.
-        Assert.InRange(DirtiedBytes() - written, 0, (Allowance * seconds) + (4 * mebibytes * MiB) + (16 * PageBytes));
+        long dirtied = DirtiedBytes() - written;
         rig.RunUntil(() => buffer.Resident() == 0);
         Assert.Equal((0, 0), (buffer.GetSnapshot().DetachedBytes, buffer.CountWrong()));
+        Placed.InRange(dirtied, 0, (Allowance * seconds) + (4 * mebibytes * MiB) + (16 * PageBytes));
     }
 
     [SkippableFact]
