@@ -52,10 +52,9 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser, 
     // What needs no pause is in its file already, or the kernel is writing it there anyway.
     private TimeSpan? Wait(TrackedBuffer buffer, Move move)
     {
-        TimeSpan forWrites = model.WriteWait;
-        bool isRecovery = collections.IsRecovery(buffer.Region, move);
-        return forWrites > TimeSpan.Zero && (buffer.Region.Tiers[move.To].IsDiskSwap || NeedsPause(buffer, move)) ? forWrites
-            : !isRecovery && NeedsPause(buffer, move) ? HeldFor ?? pauser?.Wait()
+        (TimeSpan forWrites, bool needsPause) = (model.WriteWait, NeedsPause(buffer, move));
+        return forWrites > TimeSpan.Zero && (needsPause || buffer.Region.Tiers[move.To].IsDiskSwap) ? forWrites
+            : needsPause && !collections.IsRecovery(buffer.Region, move) ? HeldFor ?? pauser?.Wait()
             : null;
     }
 

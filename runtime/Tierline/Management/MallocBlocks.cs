@@ -11,7 +11,7 @@ namespace Tierline.Management;
 internal static class MallocBlocks
 {
     // Blocks are looked for this far into a mapping: past a thread's stack.
-    private const long FurthestFirstBlock = 9 << 20, SmallestBlock = 64 << 10, UsualStack = 8 << 20;
+    private const long FurthestFirstBlock = 9 << 20, SmallestBlock = 64 << 10;
 
     /// <summary>Whether a range within some blocks that begin at an address is still all blocks.</summary>
     public static bool Cover(ProcessWords memory, long start, AddressRange range) =>
@@ -23,18 +23,19 @@ internal static class MallocBlocks
         List<FoundRange> blocks = [];
         Dictionary<long, MapEntry> starts = maps.Overlapping(area).DistinctBy(entry => entry.Range.Start)
             .ToDictionary(entry => entry.Range.Start);
+        long stacksEnd = Stacks.EndIn(memory, maps, area);
         for (long at = area.Start, proven = at; area.End - at >= SmallestBlock && at - proven <= FurthestFirstBlock;)
         {
             // A page that was never touched holds no header, and reading it would map it.
             bool mayBeHeader = at == proven || kernel.ResidentBytes(new AddressRange(at, Kernel.PageBytes)) > 0;
             List<FoundRange> chain = mayBeHeader ? Chain(memory, at, area.End, area.End) : [];
             if (chain is [.., var last]
-                && (at == proven || last.Range.End == area.End || chain.Count > 2 || IsEndOfStack(maps, area, at)))
+                && (at == proven || last.Range.End == area.End || chain.Count > 2 || at == stacksEnd))
             {
                 blocks.AddRange(chain);
                 at = proven = last.Range.End;
             }
-            else if (starts.TryGetValue(at, out MapEntry entry) && IsStacks(memory, entry))
+            else if (starts.TryGetValue(at, out MapEntry entry) && Stacks.HasOwnGuard(memory, entry))
             {
                 at = proven = entry.Range.End;
             }
@@ -64,10 +65,6 @@ internal static class MallocBlocks
 
     public static bool IsSmall(FoundRange block) => block.Range.Length < Provisioner.MinTieredBytes;
 
-    /// <summary>From glibc 2.42 on, with Linux 6.13, a stack's guard lies in its mapping, and neighbours share one.</summary>
-    public static bool IsStacks(ProcessWords memory, MapEntry entry) =>
-        entry is { IsAnonymous: true, Range.IsEmpty: false } && !memory.TryRead(entry.Range.Start, stackalloc long[1]);
-
     private static List<FoundRange> Chain(ProcessWords memory, long start, long until, long limit)
     {
         List<FoundRange> chain = [];
@@ -80,9 +77,4 @@ internal static class MallocBlocks
 
         return chain;
     }
-
-    // A stack follows a guard page. Before Linux 6.7 it is joined to what comes after it, and only its size tells where it ends.
-    private static bool IsEndOfStack(MemoryMaps maps, AddressRange area, long at) =>
-        maps.Overlapping(new AddressRange(area.Start - 1, 2)).ToArray() is [{ Access: "---p" } guard, var stack]
-        && guard.Range.Length == Kernel.PageBytes && (at == stack.Range.End || at == area.Start + UsualStack);
 }

@@ -23,7 +23,7 @@ internal sealed class MappedSource(Kernel kernel, MallocSource malloc) : ISource
     // The mappings do not show it when an owner fills what it has reserved, but the process's size does.
     private const long NoticedGrowth = 8 << 20;
 
-    private const long LargestGuard = 64 << 10, UsualStack = 8 << 20, UsedOneIn = 8;
+    private const long UsedOneIn = 8;
 
     private List<AddressRange> _used = [];
     private long _leastAnonymous, _reservedBytes;
@@ -36,7 +36,7 @@ internal sealed class MappedSource(Kernel kernel, MallocSource malloc) : ISource
 
     public bool HasChanged(ProcessWords memory)
     {
-        long anonymous = _reservedBytes < NoticedGrowth ? _leastAnonymous : ProcessMemory.GlanceAtAnonymous();
+        long anonymous = _reservedBytes < NoticedGrowth ? _leastAnonymous : ProcessMemory.AnonymousBytes();
         _leastAnonymous = Math.Min(_leastAnonymous, anonymous);
         return anonymous - _leastAnonymous >= NoticedGrowth;
     }
@@ -44,9 +44,10 @@ internal sealed class MappedSource(Kernel kernel, MallocSource malloc) : ISource
     /// <summary>Call it after the source of <c>malloc</c>'s memory.</summary>
     public IEnumerable<FoundRange> Find(ProcessWords memory, MemoryMaps maps, List<AddressRange> unclaimed)
     {
-        _leastAnonymous = ProcessMemory.GlanceAtAnonymous();
+        _leastAnonymous = ProcessMemory.AnonymousBytes();
         List<AddressRange> others = malloc.Claimed.Concat(GcRegions.Territory(maps)).Merge();
-        List<AddressRange> areas = [.. unclaimed.SelectMany(area => WithoutStacks(memory, maps, area).Without(others))
+        List<AddressRange> areas = [.. unclaimed
+            .SelectMany(area => AddressRange.Between(Stacks.EndIn(memory, maps, area), area.End).Without(others))
             .Where(area => area.Length >= Outline.NoticedBytes)];
         _used = areas.SelectMany(UsedParts).Merge();
         long usedBytes = _used.Sum(range => range.Length);
@@ -64,21 +65,6 @@ internal sealed class MappedSource(Kernel kernel, MallocSource malloc) : ISource
         {
             yield return new FoundRange(range, new Owner(RangeKind.Mapped));
         }
-    }
-
-    // A stack follows a guard. Before Linux 6.7 it is joined to what comes after it, and only its size tells where it ends.
-    private static AddressRange WithoutStacks(ProcessWords memory, MemoryMaps maps, AddressRange area)
-    {
-        MapEntry first = maps.At(area.Start);
-        long end = maps.At(area.Start - 1) is { Access: "---p", Range.Length: <= LargestGuard }
-            ? Math.Min(first.Range.End, area.Start + UsualStack)
-            : area.Start;
-        while (end < area.End && MallocBlocks.IsStacks(memory, maps.At(end)))
-        {
-            end = maps.At(end).Range.End;
-        }
-
-        return AddressRange.Between(end, area.End);
     }
 
     // What has been found before may since have left memory.

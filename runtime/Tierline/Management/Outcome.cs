@@ -74,7 +74,7 @@ internal static class Outcome
         (long distrusted, string? why) = (survey.Mapped.LeftBytes, survey.Mapped.Problem);
         yield return (distrusted, $"native memory that is not from glibc's malloc, because {why}");
         yield return (
-            ProcessMemory.AnonymousBytes("/") - heap.FastBytes - old - young - survey.GuardedBytes - survey.ReferenceBytes
+            ProcessMemory.AnonymousBytes() - heap.FastBytes - old - young - survey.GuardedBytes - survey.ReferenceBytes
                 - distrusted,
             "stacks, the runtime's own memory, native heaps under 32 MiB, and ranges under 1 MiB");
     }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Tierline.Platform;
 
 /// <summary>Finds code in the process that may discard memory by system calls of its own, which no hook in libc sees.</summary>
@@ -6,8 +8,13 @@ internal sealed class InlineCalls(Kernel kernel)
 {
     private const int PieceBytes = 64 << 10, HelperPrefixBytes = 128;
 
-    // The hook is in the first of these. The others discard only stacks and their own tables.
-    private static readonly string[] PartsOfLibc = ["libc.so", "libc-", "ld-", "libpthread", "librt"];
+    // The other parts of glibc discard only stacks and their own tables. Before 2.34, its files had its version in their names.
+    private static readonly string[] PartsOfGlibc =
+        ["ld-linux-x86-64.so.2", "ld-linux-aarch64.so.1", "libpthread.so.0", "librt.so.1", "ld-2.", "libpthread-2.", "librt-2."];
+
+    // The hook is in this libc, and not in a second one that a library has brought along.
+    private readonly long _hookedCode =
+        Allocators.CLibrary != 0 && NativeLibrary.TryGetExport(Allocators.CLibrary, "madvise", out nint code) ? code : 0;
 
     private readonly Dictionary<(FileIdentity File, long Offset, long Length), bool> _known = [];
     private readonly byte[] _buffer = new byte[CallSites.Reach + PieceBytes + 4];
@@ -19,7 +26,7 @@ internal sealed class InlineCalls(Kernel kernel)
         {
             foreach (MapEntry entry in maps.Entries)
             {
-                if (IsNativeCode(entry) && Discards(entry))
+                if (IsNativeCode(entry) && !IsHooked(entry, maps) && Discards(entry))
                 {
                     return $"{(entry.IsAnonymous ? "code that was made at run time" : Path.GetFileName(entry.Name))} "
                         + "may discard memory by system calls of its own";
@@ -33,7 +40,13 @@ internal sealed class InlineCalls(Kernel kernel)
     // Managed code makes no system call but through a library. What the JIT writes is mapped shared, unless W^X is off.
     private static bool IsNativeCode(MapEntry entry)
     {
-        foreach (string part in PartsOfLibc)
+        if (entry.Access is not ['r', _, 'x', 'p'] || entry.Name.StartsWith('[')
+            || entry.Name.EndsWith(".dll", StringComparison.OrdinalIgnoreCase))
+        {
+            return false;
+        }
+
+        foreach (string part in PartsOfGlibc)
         {
             if (Path.GetFileName(entry.Name.AsSpan()).StartsWith(part, StringComparison.Ordinal))
             {
@@ -41,9 +54,10 @@ internal sealed class InlineCalls(Kernel kernel)
             }
         }
 
-        return entry.Access is ['r', _, 'x', 'p'] && !entry.Name.StartsWith('[')
-            && !entry.Name.EndsWith(".dll", StringComparison.OrdinalIgnoreCase);
+        return true;
     }
+
+    private bool IsHooked(MapEntry entry, MemoryMaps maps) => !entry.IsAnonymous && entry.File == maps.At(_hookedCode).File;
 
     private bool Discards(MapEntry entry)
     {

@@ -68,7 +68,7 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
             string? obstacle = pauser.FindObstacle();
             IsObstructed = obstacle is not null || pauser.IsBackingOff;
             Problem = obstacle is not null ? $"no pause is possible: {obstacle}"
-                : (IsObstructed ? null : FindObjection(range, out PauseJob job) ?? WriteAndMap(range, states, maps, job))
+                : (IsObstructed ? null : FindObjection(range, maps, out PauseJob job) ?? WriteAndMap(range, states, maps, job))
                     ?? (pauser.Failure is { } failure ? $"pauses are given up: {failure}" : null);
         }
     }
@@ -133,13 +133,13 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
             : int.MaxValue;
     }
 
-    private string? FindObjection(AddressRange range, out PauseJob job)
+    private string? FindObjection(AddressRange range, MemoryMaps maps, out PauseJob job)
     {
         // Locked memory refuses this advice, and a new mapping would not be locked.
         job = default;
         return kernel.Advise(range, Advice.Cold) == Errno.Invalid ? "it is locked in memory"
             : ProcessWide.Current.Mappings.Spare < 4 ? ProcessWide.Current.Mappings.Shortage
-            : _check.FindObjection(range, toFile: true, out job) ?? (File is null ? Open() : null);
+            : _check.FindObjection(range, maps, out job) ?? (File is null ? Open() : null);
     }
 
     private string? Open()
@@ -183,7 +183,7 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
             states[index++] = file.StateOf(granule) == GranuleState.Private ? RemapState.Pending : RemapState.Skipped;
         }
 
-        if (pauser.IsPossible() && _check.FindObjection(part, toFile: false, out PauseJob job) is null)
+        if (pauser.IsPossible() && _check.FindObjection(part, maps: null, out PauseJob job) is null)
         {
             new Remapper(kernel, pauser, file).ToAnonymous(part, states, job, owner.Witness);
         }

@@ -24,9 +24,9 @@ internal sealed class OwnerCheck
 
     /// <summary>Why a range must keep its mapping; null if it need not.</summary>
     /// <param name="range">Part of the memory.</param>
-    /// <param name="toFile">False if the replacement is anonymous.</param>
+    /// <param name="maps">For a move to the file, a fresh reading of the mappings; null if the replacement is anonymous.</param>
     /// <param name="job">What the helper is to check.</param>
-    public string? FindObjection(AddressRange range, bool toFile, out PauseJob job)
+    public string? FindObjection(AddressRange range, MemoryMaps? maps, out PauseJob job)
     {
         job = new PauseJob(PauseTask.Replace);
         if (_owner.Kind == RangeKind.Buffer)
@@ -35,7 +35,7 @@ internal sealed class OwnerCheck
         }
 
         LibcHook? hook = Cover(out string? unhooked);
-        if (toFile && FindUnseenDiscards(hook, unhooked) is { } problem)
+        if (maps is not null && FindUnseenDiscards(hook, unhooked, maps) is { } problem)
         {
             return problem;
         }
@@ -58,23 +58,18 @@ internal sealed class OwnerCheck
 
     // The GC does not count on zeros after a discard, and never resizes a mapping. Without the hook, realloc could grow one that
     // holds several blocks, into the bytes of the next.
-    private string? FindUnseenDiscards(LibcHook? hook, string? unhooked)
+    private string? FindUnseenDiscards(LibcHook? hook, string? unhooked, MemoryMaps maps)
     {
         string? cause = !SpillSpace.IsPossible ? "there is a limit on the size of files (ulimit -f)"
             : hook is null ? unhooked
             : PutInPlace(hook);
         bool mayBeVouchedFor = _owner is { IsIntact: null, Kind: not RangeKind.Mapped };
-        cause ??= _owner.Kind == RangeKind.Mapped ? FindInlineCalls() : null;
+
+        // A library may have been loaded since the survey.
+        cause ??= _owner.Kind == RangeKind.Mapped ? _kernel.InlineCalls.FindProblem(maps) : null;
         return cause is null || _owner.IsGc || (_owner.IsUnchecked && mayBeVouchedFor) ? null
             : $"its owner's madvise and mremap cannot be seen, because {cause}"
                 + (_owner.IsUnchecked || _owner.Kind == RangeKind.Mapped ? "" : $". {OptIn}");
-    }
-
-    // A library may have been loaded since the survey.
-    private string? FindInlineCalls()
-    {
-        using MemoryMaps? maps = MemoryMaps.Read(_kernel);
-        return maps is null ? "/proc/self/maps cannot be read" : _kernel.InlineCalls.FindProblem(maps);
     }
 
     private string? PutInPlace(LibcHook hook)

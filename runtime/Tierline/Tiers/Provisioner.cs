@@ -31,7 +31,7 @@ internal sealed class Provisioner(
     public bool FitsLimit(long bytes)
     {
         long ours = ProcessWide.Current.Totals.UnreclaimableBytes;
-        long others = Math.Max(GC.GetGCMemoryInfo().TotalCommittedBytes, ProcessMemory.AnonymousBytes(root) - ours);
+        long others = Math.Max(GC.GetGCMemoryInfo().TotalCommittedBytes, ProcessMemory.AnonymousBytes() - ours);
         return bytes <= (readLimit().LimitBytes / 4 * 3) - ours - others;
     }
 

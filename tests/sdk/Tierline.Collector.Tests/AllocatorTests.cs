@@ -56,7 +56,9 @@ public sealed class AllocatorTests : Bench
         Require.That(File.Exists("/usr/bin/cc"), "it needs a C compiler");
         Require.That(RuntimeInformation.ProcessArchitecture == Architecture.X64, "it needs x64");
         File.WriteAllText(Path.Join(Folder, "own.c"), InlineCall);
-        string library = Path.Join(Directory.CreateTempSubdirectory().FullName, "libown.so");
+
+        // Its name begins as that of a part of glibc does.
+        string library = Path.Join(Directory.CreateTempSubdirectory().FullName, "librtmp.so");
         Assert.Equal(0, Start(["cc", "-O2", "-shared", "-fPIC", "-o", library, "own.c"]).Finish().ExitCode);
         (Child application, Child control) = (Run("arenas", library), Run("arenas", null));
 
@@ -65,7 +67,7 @@ public sealed class AllocatorTests : Bench
         Assert.Equal(0, Saved(application));
         Outcome outcome = application.Finish();
         Directory.Delete(Path.GetDirectoryName(library), recursive: true);
-        Assert.Matches(@"left 9\d[.\d]* MiB: native memory .* because libown.so may discard memory", outcome.Errors);
+        Assert.Matches(@"left 9\d[.\d]* MiB: native memory .* because librtmp.so may discard memory", outcome.Errors);
     }
 
     private static long Saved(Child application) =>

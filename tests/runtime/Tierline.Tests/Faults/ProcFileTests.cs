@@ -9,6 +9,6 @@ public sealed class ProcFileTests
     {
         Require.Linux();
 
-        Assert.InRange(ProcessMemory.AnonymousBytes("/"), MiB, long.MaxValue);
+        Assert.InRange(ProcessMemory.AnonymousBytes(), MiB, long.MaxValue);
     }
 }

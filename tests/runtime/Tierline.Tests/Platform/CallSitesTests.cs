@@ -50,5 +50,26 @@ public sealed class CallSitesTests
         Assert.Null(new InlineCalls(Kernel.Real).FindProblem(maps));
     }
 
+    [SkippableTheory]
+    [InlineData("libc.so.6")]
+    [InlineData("libc-client.so.2007")]
+    [InlineData("librte_eal.so.23")]
+    [InlineData("ld-wrapper.so")]
+    [InlineData("libpthread-stubs.so.0")]
+    public void A_library_is_searched_though_it_is_named_like_a_part_of_libc(string name)
+    {
+        Require.Linux();
+        Require.That(!Kernel.IsArm64, "it needs x64");
+        DirectoryInfo folder = Directory.CreateTempSubdirectory();
+        File.WriteAllBytes(Path.Join(folder.FullName, name), Bytes("b8 1c 00 00 00 0f 05 c3"));
+        using MemoryMaps maps = MemoryMaps.Read(Kernel.Real)!;
+        maps.Entries.Insert(0, new MapEntry(new(1 << 16, 4096), "r-xp", 0, new(1, 1), Path.Join(folder.FullName, name)));
+
+        string? problem = new InlineCalls(Kernel.Real).FindProblem(maps);
+
+        folder.Delete(recursive: true);
+        Assert.StartsWith($"{name} may discard", problem);
+    }
+
     private static byte[] Bytes(string hex) => Convert.FromHexString(hex.Replace(" ", ""));
 }
