@@ -12,9 +12,12 @@ internal sealed record CacheSettings(long SizeLimit, long? DramLimit, bool Evict
     // Without Linux, a log takes all its memory at once.
     private const long PortableSizeLimit = 256 << 20;
 
-    public TimeSpan ColdAfter { get; } = Heap.ColdAfter;
+    /// <summary>The heap once it has been made, whose settings an operator may change.</summary>
+    public TieredHeap? Running { get; init; }
 
-    public double TolerableSlowdown { get; } = Heap.TolerableSlowdown;
+    public TimeSpan ColdAfter => Running?.ColdAfter ?? Heap.ColdAfter;
+
+    public double TolerableSlowdown => Running?.TolerableSlowdown ?? Heap.TolerableSlowdown;
 
     /// <summary>The DRAM that fresh values may take before they are moved out early, if there is no limit.</summary>
     public long SafeDramBytes { get; private init; }

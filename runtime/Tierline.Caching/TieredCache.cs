@@ -49,8 +49,9 @@ public sealed partial class TieredCache : IDisposable
     /// <summary>Makes one whose maintenance has no thread.</summary>
     internal TieredCache(TieredCacheOptions options, long? seed)
     {
-        _settings = CacheSettings.From(options);
-        _heap = new TieredHeap(_settings.Heap);
+        var settings = CacheSettings.From(options);
+        _heap = new TieredHeap(settings.Heap);
+        _settings = settings with { Running = _heap };
         try
         {
             _store = new Store(_heap, _epochs, _settings, seed);
@@ -67,6 +68,8 @@ public sealed partial class TieredCache : IDisposable
     }
 
     internal CacheMaintenance Maintenance { get; }
+
+    internal TieredHeap Heap => _heap;
 
     /// <summary>The cache's own counts. They are cheap to take.</summary>
     public TieredCacheStatistics GetStatistics()

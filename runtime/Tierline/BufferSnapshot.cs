@@ -51,6 +51,11 @@ public sealed class BufferSnapshot
     /// <summary>The bytes in DRAM that have twice been used again soon after they went cold.</summary>
     internal long RecurringBytes { get; init; }
 
+    internal Blocks.MemoryKind Kind { get; init; }
+
+    /// <summary>What storage files hold for it, whether or not that is in DRAM too.</summary>
+    internal long DiskBytes { get; init; }
+
     /// <summary>The bytes that were cut off from the storage file because they are rewritten constantly.</summary>
     public long DetachedBytes { get; internal init; }
 

@@ -134,6 +134,8 @@ public sealed partial class GrowableTieredBuffer<T> : IBufferWriter<T>, IDisposa
         return _allocation.Placement.Hierarchy?.BytesAbove(1, RangeOf(start, length)) <= RangeOf(start, length).Length / 2;
     }
 
+    internal Engine.HeapCore Heap => _allocation.Heap;
+
     /// <summary>Starts to read in the pages of a range that are on swap or storage, and does not wait for them.</summary>
     internal void ReadAhead(long start, long length) => _allocation.Placement.Hierarchy?.ReadAhead(RangeOf(start, length));
 

@@ -12,6 +12,10 @@ public sealed class ManagedProcess : IDisposable
 {
     internal static readonly TimeSpan DefaultMaxPause = TimeSpan.FromMilliseconds(20);
 
+    // A busy machine gives pauses up, and the pauser then rests.
+    private const int EvacuationRounds = 8;
+
+    private readonly Lock _surveying = new();
     private readonly TieredHeap _heap;
     private readonly ProcessSurvey? _survey;
     private readonly ManualResetEventSlim _wake = new(initialState: false, spinCount: 0);
@@ -28,8 +32,9 @@ public sealed class ManagedProcess : IDisposable
         options = options.Clone();
         options.MaxPause = options.StatesMaxPause ? options.MaxPause : DefaultMaxPause;
         _heap = new TieredHeap(options, new HeapServices(), "process");
-        _pace = new SurveyPace(Core.Settings.ColdAfter);
-        _compaction = Core.Settings.CompactHeap ? new Compaction(Core.Settings.ColdAfter) : null;
+        (options.StatesStorageLimit ? null : Core.Tiers.Storage)?.CapByDefault(Core.Services.ReadLimit().LimitBytes);
+        _pace = new SurveyPace(() => Core.Settings.ColdAfter);
+        _compaction = Core.Settings.CompactHeap ? new Compaction() : null;
         _rest = _pace.FirstRest;
         if (Core.Services.Kernel is { } kernel)
         {
@@ -48,7 +53,12 @@ public sealed class ManagedProcess : IDisposable
             _heap.Dispose();
             throw new OutOfMemoryException($"The process cannot be managed: {BackgroundThread.Refused}.");
         }
+
+        Interlocked.Add(ref ProcessWide.Current.Managers.Value, Core.HasSlowTier ? 1 : 0);
     }
+
+    /// <summary>Whether any copy of the library tiers the process.</summary>
+    internal static bool IsAnyRunning => Volatile.Read(ref ProcessWide.Current.Managers.Value) > 0;
 
     internal HeapCore Core => _heap.Core;
 
@@ -63,8 +73,9 @@ public sealed class ManagedProcess : IDisposable
     public TieringSnapshot GetSnapshot() => _heap.GetSnapshot();
 
     /// <summary>A few lines for a log: what has been saved, what that cost, and what is left in DRAM and why.</summary>
-    public override string ToString() =>
-        _survey is null ? Tiers.TierSet.NoKernel : Outcome.Describe(GetSnapshot(), MostSlowBytes, _survey);
+    public override string ToString() => _survey is null
+        ? Tiers.TierSet.NoKernel
+        : Outcome.Describe(GetSnapshot(), MostSlowBytes, _survey, new Residue(Core.Services.Kernel!, Core, _survey));
 
     /// <summary>
     /// Stops the tiering. Memory on a slow node comes back now, as does what full collections read, and the rest as it is
@@ -77,11 +88,35 @@ public sealed class ManagedProcess : IDisposable
             _wake.Set();
             _thread?.Join();
             _heap.Dispose();
-            _survey?.Dispose();
+            lock (_surveying)
+            {
+                _survey?.Dispose();
+            }
+
+            Interlocked.Add(ref ProcessWide.Current.Managers.Value, Core.HasSlowTier ? -1 : 0);
         }
     }
 
     internal void AddOnlookers(int change) => _survey?.AddOnlookers(change);
+
+    /// <summary>Once the heap is not enabled and its ranges are back, lets go of those and of the files.</summary>
+    internal void Withdraw()
+    {
+        for (int round = 0; round < EvacuationRounds && !IsDisposed && !Core.Settings.Enabled; round++)
+        {
+            lock (_surveying)
+            {
+                (IsDisposed ? null : _survey)?.Withdraw();
+            }
+
+            if (Core is not { Space.DiskBytes: > 0, Pauser: { } pauser } || pauser.FindObstacle() is not null)
+            {
+                return;
+            }
+
+            Thread.Sleep(pauser.IsBackingOff ? 1000 : 100);
+        }
+    }
 
     // Rests and surveys take turns, so that each survey begins just after a look for shortages.
     private bool Turn()
@@ -96,7 +131,8 @@ public sealed class ManagedProcess : IDisposable
         }
 
         _rest = _pace.FirstRest;
-        _compaction?.RunIfDue(Core.Model.Now);
+        using Lock.Scope held = _surveying.EnterScope();
+        (Core.Settings.Enabled ? _compaction : null)?.RunIfDue(Core.Model.Now, Core.Settings.ColdAfter);
         TimeSpan began = Kernel.ThreadCpuTime();
         bool hasChanged = _survey!.Update();
         Volatile.Write(ref _mostSlowBytes, Math.Max(_mostSlowBytes, SlowBytes()));

@@ -17,7 +17,15 @@ public sealed partial class TieredHeap
     public MemoryBudget? FastBudget
     {
         get => Core.Settings.FastBudget;
-        set => Core.Model.Change(settings => settings with { FastBudget = value });
+        set => Core.Change(settings => settings with { FastBudget = value });
+    }
+
+    /// <summary>The idle time after which memory counts as cold. It may be changed at any time.</summary>
+    /// <exception cref="ArgumentException">The value is not from 10 ms to 365 days.</exception>
+    public TimeSpan ColdAfter
+    {
+        get => Core.Settings.ColdAfter;
+        set => Core.Change(settings => settings with { ColdAfter = HeapSettings.CheckColdAfter(value) });
     }
 
     /// <summary>
@@ -28,6 +36,6 @@ public sealed partial class TieredHeap
     public double TolerableSlowdown
     {
         get => Core.Settings.TolerableSlowdown;
-        set => Core.Model.Change(settings => settings with { TolerableSlowdown = HeapSettings.CheckSlowdown(value) });
+        set => Core.Change(settings => settings with { TolerableSlowdown = HeapSettings.CheckSlowdown(value) });
     }
 }

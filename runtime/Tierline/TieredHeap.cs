@@ -35,6 +35,7 @@ public sealed partial class TieredHeap : IDisposable
         string name = string.IsNullOrWhiteSpace(options.Name) ? fallbackName : options.Name;
         Core = new HeapCore(HeapSettings.From(options), services, name);
         Core.Allocations.Leaked += leak => BufferLeaked?.Invoke(this, leak);
+        Control.Responder.Admit(Core);
     }
 
     /// <summary>Raised, on the finalizer thread, for a buffer that was garbage collected without having been disposed.</summary>

@@ -16,7 +16,7 @@ public sealed class TieringOptions
     private double? _tolerableSlowdown;
     private MemoryBudget? _fastBudget;
     private long? _storageLimit, _dailyWriteLimit;
-    private bool? _compactHeap;
+    private bool? _compactHeap, _enabled;
     private bool _isFastBudgetSet, _isStorageLimitSet, _isDailyWriteLimitSet;
 
     /// <summary>Creates options that follow the environment until they are set.</summary>
@@ -29,6 +29,16 @@ public sealed class TieringOptions
 
     /// <summary>What metrics and events call the heap; see <see cref="TieredHeap.Name"/>.</summary>
     public string? Name { get; set; }
+
+    /// <summary>
+    /// Whether memory may leave DRAM; true by default. <c>TIERLINE_ENABLED</c>. A heap that begins without can be started later,
+    /// by <c>tierline start</c> or a host's configuration.
+    /// </summary>
+    public bool Enabled
+    {
+        get => _enabled ?? Switch(HeapSettings.EnabledSetting, unset: true);
+        set => _enabled = value;
+    }
 
     /// <summary>
     /// What decides where memory belongs: <c>adaptive</c> (the default), <c>pet</c>, <c>memtis</c>, <c>autotiering</c>,
@@ -127,6 +137,10 @@ public sealed class TieringOptions
     /// The most bytes of disk that the process's storage files may take; null, the default, for no limit. Past it, memory stays
     /// in DRAM. <c>TIERLINE_STORAGE_LIMIT</c>, written as <c>20GiB</c>.
     /// </summary>
+    /// <remarks>
+    /// Unless it is set, <see cref="Tiered.ManageProcess"/> takes no more than the memory limit, and leaves a sixth of the file
+    /// system free.
+    /// </remarks>
     public long? StorageLimit
     {
         get => _isStorageLimitSet ? _storageLimit : Limit(HeapSettings.StorageLimitSetting, unset: null);
@@ -165,22 +179,28 @@ public sealed class TieringOptions
     /// <remarks>That is a blocking collection of about a second a GiB, which <see cref="MaxPause"/> does not limit.</remarks>
     public bool CompactHeap
     {
-        get => _compactHeap ?? Variable(HeapSettings.CompactHeapSetting)?.Trim().ToUpperInvariant() switch
-        {
-            null or "FALSE" or "0" => false,
-            "TRUE" or "1" => true,
-            _ => throw HeapSettings.CompactHeapSetting.Reject(Variable(HeapSettings.CompactHeapSetting)),
-        };
+        get => _compactHeap ?? Switch(HeapSettings.CompactHeapSetting, unset: false);
         set => _compactHeap = value;
     }
 
     /// <summary>Whether code or the environment has said anything of <see cref="MaxPause"/>.</summary>
     internal bool StatesMaxPause => _maxPause is not null || Variable(HeapSettings.MaxPauseSetting) is not null;
 
+    /// <summary>The same of <see cref="StorageLimit"/>.</summary>
+    internal bool StatesStorageLimit => _isStorageLimitSet || Variable(HeapSettings.StorageLimitSetting) is not null;
+
     internal TieringOptions Clone() => (TieringOptions)MemberwiseClone();
 
     private string? Variable(Setting setting) =>
         _environment(setting.Variable) is { } text && !string.IsNullOrWhiteSpace(text) ? text : null;
+
+    private bool Switch(Setting setting, bool unset) => Variable(setting)?.Trim().ToUpperInvariant() switch
+    {
+        null => unset,
+        "FALSE" or "0" => false,
+        "TRUE" or "1" => true,
+        _ => throw setting.Reject(Variable(setting)),
+    };
 
     private long? Limit(Setting setting, long? unset) => Variable(setting) switch
     {

@@ -11,6 +11,7 @@ internal sealed class SlowTier(Log log)
     private readonly string? _absence = log.Buffer.GetSnapshot().Note;
     private long _strayBytes, _refusedBytes;
     private bool? _isPaged;
+    private long _stops;
 
     public bool Exists => _absence is null;
 
@@ -38,6 +39,24 @@ internal sealed class SlowTier(Log log)
     /// </summary>
     public void DemoteNew(TimeSpan now, bool retries)
     {
+        // A stop brings all of the log back. It may then outgrow the limit of DRAM, where refusing it would evict values.
+        Engine.Model heap = log.Buffer.Heap.Model;
+        if (_stops != heap.Stops || !heap.Settings.Enabled)
+        {
+            foreach (Segment segment in log.Complete)
+            {
+                segment.IsDemoted = false;
+            }
+
+            (_refusedBytes, log.MayGrow, retries) = (0, true, true);
+            if (!heap.Settings.Enabled)
+            {
+                return;
+            }
+
+            _stops = heap.Stops;
+        }
+
         long refused = 0;
         foreach (Segment segment in log.Complete.Where(segment => !segment.IsDemoted))
         {

@@ -13,7 +13,6 @@ internal sealed class CacheMaintenance(
 {
     private const int SampleSize = 2048, SlotsPerRound = 1 << 18;
 
-    private readonly TimeSpan _interval = Times.Min(settings.ColdAfter / 4, TimeSpan.FromMilliseconds(250));
     private readonly Compactor _compactor = new(store, heat, evictor, budget, epochs, settings);
     private readonly (int Shard, Entry Entry)[] _sample = new (int, Entry)[SampleSize];
     private readonly Random _random = new(1);
@@ -26,6 +25,8 @@ internal sealed class CacheMaintenance(
 
     /// <summary>What went wrong in its last round.</summary>
     public string? Problem => _error?.Message;
+
+    private TimeSpan Interval => Times.Min(settings.ColdAfter / 4, TimeSpan.FromMilliseconds(250));
 
     /// <exception cref="OutOfMemoryException">The process can have no more threads.</exception>
     public void Start() => _thread = BackgroundThread.TryStart("Tierline cache", Run)
@@ -133,7 +134,7 @@ internal sealed class CacheMaintenance(
                 Answer();
                 if (clock.Elapsed >= _nextRound)
                 {
-                    TimeSpan end = _nextRound = clock.Elapsed + _interval;
+                    TimeSpan end = _nextRound = clock.Elapsed + Interval;
                     _nextRound = Tend(clock.Elapsed, () => _isCalled || clock.Elapsed > end) ? end : clock.Elapsed;
                     _error = null;
                 }
@@ -141,7 +142,7 @@ internal sealed class CacheMaintenance(
             catch (Exception error)
             {
                 // The heap may be full, so nothing is allocated here.
-                (_error, _nextRound) = (error, clock.Elapsed + _interval);
+                (_error, _nextRound) = (error, clock.Elapsed + Interval);
             }
 
             lock (_alarm)

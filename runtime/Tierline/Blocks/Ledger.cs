@@ -28,6 +28,8 @@ internal enum Cost
 /// </remarks>
 internal sealed class Ledger
 {
+    public const int MemoryKinds = (int)MemoryKind.Mapped + 1;
+
     // Cold memory is found in bursts, so savings are kept for a while. A heap begins with one second's.
     private const double SavedSeconds = 10, FirstSeconds = 1;
 
@@ -40,11 +42,11 @@ internal sealed class Ledger
     // Without any marking, nothing would be found cold again. So it has the first call on a tenth, or on 0.1% if there is none.
     private const double MarkingShare = 0.1, MarkingWithNone = 0.001;
 
-    private const int Kinds = (int)Cost.Promotions + 1;
+    private const int Costs = (int)Cost.Promotions + 1;
     private const double LongestWaitSeconds = 3600;
 
     private readonly Lock _gate = new();
-    private readonly double[] _debts = new double[Kinds], _totals = new double[Kinds];
+    private readonly double[] _debts = new double[Costs], _totals = new double[Costs], _byMemory = new double[MemoryKinds];
     private double _savings, _settledAt = -FirstSeconds;
 
     /// <summary>A fraction of one thread's time: 0.01 is 1%.</summary>
@@ -55,12 +57,16 @@ internal sealed class Ledger
     /// <summary>All that has been charged for one cause.</summary>
     public TimeSpan Total(Cost cost) => TimeSpan.FromSeconds(Volatile.Read(ref _totals[(int)cost]));
 
-    public void Charge(Cost cost, TimeSpan time, TimeSpan now)
+    /// <summary>All that has been charged for one kind of memory.</summary>
+    public TimeSpan Total(MemoryKind kind) => TimeSpan.FromSeconds(Volatile.Read(ref _byMemory[(int)kind]));
+
+    public void Charge(Cost cost, TimeSpan time, TimeSpan now, MemoryKind kind = MemoryKind.Other)
     {
         lock (_gate)
         {
             Settle(now);
             _totals[(int)cost] += time.TotalSeconds;
+            _byMemory[(int)kind] += time.TotalSeconds;
             _debts[(int)cost] += time.TotalSeconds;
             _savings = Repay(cost, _savings);
             double storm = Math.Max(0, _debts[(int)Cost.Faults] - (Slowdown * FaultDebtSeconds));
@@ -104,7 +110,7 @@ internal sealed class Ledger
         double seconds = Math.Max(0, now.TotalSeconds - _settledAt), earned = seconds * Slowdown;
         double forMarking = Slowdown > 0 ? earned * MarkingShare : seconds * MarkingWithNone;
         earned = Math.Max(0, earned - forMarking + Repay(Cost.Marking, forMarking));
-        for (Cost cost = 0; (int)cost < Kinds; cost++)
+        for (Cost cost = 0; (int)cost < Costs; cost++)
         {
             earned = Repay(cost, earned);
         }

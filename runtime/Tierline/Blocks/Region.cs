@@ -32,6 +32,8 @@ internal sealed partial class Region
     /// <summary>For memory inside someone else's mapping, a page after it that the tracker may mark; else empty.</summary>
     public AddressRange Fence { get; init; }
 
+    public MemoryKind Kind { get; init; }
+
     /// <summary>Whether full collections read it, as they do an array of references.</summary>
     public bool IsReadByGc { get; init; }
 

@@ -7,7 +7,7 @@ internal static class HeapRegistry
 {
     private static readonly Dictionary<string, WeakReference<HeapCore>> Heaps = [];
 
-    /// <summary>Set by the agent in its own copy of the library, whose heap must not appear as the application's.</summary>
+    /// <summary>Set in the agent's copy of the library. Its events get another name, and an observer no metrics.</summary>
     public static bool IsPrivate { get; set; }
 
     /// <summary>Names are used again once they are free, so that heaps which come and go make no endless new series.</summary>
@@ -32,7 +32,7 @@ internal static class HeapRegistry
             Heaps[heap.Name] = new WeakReference<HeapCore>(heap);
         }
 
-        if (!IsPrivate)
+        if (!IsPrivate || heap.HasSlowTier)
         {
             TierlineMeter.Publish(heap.Faults);
         }

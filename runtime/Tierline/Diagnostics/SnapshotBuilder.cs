@@ -89,6 +89,8 @@ internal static class SnapshotBuilder
             SplitFastBytes = UsedBytesOfSplits(allocation),
             RecurringBytes = BytesWhere(
                 allocation, (region, index) => region.Granules[index].Level == 0 && region.UsageOf(index).Recurs),
+            Kind = allocation.Placement.Backing.Kind,
+            DiskBytes = hierarchy?.Storage?.DiskBytes() ?? 0,
             DetachedBytes = detached,
             SampledAccesses = allocation.Tracked?.Samples.Total ?? 0,
             IsLeaked = allocation.IsLeaked,

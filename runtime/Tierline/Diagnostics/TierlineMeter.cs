@@ -1,6 +1,7 @@
 using System.Diagnostics.Metrics;
 using Tierline.Blocks;
 using Tierline.Engine;
+using Tierline.Settings;
 using Tierline.Tiers;
 using Tag = System.Collections.Generic.KeyValuePair<string, object?>;
 
@@ -10,7 +11,9 @@ namespace Tierline.Diagnostics;
 internal static class TierlineMeter
 {
     private const string HeapTag = "tierline.heap.name", TierTag = "tierline.tier.name", SiteTag = "tierline.site.name";
-    private const string CauseTag = "tierline.slowdown.cause";
+    private const string CauseTag = "tierline.slowdown.cause", KindTag = "tierline.memory.kind";
+
+    private static readonly string[] KindNames = ["other", "buffers", "small_objects", "large_objects", "malloc", "mapped"];
 
     private static Meter? _meter;
 
@@ -61,12 +64,27 @@ internal static class TierlineMeter
             "tierline.slowdown.time", ByCause, "s", "The time that tiering has cost the application."));
         Add(() => meter.CreateObservableCounter(
             "tierline.disk.written", Poll(Written), "By", "Bytes that tiering has written to its files and to swap."));
+        Level("tierline.memory.saved", "By", "The bytes of each kind of memory that are on slower tiers.", Saved);
+        Level("tierline.disk.usage", "By", "The disk space that storage files hold for each kind of memory.", OnDisk);
+        Level("tierline.disk.limit", "By", "The most disk space that storage files may take.", DiskLimit);
+        Add(() => meter.CreateObservableCounter(
+            "tierline.kind.slowdown.time", ByKind(static (heap, kind) => heap.Model.Ledger.Total(kind).TotalSeconds), "s",
+            "The time that tiering has cost the application, by kind of memory."));
+        Add(() => meter.CreateObservableCounter(
+            "tierline.kind.pauses", ByKind(static (heap, kind) => heap.Pauser?.CountFor(kind) ?? 0), "{pause}",
+            "Times that threads were stopped, by kind of memory."));
+        InForce("tierline.enabled", null, "1 while memory may leave DRAM, and else 0.", settings => settings.Enabled ? 1 : 0);
+        InForce("tierline.slowdown.limit.ratio", null, "The tolerable slowdown.", settings => settings.TolerableSlowdown);
+        InForce("tierline.pause.limit", "s", "The longest that a pause may take.", settings => settings.MaxPause.TotalSeconds);
 
         // Making an instrument calls every listener of the process.
         void Add(Action create) => faults.CallBack("a MeterListener", create);
 
         void Level(string name, string unit, string description, Func<HeapCore, IEnumerable<Measurement<long>>> read) =>
             Add(() => meter.CreateObservableUpDownCounter(name, Poll(read), unit, description));
+
+        void InForce(string name, string? unit, string description, Func<HeapSettings, double> read) =>
+            Add(() => meter.CreateObservableGauge(name, Poll(read), unit, description));
 
         void Total(string name, string unit, string description, Func<Counters, long> read) =>
             Add(() => meter.CreateObservableCounter(name, Poll(read), unit, description));
@@ -78,6 +96,27 @@ internal static class TierlineMeter
 
     private static Func<IEnumerable<Measurement<long>>> Poll(Func<Counters, long> read) =>
         () => HeapRegistry.List().Select(heap => new Measurement<long>(read(heap.Model.Counters), Of(heap)));
+
+    private static Func<IEnumerable<Measurement<double>>> Poll(Func<HeapSettings, double> read) =>
+        () => HeapRegistry.List().Select(heap => new Measurement<double>(read(heap.Settings), Of(heap)));
+
+    private static Func<IEnumerable<Measurement<T>>> ByKind<T>(Func<HeapCore, MemoryKind, T> read)
+        where T : struct => () => HeapRegistry.List().SelectMany(heap => ByKind(heap, kind => read(heap, kind)));
+
+    // A series stays when its memory has gone, so that it shows a zero.
+    private static IEnumerable<Measurement<T>> ByKind<T>(HeapCore heap, Func<MemoryKind, T> read)
+        where T : struct => Enum.GetValues<MemoryKind>()
+        .Where(kind => kind == MemoryKind.Other || (kind == MemoryKind.Buffers) == (heap.Space is null))
+        .Select(kind => new Measurement<T>(read(kind), Of(heap), new Tag(KindTag, KindNames[(int)kind])));
+
+    private static IEnumerable<Measurement<long>> Saved(HeapCore heap) =>
+        ByKind(heap, kind => heap.Snapshots.Get().Buffers.Where(buffer => buffer.Kind == kind).Sum(buffer => buffer.SlowBytes));
+
+    private static IEnumerable<Measurement<long>> OnDisk(HeapCore heap) =>
+        ByKind(heap, DiskUsage.Of(heap, heap.Snapshots.Get()).GetValueOrDefault);
+
+    private static IEnumerable<Measurement<long>> DiskLimit(HeapCore heap) =>
+        heap.Tiers.Storage?.LimitBytes is { } bytes ? [new Measurement<long>(bytes, Of(heap))] : [];
 
     private static Func<IEnumerable<Measurement<T>>> OfPauses<T>(Func<PauseCounts, T> read)
         where T : struct =>

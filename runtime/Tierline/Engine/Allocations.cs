@@ -29,7 +29,8 @@ internal sealed class Allocations(HeapCore heap, Provisioner provisioner, Restor
         {
             // A file takes pages as fast as the disk can, where pauses are rationed.
             bool mayStayFast = heap.Pauser is null || (site.Hint != TierHint.StartCold && heap.Settings.FastBudget is null);
-            placement = provisioner.Allocate(bytes, maxBytes, alwaysFast, site.IsWriteHeavy, mayStayFast);
+            string? whyNoFile = !heap.Settings.Enabled ? Provisioner.Stopped : site.IsWriteHeavy ? Provisioner.WriteHeavy : null;
+            placement = provisioner.Allocate(bytes, maxBytes, alwaysFast, whyNoFile, mayStayFast);
         }
         catch (OutOfMemoryException error) when (wantsFile && heap.Tiers.Selection.Names(TierKind.Storage))
         {
@@ -183,6 +184,7 @@ internal sealed class Allocations(HeapCore heap, Provisioner provisioner, Restor
                 pageBytes: Kernel.PageBytes)
             {
                 Fence = backing.Fence,
+                Kind = backing.Kind,
                 IsReadByGc = backing.Owner?.IsReadByGc == true,
                 IsSweptByGc = backing.Owner?.Kind == RangeKind.Objects,
                 IsMappedFile = backing.IsMappedFile,

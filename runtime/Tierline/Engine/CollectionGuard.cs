@@ -121,7 +121,7 @@ internal sealed class CollectionGuard(Model model, Func<GcState> readGc)
     private void Charge()
     {
         TimeSpan spent = ReadAhead?.Spent ?? default;
-        model.Ledger.Charge(Cost.Collections, spent - _charged, model.Now);
+        model.Ledger.Charge(Cost.Collections, spent - _charged, model.Now, MemoryKind.SmallObjects);
         _charged = spent;
     }
 

@@ -10,7 +10,7 @@ internal sealed class ExplicitMoves(Model model, Migrator migrator)
 {
     public long Demote(Allocation allocation, AddressRange range)
     {
-        if (allocation.Tracked is not { Region.LowestLevel: > 0 } buffer)
+        if (allocation.Tracked is not { Region.LowestLevel: > 0 } buffer || !model.Settings.Enabled)
         {
             return 0;
         }

@@ -34,9 +34,8 @@ internal sealed class HeapCore
         var provisioner = new Provisioner(
             services.Kernel, services.Root, Tiers, services.ReadLimit, Pauser, settings.MemoryKinds);
         (Faults, Snapshots) = (new HeapFaults(Model), SharedSnapshot.Of(this));
-        var restorer = new Restorer(
-            Model, Pauser, settings.Policy == PolicyCatalog.Default, settings.ColdAfter, settings.MaintenanceInterval);
-        var migrator = new Migrator(Model, restorer, Faults, settings.MaintenanceInterval);
+        var restorer = new Restorer(Model, Pauser, knowsUse: settings.Policy == PolicyCatalog.Default);
+        var migrator = new Migrator(Model, restorer, Faults);
         (Moves, Allocations) = (new ExplicitMoves(Model, migrator), new Allocations(this, provisioner, restorer));
         if (services.Kernel is { } kernel)
         {
@@ -64,9 +63,14 @@ internal sealed class HeapCore
     /// <summary>Null unless pauses were asked for, and there is storage for them to use.</summary>
     public Pauser? Pauser { get; }
 
+    /// <summary>The files of a whole process's memory; null unless the heap manages one.</summary>
+    public SpillSpace? Space { get; set; }
+
     public ExplicitMoves Moves { get; }
 
     public TieringEngine? Engine { get; }
+
+    public bool HasSlowTier => Tiers is not { Numa: null, Swap: null, Storage: null };
 
     public bool IsStopped => _isStopped;
 
@@ -88,6 +92,14 @@ internal sealed class HeapCore
     public string? FindPauseProblem() => Pauser is not null ? Pauser.FindObstacle() ?? Pauser.Failure
         : Settings.MaxPause == TimeSpan.Zero ? Pauser.NotAskedFor
         : $"only storage needs one, and {Tiers.ProblemOf(TierKind.Storage)}";
+
+    /// <inheritdoc cref="Model.Change"/>
+    public void Change(Func<HeapSettings, HeapSettings> change)
+    {
+        Model.Change(change);
+        Engine?.Collections.RequestSurvey?.Invoke();
+        Wake();
+    }
 
     /// <summary>Makes the engine look at what the application has changed.</summary>
     public void Wake() => _thread?.Wake();

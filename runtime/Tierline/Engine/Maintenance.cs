@@ -38,7 +38,7 @@ internal sealed class Maintenance(
     /// <summary>Pages that are watched leave when they are idle, unless their room is needed.</summary>
     public void QueueSweeps(List<TrackedBuffer> buffers, bool forRoom)
     {
-        for (int index = 0; index < buffers.Count && sweeps; index++)
+        for (int index = 0; index < buffers.Count && sweeps && model.Settings.Enabled; index++)
         {
             QueueSweeps(buffers[index], forRoom);
         }

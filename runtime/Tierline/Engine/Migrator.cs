@@ -6,7 +6,7 @@ using Tierline.Tiers;
 namespace Tierline.Engine;
 
 /// <summary>Makes one move, asks the kernel what came of it, and records that. Callers hold a pin and the move gate.</summary>
-internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults, TimeSpan retryAfter)
+internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults)
 {
     /// <summary>16 MiB: enough to keep a disk busy, and short enough for a promotion to wait behind.</summary>
     public const int SliceGranules = 8;
@@ -20,6 +20,16 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
         PageMask? split;
         lock (model.Gate)
         {
+            if (move.To > 0 && !model.Settings.Enabled)
+            {
+                for (int index = move.Run.First; index < move.Run.End; index++)
+                {
+                    GiveUp(buffer, index, failures: 0);
+                }
+
+                return 0;
+            }
+
             split = buffer.Region.Granules[move.Run.First].Mask;
             split?.Pages.CopyTo(mask);
             for (int index = move.Run.First; index < move.Run.End; index++)
@@ -263,7 +273,7 @@ internal sealed class Migrator(Model model, Restorer restorer, HeapFaults faults
     {
         ref Granule granule = ref buffer.Placements[index];
         granule.Failures = (byte)Math.Min(failures, MaxRetryDoublings + 1);
-        granule.RetryAt = model.Now + (retryAfter * (1 << Math.Max(0, granule.Failures - 1)));
+        granule.RetryAt = model.Now + (model.Settings.MaintenanceInterval * (1 << Math.Max(0, granule.Failures - 1)));
         buffer.Region.SetTarget(new Run(index, 1), granule.Level);
         granule.IsMaskPending = false;
     }

@@ -14,6 +14,9 @@ internal sealed class Model(TimeProvider clock, HeapSettings settings)
 
     public HeapSettings Settings => _settings;
 
+    /// <summary>The times that it has ceased to be enabled.</summary>
+    public long Stops { get; private set; }
+
     /// <summary>The size of the buffers that the engine does not watch, which a budget takes to be all in DRAM.</summary>
     public long UntrackedBytes => Volatile.Read(ref _untrackedBytes);
 
@@ -41,12 +44,14 @@ internal sealed class Model(TimeProvider clock, HeapSettings settings)
 
     public void AddUntracked(long bytes) => Interlocked.Add(ref _untrackedBytes, bytes);
 
-    /// <summary>The engine follows a change of the budget or the slowdown; the rest must stay as it is.</summary>
+    /// <summary>Only the budget, the slowdown, the cold time and <see cref="HeapSettings.Enabled"/> may change.</summary>
     public void Change(Func<HeapSettings, HeapSettings> change)
     {
         lock (_settingsGate)
         {
-            _settings = change(_settings);
+            HeapSettings changed = change(_settings);
+            Stops += _settings.Enabled && !changed.Enabled ? 1 : 0;
+            _settings = changed;
             Ledger.Slowdown = _settings.TolerableSlowdown;
         }
     }

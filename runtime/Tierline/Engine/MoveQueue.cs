@@ -62,7 +62,8 @@ internal sealed class MoveQueue(Model model, Migrator migrator, Pauser? pauser, 
     {
         TimeSpan began = model.Now - RunQueue.Waited();
         long moved = migrator.Execute(buffer, move);
-        model.Ledger.Charge(Cost.Promotions, Times.Max(model.Now - RunQueue.Waited() - began, default), model.Now);
+        TimeSpan took = Times.Max(model.Now - RunQueue.Waited() - began, default);
+        model.Ledger.Charge(Cost.Promotions, took, model.Now, buffer.Region.Kind);
         return moved;
     }
 

@@ -88,7 +88,7 @@ internal sealed class Observer : IDisposable
         Prepare(buffers);
         double pagesPerSecond = _context.MayMark ? _context.TolerableSlowdown / _context.TouchCost.TotalSeconds : 0;
         TimeSpan wait = _windows.Open(_marks, _context.Now, _context.ColdAfter / 10, pagesPerSecond);
-        ChargeMarking(_windows.ClearedPages);
+        ChargeMarking(_windows.ClearedPages, MemoryKind.SmallObjects);
         return wait;
     }
 
@@ -100,7 +100,11 @@ internal sealed class Observer : IDisposable
         _context.SpareMappings = ProcessWide.Current.Mappings.Spare;
         TimeSpan now = _model.Now;
         _bits.Read(_marks, readsPages: now >= _context.NextPageReading);
-        ChargeMarking(_bits.MarkedPages);
+        for (int kind = 0; kind < _bits.MarkedPages.Length; kind++)
+        {
+            ChargeMarking(_bits.MarkedPages[kind], (MemoryKind)kind);
+        }
+
         _unmapper.IsAging = _context.IsAging = _aging.IsActive(now, _model.Settings.ColdAfter * 4);
         if (_context.Regions.Exists(static region => region.IsReadByGc))
         {
@@ -141,6 +145,25 @@ internal sealed class Observer : IDisposable
         return _unmapper.IsAging && buffers.Exists(static buffer => !buffer.CanBeUnmapped)
             ? Times.Min(wait, _context.ColdAfter / 30)
             : wait;
+    }
+
+    /// <summary>Ends sampling and the watches of single pages. Callers hold a pin on each buffer.</summary>
+    public void EndWatches(List<TrackedBuffer> buffers)
+    {
+        lock (_model.Gate)
+        {
+            _context.Sampling = default;
+            foreach (TrackedBuffer buffer in buffers)
+            {
+                foreach (ref PageWatch watch in buffer.Region.Watches)
+                {
+                    watch.Spoil(level: 0, _model.Now);
+                }
+            }
+        }
+
+        Sample(buffers);
+        Arm(buffers);
     }
 
     /// <summary>Closes its files until the next scan.</summary>
@@ -219,7 +242,11 @@ internal sealed class Observer : IDisposable
 
         // Pages that were read ahead took no fault.
         int faults = _touches.CountsFaults ? Math.Min(pages, _touches.Pace.Faults) : pages;
-        _model.Ledger.Charge(Cost.Faults, cost * faults, _context.Now);
+        foreach (Finding seen in _touched)
+        {
+            _model.Ledger.Charge(Cost.Faults, cost * faults * seen.Used / pages, _context.Now, seen.Region.Kind);
+        }
+
         (_context.Faults, _context.ToleratedTouches) = (_touches.Pace.Faults, _touches.Pace.ToleratedFaults);
         lock (_model.Gate)
         {
@@ -242,7 +269,8 @@ internal sealed class Observer : IDisposable
         findings.Clear();
     }
 
-    private void ChargeMarking(long pages) => _model.Ledger.Charge(Cost.Marking, _context.TouchCost * pages, _context.Now);
+    private void ChargeMarking(long pages, MemoryKind kind) =>
+        _model.Ledger.Charge(Cost.Marking, _context.TouchCost * pages, _context.Now, kind);
 
     private void SetReadAhead(List<TrackedBuffer> buffers)
     {

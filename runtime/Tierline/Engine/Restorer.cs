@@ -7,7 +7,7 @@ namespace Tierline.Engine;
 /// Puts hot memory that is a private mapping of a file on anonymous huge pages. That takes pauses, so it follows a promotion or
 /// a detachment as the slowdown allows, and neither of those waits for it.
 /// </summary>
-internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeSpan coldAfter, TimeSpan retryAfter)
+internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse)
 {
     // Guarded by the model's lock.
     private readonly Dictionary<TrackedBuffer, TimeSpan> _dueAt = [];
@@ -79,7 +79,7 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
 
             if (first == granules.Length)
             {
-                _dueAt[buffer] = model.Now + retryAfter;
+                _dueAt[buffer] = model.Now + model.Settings.MaintenanceInterval;
                 if (!isOpen || !buffer.Region.Any(static granule => granule is { AwaitsRestore: true, Level: 0 }))
                 {
                     _dueAt.Remove(buffer);
@@ -100,7 +100,7 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
 
     // What has gone idle meanwhile will soon leave again.
     private bool IsDue(Region region, int index) => region.Granules[index] is { AwaitsRestore: true, Level: 0, Target: 0 }
-        && (!knowsUse || model.Now - region.UsageOf(index).LastUsed < coldAfter / 2);
+        && (!knowsUse || model.Now - region.UsageOf(index).LastUsed < model.Settings.ColdAfter / 2);
 
     private void Restore(TrackedBuffer buffer, Run run)
     {
@@ -109,7 +109,7 @@ internal sealed class Restorer(Model model, Pauser? pauser, bool knowsUse, TimeS
         buffer.Hierarchy.ApplyPageSize(range);
         lock (model.Gate)
         {
-            _dueAt[buffer] = isDone ? TimeSpan.Zero : model.Now + retryAfter;
+            _dueAt[buffer] = isDone ? TimeSpan.Zero : model.Now + model.Settings.MaintenanceInterval;
             for (int index = run.First; index < run.End; index++)
             {
                 buffer.Placements[index].AwaitsRestore = !isDone;

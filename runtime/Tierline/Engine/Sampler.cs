@@ -33,7 +33,7 @@ internal sealed class Sampler(Model model, IPolicy? policy, PolicyContext contex
                 Intake.Deliver(policy, context, Source.Samples, CollectionsMarshal.AsSpan(_samples));
             }
 
-            context.Ledger.Charge(Cost.Sampling, SamplingPlan.SampleCost * _samples.Count, context.Now);
+            context.Ledger.Charge(Cost.Sampling, SamplingPlan.SampleCost * _samples.Count, context.Now, MemoryKind.Buffers);
             model.Trace?.AddSamples(context.Now, region, _samples.Select(static sample => sample.Page));
         }
 

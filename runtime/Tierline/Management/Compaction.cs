@@ -5,7 +5,7 @@ namespace Tierline.Management;
 /// Survivors are put into the gaps of generation 2, which spreads new data over pages that are cold. And what a program has
 /// loaded may stay in generation 1 for hours if it then allocates little.
 /// </remarks>
-internal sealed class Compaction(TimeSpan coldAfter)
+internal sealed class Compaction
 {
     // Of the heap: growth that shows it to be loading still, and the gain that is worth the pause.
     private const double Share = 0.1;
@@ -16,7 +16,7 @@ internal sealed class Compaction(TimeSpan coldAfter)
     private bool _isDone;
 
     /// <summary>Compacts if the heap has been steady for a cold time, and has many gaps or much in generation 1.</summary>
-    public void RunIfDue(TimeSpan now)
+    public void RunIfDue(TimeSpan now, TimeSpan coldAfter)
     {
         if (_isDone || GC.GetGCMemoryInfo().GenerationInfo is not [_, var middle, var old, ..])
         {

@@ -32,7 +32,7 @@ internal sealed class MappedSource(Kernel kernel, MallocSource malloc) : ISource
     public string? Problem { get; private set; }
 
     /// <summary>What it has found, and leaves because of the <see cref="Problem"/>.</summary>
-    public long LeftBytes { get; private set; }
+    public List<AddressRange> Left { get; private set; } = [];
 
     public bool HasChanged(ProcessWords memory)
     {
@@ -55,7 +55,7 @@ internal sealed class MappedSource(Kernel kernel, MallocSource malloc) : ISource
         Problem = !_isLarge ? null
             : !GcRegions.KnowsGenerations ? "it cannot be told from the GC's young generations"
             : malloc.Problem ?? kernel.InlineCalls.FindProblem(maps);
-        LeftBytes = Problem is null ? 0 : _used.Sum(range => kernel.ResidentBytes(range));
+        Left = Problem is null ? [] : _used;
         return _isLarge && Problem is null ? _used.SelectMany(Cut) : [];
     }
 

@@ -1,4 +1,3 @@
-using Tierline.Platform;
 using Tierline.Tiers;
 using static System.FormattableString;
 
@@ -8,13 +7,11 @@ namespace Tierline.Management;
 internal static class Outcome
 {
     private const long WorthALine = 1 << 20;
-    private const string NotYetOld =
-        ", whose survivors can leave once a collection has made them old; TIERLINE_COMPACT_HEAP=true makes one";
     private const string Suspended =
         "cold, but what left before was needed again too soon or at too high a cost; a longer ColdAfter would help";
     private const string NotNamed = "MemoryKinds (TIERLINE_MEMORY_KINDS) does not name it";
 
-    public static string Describe(TieringSnapshot heap, long mostSlowBytes, ProcessSurvey survey)
+    public static string Describe(TieringSnapshot heap, long mostSlowBytes, ProcessSurvey survey, Residue residue)
     {
         string tiers = string.Join(
             ", ", heap.Tiers.Where(tier => tier is { Kind: not TierKind.Dram, Bytes: > 0 }).Select(tier => tier.Name));
@@ -29,10 +26,14 @@ internal static class Outcome
                 + Invariant($"a slowdown of {100 * heap.Slowdown.Share:0.00}%, ")
                 + $"and {ByteSize.Format(heap.WrittenBytes)} of writes",
         ];
-        lines.AddRange(Left(heap, survey).GroupBy(left => left.Why, left => left.Bytes)
-            .Select(group => (Why: group.Key, Bytes: group.Sum()))
-            .Where(left => left.Bytes >= WorthALine).OrderByDescending(left => left.Bytes)
-            .Select(left => $"left {ByteSize.Format(left.Bytes)}: {left.Why}"));
+        long tracked = heap.Tiers.Where(tier => tier.Kind is TierKind.Dram or TierKind.Numa).Sum(tier => tier.Bytes);
+        (long Bytes, string Why)[] left = [.. Tracked(heap).Concat(residue.Measure(tracked))
+            .GroupBy(each => each.Why, each => each.Bytes).Select(group => (Bytes: group.Sum(), group.Key))
+            .OrderByDescending(each => each.Bytes)];
+        long little = left.Where(each => each.Bytes < WorthALine).Sum(each => each.Bytes);
+        lines.Add($"holds {ByteSize.Format(left.Sum(each => each.Bytes))} of DRAM, by the kernel's count");
+        lines.AddRange(left.Where(each => each.Bytes >= WorthALine).Append((Bytes: little, Why: "smaller parts"))
+            .Where(each => each.Bytes > 0).Select(each => $"left {ByteSize.Format(each.Bytes)}: {each.Why}"));
         string?[] problems =
         [
             (survey.Kinds.HasManaged ? survey.Gc.Problem : NotNamed) is { } gc ? $"the GC's heap is left, because {gc}" : null,
@@ -40,15 +41,15 @@ internal static class Outcome
                 ? $"native memory is left, because {native}"
                 : null,
             heap.EngineProblem,
+            survey.IsEnabled ? null : "tiering is stopped",
         ];
         lines.AddRange(problems.OfType<string>());
         return string.Join('\n', lines);
     }
 
-    private static IEnumerable<(long Bytes, string Why)> Left(TieringSnapshot heap, ProcessSurvey survey)
+    private static IEnumerable<(long Bytes, string Why)> Tracked(TieringSnapshot heap)
     {
         string smallObjects = new Owner(RangeKind.SmallObjects).Name;
-        string because = $", because {survey.Paging.Problem}";
         foreach (BufferSnapshot buffer in heap.Buffers)
         {
             long mixed = buffer.Name == smallObjects ? Math.Min(buffer.SplitFastBytes, buffer.FastBytes) : 0;
@@ -60,22 +61,5 @@ internal static class Outcome
             yield return (cold, buffer.Note
                 ?? (heap.IsThrashing || heap.IsRepaying ? Suspended : "cold, and still waiting its turn"));
         }
-
-        (long old, long young) = survey.Gc.MeasureSmallObjects();
-        old = Math.Max(0, old - heap.Buffers.Where(buffer => buffer.Name == smallObjects).Sum(buffer => buffer.SizeBytes));
-        yield return (old, smallObjects + (
-            survey.Paging.Problem is not null && old >= GcSource.FewOldBytes ? because
-            : survey.Gc.HasManyOld ? " that are not yet watched"
-            : ", which is left while it is under 32 MiB"));
-        bool hasSurvivors = GC.GetGCMemoryInfo().GenerationInfo[1].SizeAfterBytes >= GcSource.FewOldBytes;
-        yield return (young, $"the young generations{(hasSurvivors ? NotYetOld : "")}");
-        yield return (survey.ReferenceBytes, $"arrays of references{(survey.Paging.Problem is null ? "" : because)}");
-        yield return (survey.GuardedBytes, "locked, or marked as not to be dumped");
-        (long distrusted, string? why) = (survey.Mapped.LeftBytes, survey.Mapped.Problem);
-        yield return (distrusted, $"native memory that is not from glibc's malloc, because {why}");
-        yield return (
-            ProcessMemory.AnonymousBytes() - heap.FastBytes - old - young - survey.GuardedBytes - survey.ReferenceBytes
-                - distrusted,
-            "stacks, the runtime's own memory, native heaps under 32 MiB, and ranges under 1 MiB");
     }
 }

@@ -29,6 +29,7 @@ internal sealed class ProcessSurvey : IDisposable
     public ProcessSurvey(Kernel kernel, HeapCore heap)
     {
         (_kernel, _heap, _others, Malloc) = (kernel, heap, new OtherTrackers(heap), new MallocSource(kernel));
+        heap.Space = _space;
         (Paging, Mapped) = (new HeapPaging(kernel, heap), new MappedSource(kernel, Malloc));
         _sources = [.. Kinds.HasManaged ? [Gc] : (ISource[])[], .. Kinds.HasNative ? [Malloc, Mapped] : (ISource[])[]];
     }
@@ -41,17 +42,21 @@ internal sealed class ProcessSurvey : IDisposable
 
     public HeapPaging Paging { get; }
 
-    /// <summary>The size of the memory that would be tracked if it were not locked, or kept from dumps or forks.</summary>
-    public long GuardedBytes { get; private set; }
+    /// <summary>The memory that would be tracked if it were not locked, or kept from dumps or forks.</summary>
+    public List<AddressRange> Guarded { get; private set; } = [];
 
-    /// <summary>The size of the arrays of references that are not watched, since no tier may take them.</summary>
-    public long ReferenceBytes { get; private set; }
+    /// <summary>The arrays of references that are not watched, since no tier may take them.</summary>
+    public List<AddressRange> References { get; private set; } = [];
+
+    /// <summary>The memory that the application tracks itself, as of the last search.</summary>
+    public List<AddressRange> TrackedByOthers { get; private set; } = [];
+
+    public bool IsEnabled => _heap.Settings.Enabled;
 
     public MemoryKinds Kinds => _heap.Settings.MemoryKinds;
 
     // A watch slows the next full collection. That is worth it if the memory can move, and where looking is the aim.
-    private Terms PresentTerms =>
-        new(IsLookedOn: _onlookers > 0 || _heap.Tiers is { Numa: null, Swap: null, Storage: null }, MayPage: Paging.IsAllowed);
+    private Terms PresentTerms => new(IsLookedOn: _onlookers > 0 || !_heap.HasSlowTier, MayPage: Paging.IsAllowed);
 
     /// <summary>Counts the commands that show what is cold, whether or not it can move. For any thread.</summary>
     public void AddOnlookers(int change) => Interlocked.Add(ref _onlookers, change);
@@ -59,6 +64,11 @@ internal sealed class ProcessSurvey : IDisposable
     /// <summary>Says whether anything had changed. If not, it reads the mappings once and allocates nothing.</summary>
     public bool Update()
     {
+        if (!IsEnabled && _tracked.Count == 0)
+        {
+            return false;
+        }
+
         GcState gc = _heap.Services.ReadGc();
         using var memory = new ProcessWords(_kernel);
         using MemoryMaps? maps = MemoryMaps.Read(_kernel);
@@ -92,6 +102,14 @@ internal sealed class ProcessSurvey : IDisposable
         return hasChanged;
     }
 
+    /// <summary>Lets go of all ranges, and has all that is in a file copied out of it.</summary>
+    public void Withdraw()
+    {
+        Follow([]);
+        _outline = null;
+        _space.Evacuate(_kernel);
+    }
+
     /// <summary>What is on a slow node comes back, and what collections read. The rest stays until it is touched.</summary>
     public void Dispose()
     {
@@ -116,7 +134,8 @@ internal sealed class ProcessSurvey : IDisposable
     private List<FoundRange> Find(ProcessWords memory, MemoryMaps maps)
     {
         List<AddressRange> usable = maps.Entries.Where(Outline.IsUsable).Select(entry => entry.Range).Merge();
-        List<AddressRange> barred = new AddressRange(0, long.MaxValue).Without(usable).Concat(_others.List()).Merge();
+        TrackedByOthers = _others.List();
+        List<AddressRange> barred = new AddressRange(0, long.MaxValue).Without(usable).Concat(TrackedByOthers).Merge();
 
         // Young objects hold whatever the application put there, which could look like another allocator's header.
         List<AddressRange> claimed = Gc.Regions.Select(each => each.Reserved)
@@ -132,15 +151,16 @@ internal sealed class ProcessSurvey : IDisposable
         bool isPaged = isWorthIt && terms.MayPage
             && found.Exists(each => each.Owner.IsReadByGc && each.Range.Length >= Outline.NoticedBytes) && Paging.Prepare();
         Predicate<FoundRange> isLeft = each => each.Owner.IsReadByGc && !isPaged && !terms.IsLookedOn && _heap.Tiers.Numa is null;
-        ReferenceBytes = found.FindAll(each => isLeft(each) && each.Owner.Kind == RangeKind.References)
-            .Sum(each => each.Range.Length);
+        References = found.FindAll(each => isLeft(each) && each.Owner.Kind == RangeKind.References)
+            .ConvertAll(each => each.Range);
         found = [.. found.Where(each => isWorthIt && !isLeft(each))
             .Select(each => each with { Owner = each.Owner with { IsReadAhead = isPaged && each.Owner.IsReadByGc } })];
         List<AddressRange> inLargeHeap = [.. guarded.Of(isResetByGc: true)], elsewhere = [.. guarded.Of(isResetByGc: false)];
         List<FoundRange> wanted =
             [.. found.SelectMany(each => each.Without(each.Owner.IsResetByGc ? inLargeHeap : elsewhere)).SelectMany(ByWindow)];
         wanted.Sort((one, other) => one.Range.Start.CompareTo(other.Range.Start));
-        GuardedBytes = found.Sum(each => each.Range.Length) - wanted.Sum(each => each.Range.Length);
+        List<AddressRange> free = wanted.Select(each => each.Range).Merge();
+        Guarded = [.. found.SelectMany(each => each.Range.Without(free))];
         return wanted;
     }
 

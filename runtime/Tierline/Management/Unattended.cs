@@ -10,7 +10,8 @@ internal static class Unattended
     {
         try
         {
-            Tiered.ManageProcess(options);
+            // A program may have been given two hooks, each with a copy of the library.
+            _ = ManagedProcess.IsAnyRunning ? null : Tiered.ManageProcess(options);
         }
         catch (Exception error)
         {

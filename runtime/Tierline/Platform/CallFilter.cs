@@ -22,7 +22,7 @@ internal sealed unsafe class CallFilter(Kernel kernel)
         new("mincore", 27, 232, nameof(Kernel.QueryResident)), new("cachestat", 451, 451, nameof(Kernel.CountCached)),
         new("move_pages", 279, 239, nameof(Kernel.QueryNodes), nameof(Kernel.MovePages)),
         new("mbind", 237, 235, nameof(Kernel.Bind)), new(Policy, 239, 236, Policy),
-        new("mlock2", 325, 284, nameof(Kernel.LockOnFault)),
+        new("mlock2", 325, 284, nameof(Kernel.LockOnFault)), new("memfd_create", 319, 279, nameof(Kernel.CreateInMemory)),
     ];
 
     // What a pause calls. The numbers are those of Helper/linux.h.

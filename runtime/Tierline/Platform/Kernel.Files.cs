@@ -34,6 +34,21 @@ internal sealed unsafe partial class Kernel
         return error;
     }
 
+    /// <summary>Creates an empty file in memory, which <c>/proc/PID/fd</c> shows by its name.</summary>
+    public Errno CreateInMemory(string name, out SafeFileHandle? file)
+    {
+        const int ClosesOnExec = 1;
+        int descriptor = -1;
+        SystemCall call = Begin();
+        while (call.IsDue())
+        {
+            descriptor = AvoidStandardStreams(ref call, Libc.Syscall(IsArm64 ? 279 : 319, name, ClosesOnExec));
+        }
+
+        file = descriptor < 0 ? null : new SafeFileHandle(descriptor, ownsHandle: true);
+        return call.Error;
+    }
+
     public Errno Unlink(string path)
     {
         SystemCall call = Begin();
@@ -217,21 +232,27 @@ internal sealed unsafe partial class Kernel
 
     private static Errno Open(SystemCall call, string path, int flags, out int descriptor)
     {
-        const int DuplicateCloseOnExec = 1030, FirstPrivateDescriptor = 3;
         descriptor = -1;
         while (call.IsDue())
         {
-            descriptor = (int)call.Returned(Libc.Open(path, flags | CloseOnExec, OwnerOnly));
-
-            // Where a standard stream has been closed, whatever is printed to it would land in a buffer's bytes.
-            if (descriptor is >= 0 and < FirstPrivateDescriptor and var standard)
-            {
-                descriptor = (int)call.Returned(Libc.Fcntl(standard, DuplicateCloseOnExec, FirstPrivateDescriptor));
-                _ = Libc.Close(standard);
-            }
+            descriptor = AvoidStandardStreams(ref call, Libc.Open(path, flags | CloseOnExec, OwnerOnly));
         }
 
         return call.Error;
+    }
+
+    // Where a standard stream has been closed, whatever is printed to it would land in a buffer's bytes.
+    private static int AvoidStandardStreams(ref SystemCall call, long opened)
+    {
+        const int DuplicateCloseOnExec = 1030, FirstPrivateDescriptor = 3;
+        int descriptor = (int)call.Returned(opened);
+        if (descriptor is >= 0 and < FirstPrivateDescriptor and var standard)
+        {
+            descriptor = (int)call.Returned(Libc.Fcntl(standard, DuplicateCloseOnExec, FirstPrivateDescriptor));
+            _ = Libc.Close(standard);
+        }
+
+        return descriptor;
     }
 
     private static Errno Fallocate(SystemCall call, SafeFileHandle file, int mode, long offset, long length)

@@ -50,6 +50,12 @@ internal sealed unsafe partial class Kernel
 
     internal static void WakeAll(int* word) => _ = Libc.Syscall(Futex, (long)word, FutexWait + 1, int.MaxValue, 0, 0, 0);
 
+    /// <summary>The same for a word of a shared mapping, which another process may wake. False if the kernel refuses.</summary>
+    internal static bool AwaitSharedChange(long word, int value) => Libc.Syscall(Futex, word, 0, value, 0, 0, 0) == 0
+        || (Errno)Marshal.GetLastPInvokeError() is Errno.TryAgain or Errno.Interrupted;
+
+    internal static void WakeShared(long word) => _ = Libc.Syscall(Futex, word, 1, int.MaxValue, 0, 0, 0);
+
     /// <summary>
     /// Makes a call that the kernel refuses and the hook answers with its address, of which <c>madvise</c> returns the low half.
     /// The function is found as a library that links to it would find it. Returns -1 if no hook answers.

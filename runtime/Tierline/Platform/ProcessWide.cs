@@ -4,13 +4,14 @@ namespace Tierline.Platform;
 
 /// <summary>What all heaps share, because the process has only one of it.</summary>
 /// <remarks>
-/// The tool's copy of the library may be loaded beside the application's. The pause and the disk space hold for both, so those
-/// are kept in <see cref="AppContext"/>, under names and types that no version changes.
+/// The tool's copy of the library may be loaded beside the application's. The pause, the disk space and the count of managers
+/// hold for both, so those are kept in <see cref="AppContext"/>, under names and types that no version changes.
 /// </remarks>
 internal sealed class ProcessWide
 {
     private readonly Lazy<MemoryLimit> _limit = new(() => MemoryLimit.Discover());
     private readonly Lock _gate = new();
+    private IDisposable? _listener;
     private int _users;
 
     private ProcessWide()
@@ -25,6 +26,9 @@ internal sealed class ProcessWide
     public TimedWaits Waits { get; } = new(TimeProvider.System);
 
     public DiskQuota Disk { get; } = new(Share<StrongBox<long>>("Tierline.StorageBytes"));
+
+    /// <summary>The copies of the library that manage the whole process, and have somewhere to move its memory.</summary>
+    public StrongBox<int> Managers { get; } = Share<StrongBox<int>>("Tierline.Managers");
 
     public MappingBudget Mappings { get; } = new();
 
@@ -43,6 +47,16 @@ internal sealed class ProcessWide
         }
     }
 
+    /// <summary>What listens to an operator's commands for as long as there is a heap. Call it while one is counted.</summary>
+    public T? Listener<T>(Func<T?> start)
+        where T : class, IDisposable
+    {
+        lock (_gate)
+        {
+            return (T?)(_listener ??= start());
+        }
+    }
+
     /// <summary>After the last heap, it closes all that is open, so that the library leaves nothing behind.</summary>
     /// <param name="afterLast">The caller's own part of that.</param>
     public void Release(Action afterLast)
@@ -52,6 +66,8 @@ internal sealed class ProcessWide
             if (--_users == 0)
             {
                 afterLast();
+                _listener?.Dispose();
+                _listener = null;
                 (_limit.IsValueCreated ? Limit : null)?.Suspend();
                 Kernel.Real.PageMap.Close();
                 Forks.End();

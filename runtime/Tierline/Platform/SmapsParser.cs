@@ -20,6 +20,9 @@ internal record struct Mapping(AddressRange Range)
 
     public long ReferencedBytes { get; set; }
 
+    /// <summary>Its resident pages that are no file's.</summary>
+    public long AnonymousBytes { get; set; }
+
     public long DirtyBytes { get; set; }
 
     public long HugeBytes { get; set; }
@@ -80,6 +83,7 @@ internal sealed class SmapsParser
         {
             _current.ResidentBytes += Field(line, "Rss:"u8);
             _current.ReferencedBytes += Field(line, "Referenced:"u8);
+            _current.AnonymousBytes += Field(line, "Anonymous:"u8);
             _current.DirtyBytes += Field(line, "Private_Dirty:"u8) + Field(line, "Shared_Dirty:"u8);
             _current.HugeBytes += Field(line, "AnonHugePages:"u8) + Field(line, "FilePmdMapped:"u8);
         }

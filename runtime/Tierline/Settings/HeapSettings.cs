@@ -2,7 +2,7 @@ using Tierline.Policies;
 
 namespace Tierline.Settings;
 
-/// <summary>A heap's options, checked and fixed.</summary>
+/// <summary>A heap's options, checked.</summary>
 internal sealed record HeapSettings(
     string Policy,
     TimeSpan ColdAfter,
@@ -14,8 +14,11 @@ internal sealed record HeapSettings(
     long? StorageLimit,
     MemoryKinds MemoryKinds,
     bool CompactHeap,
-    long? DailyWriteLimit)
+    long? DailyWriteLimit,
+    bool Enabled)
 {
+    public static readonly Setting EnabledSetting = new(nameof(Enabled), "TIERLINE_ENABLED", "'true' or 'false'");
+
     public static readonly Setting PolicySetting =
         new(nameof(Policy), "TIERLINE_POLICY", $"one of: {string.Join(", ", PolicyCatalog.Names)}");
 
@@ -55,6 +58,8 @@ internal sealed record HeapSettings(
 
     public static bool IsValidColdAfter(TimeSpan time) => time >= TimeSpan.FromMilliseconds(10) && time <= TimeSpan.FromDays(365);
 
+    public static TimeSpan CheckColdAfter(TimeSpan time) => IsValidColdAfter(time) ? time : throw ColdAfterSetting.Reject(time);
+
     public static bool IsValidMaxPause(TimeSpan time) => time >= TimeSpan.Zero && time <= TimeSpan.FromMinutes(1);
 
     public static double CheckSlowdown(double share) => share is >= 0 and <= 1 ? share : throw SlowdownSetting.Reject(share);
@@ -63,7 +68,7 @@ internal sealed record HeapSettings(
     public static HeapSettings From(TieringOptions options) => new(
         PolicyCatalog.Names.FirstOrDefault(name => name.Equals(options.Policy.Trim(), StringComparison.OrdinalIgnoreCase))
             ?? throw PolicySetting.Reject(options.Policy),
-        IsValidColdAfter(options.ColdAfter) ? options.ColdAfter : throw ColdAfterSetting.Reject(options.ColdAfter),
+        CheckColdAfter(options.ColdAfter),
         options.FastBudget,
         CheckSlowdown(options.TolerableSlowdown),
         TierSelection.Parse(options.Tiers) ?? throw TiersSetting.Reject(options.Tiers),
@@ -74,5 +79,6 @@ internal sealed record HeapSettings(
         options.StorageLimit < 0 ? throw StorageLimitSetting.Reject(options.StorageLimit) : options.StorageLimit,
         MemoryKinds.Parse(options.MemoryKinds) ?? throw MemoryKindsSetting.Reject(options.MemoryKinds),
         options.CompactHeap,
-        options.DailyWriteLimit < 0 ? throw DailyWriteLimitSetting.Reject(options.DailyWriteLimit) : options.DailyWriteLimit);
+        options.DailyWriteLimit < 0 ? throw DailyWriteLimitSetting.Reject(options.DailyWriteLimit) : options.DailyWriteLimit,
+        options.Enabled);
 }

@@ -1,3 +1,4 @@
+using Tierline.Blocks;
 using Tierline.Platform;
 
 namespace Tierline.Tiers;
@@ -38,6 +39,8 @@ internal abstract class Backing(AddressRange range)
 
     /// <summary>What is known of the owner of borrowed memory, if anything.</summary>
     public Owner? Owner { get; init; }
+
+    public MemoryKind Kind => Owner is { Space: not null } found ? found.Holds : MemoryKind.Buffers;
 
     /// <summary>Set if the owner of borrowed memory is freeing it, so that nothing in it is worth bringing back.</summary>
     public bool IsGivenUp { get; set; }

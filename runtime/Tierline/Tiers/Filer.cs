@@ -90,14 +90,14 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
     }
 
     /// <summary>Gives back a sparse file's space that is of no more use, and the cached pages that writes have copied.</summary>
-    public void Tidy()
+    public void Tidy(bool isUrgent)
     {
         using Lock.Scope held = Gate.EnterScope();
         if (File is { IsShared: false } file)
         {
             if (file.Reclaimer.HasLeftovers)
             {
-                file.Reclaimer.Reconcile(pauser);
+                file.Reclaimer.Reconcile(pauser, isUrgent);
             }
 
             file.DropCache(memory.Range);
@@ -107,7 +107,7 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
     /// <summary>What is still mapped from the file stays so, and the kernel frees the file with the last of it.</summary>
     public void Dispose()
     {
-        _ownFile?.Reclaimer.Reconcile(pauser, isFinal: true);
+        _ownFile?.Reclaimer.ReconcileLast(pauser);
         _ownFile?.Dispose();
         _ownFile = null;
     }
@@ -161,7 +161,7 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
     private string? WriteAndMap(AddressRange range, Span<RemapState> states, MemoryMaps maps, PauseJob job)
     {
         StorageFile file = File!;
-        var remapper = new Remapper(kernel, pauser, file);
+        var remapper = new Remapper(kernel, pauser, file, memory.Kind);
         string? problem = new PlaceWriter(kernel, file, remapper).Write(range, states, maps);
         Errno error = states.HasPending() ? file.Flush(range) : Errno.None;
         if (error == Errno.None && states.HasPending())
@@ -185,7 +185,7 @@ internal sealed class Filer(Kernel kernel, Pauser pauser, StorageDirectory direc
 
         if (pauser.IsPossible() && _check.FindObjection(part, maps: null, out PauseJob job) is null)
         {
-            new Remapper(kernel, pauser, file).ToAnonymous(part, states, job, owner.Witness);
+            new Remapper(kernel, pauser, file, memory.Kind).ToAnonymous(part, states, job, owner.Witness);
         }
 
         return !states.HasPending();

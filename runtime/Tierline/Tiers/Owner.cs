@@ -1,3 +1,4 @@
+using Tierline.Blocks;
 using Tierline.Platform;
 
 namespace Tierline.Tiers;
@@ -62,6 +63,14 @@ internal readonly record struct Owner(RangeKind Kind, Witness Witness = default)
     /// that is written to the file, and then not one page of it may differ in the pause.
     /// </summary>
     public Func<Witness, AddressRange, bool>? IsIntact { get; init; }
+
+    /// <summary>What telemetry counts memory as that a survey has found.</summary>
+    public MemoryKind Holds => Kind switch
+    {
+        RangeKind.SmallObjects => MemoryKind.SmallObjects,
+        RangeKind.Mapped => MemoryKind.Mapped,
+        _ => IsGc ? MemoryKind.LargeObjects : MemoryKind.Malloc,
+    };
 
     /// <summary>What snapshots call memory that a survey has found.</summary>
     public string Name => Kind switch

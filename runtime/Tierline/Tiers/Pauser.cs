@@ -22,6 +22,7 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
     private static readonly object Gate = ProcessWide.Current.PauseGate;
 
     private readonly PauseConditions _conditions = new(kernel, root);
+    private readonly long[] _byKind = new long[Ledger.MemoryKinds];
     private volatile PauseCounts _counts = new();
     private TimeSpan _backOffUntil;
     private int _abandonedInARow;
@@ -37,6 +38,9 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
     public PauseTerms Terms => new(maxPause, _conditions.NamesTracer);
 
     public bool IsBackingOff => now() < _backOffUntil;
+
+    /// <summary>The pauses that were made for one kind of memory.</summary>
+    public long CountFor(MemoryKind kind) => Volatile.Read(ref _byKind[(int)kind]);
 
     /// <summary>Why there can be no pause at present; null if there can. It reads several files of /proc.</summary>
     public string? FindObstacle()
@@ -63,11 +67,11 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
     }
 
     /// <summary>Does a job in as many pauses as that takes. The ranges that it has to give up stay pending.</summary>
-    public void Run(PauseJob job, Span<Remap> remaps)
+    public void Run(PauseJob job, Span<Remap> remaps, MemoryKind kind = MemoryKind.Other)
     {
         for (int looks = 0; looks < LooksForAGap && remaps.HasPending() && !IsBackingOff;)
         {
-            if (TryPause(job, remaps) is not { } result)
+            if (TryPause(job, remaps, kind) is not { } result)
             {
                 Thread.Sleep(++looks < LooksForAGap ? TimedWaits.Poll : TimeSpan.Zero);
                 continue;
@@ -84,7 +88,7 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
     }
 
     // Null while a timeout must be left to expire.
-    private PauseResult? TryPause(PauseJob job, Span<Remap> remaps)
+    private PauseResult? TryPause(PauseJob job, Span<Remap> remaps, MemoryKind kind)
     {
         lock (Gate)
         {
@@ -111,7 +115,8 @@ internal sealed class Pauser(Kernel kernel, string root, TimeSpan maxPause, Func
             if (result.Held > TimeSpan.Zero)
             {
                 ProcessWide.Current.Waits.NotePause();
-                ledger.Charge(Cost.Pauses, result.Held, now());
+                ledger.Charge(Cost.Pauses, result.Held, now(), kind);
+                _byKind[(int)kind]++;
                 _counts = new PauseCounts(
                     _counts.Count + 1,
                     _counts.Abandoned + (result.Problem is null ? 0 : 1),

@@ -20,17 +20,25 @@ internal sealed class PlaceReclaimer(Kernel kernel, StorageFile file) : IDisposa
 
     /// <summary>Gives back the space of what the process no longer maps.</summary>
     /// <param name="pauser">The heap's pauses.</param>
-    /// <param name="isFinal">Whether a pause is to be made now or never, whatever the slowdown has left.</param>
-    public void Reconcile(Pauser pauser, bool isFinal = false)
+    /// <param name="isUrgent">Whether a pause is to be made now, whatever the slowdown has left.</param>
+    public void Reconcile(Pauser pauser, bool isUrgent = false)
     {
         Review();
-
-        // Closing a file frees all of it, if nothing is mapped.
         if (Places.Count(PlaceUse.Doubtful) > 0 && !ProcessWide.Current.Forks.MayHaveChild(kernel)
-            && (isFinal ? Places.Count(PlaceUse.Private) > 0 : pauser.Wait() == TimeSpan.Zero) && pauser.IsPossible())
+            && (isUrgent || pauser.Wait() == TimeSpan.Zero) && pauser.IsPossible())
         {
             Confirm(new Remapper(kernel, pauser, file));
             FreeStale();
+        }
+    }
+
+    /// <summary>The same before the file is closed, which frees all of it if nothing is mapped.</summary>
+    public void ReconcileLast(Pauser pauser)
+    {
+        Review();
+        if (Places.Count(PlaceUse.Private) > 0)
+        {
+            Reconcile(pauser, isUrgent: true);
         }
     }
 

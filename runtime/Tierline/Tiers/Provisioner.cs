@@ -19,9 +19,11 @@ internal sealed class Provisioner(
     /// <summary>A smaller buffer has too little to give to be worth a mapping and a file.</summary>
     public const long MinTieredBytes = 2 * Granule.LiveBytes;
 
-    private const string TooSmall = "memory under 4 MiB is not tiered";
-    private const string WriteHeavy = "the profile shows its site to be write-heavy, so it has no storage file. "
+    public const string Stopped = "it was allocated while tiering was stopped, so it has no storage file";
+    public const string WriteHeavy = "the profile shows its site to be write-heavy, so it has no storage file. "
         + "Set MaxPause (TIERLINE_MAX_PAUSE) to let it leave";
+
+    private const string TooSmall = "memory under 4 MiB is not tiered";
 
     private readonly TierHierarchy? _dramOnly = kernel is null ? null : new TierHierarchy(kernel, null);
 
@@ -36,9 +38,12 @@ internal sealed class Provisioner(
     }
 
     /// <summary>Provides <paramref name="bytes"/> that can grow in place to <paramref name="maxBytes"/>.</summary>
-    /// <remarks><paramref name="mayStayFast"/> is false if it is likely to be pushed out of DRAM as it is filled.</remarks>
+    /// <remarks>
+    /// <paramref name="whyNoFile"/> is set if it had better not begin on a disk. <paramref name="mayStayFast"/> is false if it is
+    /// likely to be pushed out of DRAM as it is filled.
+    /// </remarks>
     /// <exception cref="OutOfMemoryException">The memory, or disk space that was asked for by name, cannot be had.</exception>
-    public Placement Allocate(long bytes, long maxBytes, bool alwaysFast, bool isWriteHeavy, bool mayStayFast = true)
+    public Placement Allocate(long bytes, long maxBytes, bool alwaysFast, string? whyNoFile, bool mayStayFast)
     {
         if (kernel is null || maxBytes < MinTieredBytes || !Mappings.HasRoomForBuffer)
         {
@@ -59,7 +64,7 @@ internal sealed class Provisioner(
 
         // With pauses, memory needs a file only once it is cold, and hot writes never reach a disk.
         if (pauser is not null && tiers.Storage is not null
-            && (isWriteHeavy || ((mayStayFast || tiers.Storage.SharingProblem is not null) && PrefersFile(maxBytes)))
+            && (whyNoFile is not null || ((mayStayFast || tiers.Storage.SharingProblem is not null) && PrefersFile(maxBytes)))
             && FitsLimit(maxBytes) && pauser.FindObstacle() is null)
         {
             var memory = AnonymousBacking.Create(kernel, bytes, maxBytes);
@@ -69,9 +74,9 @@ internal sealed class Provisioner(
         }
 
         // Near the memory limit, disk writes are the lesser harm. It is measured even where no tier can take it.
-        if (isWriteHeavy && tiers.Storage is not null && FitsLimit(maxBytes))
+        if (whyNoFile is not null && tiers.Storage is not null && FitsLimit(maxBytes))
         {
-            return Anonymous(kernel, bytes, maxBytes, WriteHeavy) with { IsTracked = true };
+            return Anonymous(kernel, bytes, maxBytes, whyNoFile) with { IsTracked = true };
         }
 
         string? problem = tiers.ProblemOf(TierKind.Storage);

@@ -8,7 +8,7 @@ namespace Tierline.Tiers;
 /// The new mapping is made at a spare address and moved over the old one in a pause, a granule at a time. Each method takes one
 /// state for each granule of its range, acts on those that are pending, and leaves in them what happened.
 /// </remarks>
-internal sealed class Remapper(Kernel kernel, Pauser pauser, StorageFile file)
+internal sealed class Remapper(Kernel kernel, Pauser pauser, StorageFile file, MemoryKind kind = MemoryKind.Other)
 {
     public static int GranulesIn(AddressRange range) => (int)(range.Outward(Granule.LiveBytes).Length / Granule.LiveBytes);
 
@@ -67,7 +67,7 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, StorageFile file)
 
         if (file.Identity is { } identity)
         {
-            pauser.Run(new PauseJob(PauseTask.Look, identity), remaps);
+            pauser.Run(new PauseJob(PauseTask.Look, identity), remaps, kind);
         }
     }
 
@@ -88,7 +88,7 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, StorageFile file)
                 StorageMover.ReadAhead(kernel, new(remap.Evidence, remap.State == RemapState.Pending ? remap.Target.Length : 0));
             }
 
-            pauser.Run(new PauseJob(PauseTask.Compare), remaps);
+            pauser.Run(new PauseJob(PauseTask.Compare), remaps, kind);
         }
         finally
         {
@@ -143,7 +143,7 @@ internal sealed class Remapper(Kernel kernel, Pauser pauser, StorageFile file)
         {
             if (file.Identity is { } identity)
             {
-                pauser.Run(job with { File = identity }, remaps);
+                pauser.Run(job with { File = identity }, remaps, kind);
             }
         }
         finally

@@ -45,6 +45,18 @@ internal sealed class SpillSpace : IDisposable
         }
     }
 
+    /// <summary>What its files hold of the disk.</summary>
+    public long DiskBytes
+    {
+        get
+        {
+            lock (_files)
+            {
+                return _files.Values.Sum(each => each.File.Places.QuotaBytes);
+            }
+        }
+    }
+
     /// <summary>Makes a sparse file with places from an address on, or says why it cannot.</summary>
     public static StorageFile? Open(Kernel kernel, StorageDirectory directory, long start, bool isForeign, out string? problem)
     {
@@ -84,24 +96,55 @@ internal sealed class SpillSpace : IDisposable
     }
 
     /// <summary>Gives back the space of what its owners have freed.</summary>
-    public void Reconcile(bool isFinal = false)
+    public void Reconcile(bool isUrgent = false)
     {
         lock (Gate)
         {
             foreach ((StorageFile file, Pauser pauser) in _files.Values)
             {
-                file.Reclaimer.Reconcile(pauser, isFinal);
+                file.Reclaimer.Reconcile(pauser, isUrgent);
             }
+        }
+    }
+
+    /// <summary>What the page cache holds of its files, whether or not that is mapped.</summary>
+    public long CachedBytes()
+    {
+        lock (Gate)
+        {
+            return _files.Values.Sum(each => each.File.CachedPlaceBytes());
+        }
+    }
+
+    /// <summary>Empties and closes its files, as far as pauses allow. Call it when no range is tracked in it.</summary>
+    public void Evacuate(Kernel kernel)
+    {
+        lock (Gate)
+        {
+            foreach ((long window, (StorageFile file, Pauser pauser)) in _files.ToArray())
+            {
+                if (new Evacuation(kernel, pauser, file).Run())
+                {
+                    lock (_files)
+                    {
+                        _files.Remove(window);
+                    }
+
+                    file.Dispose();
+                }
+            }
+
+            Reconcile(isUrgent: true);
         }
     }
 
     public void Dispose()
     {
-        Reconcile(isFinal: true);
         lock (Gate)
         {
-            foreach ((StorageFile file, _) in _files.Values)
+            foreach ((StorageFile file, Pauser pauser) in _files.Values)
             {
+                file.Reclaimer.ReconcileLast(pauser);
                 file.Dispose();
             }
 

@@ -18,7 +18,7 @@ internal sealed class StorageDirectory
 
     private readonly Kernel _kernel;
     private volatile bool _isInDoubt;
-    private bool _isOnBtrfs;
+    private bool _isOnBtrfs, _isCappedByDefault;
 
     private StorageDirectory(Kernel kernel, string path) => (_kernel, Path) = (kernel, path);
 
@@ -74,6 +74,16 @@ internal sealed class StorageDirectory
         static string[] Listed(string variable) =>
             Environment.GetEnvironmentVariable(variable)?.Split(':', StringSplitOptions.RemoveEmptyEntries) ?? [];
     }
+
+    /// <summary>
+    /// For a whole process whose operator has named no limit. Kubernetes does not count nameless files, and evicts pods once a
+    /// node's disk has under 15% free. So each process leaves more than that, however many share the disk.
+    /// </summary>
+    public void CapByDefault(long memoryLimitBytes) => (LimitBytes, _isCappedByDefault) = (memoryLimitBytes, true);
+
+    /// <summary>What is left to others on a file system.</summary>
+    public long HeadroomOf(FileSystem fileSystem) =>
+        _isCappedByDefault ? fileSystem.TotalBytes / 6 : Math.Min(fileSystem.TotalBytes / 20, MaxHeadroomBytes);
 
     /// <summary>Has the disk prove that it writes again before another buffer is trusted to it.</summary>
     public void NoteFailedWrite() => _isInDoubt = true;
@@ -133,11 +143,12 @@ internal sealed class StorageDirectory
     public string? Reserve(SafeFileHandle file, long offset, long bytes)
     {
         Errno error = _kernel.DescribeFileSystem(Path, out FileSystem fileSystem);
-        long headroom = Math.Min(fileSystem.TotalBytes / 20, MaxHeadroomBytes);
+        long headroom = HeadroomOf(fileSystem);
         if (error == Errno.None && bytes > fileSystem.FreeBytes - headroom)
         {
             return $"too little disk space for {ByteSize.Format(bytes)} ({ByteSize.Format(fileSystem.FreeBytes)} is free, "
-                + $"and {ByteSize.Format(headroom)} is left to others)";
+                + $"and {ByteSize.Format(headroom)} is left to others"
+                + (_isCappedByDefault ? " unless TIERLINE_STORAGE_LIMIT is set)" : ")");
         }
 
         // Passing this limit is not an error but a fatal signal.

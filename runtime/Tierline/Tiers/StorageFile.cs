@@ -105,6 +105,22 @@ internal sealed partial class StorageFile : IDisposable
     public long CachedBytes(AddressRange range) =>
         _kernel.CountCached(_handle, OffsetOf(range), range.Length, out long bytes) == Errno.None ? bytes : 0;
 
+    /// <summary>The same of all places of a sparse file, by <c>mincore</c>, which containers allow.</summary>
+    public long CachedPlaceBytes()
+    {
+        long bytes = 0;
+        foreach (AddressRange places in Places.Starts.Select(start => new AddressRange(start, Granule.LiveBytes)).Merge())
+        {
+            if (MapSpare(places, MapKind.ReadOnlyFile) is { } view)
+            {
+                bytes += _kernel.ResidentBytes(view);
+                _kernel.Unmap(view);
+            }
+        }
+
+        return bytes;
+    }
+
     public long ResidentBytes(AddressRange range)
     {
         long resident = _kernel.ResidentBytes(range);

@@ -242,7 +242,19 @@ internal sealed class StorageMover(Kernel kernel, Backing memory, bool faultsRea
     }
 
     /// <summary>Gives back the disk space that nothing maps any more.</summary>
-    public void Tidy() => filer?.Tidy();
+    public void Tidy(bool isUrgent = false) => filer?.Tidy(isUrgent);
+
+    /// <summary>The disk space of this memory: its own file, or its present places in that of the process.</summary>
+    public long DiskBytes()
+    {
+        long bytes = 0;
+        foreach (AddressRange part in FiledParts(memory.Owner?.Space is null ? default : memory.Range))
+        {
+            bytes += part.Length;
+        }
+
+        return memory.Owner?.Space is null ? File?.Places.QuotaBytes ?? 0 : bytes;
+    }
 
     public void Dispose() => filer?.Dispose();
 

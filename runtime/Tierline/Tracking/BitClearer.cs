@@ -82,8 +82,22 @@ internal sealed class BitClearer(Kernel kernel)
 
         Unmap(marks, unmapper is null ? default : run, unmapper!);
 
-        // Memory that its owner has just unmapped says nothing of the rest.
-        Problem = error is Errno.None or Errno.NoMemory ? null : $"madvise(MADV_COLD) failed ({error.Describe()})";
+        // Memory that its owner has just unmapped, replaced or locked says nothing of the rest.
+        Problem = error is Errno.None or Errno.NoMemory || CanClearOwnPage()
+            ? null
+            : $"madvise(MADV_COLD) failed ({error.Describe()})";
+        return error == Errno.None;
+    }
+
+    private bool CanClearOwnPage()
+    {
+        if (kernel.Map(new(0, Kernel.PageBytes), MapKind.Reserved, out AddressRange page) != Errno.None)
+        {
+            return false;
+        }
+
+        Errno error = kernel.Advise(page, Advice.Cold);
+        kernel.Unmap(page);
         return error == Errno.None;
     }
 

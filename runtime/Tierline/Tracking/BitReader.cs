@@ -25,8 +25,8 @@ internal sealed class BitReader
 
     public List<Finding> OfPages { get; } = [];
 
-    /// <summary>The pages whose bits the application has had to set again between the last two readings.</summary>
-    public long MarkedPages { get; private set; }
+    /// <summary>The pages whose bits the application has had to set again between the last two readings, by kind.</summary>
+    public long[] MarkedPages { get; } = new long[Ledger.MemoryKinds];
 
     /// <summary>Why smaps could not be read at the last try; null if it could.</summary>
     public string? Problem { get; private set; }
@@ -48,7 +48,8 @@ internal sealed class BitReader
         Problem = error == Errno.None ? null : $"/proc/self/smaps cannot be read ({error.Describe()})";
         OfBlocks.Clear();
         OfPages.Clear();
-        (MarkedPages, _refined) = (0, 0);
+        Array.Clear(MarkedPages);
+        _refined = 0;
         foreach (Marks marks in regions)
         {
             Region region = marks.Region;
@@ -140,7 +141,8 @@ internal sealed class BitReader
         long idle = total.ResidentBytes - total.ReferencedBytes;
         long bytes = Math.Clamp(block.IdleBytes - idle, 0, total.ReferencedBytes);
         block.IdleBytes = idle;
-        MarkedPages += bytes / (total.HugeBytes * 2 < total.ResidentBytes ? region.PageBytes : region.GranuleBytes);
+        MarkedPages[(int)region.Kind] +=
+            bytes / (total.HugeBytes * 2 < total.ResidentBytes ? region.PageBytes : region.GranuleBytes);
     }
 
     private void RefineBlock(Marks marks, int index, Mapping? own)
@@ -177,7 +179,7 @@ internal sealed class BitReader
         {
             Finding seen = Observe(marks.Region, new Run(index, 1), mapping);
             int idleBefore = marks.Region.Watches[index].IdleBefore ?? seen.Mapped;
-            MarkedPages += Math.Clamp(idleBefore - (seen.Mapped - seen.Used), 0, seen.Used);
+            MarkedPages[(int)marks.Region.Kind] += Math.Clamp(idleBefore - (seen.Mapped - seen.Used), 0, seen.Used);
             OfPages.Add(seen);
         }
     }

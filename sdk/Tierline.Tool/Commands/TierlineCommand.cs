@@ -17,6 +17,7 @@ internal sealed class TierlineCommand : Command
         Add(new RunCommand());
         Add(new AttachCommand());
         Add(new TopCommand());
+        ControlCommand.All().ToList().ForEach(Add);
         Add(new SimulateCommand());
     }
 

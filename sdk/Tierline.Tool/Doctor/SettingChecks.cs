@@ -7,6 +7,7 @@ internal sealed class SettingChecks
 {
     private static readonly (Setting Setting, Func<HeapSettings, string> Show)[] Known =
     [
+        (HeapSettings.EnabledSetting, settings => settings.Enabled ? "true" : "false"),
         (HeapSettings.PolicySetting, settings => settings.Policy),
         (HeapSettings.ColdAfterSetting, settings => FormattableString.Invariant($"{settings.ColdAfter.TotalSeconds}s")),
         (HeapSettings.FastBudgetSetting, settings => settings.FastBudget?.ToString() ?? "none"),

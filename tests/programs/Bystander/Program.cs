@@ -11,6 +11,7 @@ Action run = args[(Disk.IsExpected ? 1 : 0)..] switch
     ["pool"] => Discards.Pool,
     ["reset-gaps"] => Discards.ByTheGc,
     ["exceptions"] => Monitoring.OfExceptions,
+    ["metrics"] => Monitoring.OfMetrics,
     ["waits"] => Waits.Run,
     ["short-of", var what, var when] => () => Shortages.Run(what, isAtStart: when == "at-start"),
     ["model", var seed, var steps] => () => new Model(int.Parse(seed, null)).Run(int.Parse(steps, null)),

@@ -31,6 +31,27 @@ public sealed class PlacementTests
     }
 
     [SkippableFact]
+    public void While_tiering_is_stopped_all_values_are_in_DRAM_and_none_is_evicted()
+    {
+        using Rig rig = OnStorage(options => options.DramLimit = 48 * MiB);
+        rig.Fill(All, Length);
+        rig.Pass(2);
+
+        new Control.Order(Enabled: false).CarryOut([rig.Cache.Heap.Core]);
+        rig.Fill(Enumerable.Range(Keys, Keys), Length);
+        rig.Pass(2);
+
+        Assert.Equal(2 * Keys, rig.Counts.Count);
+        Assert.InRange(rig.DramBytes, 1.9 * Bytes, double.MaxValue);
+
+        new Control.Order(Enabled: true).CarryOut([rig.Cache.Heap.Core]);
+        rig.Tend();
+
+        Assert.InRange(rig.DramBytes, 0, 48 * MiB);
+        rig.Read(Enumerable.Range(0, 2 * Keys), Length);
+    }
+
+    [SkippableFact]
     public void A_scan_makes_nothing_hot_and_the_pages_that_it_brought_back_leave_again()
     {
         using Rig rig = Cold();

@@ -23,12 +23,14 @@ public sealed class CountersToolTests
 
         Assert.Equal(
             [
-                "tierline.buffer.count ({buffer})", "tierline.demotions ({move} / 1 sec)",
-                "tierline.disk.written (By / 1 sec)", "tierline.engine.cpu.time (s / 1 sec)",
-                "tierline.failed_moves ({move} / 1 sec)", "tierline.memory.demoted (By / 1 sec)", "tierline.memory.limit (By)",
-                "tierline.memory.promoted (By / 1 sec)", "tierline.memory.usage (By)", "tierline.pause.longest (s)",
-                "tierline.pause.time (s / 1 sec)", "tierline.pauses ({pause} / 1 sec)", "tierline.promotions ({move} / 1 sec)",
-                "tierline.site.memory.usage (By)", "tierline.slow_accesses ({access} / 1 sec)",
+                "tierline.buffer.count ({buffer})", "tierline.demotions ({move} / 1 sec)", "tierline.disk.usage (By)",
+                "tierline.disk.written (By / 1 sec)", "tierline.enabled", "tierline.engine.cpu.time (s / 1 sec)",
+                "tierline.failed_moves ({move} / 1 sec)", "tierline.kind.pauses ({pause} / 1 sec)",
+                "tierline.kind.slowdown.time (s / 1 sec)", "tierline.memory.demoted (By / 1 sec)", "tierline.memory.limit (By)",
+                "tierline.memory.promoted (By / 1 sec)", "tierline.memory.saved (By)", "tierline.memory.usage (By)",
+                "tierline.pause.limit (s)", "tierline.pause.longest (s)", "tierline.pause.time (s / 1 sec)",
+                "tierline.pauses ({pause} / 1 sec)", "tierline.promotions ({move} / 1 sec)", "tierline.site.memory.usage (By)",
+                "tierline.slow_accesses ({access} / 1 sec)", "tierline.slowdown.limit.ratio",
                 "tierline.slowdown.time (s / 1 sec)",
             ],
             readings.Select(reading => reading.Name).Distinct().Order(StringComparer.Ordinal));

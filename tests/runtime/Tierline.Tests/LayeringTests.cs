@@ -26,6 +26,7 @@ public sealed class LayeringTests
         ["Diagnostics"] = ["Blocks", "Platform", "Tracking", "Settings", "Tiers", "Engine"],
         ["Buffers"] = ["Blocks", "Platform", "Settings", "Tiers", "Engine"],
         ["Management"] = ["Blocks", "Platform", "Tracking", "Settings", "Tiers", "Engine", "Diagnostics"],
+        ["Control"] = ["Blocks", "Platform", "Settings", "Tiers", "Engine", "Diagnostics"],
         ["CompilerServices"] = ["Engine", "Buffers"],
     };
 

@@ -12,6 +12,19 @@ internal static partial class OtherProcess
     public static long DramBytes(int process) =>
         Status(process, "RssAnon:") + Status(process, "RssShmem:") + CachedBytes(process);
 
+    /// <summary>Its resident set, and what the page cache holds of its nameless files without its mapping that.</summary>
+    public static long ResidentBytes(int process)
+    {
+        (long bytes, bool isNameless) = (CachedBytes(process), false);
+        foreach (string[] words in File.ReadLines($"/proc/{process}/smaps").Select(line => line.Split(' ', 2)))
+        {
+            isNameless = words[0].EndsWith(':') ? isNameless : words[1].Contains("/#", StringComparison.Ordinal);
+            bytes += words[0] == (isNameless ? "Anonymous:" : "Rss:") ? 1024 * long.Parse(words[1][..^2], null) : 0;
+        }
+
+        return bytes;
+    }
+
     public static long CachedBytes(int process) => Sum(process, Cached);
 
     /// <summary>What its nameless files hold.</summary>

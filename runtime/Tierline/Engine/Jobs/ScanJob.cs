@@ -27,6 +27,7 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
 
     private TimeSpan _dueAt = TimeSpan.MaxValue, _changedAt;
     private long _savedAtChange, _promotedAtScan, _arrivedAtChange, _wakings, _promotions, _updates;
+    private HeapSettings _settings = model.Settings;
     private bool _isAtRest;
 
     public TimeSpan LastRun { get; private set; }
@@ -53,8 +54,9 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
         // The last buffer may have been disposed since this step began, and a policy may count on a region.
         if (buffers.PinAll() is { Count: > 0 } pinned)
         {
-            TimeSpan wait =
-                buffers.IsReadByGc && observer.OpenGcWindow(pinned) is { Ticks: > 0 } window ? window : Scan(pinned, now);
+            TimeSpan wait = !_settings.Enabled ? EndWatches(pinned)
+                : buffers.IsReadByGc && observer.OpenGcWindow(pinned) is { Ticks: > 0 } window ? window
+                : Scan(pinned, now);
             _dueAt = model.Now + wait;
             buffers.UnpinAll();
         }
@@ -68,7 +70,8 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
         TimeSpan now = model.Now, check = model.Settings.CheckInterval;
         bool hasWoken = _wakings != (_wakings = buffers.Wakings);
         bool hasNew = buffers.ArrivedBytes - _arrivedAtChange >= (_isAtRest ? Noticed : 1);
-        if (hasNew || hasWoken)
+        bool isChanged = !ReferenceEquals(_settings, _settings = model.Settings);
+        if (hasNew || hasWoken || isChanged)
         {
             _arrivedAtChange = buffers.ArrivedBytes;
             NoteChange();
@@ -83,6 +86,13 @@ internal sealed class ScanJob(Model model, BufferSet buffers, Observer observer,
     }
 
     private void NoteChange() => (_changedAt, _savedAtChange) = (model.Now, SavedBytes);
+
+    // Only a change of the settings makes another scan worth while.
+    private TimeSpan EndWatches(List<TrackedBuffer> pinned)
+    {
+        observer.EndWatches(pinned);
+        return TimeSpan.FromDays(1);
+    }
 
     private TimeSpan Scan(List<TrackedBuffer> pinned, TimeSpan start)
     {

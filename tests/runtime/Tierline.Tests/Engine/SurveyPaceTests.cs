@@ -4,7 +4,7 @@ namespace Tierline.Tests.Engine;
 
 public sealed class SurveyPaceTests
 {
-    private readonly SurveyPace _pace = new(coldAfter: TimeSpan.FromSeconds(8));
+    private readonly SurveyPace _pace = new(coldAfter: () => TimeSpan.FromSeconds(8));
 
     [Fact]
     public void A_slow_first_survey_does_not_put_off_the_second() =>

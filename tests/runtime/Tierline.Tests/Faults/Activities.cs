@@ -16,7 +16,7 @@ internal static unsafe class Activities
 
     public static IReadOnlyList<Action<FaultyHeap>> All { get; } =
         [Move, Rewrite, Grow, KeepFast, ReadFiles, Track, MoveAnonymous, SurviveTheDisk, UseOtherFileSystems, Pause, AskAround,
-            DoWithout, TrackMalloc, ReadAhead];
+            DoWithout, TrackMalloc, ReadAhead, Post];
 
     private static void Move(FaultyHeap test)
     {
@@ -36,6 +36,14 @@ internal static unsafe class Activities
         using var readAhead = GcReadAhead.Start(test.Kernel, isCollecting: () => false, out string? problem);
         Assert.Equal(readAhead is null, problem is not null);
         readAhead?.Publish(granules: 0);
+    }
+
+    // A mailbox that fails gives no text but a part of the right one.
+    private static void Post(FaultyHeap test)
+    {
+        using var mailbox = Mailbox.Create(test.Kernel);
+        mailbox?.Text = "TIERLINE_ENABLED=false";
+        Assert.StartsWith(mailbox?.Text ?? "", "TIERLINE_ENABLED=false");
     }
 
     private static void Rewrite(FaultyHeap test)

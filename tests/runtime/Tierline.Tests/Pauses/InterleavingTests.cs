@@ -64,11 +64,11 @@ public sealed unsafe class InterleavingTests
         // To a new place, over a place that is in use, back, and the freeing of places.
         mover.Demote(memory.Range);
         owner.Act("write");
-        space.Reconcile(isFinal: true);
+        space.Reconcile(isUrgent: true);
         mover.Demote(memory.Range);
         mover.Promote(Owner.First);
         mover.Restore(Owner.First);
-        space.Reconcile(isFinal: true);
+        space.Reconcile(isUrgent: true);
     }
 
     /// <summary>Two granules, far from what the kernel hands out, and a record of what each page has to hold.</summary>

@@ -1,5 +1,8 @@
 using System.Reflection;
 using System.Runtime.Loader;
+using Microsoft.Win32.SafeHandles;
+using Tierline.Platform;
+using Tierline.Tiers;
 
 namespace Tierline.Tests.Storage;
 
@@ -28,6 +31,23 @@ public sealed class StorageLimitTests
 
         first.Dispose();
         Placed.Equal(16 * MiB, rig.Allocate(16).Filled().Demote());
+    }
+
+    [SkippableFact]
+    public void The_default_of_a_whole_process_leaves_a_sixth_of_the_disk_free()
+    {
+        using var rig = new Rig();
+        StorageDirectory directory = rig.Heap.Core.Tiers.Storage!;
+        Kernel.Real.DescribeFileSystem(directory.Path, out FileSystem disk);
+        directory.Open(out SafeFileHandle? file);
+        rig.Own(file!);
+        rig.Refuse = call => call == "ReserveSpace" ? Errno.NotPermitted : default;
+
+        directory.CapByDefault(memoryLimitBytes: GiB);
+
+        // It would leave a seventh.
+        string? refusal = directory.Reserve(file!, 0, Math.Max(1, disk.FreeBytes - (disk.TotalBytes / 7)));
+        Assert.Matches("too little disk space .* unless TIERLINE_STORAGE_LIMIT is set", refusal);
     }
 
     [SkippableFact]
