@@ -26,6 +26,12 @@ internal static partial class Log
     public static partial void Stopped(
         this ILogger logger, string heap, long demotedBytes, long promotedBytes, long failedMoves, TimeSpan engineCpuTime);
 
+    [LoggerMessage(6, LogLevel.Information, "The whole process is tiered by {Manager}.")]
+    public static partial void TiersProcess(this ILogger logger, string manager);
+
+    [LoggerMessage(7, LogLevel.Information, "The process {Report}")]
+    public static partial void ProcessReport(this ILogger logger, string report);
+
     [LoggerMessage(10, LogLevel.Information, "{Key} has changed from {OldValue} to {NewValue}.")]
     public static partial void OptionChanged(this ILogger logger, string key, string oldValue, string newValue);
 
@@ -37,6 +43,9 @@ internal static partial class Log
 
     [LoggerMessage(13, LogLevel.Information, "The memory limit has changed from {OldBytes} to {NewBytes} bytes.")]
     public static partial void MemoryLimitChanged(this ILogger logger, long oldBytes, long newBytes);
+
+    [LoggerMessage(EventId = 14, Message = "{Outcome}")]
+    public static partial void Switched(this ILogger logger, LogLevel level, string outcome);
 
     [LoggerMessage(20, LogLevel.Warning, "{Description}")]
     public static partial void TierLost(this ILogger logger, string description);

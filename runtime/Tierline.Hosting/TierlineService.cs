@@ -8,8 +8,8 @@ namespace Tierline.Hosting;
 
 /// <summary>Looks after the heap from before the application's services start until after they have stopped.</summary>
 internal sealed class TierlineService(
-    TieredHeap heap, HostedHeap owner, OptionsFollower follower, HeapJournal journal, ILogger<TieredHeap> logger)
-    : IHostedLifecycleService, IDisposable
+    TieredHeap heap, HostedHeap owner, HostedProcess process, OptionsFollower follower, HeapJournal journal,
+    ILogger<TieredHeap> logger) : IHostedLifecycleService, IDisposable
 {
     public static readonly TimeSpan Interval = TimeSpan.FromSeconds(5);
 
@@ -41,6 +41,7 @@ internal sealed class TierlineService(
             logger.NotDefault();
         }
 
+        process.Start();
         follower.Start();
         _timer ??= core.Services.Clock.CreateTimer(
             _ => BackgroundThread.Try(static journal => journal.Update(), journal), null, Interval, Interval);
@@ -55,6 +56,7 @@ internal sealed class TierlineService(
         await Task.Run(heap.Core.StopEngine, CancellationToken.None).WaitAsync(cancellationToken)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         journal.Close();
+        process.Report();
     }
 
     public void Dispose()

@@ -36,6 +36,7 @@ public static class TierlineServiceCollectionExtensions
         services.AddSingleton<IValidateOptions<TieringOptions>, OptionsValidator>();
         services.AddSingleton<HostedHeap>();
         services.AddSingleton(provider => provider.GetRequiredService<HostedHeap>().Open());
+        services.AddSingleton<HostedProcess>();
         services.AddSingleton<OptionsFollower>();
         services.AddSingleton<HeapExaminer>();
         services.AddSingleton<HeapJournal>();
@@ -71,5 +72,21 @@ public static class TierlineServiceCollectionExtensions
     {
         ArgumentNullException.ThrowIfNull(section);
         return services.AddTierline().Replace(ServiceDescriptor.Singleton(new OptionsSection(section)));
+    }
+
+    /// <summary>
+    /// Adds Tierline, and has the cold memory of the whole process tiered with the same options, from the host's start to the
+    /// process's end. See <see cref="Tiered.ManageProcess"/>.
+    /// </summary>
+    /// <remarks>
+    /// With no slow NUMA node and no swap, <b>cold memory is written to a nameless, unencrypted file</b>, in pauses. If an agent
+    /// or <c>tierline run</c> tiers the process already, it goes on doing so under its own settings.
+    /// </remarks>
+    /// <param name="services">The application's services.</param>
+    /// <returns>The same services.</returns>
+    public static IServiceCollection AddTieredProcess(this IServiceCollection services)
+    {
+        services.AddTierline().TryAddSingleton<HostedProcess.Request>();
+        return services;
     }
 }

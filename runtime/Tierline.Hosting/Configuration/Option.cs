@@ -7,24 +7,30 @@ namespace Tierline.Hosting.Configuration;
 /// <param name="Setting">Its name, and what it accepts.</param>
 /// <param name="Copy">Takes it from the first options to the second.</param>
 /// <param name="Show">Its value as text, which is equal for equal values.</param>
-/// <param name="Change">Gives a running heap the value; null if that needs a restart.</param>
+/// <param name="Change">Takes it from the second settings to those of a running heap; null if that needs a restart.</param>
 internal sealed record Option(
     Setting Setting,
     Action<TieringOptions, TieringOptions> Copy,
     Func<HeapSettings, string> Show,
-    Action<TieredHeap, HeapSettings>? Change = null)
+    Func<HeapSettings, HeapSettings, HeapSettings>? Change = null)
 {
+    public static readonly Option Enabled = new(
+        HeapSettings.EnabledSetting,
+        (from, to) => to.Enabled = from.Enabled,
+        settings => settings.Enabled ? "true" : "false",
+        (running, read) => running with { Enabled = read.Enabled });
+
     public static readonly Option FastBudget = new(
         HeapSettings.FastBudgetSetting,
         (from, to) => to.FastBudget = from.FastBudget,
         settings => settings.FastBudget?.ToString() ?? "none",
-        (heap, settings) => heap.FastBudget = settings.FastBudget);
+        (running, read) => running with { FastBudget = read.FastBudget });
 
     public static readonly Option Slowdown = new(
         HeapSettings.SlowdownSetting,
         (from, to) => to.TolerableSlowdown = from.TolerableSlowdown,
         settings => string.Create(CultureInfo.InvariantCulture, $"{settings.TolerableSlowdown * 100:G12}%"),
-        (heap, settings) => heap.TolerableSlowdown = settings.TolerableSlowdown);
+        (running, read) => running with { TolerableSlowdown = read.TolerableSlowdown });
 
     public static readonly Option Tiers =
         new(HeapSettings.TiersSetting, (from, to) => to.Tiers = from.Tiers, settings => settings.Tiers.ToString());
@@ -32,7 +38,11 @@ internal sealed record Option(
     public static readonly Option[] All =
     [
         new(HeapSettings.PolicySetting, (from, to) => to.Policy = from.Policy, settings => settings.Policy),
-        new(HeapSettings.ColdAfterSetting, (from, to) => to.ColdAfter = from.ColdAfter, settings => $"{settings.ColdAfter}"),
+        new(
+            HeapSettings.ColdAfterSetting,
+            (from, to) => to.ColdAfter = from.ColdAfter,
+            settings => $"{settings.ColdAfter}",
+            (running, read) => running with { ColdAfter = read.ColdAfter }),
         FastBudget,
         Slowdown,
         new(HeapSettings.MaxPauseSetting, (from, to) => to.MaxPause = from.MaxPause, settings => $"{settings.MaxPause}"),
@@ -57,6 +67,7 @@ internal sealed record Option(
             HeapSettings.StorageDirectorySetting,
             (from, to) => to.StorageDirectory = from.StorageDirectory,
             settings => settings.StorageDirectory ?? "the default"),
+        Enabled,
     ];
 
     public string Name => Setting.Name;

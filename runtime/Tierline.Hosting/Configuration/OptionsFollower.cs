@@ -11,6 +11,7 @@ namespace Tierline.Hosting.Configuration;
 internal sealed class OptionsFollower(
     TieredHeap heap,
     HostedHeap owner,
+    HostedProcess process,
     OptionsSection section,
     IEnumerable<IConfigureOptions<TieringOptions>> steps,
     IEnumerable<IPostConfigureOptions<TieringOptions>> lastSteps,
@@ -34,6 +35,10 @@ internal sealed class OptionsFollower(
 
         // The heap may have been made long before the host started.
         Follow();
+        if (!heap.Core.Settings.Enabled)
+        {
+            process.Switch(heap.Core, isEnabled: false);
+        }
     }
 
     public void Dispose() => _subscription?.Dispose();
@@ -85,8 +90,13 @@ internal sealed class OptionsFollower(
         _configured[option] = value;
         if (isNews && option.Change is { } change)
         {
-            change(heap, settings);
+            heap.Core.Change(running => change(running, settings));
+            process.Core?.Change(running => change(running, settings));
             logger.OptionChanged(key, running, value);
+            if (option == Option.Enabled)
+            {
+                process.Switch(heap.Core, settings.Enabled);
+            }
         }
         else if (isNews)
         {

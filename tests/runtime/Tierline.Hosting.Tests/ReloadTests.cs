@@ -26,6 +26,28 @@ public sealed class ReloadTests
             app.Log("OptionChanged").Select(record => record.Message));
     }
 
+    [SkippableFact]
+    public async Task A_reload_turns_tiering_off_and_on_and_changes_the_cold_time()
+    {
+        using var app = App.OnStorage();
+        TieredBuffer<byte> buffer = app.Filled(32);
+        app.Run(15);
+        Assert.Equal(0, buffer.Resident());
+
+        app.Reload("Enabled=false");
+        await app.Host.Services.GetRequiredService<HostedProcess>().Switched;
+        app.Run(30);
+
+        Assert.Equal(32 * MiB, buffer.Resident());
+        Assert.Contains("host: stopped; 32 MiB came back to DRAM", Assert.Single(app.Log("Switched")).Message);
+
+        app.Reload("Enabled=true", "ColdAfter=1s");
+        await app.Host.Services.GetRequiredService<HostedProcess>().Switched;
+        app.Run(4);
+
+        Assert.Equal((0, 0), (buffer.Resident(), buffer.CountWrong()));
+    }
+
     [Fact]
     public void A_wrong_value_is_logged_once_and_ignored_and_the_others_apply()
     {
