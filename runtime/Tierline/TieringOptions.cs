@@ -99,7 +99,7 @@ public sealed class TieringOptions
     /// </summary>
     /// <remarks>
     /// With it, memory that is rewritten and tracked arrays can go to storage, and hot memory stays on anonymous huge pages.
-    /// A pause takes about a millisecond, counts against <see cref="TolerableSlowdown"/>, and uses <c>ptrace</c>.
+    /// A pause grows with the number of threads, counts against <see cref="TolerableSlowdown"/>, and uses <c>ptrace</c>.
     /// </remarks>
     public TimeSpan MaxPause
     {

@@ -34,7 +34,8 @@ internal static class HeapRegistry
 
         if (!IsPrivate || heap.HasSlowTier)
         {
-            TierlineMeter.Publish(heap.Faults);
+            // A trimmed program that is given the agent may have no metrics.
+            _ = BackgroundThread.Try(static faults => TierlineMeter.Publish(faults), heap.Faults);
         }
 
         TierlineEventSource.Log.Created(heap);

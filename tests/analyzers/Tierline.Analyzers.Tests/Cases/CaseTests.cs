@@ -73,7 +73,7 @@ public sealed class CaseTests
     [Fact]
     public void Ordinary_uses_compile_as_they_are_or_as_the_manual_has_them()
     {
-        string manual = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", "migrating.md"));
+        string manual = File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "docs", "buffers.md"));
         string[] lines = Case("MissingMembers").Text.Split('\n');
         string text = string.Join('\n', lines.Where(line => !line.Contains("AsSpan2D")))
             .Replace("using CommunityToolkit.HighPerformance;", "");
