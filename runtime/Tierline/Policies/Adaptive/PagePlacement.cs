@@ -65,6 +65,10 @@ internal sealed class PagePlacement(ThrashDetector thrash)
     private static bool IsBeingDemoted(Region region) =>
         region.TryGetMove(promotion: false, maxGranules: 2, out Move move) && move.Run.Count > 1 && region.IsPaged(move.To);
 
+    // With a tier it would have left, and the touch would have brought back single pages. An observer is to find the same.
+    private static bool HasWokenInPlace(PolicyContext context, Region region, int index) => region.LowestLevel == 0
+        && region.Usage[index] is { Bounces: > 0, Streak: 1, IsCold: false } && region.Watches[index].Since <= context.Now;
+
     private static bool IsDense(Region region, int index) =>
         region.Watches[index].Used * 8 > region.PagesOf(index) * DenseEighths;
 
@@ -86,6 +90,10 @@ internal sealed class PagePlacement(ThrashDetector thrash)
             ref readonly Granule granule = ref region.Granules[index];
             ref PageWatch watch = ref region.Watches[index];
             if (!watch.IsActive && isServed && granule.ReturnedPages > 0 && region.IsPaged(granule.Target) && granule.Level > 0)
+            {
+                watch.State = PageWatchState.Starting;
+            }
+            else if (!watch.IsActive && isServed && HasWokenInPlace(context, region, index) && context.TryTakeMappings(2))
             {
                 watch.State = PageWatchState.Starting;
             }
