@@ -1,5 +1,6 @@
 using System.Buffers;
 using Tierline.Caching.Threading;
+using Tierline.CompilerServices;
 
 namespace Tierline.Caching.Logs;
 
@@ -25,9 +26,11 @@ internal sealed unsafe class Log : IDisposable
     {
         // These are only addresses: for the live records, as many dead bytes, and segments that large records leave half empty.
         long maxBytes = Math.Min(((OperatingSystem.IsLinux() ? 5 : 2) * sizeLimit) + SlackBytes, Place.MaxOffset);
-        Buffer = heap.AllocateGrowable<byte>(
-            maxBytes & -Segment.GranuleBytes, isCold ? "cold values" : "hot values",
-            isCold ? TierHint.None : TierHint.AlwaysFast);
+
+        // Its site is the cache, since this file and line would mean nothing to whoever made that.
+        string name = isCold ? "cold values" : "hot values";
+        Buffer = new SourceSite($"{nameof(TieredCache)} '{heap.Core.Name}': {name}", file: "", line: 0, isWriteHeavy: false)
+            .AllocateGrowable<byte>(heap, maxBytes & -Segment.GranuleBytes, name, isCold ? TierHint.None : TierHint.AlwaysFast);
         using MemoryHandle pin = Buffer.Pin();
         _start = (byte*)pin.Pointer;
         (_epochs, _isCold) = (epochs, isCold);

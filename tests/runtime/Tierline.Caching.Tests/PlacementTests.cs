@@ -27,6 +27,8 @@ public sealed class PlacementTests
         Assert.InRange(rig.Cache.GetSnapshot().SlowBytes, 0.85 * keys * length, 1.2 * keys * length);
         Assert.InRange(rig.Counts.IndexBytes, 24 * keys, 40 * keys);
         Assert.Equal(0, rig.Counts.ColdHits);
+        Assert.All(rig.Cache.GetSnapshot().Sites, site =>
+            Assert.Matches(@"^TieredCache 'cache[-\d]*': (hot|cold) values$", site.Name));
         rig.Read(Enumerable.Range(0, keys), length);
     }
 
