@@ -62,6 +62,8 @@ public sealed class ManagedProcess : IDisposable
 
     internal HeapCore Core => _heap.Core;
 
+    internal MappedSource? MappedMemory => _survey?.Mapped;
+
     internal GcHeap? GcHeap => _survey?.Gc.Last;
 
     internal bool IsDisposed => Volatile.Read(ref _disposals) > 0;

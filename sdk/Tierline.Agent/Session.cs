@@ -12,7 +12,7 @@ internal static class Session
     // Asking the kernel where pages are takes at most a hundredth of a core.
     private const int RestPerReport = 100;
 
-    private static readonly TimeSpan LongestDelayOfExit = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan LongestDelayOfExit = TimeSpan.FromSeconds(5);
 
     public static void Run(Channel channel, Action onReady)
     {
@@ -22,7 +22,10 @@ internal static class Session
             Assembly.GetEntryAssembly()?.GetName().Name ?? Path.GetFileName(Environment.ProcessPath) ?? "",
             Environment.Version.ToString(),
             GCSettings.IsServerGC,
-            HasEvents: !AppContext.TryGetSwitch("System.Diagnostics.Tracing.EventSource.IsSupported", out bool on) || on));
+            HasEvents: !AppContext.TryGetSwitch("System.Diagnostics.Tracing.EventSource.IsSupported", out bool on) || on)
+        {
+            Images = Watcher.TakeImages(),
+        });
         Start start = channel.ReadStart();
         using Watcher? watcher = CreateWatcher(channel, start);
         onReady();
@@ -32,7 +35,7 @@ internal static class Session
         }
 
         var ending = new TaskCompletionSource();
-        Thread reporter = Entry.Spawn(() => Report(channel, watcher, heartbeat, start.Interval, ending.Task));
+        Thread reporter = Entry.Spawn(() => Report(channel, watcher, heartbeat, start, ending.Task));
         void End(TimeSpan wait)
         {
             ending.TrySetResult();
@@ -70,7 +73,7 @@ internal static class Session
     }
 
     // The last report is made when the process exits, or when the command hangs up.
-    private static void Report(Channel channel, Watcher watcher, Heartbeat heartbeat, TimeSpan interval, Task ending)
+    private static void Report(Channel channel, Watcher watcher, Heartbeat heartbeat, Start start, Task ending)
     {
         try
         {
@@ -82,11 +85,18 @@ internal static class Session
                 if (clock.Elapsed is var now && (isLast || now >= due))
                 {
                     TimeSpan cpu = Platform.Kernel.ThreadCpuTime();
-                    channel.Send(watcher.Observe());
+                    Report report = watcher.Observe();
+                    channel.Send(report);
+
+                    // An exit may not wait for the sample, and the report must not be lost with it.
+                    if (isLast && start.SamplesTypes && watcher.SampleTypes() is [_, ..] types)
+                    {
+                        channel.Send(report with { Heap = null, Types = types });
+                    }
 
                     // One costly report has compiled code; two in a row show what the next will cost.
                     TimeSpan cost = Platform.Kernel.ThreadCpuTime() - cpu;
-                    (due, lastCost) = (now + Times.Max(interval, Times.Min(cost, lastCost) * RestPerReport), cost);
+                    (due, lastCost) = (now + Times.Max(start.Interval, Times.Min(cost, lastCost) * RestPerReport), cost);
                 }
 
                 heartbeat.Beat();

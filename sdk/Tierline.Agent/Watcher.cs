@@ -2,6 +2,7 @@ using System.Reflection;
 using Tierline.Agent.Protocol;
 using Tierline.Diagnostics;
 using Tierline.Management;
+using Tierline.Platform;
 
 namespace Tierline.Agent;
 
@@ -25,11 +26,32 @@ internal sealed class Watcher : IDisposable
 
     public string PauseProblem => _process.Core.FindPauseProblem() ?? "";
 
+    public static byte[][] TakeImages() => [HeapImage.Take(), .. ApplicationImages()];
+
     public Report Observe()
     {
         GcHeap? heap = _process.GcHeap, fresh = ReferenceEquals(heap, _reported) ? null : heap;
         _reported = heap;
-        return new Report(Environment.WorkingSet, fresh, [HeapImage.Take(), .. ApplicationImages()]);
+        return new Report(Environment.WorkingSet, fresh, TakeImages())
+        {
+            Hindrances = new Hindrances(
+                GcRegions.KnowsGenerations,
+                _process.Core.Engine?.Collections.LoadIn(_process.Core.Services.ReadLimit()) ?? 0,
+                _process.MappedMemory?.Left.Sum(range => Kernel.Real.ResidentBytes(range)) ?? 0,
+                _process.MappedMemory?.Problem ?? ""),
+        };
+    }
+
+    /// <summary>Ends the watch, since what it reads looks used. So it leaves alone a process that another manages.</summary>
+    public List<TypeShare> SampleTypes()
+    {
+        if (!_isOwn)
+        {
+            return [];
+        }
+
+        _process.Core.StopEngine();
+        return new TypeSampler(Kernel.Real).Sample(_process.Core);
     }
 
     public void Dispose()

@@ -5,6 +5,7 @@ using Microsoft.Diagnostics.NETCore.Client;
 using Microsoft.Diagnostics.Tracing;
 using Tierline.Agent.Protocol;
 using Tierline.Collector.Events;
+using Tierline.Collector.Heap;
 using Tierline.Collector.Profiles;
 using Tierline.Collector.Profiling;
 
@@ -29,6 +30,7 @@ internal sealed class Recording : IDisposable
     private MethodNamer? _namer;
     private AgentLink? _agent;
     private EventStream? _events;
+    private RunTerms? _terms;
 
     private Recording(int process, RecordingOptions options)
     {
@@ -38,6 +40,9 @@ internal sealed class Recording : IDisposable
 
     /// <summary>Completes when the process has ended, or its agent has.</summary>
     public Task Ended => Task.WhenAny(_events!.Ended, _agent!.Closed);
+
+    /// <summary>The cold time that was in force in the process as the watch began.</summary>
+    public TimeSpan ColdAfter { get; private set; }
 
     public long PeakBytes => _account.PeakBytes;
 
@@ -141,10 +146,9 @@ internal sealed class Recording : IDisposable
             new EventPipeSessionConfiguration(providers, _options.BufferMebibytes, _options.KeepsHistory, runtime.Major < 9);
         _events = await EventStream.StartAsync(_client, configuration, Listen, cancellation).WaitAsync(Patience, cancellation);
         _clock.Start();
-        var sampler = new AllocationSampler(_client, _account, runtime, _options.BufferMebibytes);
+        var sampler = new AllocationSampler(_client, _account, runtime, _options.BufferMebibytes, launchedAgent is not null);
         _sampling = sampler.RunAsync(await sampler.StartAsync(cancellation).WaitAsync(Patience, cancellation), _stop.Token);
-        Started started = await _agent.StartAsync(new Start(_options.AgentVariables(), _options.ReportInterval), Observe)
-            .WaitAsync(Patience, cancellation);
+        Started started = await _agent.StartAsync(Plan(hello), Observe).WaitAsync(Patience, cancellation);
         (AgentTiers, PauseProblem) = started.Problem is ""
             ? (started.Tiers, started.PauseProblem)
             : throw new CollectorException($"in process {_process}: {started.Problem}");
@@ -154,6 +158,20 @@ internal sealed class Recording : IDisposable
             ArrayTiers = _options.MovesMemory ? AgentTiers : _options.ArrayTiers,
         };
         _claim.Serve(ViewAsync);
+    }
+
+    // A process that is managed already keeps its own settings, and there is nothing to predict of it.
+    private Start Plan(Hello hello)
+    {
+        Image[] images = [.. hello.Images.Select(Image.Read)];
+        TimeSpan? managed = images.Select(image => image.ProcessColdAfter).LastOrDefault(each => each is not null);
+        ColdAfter = managed
+            ?? _options.ColdAfterBeside(images.SelectMany(image => image.BuffersColdAfter).Cast<TimeSpan?>().FirstOrDefault());
+        _terms = managed is null && !_options.MovesMemory ? _options.RunTerms : null;
+        return new Start(
+            _options.AgentVariables(ColdAfter),
+            Interval: Times.Min(ColdAfter / 10, TimeSpan.FromSeconds(1)),
+            SamplesTypes: _options.KeepsHistory && _terms is not null);
     }
 
     private async Task<Socket> LoadAgentAsync(CancellationToken cancellation)
@@ -185,7 +203,7 @@ internal sealed class Recording : IDisposable
     {
         lock (_account.Gate)
         {
-            return ProfileBuilder.Build(_heading, _account, _namer!.Symbols, withHistory);
+            return ProfileBuilder.Build(_heading, _account, _namer!.Symbols, withHistory, _terms);
         }
     }
 }

@@ -1,3 +1,4 @@
+using Tierline.Collector.Profiling;
 using Tierline.Platform;
 using Tierline.Settings;
 using Tierline.Tiers;
@@ -15,6 +16,8 @@ internal sealed class RecordingOptions
         HeapSettings.StorageDirectorySetting, HeapSettings.StorageLimitSetting, HeapSettings.MemoryKindsSetting,
         HeapSettings.CompactHeapSetting, HeapSettings.DailyWriteLimitSetting,
     ];
+
+    private readonly bool _statesColdAfter;
 
     /// <param name="movesMemory">False to observe only.</param>
     /// <param name="coldAfter">Overrides the variable.</param>
@@ -34,19 +37,19 @@ internal sealed class RecordingOptions
             var settings = HeapSettings.From(options);
             var tiers = new TierSet(Kernel.Real, "/", settings.Tiers, settings.StorageDirectory);
             string? stated = Environment.GetEnvironmentVariable(HeapSettings.ColdAfterSetting.Variable);
-            ColdAfter = coldAfter ?? (!string.IsNullOrWhiteSpace(stated) || duration is not { } time
+            _statesColdAfter = coldAfter is not null || !string.IsNullOrWhiteSpace(stated);
+            ColdAfter = coldAfter ?? (_statesColdAfter || duration is not { } time
                 ? settings.ColdAfter
                 : Times.Max(Times.Min(settings.ColdAfter, time / 3), TimeSpan.FromMilliseconds(100)));
             MaxPause = maxPause ?? (options.StatesMaxPause ? settings.MaxPause : ManagedProcess.DefaultMaxPause);
-
-            // An observer only advises, so it does not try ptrace.
             string? noPause = tiers.ProblemOf(TierKind.Storage)
                 ?? (!tiers.BorrowsStorage ? "other tiers are used instead" : MaxPause == TimeSpan.Zero ? "--max-pause is 0"
-                    : movesMemory ? new PauseConditions(Kernel.Real, "/").FindObstacle(TimeSpan.Zero) : null);
+                    : new PauseConditions(Kernel.Real, "/").FindObstacle(TimeSpan.Zero));
             (MovesMemory, StorageDirectory) = (movesMemory, noPause is null ? tiers.Storage?.Path : null);
             ArrayTiers = [.. tiers.AnonymousTiers, .. noPause is null ? [Blocks.Tier.Storage.Name] : (string[])[]];
             WhyNoTier = $"{tiers.ProblemOf(TierKind.Numa)}; {tiers.ProblemOf(TierKind.Swap)}; "
                 + $"and storage cannot be used: {noPause}";
+            RunTerms = new RunTerms(ArrayTiers, WhyNoTier, settings, MaxPause, FindDiskBytes(tiers.Storage, options));
         }
         catch (Exception error) when (error is ArgumentException or TierUnavailableException)
         {
@@ -77,28 +80,47 @@ internal sealed class RecordingOptions
 
     public string WhyNoTier { get; }
 
-    public TimeSpan ReportInterval => Times.Min(ColdAfter / 10, TimeSpan.FromSeconds(1));
+    public RunTerms RunTerms { get; }
+
+    /// <summary>The cold time to go by in a process whose own heaps have one, unless the user has stated another.</summary>
+    public TimeSpan ColdAfterBeside(TimeSpan? applications) => _statesColdAfter ? ColdAfter : applications ?? ColdAfter;
 
     /// <summary>To observe is to run the default policy, which tells what is cold, with no tier to move it to.</summary>
-    public Dictionary<string, string> AgentVariables()
+    public Dictionary<string, string> AgentVariables(TimeSpan coldAfter)
     {
         Dictionary<string, string> variables = (MovesMemory ? Passed : [HeapSettings.SlowdownSetting])
             .ToDictionary(setting => setting.Variable, setting => Environment.GetEnvironmentVariable(setting.Variable) ?? "");
         variables.TryAdd(HeapSettings.TiersSetting.Variable, "none");
-        return variables.Concat(Flags()).ToDictionary();
+        return variables.Concat(Flags(coldAfter)).ToDictionary();
     }
 
     /// <summary>The settings that flags can overrule, as variables.</summary>
-    public Dictionary<string, string> Flags() => new()
+    public Dictionary<string, string> Flags(TimeSpan? coldAfter = null) => new()
     {
-        [HeapSettings.ColdAfterSetting.Variable] = FormattableString.Invariant($"{(long)ColdAfter.TotalMilliseconds}ms"),
+        [HeapSettings.ColdAfterSetting.Variable] =
+            FormattableString.Invariant($"{(long)(coldAfter ?? ColdAfter).TotalMilliseconds}ms"),
         [HeapSettings.MaxPauseSetting.Variable] =
             FormattableString.Invariant($"{(MovesMemory ? (long)MaxPause.TotalMicroseconds : 0)}us"),
     };
 
     /// <summary>One sentence on where cold memory goes, given the tiers that can take it.</summary>
-    public string Destination(IReadOnlyList<string> tiers) => $"memory that is idle for {ColdAfter.TotalSeconds:0.###} s goes to "
+    public string Destination(IReadOnlyList<string> tiers, TimeSpan? coldAfter = null) =>
+        $"memory that is idle for {(coldAfter ?? ColdAfter).TotalSeconds:0.###} s goes to "
         + string.Join(", and what has no room there to ", tiers.Select(tier => tier != Blocks.Tier.Storage.Name ? tier
             : $"a nameless, unencrypted file in {StorageDirectory}, in pauses of at most {MaxPause.TotalMilliseconds:0.###} ms"))
         + (tiers.Contains(Blocks.Tier.Storage.Name) ? "" : ", with no pause");
+
+    // As a managed process would have it: its cap, and what the file system can spare.
+    private static long FindDiskBytes(StorageDirectory? storage, TieringOptions options)
+    {
+        if (storage is null || Kernel.Real.DescribeFileSystem(storage.Path, out FileSystem disk) != Errno.None)
+        {
+            return long.MaxValue;
+        }
+
+        using MemoryLimit memory = MemoryLimit.Discover();
+        storage.LimitBytes = options.StorageLimit;
+        (options.StatesStorageLimit ? null : storage)?.CapByDefault(memory.Read().LimitBytes);
+        return Math.Clamp(disk.FreeBytes - storage.HeadroomOf(disk), 0, storage.LimitBytes ?? long.MaxValue);
+    }
 }

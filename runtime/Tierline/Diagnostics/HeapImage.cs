@@ -47,8 +47,7 @@ internal static class HeapImage
         }
 
         writer.Write(false);
-        foreach (Region region in HeapRegistry.List().SelectMany(heap => heap.Allocations.List())
-            .Select(allocation => allocation.Tracked?.Region).OfType<Region>())
+        foreach (Region region in Regions())
         {
             WritePartlyCold(writer, region);
         }
@@ -65,8 +64,25 @@ internal static class HeapImage
         }
 
         writer.Write(false);
+        foreach (HeapCore heap in HeapRegistry.List())
+        {
+            writer.Write(true);
+            writer.Write(heap == Tiered.Process?.Core);
+            Write(writer, heap.Settings.ColdAfter.Ticks);
+        }
+
+        writer.Write(false);
+        foreach (Region region in Regions())
+        {
+            WriteRecurring(writer, region);
+        }
+
+        writer.Write(false);
         return stream.ToArray();
     }
+
+    private static IEnumerable<Region> Regions() => HeapRegistry.List().SelectMany(heap => heap.Allocations.List())
+        .Select(allocation => allocation.Tracked?.Region).OfType<Region>();
 
     private static void WriteBuffer(BinaryWriter writer, Allocation allocation)
     {
@@ -109,6 +125,18 @@ internal static class HeapImage
             {
                 writer.Write(true);
                 Write(writer, region.RangeOf(index).Start, (long)pages * region.PageBytes);
+            }
+        }
+    }
+
+    private static void WriteRecurring(BinaryWriter writer, Region region)
+    {
+        for (int index = 0; index < region.Granules.Length; index++)
+        {
+            if (region.UsageOf(index) is { IsCold: true, Recurs: true })
+            {
+                writer.Write(true);
+                Write(writer, region.RangeOf(index).Start);
             }
         }
     }

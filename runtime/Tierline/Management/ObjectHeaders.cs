@@ -38,8 +38,7 @@ internal sealed class ObjectHeaders
 
         // A collection keeps its marks in the low bits of the type's address.
         while (IsLayoutKnown && at < range.End && _memory.TryRead(at, header) && ReadType(header[0] & -Alignment) is { } type
-            && AddressRange.AlignUp(type.BaseBytes + ((uint)header[1] * type.ElementBytes), Alignment) is var size
-            && size >= SmallestObject && size <= range.End - at)
+            && type.SizeOf(header[1]) is var size && size >= SmallestObject && size <= range.End - at)
         {
             // Free space looks like a string of bytes that is no array.
             if (type is not { IsArray: false, ElementBytes: 1 })
@@ -52,6 +51,13 @@ internal sealed class ObjectHeaders
         }
 
         return at;
+    }
+
+    /// <summary>The size of the object at an address; 0 if none can be read there.</summary>
+    public long SizeAt(long address)
+    {
+        Span<long> header = [0, 0];
+        return IsLayoutKnown && _memory.TryRead(address, header) ? ReadType(header[0] & -Alignment)?.SizeOf(header[1]) ?? 0 : 0;
     }
 
     private static void Add(List<HeapObject> objects, HeapObject found)
@@ -81,5 +87,7 @@ internal sealed class ObjectHeaders
         public bool IsArray => (Flags & CategoryMask) == ArrayCategory;
 
         public long ElementBytes => (Flags & HasLength) != 0 ? Flags & 0xFFFF : 0;
+
+        public long SizeOf(long secondWord) => AddressRange.AlignUp(BaseBytes + ((uint)secondWord * ElementBytes), Alignment);
     }
 }

@@ -27,20 +27,23 @@ internal sealed class Channel : IDisposable
         _out.Write(hello.Runtime);
         _out.Write(hello.IsServerGc);
         _out.Write(hello.HasEvents);
+        Write(hello.Images, WriteImage);
         _out.Flush();
     }
 
-    public Hello ReadHello() => new(_in.ReadString(), _in.ReadString(), _in.ReadBoolean(), _in.ReadBoolean());
+    public Hello ReadHello() =>
+        new(_in.ReadString(), _in.ReadString(), _in.ReadBoolean(), _in.ReadBoolean()) { Images = Read(ReadImage) };
 
     public void Send(Start start)
     {
         Write(start.Variables, variable => Array.ForEach([variable.Key, variable.Value], _out.Write));
         _out.Write(start.Interval.Ticks);
+        _out.Write(start.SamplesTypes);
         _out.Flush();
     }
 
     public Start ReadStart() =>
-        new(Read(() => (_in.ReadString(), _in.ReadString())).ToDictionary(), new TimeSpan(_in.ReadInt64()));
+        new(Read(() => (_in.ReadString(), _in.ReadString())).ToDictionary(), new TimeSpan(_in.ReadInt64()), _in.ReadBoolean());
 
     public void Send(Started started)
     {
@@ -64,10 +67,15 @@ internal sealed class Channel : IDisposable
             Write(heap.FullCollections, heap.OldBytes, heap.YoungBytes);
         }
 
-        Write(report.Images, image =>
+        Write(report.Images, WriteImage);
+        _out.Write(report.Hindrances.KnowsGenerations);
+        _out.Write(report.Hindrances.ContainerLoad);
+        _out.Write(report.Hindrances.DistrustedBytes);
+        _out.Write(report.Hindrances.NativeProblem);
+        Write(report.Types, type =>
         {
-            _out.Write(image.Length);
-            _out.Write(image);
+            _out.Write(type.Name);
+            Write(type.ColdBytes, type.MixedBytes);
         });
         _out.Flush();
     }
@@ -75,7 +83,11 @@ internal sealed class Channel : IDisposable
     public Report ReadReport() => new(
         _in.ReadInt64(),
         _in.ReadInt64() == 0 ? null : new GcHeap(Read(ReadRegion), (int)_in.ReadInt64(), _in.ReadInt64(), _in.ReadInt64()),
-        Read(ReadImage));
+        Read(ReadImage))
+    {
+        Hindrances = new(_in.ReadBoolean(), _in.ReadDouble(), _in.ReadInt64(), _in.ReadString()),
+        Types = Read(() => new TypeShare(_in.ReadString(), _in.ReadInt64(), _in.ReadInt64())),
+    };
 
     /// <summary>Tells the other end that nothing more will come. What it still sends can be read.</summary>
     public void Finish() => Shutdown(SocketShutdown.Send);
@@ -110,6 +122,12 @@ internal sealed class Channel : IDisposable
         new GcRegion((int)_in.ReadInt64(), new(_in.ReadInt64(), _in.ReadInt64()), _in.ReadInt64()),
         Read(() => new HeapObject(new(_in.ReadInt64(), _in.ReadInt64()), _in.ReadInt64(), _in.ReadInt64() != 0)),
         _in.ReadInt64());
+
+    private void WriteImage(byte[] image)
+    {
+        _out.Write(image.Length);
+        _out.Write(image);
+    }
 
     private byte[] ReadImage()
     {

@@ -13,19 +13,20 @@ namespace Tierline.Collector.Events;
 /// <summary>Learns the stacks that allocate large objects, at a bounded cost to the process.</summary>
 /// <remarks>
 /// The runtime takes a stack for one byte in 100 KiB, and so for every really large object, but for small ones too. That is cheap
-/// while a program loads its data, and costly for one that allocates without a break. So a burst is allowed, and after it the
-/// session is on only as often as a steady rate pays for. Before .NET 10, allocation ticks stand in, which miss what is allocated
-/// during a background collection.
+/// while a program loads its data, and costly for one that allocates without a break. So a burst is allowed, which is longer
+/// at a launch, and after it the session is on only as often as a steady rate pays for. Before .NET 10, allocation ticks stand
+/// in, which miss what is allocated during a background collection.
 /// </remarks>
-internal sealed class AllocationSampler(DiagnosticsClient client, Account account, Version runtime, int bufferMebibytes)
+internal sealed class AllocationSampler(
+    DiagnosticsClient client, Account account, Version runtime, int bufferMebibytes, bool isLaunch)
 {
-    private const double EventsPerSecond = 200, BurstEvents = 15_000;
+    private const double EventsPerSecond = 200, BurstAtLaunch = 15_000, BurstAtAttach = 2000;
     private const uint Sampled = 303;
     private const GCAllocationKind Pinned = (GCAllocationKind)2;
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(50), ShortestRest = TimeSpan.FromSeconds(10);
 
-    private readonly TokenBucket _events = new(EventsPerSecond, BurstEvents);
+    private readonly TokenBucket _events = new(EventsPerSecond, isLaunch ? BurstAtLaunch : BurstAtAttach);
     private readonly Stopwatch _clock = Stopwatch.StartNew();
     private TaskCompletionSource _overdrawn = new();
 

@@ -24,6 +24,12 @@ internal sealed class Image
     /// <summary>One for each heap; none from a library that keeps no ledger.</summary>
     public List<Slowdown> Slowdowns { get; } = [];
 
+    /// <summary>The cold time in force in the heap that manages the whole process; null if none of these does.</summary>
+    public TimeSpan? ProcessColdAfter { get; private set; }
+
+    /// <summary>That of each other heap.</summary>
+    public List<TimeSpan> BuffersColdAfter { get; } = [];
+
     public static Image Read(byte[] bytes)
     {
         var image = new Image();
@@ -56,12 +62,25 @@ internal sealed class Image
 
         while (HasEntry())
         {
-            image.NotePartlyCold(address: next(), coldBytes: next());
+            (long address, long coldBytes) = (next(), next());
+            image.Change(address, piece => piece with { ColdPageBytes = coldBytes });
         }
 
         while (HasEntry())
         {
             image.Slowdowns.Add(new Slowdown(Faults: Time(), Pauses: Time(), Marking: Time(), Sampling: Time(), Elapsed: Time()));
+        }
+
+        while (HasEntry())
+        {
+            (bool isProcess, TimeSpan coldAfter) = (reader.ReadBoolean(), Time());
+            image.ProcessColdAfter = isProcess ? coldAfter : image.ProcessColdAfter;
+            image.BuffersColdAfter.AddRange(isProcess ? [] : [coldAfter]);
+        }
+
+        while (HasEntry())
+        {
+            image.Change(address: next(), piece => piece with { Recurs = true });
         }
 
         return image;
@@ -72,12 +91,12 @@ internal sealed class Image
         TimeSpan Time() => new(next());
     }
 
-    private void NotePartlyCold(long address, long coldBytes)
+    private void Change(long address, Func<Piece, Piece> change)
     {
         if (Buffers.Find(buffer => buffer.Range.Contains(new AddressRange(address, 1))) is { Pieces: var pieces })
         {
             int index = Sorted.FirstEndingAfter(pieces, address, static piece => piece.Range);
-            pieces[index] = pieces[index] with { ColdPageBytes = coldBytes };
+            pieces[index] = change(pieces[index]);
         }
     }
 

@@ -94,7 +94,7 @@ internal sealed class Inventory(Origins origins)
                 ?? (found.Range.Length < Neighbourhood ? _byPlace.GetValueOrDefault((found.Type, start / Neighbourhood)) : null)
                 ?? (TypeNames.TryGetValue(found.Type, out string? name)
                     ? origins.OfLabel(SiteKind.Type, found.Type, name, $"{name} on the {heap}")
-                    : origins.OfLabel(SiteKind.Region, found.Type, null, $"{heap} at 0x{each.Region.Used.Start:x}"));
+                    : origins.OfLabel(SiteKind.Region, found.Type, null, $"arrays on the {heap}"));
     }
 
     private void NoteFates(IEnumerable<LargeObject> kept, IEnumerable<LargeObject> gone)

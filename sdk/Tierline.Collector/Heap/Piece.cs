@@ -25,6 +25,9 @@ internal readonly record struct Piece(AddressRange Range, TimeSpan Idle, long Fa
 
     public bool IsWriteHeavy { get; init; }
 
+    /// <summary>Whether it has gone cold before, more than once, and was soon needed again.</summary>
+    public bool Recurs { get; init; }
+
     /// <summary>Memory that is not watched counts as used, and as being in DRAM.</summary>
     public static Piece Unwatched(AddressRange range) => new(range, TimeSpan.Zero, range.Length, 0);
 

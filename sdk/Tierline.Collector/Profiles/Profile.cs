@@ -31,6 +31,12 @@ internal sealed record Profile
     /// <summary>Ranked by cold bytes.</summary>
     public IReadOnlyList<Site> Sites { get; init; } = [];
 
+    /// <summary>Ranked by cold bytes; absent if generation 2 was not sampled.</summary>
+    public IReadOnlyList<SmallType>? SmallTypes { get; init; }
+
+    /// <summary>Absent if the process was being tiered already.</summary>
+    public Prediction? Prediction { get; init; }
+
     /// <summary>The bytes at each of 16 levels of heat at the last observation, coldest first.</summary>
     public IReadOnlyList<long> HeatHistogram { get; init; } = [];
 

@@ -8,7 +8,11 @@ internal static class ProfileFitting
 {
     public static Profile Fit(Profile profile, int maxSites)
     {
-        Profile fitted = profile with { Sites = [.. profile.Sites.Take(maxSites).Select(Fit)] };
+        Profile fitted = profile with
+        {
+            Sites = [.. profile.Sites.Take(maxSites).Select(Fit)],
+            SmallTypes = profile.SmallTypes?.Select(type => type with { Name = Fit(type.Name) }).ToList(),
+        };
         int dropped = profile.Sites.Count - maxSites;
         return dropped <= 0 ? fitted : fitted with
         {

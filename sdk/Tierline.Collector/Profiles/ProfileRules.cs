@@ -14,6 +14,9 @@ internal static class ProfileRules
         ?? TooMany("heatMap", profile.HeatMap.Count, MaxBands)
         ?? TooMany("notes", profile.Notes.Count, MaxNotes)
         ?? TooMany("arrayTiers", profile.ArrayTiers.Count, MaxNotes)
+        ?? TooMany("smallTypes", profile.SmallTypes?.Count ?? 0, MaxNotes)
+        ?? TooMany("prediction.stays", profile.Prediction?.Stays.Count ?? 0, MaxNotes)
+        ?? First("smallTypes", profile.SmallTypes ?? [], (type, _) => CheckName(type.Name))
         ?? (profile.HeatHistogram.Count is 0 or HeatLevels ? null : $"'heatHistogram' must have {HeatLevels} entries")
         ?? First("sites", profile.Sites, (site, _) => Check(site))
         ?? First("observations", profile.Observations, (observation, index) =>

@@ -59,7 +59,7 @@ internal sealed class ProfileShape(Utf8JsonWriter writer)
     // Generated code sets an init-only property that is absent to zero or null, whatever its initializer says.
     private void WriteDefault(JsonPropertyInfo field)
     {
-        if (ShapeOf(field.PropertyType).Kind == JsonTypeInfoKind.Enumerable)
+        if (ShapeOf(field.PropertyType).Kind == JsonTypeInfoKind.Enumerable && !field.IsSetNullable)
         {
             writer.WriteStartArray(field.Name);
             writer.WriteEndArray();

@@ -44,7 +44,7 @@ internal enum SiteKind
     /// <summary>Arrays of the pinned heap.</summary>
     PinnedArray,
 
-    /// <summary>Whatever a region of either heap held before the recording began.</summary>
+    /// <summary>The arrays of either heap whose allocation was not seen.</summary>
     Region,
 
     /// <summary>Arrays from before the recording began, of which only the type is known.</summary>

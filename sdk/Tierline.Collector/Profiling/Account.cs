@@ -11,15 +11,18 @@ internal sealed class Account
 {
     private Report? _lastReport;
 
-    /// <param name="coldAfter">The idle time after which memory is cold.</param>
+    /// <param name="coldAfter">The idle time after which memory is cold, until the process says which is in force.</param>
     /// <param name="keepsHistory">Whether a timeline is wanted.</param>
     public Account(TimeSpan coldAfter, bool keepsHistory) =>
-        (ColdAfter, History, Last, Inventory) =
-            (coldAfter, keepsHistory ? new() : null, new(TimeSpan.Zero, coldAfter), new(Origins));
+        (History, Last, Inventory) = (keepsHistory ? new() : null, new(TimeSpan.Zero, coldAfter), new(Origins));
 
     public Lock Gate { get; } = new();
 
-    public TimeSpan ColdAfter { get; }
+    public TimeSpan ColdAfter => Last.ColdAfter;
+
+    public Hindrances? Hindrances => _lastReport?.Hindrances;
+
+    public IReadOnlyList<TypeShare> Types => _lastReport?.Types ?? [];
 
     public Inventory Inventory { get; }
 
@@ -28,6 +31,8 @@ internal sealed class Account
     public GcLog Gc { get; } = new();
 
     public History? History { get; }
+
+    public RecentTallies Recent { get; } = new();
 
     public Census Last { get; private set; }
 
@@ -58,6 +63,7 @@ internal sealed class Account
         Last = Count(_lastReport = report, time);
         PeakBytes = Math.Max(PeakBytes, Last.Tallies.Values.Sum(tally => tally.Bytes));
         History?.Add(Last);
+        Recent.Add(Last);
     }
 
     /// <summary>Counts the last report again, with the allocations that have been heard of since.</summary>
@@ -72,8 +78,10 @@ internal sealed class Account
 
     private Census Count(Report report, TimeSpan time)
     {
-        var census =
-            new Census(time, ColdAfter) { ResidentBytes = report.ResidentBytes, Images = [.. report.Images.Select(Image.Read)] };
+        // Where the application's own copy of the library manages the process, the agent's heap is left with next to nothing.
+        List<Image> images = [.. report.Images.Select(Image.Read)];
+        TimeSpan coldAfter = images.Select(image => image.ProcessColdAfter).LastOrDefault(each => each is not null) ?? ColdAfter;
+        var census = new Census(time, coldAfter) { ResidentBytes = report.ResidentBytes, Images = images };
         ILookup<bool, BufferImage> buffers = census.Images.SelectMany(image => image.Buffers).ToLookup(IsSurveyed);
         List<Piece> pieces =
             [.. buffers[true].Where(each => !IsNative(each)).OrderBy(each => each.Range.Start).SelectMany(each => each.Pieces)];

@@ -18,6 +18,9 @@ internal sealed class Tally
     public long SlowBytes { get; set; }
 
     public long WriteHeavyBytes { get; set; }
+
+    /// <summary>What is cold only between uses that come again and again.</summary>
+    public long RecurringBytes { get; set; }
 }
 
 /// <summary>The heat of one granule's worth of an origin's memory, from 0 for cold to 9.</summary>
@@ -33,6 +36,8 @@ internal sealed class Census(TimeSpan time, TimeSpan coldAfter)
     private long _fastBytes, _coldFastBytes, _slowBytes;
 
     public TimeSpan Time => time;
+
+    public TimeSpan ColdAfter => coldAfter;
 
     public long ResidentBytes { get; init; }
 
@@ -60,6 +65,7 @@ internal sealed class Census(TimeSpan time, TimeSpan coldAfter)
         {
             (long held, long cold) = (piece.HeldBytes, piece.ColdBytes);
             tally.ColdBytes += cold;
+            tally.RecurringBytes += piece.Recurs ? cold : 0;
             SplitBytes += piece.IsSplit ? piece.Range.Length : 0;
             tally.FastBytes += piece.FastBytes;
             tally.SlowBytes += piece.SlowBytes;

@@ -7,14 +7,17 @@ namespace Tierline.Collector.Profiling;
 /// <summary>Turns an account into a profile: origins get their names, and those that share one become a site.</summary>
 internal static class ProfileBuilder
 {
-    public static Profile Build(Profile heading, Account account, SymbolTable symbols, bool withHistory)
+    /// <summary>With no terms, it predicts nothing.</summary>
+    public static Profile Build(Profile heading, Account account, SymbolTable symbols, bool withHistory, RunTerms? terms = null)
     {
         account.Recount();
         Census last = account.Last;
         List<(Site Site, Origin[] Origins)> sites =
         [
             .. account.Origins.All
-                .GroupBy(origin => (Place: Locate(origin, symbols), origin.Kind, origin.ElementType, origin.HoldsReferences))
+                .GroupBy(origin => (Place: Locate(origin, symbols), origin.Kind, origin.ElementType,
+                    origin is { ElementType: null, HoldsReferences: true }))
+                .Where(group => !group.Key.Place.IsOwn)
                 .Select(group => (Site: Sum(group.Key.Place, [.. group], account), Origins: group.ToArray()))
                 .Where(each => each.Origins.Any(origin => origin.Kind != SiteKind.Region || origin.CountedObjects > 0))
                 .OrderByDescending(each => each.Site.ColdBytes)
@@ -22,6 +25,7 @@ internal static class ProfileBuilder
                 .ThenByDescending(each => each.Site.AllocatedBytes)
                 .ThenBy(each => each.Site.Name, StringComparer.Ordinal),
         ];
+        GcSummary gc = account.Gc.Summarize();
         History? history = withHistory ? account.History : null;
         return heading with
         {
@@ -30,11 +34,18 @@ internal static class ProfileBuilder
             LostEvents = account.LostEvents,
             Notes = [.. heading.Notes, .. Notes(account, sites.ConvertAll(each => each.Site))],
             Sites = sites.ConvertAll(each => each.Site),
+            SmallTypes = account.Types is []
+                ? null
+                : [.. account.Types.Select(type => new SmallType(type.Name, type.ColdBytes, type.MixedBytes))],
+            Prediction = terms is not null && account.Hindrances is { } hindrances
+                && last.Images.Skip(1).All(image => image.ProcessColdAfter is null)
+                    ? new Predictor(terms, account.Recent.Usual(last), hindrances, gc.Marks, last.Time).Predict()
+                    : null,
             HeatHistogram = last.Histogram,
             Observations = history?.Observations ?? [last.Observation],
             HeatMap = history?.Draw(sites.Index()
                 .SelectMany(site => site.Item.Origins.Select(origin => (origin, site.Index))).ToDictionary()) ?? [],
-            Gc = withHistory ? account.Gc.Summarize() : account.Gc.Summarize() with { Marks = [] },
+            Gc = withHistory ? gc : gc with { Marks = [] },
             Tiers = last.Images.SelectMany(image => image.BytesByTier).GroupBy(tier => tier.Key, tier => tier.Value)
                 .Select(tier => new TierUse(tier.Key, tier.Sum())).ToList(),
             SplitBytes = last.SplitBytes > 0 ? last.SplitBytes : null,
@@ -83,7 +94,7 @@ internal static class ProfileBuilder
             FastBytes = tallies.Sum(tally => tally.FastBytes),
             SlowBytes = tallies.Sum(tally => tally.SlowBytes),
             WriteHeavyBytes = tallies.Sum(tally => tally.WriteHeavyBytes),
-            HoldsReferences = origins[0].HoldsReferences,
+            HoldsReferences = origins.Any(origin => origin.HoldsReferences),
             AllocatedBytes = origins.Sum(origin => origin.AllocatedBytes),
         };
     }
@@ -92,14 +103,14 @@ internal static class ProfileBuilder
     {
         if (account.LostEvents > 0)
         {
-            yield return $"The runtime dropped {account.LostEvents:N0} events, so some arrays may be listed by region; "
+            yield return $"The runtime dropped {account.LostEvents:N0} events, so some arrays may have no site; "
                 + "a larger --buffer would hold them.";
         }
 
         if (account.WasSampledInBursts)
         {
-            yield return "The process allocates so much that its allocations were sampled in bursts, so some arrays may be "
-                + "listed by region.";
+            yield return "The process allocates so much that its allocations were sampled in bursts, so some arrays have "
+                + "no site.";
         }
 
         if (account.History is not null && account.Last.Time < account.ColdAfter * 1.5)
@@ -111,7 +122,13 @@ internal static class ProfileBuilder
         if (sites.Exists(site => site is { Kind: SiteKind.Region, Bytes: > 1 << 20 })
             && account is { LostEvents: 0, WasSampledInBursts: false })
         {
-            yield return "Arrays whose allocation was not seen are listed by heap region; at an attach, --types names them.";
+            yield return "Arrays whose allocation was not seen are listed together; at an attach, --types names them.";
+        }
+
+        foreach (TimeSpan own in account.Last.Images.SelectMany(image => image.BuffersColdAfter).Distinct()
+            .Where(own => own != account.ColdAfter))
+        {
+            yield return $"The application has a heap of its own whose buffers are cold after {own.TotalSeconds:0.###} s.";
         }
 
         foreach (string problem in account.Last.Images.SelectMany(image => image.Problems).Distinct())

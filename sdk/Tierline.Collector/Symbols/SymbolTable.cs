@@ -5,11 +5,17 @@ using Tierline.Analyzers.Sites;
 namespace Tierline.Collector.Symbols;
 
 /// <summary>A site's name, and its place in the source if the module has symbols.</summary>
-internal sealed record Place(string Name, string? File = null, int? Line = null);
+internal sealed record Place(string Name, string? File = null, int? Line = null)
+{
+    /// <summary>Whether it is Tierline's own work, which no code of the application asked for.</summary>
+    public bool IsOwn { get; init; }
+}
 
 /// <summary>Names return addresses from the runtime's rundown, keeping only those that were asked for.</summary>
 internal sealed class SymbolTable
 {
+    private const string Cache = "Tierline.Caching.dll";
+
     private static readonly Place Unnamed = new("(method not known)");
 
     private readonly Lock _gate = new();
@@ -88,7 +94,9 @@ internal sealed class SymbolTable
                 string? module = _modules.GetValueOrDefault(frame.Module);
                 (string File, int Line)? source =
                     module is not null && frame.IlOffset is { } offset ? SourceLines.Find(module, frame.Token, offset) : null;
-                place = new Place(FrameNames.Normalize(frame.Method), source?.File, source?.Line);
+                place = Path.GetFileName(module) == Cache
+                    ? new Place("TieredCache: its own tables")
+                    : new Place(FrameNames.Normalize(frame.Method), source?.File, source?.Line) { IsOwn = IsOwn(module) };
                 if (module is not null)
                 {
                     _places[frame] = place;
@@ -106,10 +114,15 @@ internal sealed class SymbolTable
         .Select(entry => (int?)map.ILOffset(entry))
         .LastOrDefault();
 
-    private int Distance(Frame frame) => Path.GetFileName(_modules.GetValueOrDefault(frame.Module))?.Split('.') switch
+    private static bool IsOwn(string? module) => Path.GetFileName(module)
+        is "Tierline.dll" or "Tierline.Agent.dll" or "Tierline.Agent.Hook.dll" or "Tierline.Hosting.dll";
+
+    // What a cache allocates for its caller is the caller's.
+    private int Distance(Frame frame) => Path.GetFileName(_modules.GetValueOrDefault(frame.Module)) switch
     {
-        ["System", ..] => 2,
-        ["Microsoft", ..] or ["Tierline", "dll"] => 1,
+        { } file when file.StartsWith("System.", StringComparison.Ordinal) => 2,
+        { } file when file.StartsWith("Microsoft.", StringComparison.Ordinal) || IsOwn(file) => 1,
+        Cache => 1,
         _ => 0,
     };
 

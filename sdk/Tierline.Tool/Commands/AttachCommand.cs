@@ -29,7 +29,7 @@ internal sealed class AttachCommand : WatchCommand
             throw new CollectorException($"process {process} has no swap, and cannot be paused: {recording.PauseProblem}.");
         }
 
-        Terminal.Note($"in process {process}, {options.Destination(recording.AgentTiers)}; "
+        Terminal.Note($"in process {process}, {options.Destination(recording.AgentTiers, recording.ColdAfter)}; "
             + $"tierline top {process} shows it, and Ctrl+C ends it.");
         await interruption.WaitAsync(recording.Ended, ReadDuration(parsed));
         await recording.ViewAsync();

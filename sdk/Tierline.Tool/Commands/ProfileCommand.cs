@@ -57,7 +57,7 @@ internal sealed class ProfileCommand : WatchCommand
     {
         using var interruption = new Interruption();
         using Recording recording = await Recording.StartAsync(process, null, options, interruption.Token);
-        Terminal.Note($"observing process {process}, where memory is cold after {options.ColdAfter.TotalSeconds:0.###} s; "
+        Terminal.Note($"observing process {process}, where memory is cold after {recording.ColdAfter.TotalSeconds:0.###} s; "
             + "Ctrl+C ends it and writes the profile.");
         await interruption.WaitAsync(recording.Ended, ReadDuration(parsed));
         Deliver(await recording.StopAsync(), parsed, path, Console.Out);

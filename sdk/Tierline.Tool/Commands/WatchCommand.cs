@@ -11,7 +11,8 @@ internal abstract class WatchCommand : Command
     private readonly Flag<TimeSpan> _coldAfter = new(
         "--cold-after",
         Syntaxes.Duration(maxDays: 365),
-        "The idle time after which memory is cold. [default: TIERLINE_COLD_AFTER, or 30s, or a third of a short duration]");
+        "The idle time after which memory is cold. "
+            + "[default: TIERLINE_COLD_AFTER, or the process's own, or 30s, or a third of a short duration]");
 
     private readonly Option<bool> _types = new("--types")
     {

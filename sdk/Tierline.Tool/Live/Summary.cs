@@ -6,16 +6,19 @@ namespace Tierline.Tool.Live;
 /// <summary>A profile as text. Names come last in a row and are never cut, so that they can be searched for.</summary>
 internal static class Summary
 {
-    private const int MostSites = 20, MostSteps = 5, LinesAroundSites = 13;
+    private const int MostSites = 20, MostTypes = 6, MostNamesOfAStep = 3, LinesAroundSites = 13;
     private const string Bars = " ▁▂▃▄▅▆▇█";
 
     public static string Of(Profile profile) => Lines(
     [
         Heading(profile),
         .. Sites(profile, MostSites),
+        .. Types(profile),
         Saving(profile),
-        .. profile.Sites.Where(site => NextStep.Of(site, profile).Effort != Effort.None).Take(MostSteps)
-            .Select(site => $"  {site.Name}: {NextStep.For(site, profile)}"),
+        .. profile.Prediction is { } prediction
+            ? PredictionText.Details(prediction).Select(each => $"  {each.Label}: {each.Text}")
+            : [],
+        .. Steps(profile),
         .. profile.Moves is { DemotedBytes: > 0 } ? [Moves(profile), .. Cost(profile)] : (string[])[],
         Collections(profile),
         .. profile.Notes.Select(note => $"note: {note}"),
@@ -76,9 +79,34 @@ internal static class Summary
         yield return "";
     }
 
+    private static IEnumerable<string> Types(Profile profile)
+    {
+        static string Row(string cold, string mixed, string type) => $"{cold,11} {mixed,11}  {type}";
+
+        return TypeTable.Largest(profile, MostTypes) is not [_, ..] types ? [] :
+        [
+            Row("Cold", "Keeps hot", "Type of small object, from a sample of generation 2"),
+            .. types.Select(type => Row(Figures.Size(type.ColdBytes), Figures.Size(type.MixedBytes), type.Name)),
+            .. TypeTable.HasMuchMixed(types) ? [TypeTable.OnMixedPages] : (string[])[],
+            "",
+        ];
+    }
+
+    private static IEnumerable<string> Steps(Profile profile)
+    {
+        foreach (IGrouping<NextStep, Site> sites in profile.Sites.GroupBy(site => NextStep.Of(site, profile))
+            .Where(sites => sites.Key.Effort != Effort.None))
+        {
+            string[] names = [.. sites.Select(site => site.Name).Distinct()];
+            yield return sites.Key.Sentence;
+            yield return $"  for {string.Join("; ", names.Take(MostNamesOfAStep))}"
+                + (names.Length > MostNamesOfAStep ? $"; and {names.Length - MostNamesOfAStep:N0} more" : "");
+        }
+    }
+
     private static string Saving(Profile profile) => profile.Observations is [.., var last]
-        ? $"Tiering could save {Size(last.ColdBytes)}{(last.SlowBytes > 0 ? " more" : "")}; "
-            + $"the process's resident set is {Size(last.ResidentBytes)}."
+        ? $"{Size(last.ColdBytes)} of the resident set of {Size(last.ResidentBytes)} is cold"
+            + (profile.Prediction is { } prediction ? $"; {PredictionText.Saving(prediction)}." : ".")
         : "The process ended before the first observation.";
 
     private static string Tiers(Profile profile) => profile.Tiers.Count > 0

@@ -59,7 +59,7 @@ internal sealed record NextStep(Effort Effort, string Sentence)
 
     private static NextStep ForColdArrays(Site site, Profile profile)
     {
-        if (CanRun(profile))
+        if (CanRun(profile) && !IsLeftByRun(site, profile))
         {
             string tier = HasNode(profile) ? "a slow node" : profile.ArrayTiers is ["storage"] ? "storage" : "swap";
             return new(Effort.Command, $"Start the process with tierline run, which moves the cold part to {tier}."
@@ -68,6 +68,8 @@ internal sealed record NextStep(Effort Effort, string Sentence)
 
         return site switch
         {
+            _ when CanRun(profile) && (site.HoldsReferences || site.Kind is not (SiteKind.Array or SiteKind.PinnedArray)) =>
+                new(Effort.AnotherTier, "It would stay in DRAM under tierline run; the prediction says why."),
             { Kind: SiteKind.Native } =>
                 new(Effort.AnotherTier, "It is native memory, so it needs a pause, swap or a slow NUMA node."),
             { HoldsReferences: true } =>
@@ -80,6 +82,9 @@ internal sealed record NextStep(Effort Effort, string Sentence)
             _ => new(Effort.CodeChange, "Replace the array with a buffer from Tiered.Allocate, which can go to storage."),
         };
     }
+
+    private static bool IsLeftByRun(Site site, Profile profile) => profile.Prediction is { } prediction
+        && (prediction.SavedBytes == 0 || (site.HoldsReferences && prediction.CollectedBytes == 0 && !HasNode(profile)));
 
     private static bool GetsWarning(Site site) => site is { Kind: SiteKind.Array, Bytes: >= Large, HoldsReferences: false }
         && site.ColdBytes >= ColdShare * site.Bytes && site.WriteHeavyBytes < WriteHeavyShare * site.Bytes

@@ -35,9 +35,11 @@ internal static class ReportPage
             <main>
             {Headline.Render(profile, sites)}
             {Notes(profile)}
+            {PredictionPanel.Render(profile)}
             {HeatMap.Render(profile, sites)}
             <div class="pair">{DramChart.Render(profile)}{Histogram.Render(profile)}</div>
             {SiteTable.Render(sites)}
+            {TypeTable.Render(profile)}
             {GcPanel.Render(profile)}
             </main>
             <footer>Figures are for what was alive at the last observation. A profile holds names, sizes and addresses, and never

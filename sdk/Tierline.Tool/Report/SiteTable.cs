@@ -3,7 +3,7 @@ using Tierline.Collector.Profiles;
 
 namespace Tierline.Tool.Report;
 
-/// <summary>The sites by the saving on offer, each with its next step.</summary>
+/// <summary>The sites by the saving on offer. Each next step is spelt out at the first site that has it.</summary>
 internal static partial class SiteTable
 {
     /// <summary>A hundred thousand rows would stall a browser, and nobody reads them.</summary>
@@ -14,15 +14,16 @@ internal static partial class SiteTable
     public static Html Render(RankedSite[] sites)
     {
         long largest = sites.Select(site => site.Site.Bytes).DefaultIfEmpty().Max();
+        var firsts = sites.DistinctBy(site => site.Step).ToDictionary(site => site.Step, site => site.Rank);
         RankedSite[] folded = [.. sites.Take(MaxUnfolded..MaxListed)], rest = [.. sites.Skip(MaxListed)];
         Html more = folded.Length == 0 ? Html.None
-            : Html.Of($"<details><summary>{Sum(folded, "more site")}</summary>{Table(folded, largest)}</details>");
+            : Html.Of($"<details><summary>{Sum(folded, "more site")}</summary>{Table(folded, largest, firsts)}</details>");
         Html unlisted = rest.Length == 0 ? Html.None
             : Html.Of($"""<p id="unlisted">Only in the profile: {Sum(rest, "further site")}.</p>""");
         return Html.Of($"""
             <section id="sites" class="card">
             <div class="title"><h2>Sites</h2><p>{Figures.Count(sites.Length, "site")}, by the saving on offer</p></div>
-            {(sites.Length > 0 ? Table(sites.Take(MaxUnfolded), largest) : Html.Of($"<p>No large allocation was seen.</p>"))}
+            {(sites is [] ? Html.Of($"<p>No large allocation was seen.</p>") : Table(sites.Take(MaxUnfolded), largest, firsts))}
             {more}{unlisted}
             </section>
             """);
@@ -31,21 +32,23 @@ internal static partial class SiteTable
     private static string Sum(RankedSite[] sites, string noun) =>
         $"{Figures.Count(sites.Length, noun)}, with {Figures.Size(sites.Select(site => site.Saving).Total())} on offer";
 
-    private static Html Table(IEnumerable<RankedSite> sites, long largest) => Html.Of($"""
+    private static Html Table(IEnumerable<RankedSite> sites, long largest, Dictionary<NextStep, int> firsts) => Html.Of($"""
         <table><thead><tr><th class="rank">#</th><th>Site</th><th class="alive">Alive</th><th class="saving">On offer</th>
         <th class="step">Next step</th></tr></thead>
-        <tbody>{sites.Select(site => Row(site, largest))}</tbody></table>
+        <tbody>{sites.Select(site => Row(site, largest, firsts[site.Step]))}</tbody></table>
         """);
 
-    private static Html Row(RankedSite ranked, long largest)
+    private static Html Row(RankedSite ranked, long largest, int firstWithStep)
     {
         Site site = ranked.Site;
         long saving = ranked.Saving, fast = NextStep.InDram(site), slow = Math.Min(site.SlowBytes, site.Bytes - fast);
         string share = site.Bytes == 0 ? "" : $"{Figures.Share(site.ColdBytes, site.Bytes)} cold";
         Html bar = Bar.Render(
             [("cold", saving), ("hot", fast - saving), ("slow", slow), ("rest", site.Bytes - fast - slow)], largest);
-        IEnumerable<Html> step = Code().Split(ranked.Step.Sentence)
-            .Select((part, index) => index % 2 == 0 ? Html.Of($"{part}") : Html.Of($"<code>{part}</code>"));
+        IEnumerable<Html> step = firstWithStep < ranked.Rank
+            ? [Html.Of($"""<a href="#site-{firstWithStep}">As for site {firstWithStep}</a>""")]
+            : Code().Split(ranked.Step.Sentence)
+                .Select((part, index) => index % 2 == 0 ? Html.Of($"{part}") : Html.Of($"<code>{part}</code>"));
         return Html.Of($"""
             <tr id="site-{ranked.Rank}" class="{(ranked.Step.Effort == Effort.None ? "settled" : "open")}">
             <td class="rank">{ranked.Rank}</td>
@@ -66,7 +69,7 @@ internal static partial class SiteTable
         site.Kind switch
         {
             SiteKind.PinnedArray => "pinned",
-            SiteKind.Region => "heap region",
+            SiteKind.Region => "allocation not seen",
             SiteKind.Type => "by type",
             SiteKind.Buffer => "tiered buffer",
             SiteKind.Native => "native",

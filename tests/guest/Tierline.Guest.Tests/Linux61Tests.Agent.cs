@@ -14,7 +14,7 @@ public sealed partial class Linux61Tests
         report.Expect("references", 0.95);
         report.Expect("hot", 0, 0);
         report.Expect("exit", 0, 0);
-        Assert.Matches(@"16 MiB +1[56][.\d]* MiB +1 +large-object heap at 0x\w+ \(references\)", report.Output);
+        Assert.Matches(@"16 MiB +1[56][.\d]* MiB +1 +arrays on the large-object heap \(references\)", report.Output);
     }
 
     [SkippableFact]

@@ -5,6 +5,9 @@ switch (args)
 {
     case ["arrays", .. var flags]:
         return Arrays.Run(flags);
+    case ["small"]:
+        SmallObjects.Run();
+        return 0;
     case ["speed", var workload, var mebibytes]:
         Speed.Run(workload, int.Parse(mebibytes, null));
         return 0;
@@ -21,7 +24,8 @@ switch (args)
         GC.KeepAlive(handlers);
         return 0;
     default:
-        Console.Error.WriteLine("usage: arrays [FLAG...] | speed gups|allocate|idle MIB | echo EXIT-CODE WORD... | signals");
+        Console.Error.WriteLine("usage: arrays [FLAG...] | small | speed gups|allocate|allocate-in-turns|idle MIB | "
+            + "echo EXIT-CODE WORD... | signals");
         return 2;
 }
 

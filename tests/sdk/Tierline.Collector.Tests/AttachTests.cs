@@ -3,7 +3,7 @@ namespace Tierline.Collector.Tests;
 public sealed class AttachTests : Bench
 {
     [SkippableFact]
-    public void Earlier_arrays_are_covered_by_region_or_by_type_and_the_process_is_left_as_it_was()
+    public void Earlier_arrays_are_covered_by_heap_or_by_type_and_the_process_is_left_as_it_was()
     {
         Child application = Start([.. Oblivious, "arrays", "check"]);
         int process = application.AwaitReady();
@@ -18,6 +18,10 @@ public sealed class AttachTests : Bench
 
         Assert.Equal((0, File.ReadAllText(ProfilePath), 0), (outcome.ExitCode, outcome.Output, MarkedMappings(process)));
         Assert.All(ProfileFile.Read(ProfilePath).Sites, site => Assert.True(site.Kind is SiteKind.Region or SiteKind.Native));
+        Assert.Equal(
+            [("arrays on the large-object heap", false, 204), ("arrays on the large-object heap", true, 16)],
+            ProfileFile.Read(ProfilePath).Sites.Where(site => site is { Kind: SiteKind.Region, Bytes: > MiB })
+                .Select(site => (site.Name, site.HoldsReferences, site.Bytes / MiB)));
 
         tool = Tierline(["profile", "--pid", $"{process}", "--types"]);
         application.Ask("die");

@@ -54,7 +54,7 @@ public sealed class CommandTests : Bench
         Child.Signal(top.Id, "INT");
 
         Assert.Matches(
-            @"(?s)Tiers: dram \d+.*Heat:  cold \[█.*Moves: 0 B down.*GC: .*large-object heap at 0x", onlooker.Output);
+            @"(?s)Tiers: dram \d+.*Heat:  cold \[█.*Moves: 0 B down.*GC: .*arrays on the large-object heap", onlooker.Output);
         Assert.Matches(@"\nCost:  \d+\.\d\d% of \d+ s: faults 0 ms, pauses 0 ms, marking [\d,]+ ms, sampling", onlooker.Output);
         Assert.Equal((0, 0, 0), (onlooker.ExitCode, top.Wait().ExitCode, tool.Finish().ExitCode));
     }

@@ -36,6 +36,7 @@ public sealed class ProfileTests : Bench
             outcome.Errors);
         Assert.Equal(gc == "server" && Environment.ProcessorCount > 1, profile.Process.IsServerGc);
         Assert.Equal(["Oblivious.Arrays.AllocateReferences"], profile.Sites.Where(s => s.HoldsReferences).Select(s => s.Name));
+        Assert.DoesNotContain(profile.Sites, site => site.Name.StartsWith("Tierline.", StringComparison.Ordinal));
         Assert.Equal((0, 0), (profile.Moves.DemotedBytes, profile.Sites.Sum(site => site.SlowBytes)));
         Assert.InRange(profile.Gc.Marks.Count(mark => mark.IsBackground == (gc == "background") && mark.PauseMilliseconds > 0), 2,
             2000);
