@@ -32,6 +32,7 @@ using var plot = new MemoryStream();
     ("slow-disk", () => SlowDiskBenchmark.Run(quick)),
     ("papers", () => PaperBenchmark.Run(quick)),
     ("profiler", () => ProfilerBenchmark.Run(quick)),
+    ("prediction", () => PredictionBenchmark.Run(quick, named)),
     ("stores", () => StoresBenchmark.Run(quick, named)),
     ("conditions", () => ConditionsBenchmark.Run(quick, named)),
     ("service", () => OverheadBenchmark.Run(quick)),
@@ -52,7 +53,8 @@ if (named.Except(parts.Select(part => part.Name)).Except(narrowing).Any() || (ar
 {
     Console.Error.WriteLine(
         $"Name any of {string.Join(", ", parts.Select(part => part.Name))}, or none for all.\n"
-        + $"These narrow 'services', 'workloads', 'stores', 'conditions' or 'scattered': {string.Join("; ", narrowing)}.\n"
+        + $"These narrow 'services', 'prediction', 'workloads', 'stores', 'conditions' or 'scattered': "
+        + $"{string.Join("; ", narrowing)}.\n"
         + "Trace files, with a page number a line, take the place of those of 'policies'.\n"
         + "--plot FILE.svg draws 'services', 'workloads' or 'scattered', whichever is last. --quick makes a short run.");
     return 2;

@@ -58,6 +58,8 @@ internal sealed partial class Server : IDisposable
 
     public static TimeSpan Now => Stopwatch.GetElapsedTime(0);
 
+    public int Id => _process.Id;
+
     public long DramBytes => OtherProcess.DramBytes(_process.Id);
 
     public long WrittenBytes => OtherProcess.WrittenBytes(_process.Id);

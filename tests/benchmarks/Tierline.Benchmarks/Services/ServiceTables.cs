@@ -38,7 +38,7 @@ internal static class ServiceTables
             "Service", "CPU added, points", "A/A", "p99, % longer", "A/A", "At saturation, % slower", "A/A", LedgerWatch.Column);
         trials.ForEach(trial => Markdown.Row(
             trial.Load.Title, $"{trial.CpuPercent[UnderRun] - trial.CpuPercent[Plain]:0.0}",
-            $"{trial.CpuPercent[Control] - trial.CpuPercent[Plain]:0.0}", $"{trial.P99[1]}", $"{trial.P99[0]}",
+            $"{trial.CpuPercent[Trial.Control] - trial.CpuPercent[Plain]:0.0}", $"{trial.P99[1]}", $"{trial.P99[0]}",
             $"{trial.TimeAtSaturation[1]}", $"{trial.TimeAtSaturation[0]}", trial.LedgerPercent));
     }
 

@@ -31,10 +31,12 @@ internal static class ServicesBenchmark
         new("duckdb", "DuckDB", "duckdb", 100) { IsHardCase = true },
     ];
 
+    public static Load[] Choose(bool isQuick, string[] named) => isQuick ? [new("dictionary", "Dictionary", "dictionary", 1000)]
+        : All.Where(load => named.Contains(load.Name)).ToArray() is [_, ..] chosen ? chosen : All;
+
     public static void Run(bool isQuick, string[] named, Stream chart)
     {
-        Load[] loads = isQuick ? [new("dictionary", "Dictionary", "dictionary", 1000)]
-            : All.Where(load => named.Contains(load.Name)).ToArray() is [_, ..] chosen ? chosen : All;
+        Load[] loads = Choose(isQuick, named);
         var progress = new Progress((loads.Length * StepsOfAService) + (loads.Chunk(AtOnce).Count() * StepsOfABatch));
         TimeSpan second = TimeSpan.FromSeconds(isQuick ? 0.005 : 1);
         List<Trial> trials = [];
