@@ -6,13 +6,52 @@ using Tierline.Agent.Protocol;
 
 namespace Tierline.Agent;
 
-/// <summary>What the startup hook calls. It names no type of the library, which is not loaded yet.</summary>
+/// <summary>What the startup hooks call. It names no type of the library, which is not loaded yet.</summary>
 internal static class Entry
 {
     // The wait ends early if the command goes away; this is for one that hangs.
     private static readonly TimeSpan LongestDelayOfLaunch = TimeSpan.FromSeconds(60);
 
-    public static void Start()
+    // Each folder's agent has a load context of its own, so they meet in the AppContext. This is set once any is at work.
+    private const string BusyKey = "Tierline.Agent.IsAtWork";
+
+    // The Start of an agent folder that manages the process. Only the same build speaks the command's protocol.
+    private static readonly string FolderKey = $"Tierline.Agent.{typeof(Entry).Module.ModuleVersionId}";
+
+    /// <summary>For the agent folder's hook. It gives way to a command that launched the process.</summary>
+    public static void StartFromFolder()
+    {
+        if (AppContext.GetData(BusyKey) is null && !IsPartOfSdk())
+        {
+            LoadLibrary();
+            Standing.Begin(Environment.GetEnvironmentVariable(Standing.Variable) ?? "");
+            AppContext.SetData(FolderKey, (Action)StartForCommand);
+        }
+    }
+
+    /// <summary>For the command's hook. The copy that manages the process answers, since no other knows what has moved.</summary>
+    public static void Start() => (AppContext.GetData(FolderKey) as Action ?? StartForCommand)();
+
+    /// <summary>Starts a thread that neither keeps the application alive nor can end it.</summary>
+    internal static Thread Spawn(Action work)
+    {
+        var thread = new Thread(() =>
+        {
+            try
+            {
+                work();
+            }
+            catch (Exception)
+            {
+                // The command sees its connection close, and says so.
+            }
+        })
+        { IsBackground = true, Name = "Tierline agent" };
+        thread.UnsafeStart();
+        return thread;
+    }
+
+    private static void StartForCommand()
     {
         Socket? attached = Rendezvous.TryConnect(Rendezvous.OfProcess(Environment.ProcessId));
         bool isLaunched = attached is null && !IsPartOfSdk();
@@ -26,10 +65,7 @@ internal static class Entry
             return;
         }
 
-        // Left to itself, the context would bind to the application's copy of the library.
-        Assembly agent = typeof(Entry).Assembly;
-        AssemblyLoadContext.GetLoadContext(agent)!.LoadFromAssemblyPath(
-            Path.Combine(Path.GetDirectoryName(agent.Location)!, Environment.Version.Major < 10 ? "net8.0" : "", "Tierline.dll"));
+        LoadLibrary();
         if (socket is null)
         {
             Standing.Begin(standing!);
@@ -54,23 +90,14 @@ internal static class Entry
         ready.Task.Wait(attached is null ? LongestDelayOfLaunch : TimeSpan.Zero);
     }
 
-    /// <summary>Starts a thread that neither keeps the application alive nor can end it.</summary>
-    internal static Thread Spawn(Action work)
+    // Left to itself, the context would bind to the application's copy of the library. The command's folder has two.
+    private static void LoadLibrary()
     {
-        var thread = new Thread(() =>
-        {
-            try
-            {
-                work();
-            }
-            catch (Exception)
-            {
-                // The command sees its connection close, and says so.
-            }
-        })
-        { IsBackground = true, Name = "Tierline agent" };
-        thread.UnsafeStart();
-        return thread;
+        Assembly agent = typeof(Entry).Assembly;
+        string folder = Path.GetDirectoryName(agent.Location)!, older = Path.Combine(folder, "net8.0", "Tierline.dll");
+        AssemblyLoadContext.GetLoadContext(agent)!.LoadFromAssemblyPath(
+            Environment.Version.Major < 10 && File.Exists(older) ? older : Path.Combine(folder, "Tierline.dll"));
+        AppContext.SetData(BusyKey, true);
     }
 
     private static void Serve(Socket socket, TaskCompletionSource ready)

@@ -5,7 +5,7 @@ using Tierline.Management;
 
 namespace Tierline.Agent;
 
-/// <summary>The agent under <c>tierline run</c>: it manages its process to the end, with no command beside it.</summary>
+/// <summary>The agent of <c>tierline run</c> and of the agent folder: it manages its process to the end, by itself.</summary>
 internal static class Standing
 {
     /// <summary>The id of the process that the command became, then settings that its flags gave, as <c>NAME=value</c>.</summary>
@@ -20,6 +20,12 @@ internal static class Standing
     /// <summary>The application waits for the set-up, which it could otherwise leave without a file or a thread.</summary>
     public static void Begin(string orders)
     {
+        if (Signals.Count > 0)
+        {
+            // Both hooks were named.
+            return;
+        }
+
         string[] words = orders.Split(' ');
 
         // In dotnet run, the SDK's own process only waits for the program.
@@ -27,6 +33,10 @@ internal static class Standing
         var flags = words[1..].Select(word => word.Split('=', 2)).ToDictionary(pair => pair[0], pair => pair[^1]);
         HeapRegistry.IsPrivate = true;
         Unattended.Manage(new TieringOptions(name => flags.GetValueOrDefault(name) ?? Environment.GetEnvironmentVariable(name)));
+        if (orders is "")
+        {
+            SayIfNoTier();
+        }
 
         // These only listen: what the signal does next is up to the application and the runtime, as without them.
         AppDomain.CurrentDomain.ProcessExit += (_, _) => Report(isMain);
@@ -34,7 +44,17 @@ internal static class Standing
         Signals.Add(PosixSignalRegistration.Create(PosixSignal.SIGTERM, _ => Report(isMain)));
     }
 
-    // A helper program that the command starts says nothing unless there was something to tier.
+    // No command has looked for a tier first, as tierline run does.
+    private static void SayIfNoTier()
+    {
+        if (Tiered.Process?.Core.Tiers is { Storage: null, AnonymousTiers: [] } tiers
+            && tiers.Selection.Excludes(TierKind.Storage) is null)
+        {
+            Unattended.Print($"runs untiered: it has no slow node or swap, and {tiers.ProblemOf(TierKind.Storage)}");
+        }
+    }
+
+    // Any program but the one that the command became says nothing unless there was something to tier.
     private static void Report(bool isMain)
     {
         try

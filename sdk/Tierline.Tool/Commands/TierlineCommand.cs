@@ -12,6 +12,7 @@ internal sealed class TierlineCommand : Command
         Add(new HelpOption());
         Add(new VersionOption());
         Add(new DoctorCommand());
+        Add(new AgentCommand());
         Add(new ProfileCommand());
         Add(new ReportCommand());
         Add(new RunCommand());
