@@ -21,6 +21,24 @@ await using WebApplication app = builder.Build();
 app.MapGet("/products/{id}", (int id) => catalog.TryGetValue(id, out Product? found) ? Results.Ok(found) : Results.NotFound());
 await app.StartAsync();
 
-Console.WriteLine($"{count:N0} products at {app.Urls.First()}/products/ID. A customer asks for the newest tenth.");
+string name = app.Configuration["customer"] ?? "A customer";
+bool isIdle = app.Configuration["idle"] is "true";
+Console.WriteLine(
+    $"{count:N0} products at {app.Urls.First()}/products/ID. {name} asks for {(isIdle ? "none" : "the newest tenth")}.");
 using var customer = new Customer(new Uri(app.Urls.First()), count);
-return await customer.Shop(seconds, app.Lifetime.ApplicationStopping) ? 0 : 1;
+CancellationToken stopping = app.Lifetime.ApplicationStopping;
+bool isRight = await (isIdle ? Idle(seconds, stopping) : customer.Shop(seconds, stopping));
+if (app.Configuration["audit"] is "true")
+{
+    int wrong = Enumerable.Range(0, count).Count(id => catalog.GetValueOrDefault(id) != Product.Make(id));
+    Console.WriteLine($"{wrong} of {count:N0} products were wrong.");
+    isRight &= wrong == 0;
+}
+
+return isRight ? 0 : 1;
+
+static async Task<bool> Idle(int seconds, CancellationToken stopping)
+{
+    await Task.WhenAny(Task.Delay(seconds == 0 ? Timeout.Infinite : int.CreateSaturating(seconds * 1000L), stopping));
+    return true;
+}

@@ -3,10 +3,13 @@ using System.Runtime.InteropServices;
 namespace Tierline.Guest.Tests;
 
 /// <summary>The files that <c>tests/guest/prepare</c> makes for one kernel.</summary>
-internal sealed class GuestImage(string kernel)
+internal sealed class GuestImage(string kernel, string appFolder)
 {
     /// <summary>Where the build copies the scripts of <c>tests/guest</c>.</summary>
     public static string ScriptFolder { get; } = Path.Join(AppContext.BaseDirectory, "guest");
+
+    /// <summary>What the guest sees as /app.</summary>
+    public string AppFolder => appFolder;
 
     public string Folder { get; } = Path.Join(
         Variable("TIERLINE_GUEST_DIR")

@@ -16,7 +16,7 @@ internal sealed class Machine : IDisposable
     {
         string dotnetRoot = Path.GetFullPath(Path.Join(RuntimeEnvironment.GetRuntimeDirectory(), "../../.."));
         string boot = Path.Join(GuestImage.ScriptFolder, "boot");
-        _qemu = Process.Start(new ProcessStartInfo("bash", [boot, image.Folder, dotnetRoot, AppContext.BaseDirectory])
+        _qemu = Process.Start(new ProcessStartInfo("bash", [boot, image.Folder, dotnetRoot, image.AppFolder])
         {
             RedirectStandardInput = true,
             RedirectStandardOutput = true,
