@@ -29,8 +29,8 @@ internal sealed class Predictor(
     private const long OwnBytes = 10 << 20, BytesPerPause = 6 << 20;
     private const double BackgroundSecondsPerByte = 0.5 / (1 << 30), BlockingSecondsPerByte = 1.5 / (1 << 30);
 
-    // A process with less to give is not watched. Less than the second figure is not worth a line.
-    private const long LeastMovedBytes = 8 << 20, LeastStayBytes = 1 << 20;
+    // Less is not worth a line.
+    private const long LeastStayBytes = 1 << 20;
 
     // Collections have let up after this many of their gaps without one.
     private const int QuietGaps = 2;
@@ -49,7 +49,7 @@ internal sealed class Predictor(
         long moved = terms.HasOnlyStorage ? Math.Min(offered, terms.DiskBytes) : offered;
         _stays.Add(new(offered - moved,
             $"the files may take only {ByteSize.Format(terms.DiskBytes)}; see TIERLINE_STORAGE_LIMIT and the disk's free space"));
-        moved = Unless(moved, moved < LeastMovedBytes ? "there is too little to pay for Tierline's own DRAM" : null);
+        moved = Unless(moved, moved <= OwnBytes ? "there is too little to pay for Tierline's own DRAM" : null);
         collected = terms.HasNode ? 0 : Math.Min(collected, moved);
         return new Prediction(Math.Max(0, moved - OwnBytes), moved)
         {

@@ -20,27 +20,29 @@ internal static class ProfileBuilder
                 .Where(group => !group.Key.Place.IsOwn)
                 .Select(group => (Site: Sum(group.Key.Place, [.. group], account), Origins: group.ToArray()))
                 .Where(each => each.Origins.Any(origin => origin.Kind != SiteKind.Region || origin.CountedObjects > 0))
+                .Where(each => each.Site.Bytes > 0 || each.Site.Name != SymbolTable.Unnamed.Name)
                 .OrderByDescending(each => each.Site.ColdBytes)
                 .ThenByDescending(each => each.Site.Bytes)
                 .ThenByDescending(each => each.Site.AllocatedBytes)
                 .ThenBy(each => each.Site.Name, StringComparer.Ordinal),
         ];
         GcSummary gc = account.Gc.Summarize();
+        Prediction? prediction = terms is not null && account.Hindrances is { } hindrances
+            && last.Images.Skip(1).All(image => image.ProcessColdAfter is null)
+                ? new Predictor(terms, account.Recent.Settled(last), hindrances, gc.Marks, last.Time).Predict()
+                : null;
         History? history = withHistory ? account.History : null;
         return heading with
         {
             DurationSeconds = last.Observation.Seconds,
             ColdAfterSeconds = account.ColdAfter.TotalSeconds,
             LostEvents = account.LostEvents,
-            Notes = [.. heading.Notes, .. Notes(account, sites.ConvertAll(each => each.Site))],
+            Notes = [.. heading.Notes, .. Notes(account, sites.ConvertAll(each => each.Site), prediction)],
             Sites = sites.ConvertAll(each => each.Site),
             SmallTypes = account.Types is []
                 ? null
                 : [.. account.Types.Select(type => new SmallType(type.Name, type.ColdBytes, type.MixedBytes))],
-            Prediction = terms is not null && account.Hindrances is { } hindrances
-                && last.Images.Skip(1).All(image => image.ProcessColdAfter is null)
-                    ? new Predictor(terms, account.Recent.Usual(last), hindrances, gc.Marks, last.Time).Predict()
-                    : null,
+            Prediction = prediction,
             HeatHistogram = last.Histogram,
             Observations = history?.Observations ?? [last.Observation],
             HeatMap = history?.Draw(sites.Index()
@@ -99,8 +101,14 @@ internal static class ProfileBuilder
         };
     }
 
-    private static IEnumerable<string> Notes(Account account, List<Site> sites)
+    private static IEnumerable<string> Notes(Account account, List<Site> sites, Prediction? prediction)
     {
+        if (prediction?.MovedBytes > account.Last.Observation.ColdBytes * 1.25)
+        {
+            yield return "Memory that had been cold was used again near the end. The prediction takes that for a sweep, and is "
+                + "for the time between sweeps; a longer recording shows how often they come.";
+        }
+
         if (account.LostEvents > 0)
         {
             yield return $"The runtime dropped {account.LostEvents:N0} events, so some arrays may have no site; "

@@ -21,8 +21,8 @@ internal sealed class RecentTallies
         }
     }
 
-    /// <summary>The median by cold bytes; or the last if that has more, as it does while cold memory is still found.</summary>
-    public Dictionary<Origin, Tally> Usual(Census last)
+    /// <summary>The upper quartile by cold bytes; or the last if that has more, as while cold memory is still found.</summary>
+    public Dictionary<Origin, Tally> Settled(Census last)
     {
         static long Cold(Dictionary<Origin, Tally> tallies) => tallies.Values.Sum(tally => tally.ColdBytes);
         static long Held(Dictionary<Origin, Tally> tallies) => tallies.Values.Sum(tally => tally.FastBytes);
@@ -30,8 +30,8 @@ internal sealed class RecentTallies
         long held = Held(last.Tallies);
         Dictionary<Origin, Tally>[] alike = [.. _kept.Select(each => each.Tallies)
             .Where(tallies => Math.Abs(Held(tallies) - held) <= held * SizeTolerance).OrderBy(Cold)];
-        return alike is [_, ..] && alike[alike.Length / 2] is var median && Cold(median) > Cold(last.Tallies)
-            ? median
+        return alike is [_, ..] && alike[alike.Length * 3 / 4] is var settled && Cold(settled) > Cold(last.Tallies)
+            ? settled
             : last.Tallies;
     }
 }

@@ -16,7 +16,7 @@ internal sealed class SymbolTable
 {
     private const string Cache = "Tierline.Caching.dll";
 
-    private static readonly Place Unnamed = new("(method not known)");
+    public static readonly Place Unnamed = new("(method not known)");
 
     private readonly Lock _gate = new();
 

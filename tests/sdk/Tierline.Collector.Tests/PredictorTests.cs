@@ -81,13 +81,13 @@ public sealed class PredictorTests
         (RecentTallies recent, Census last, Origin origin) = (new(), null, new(SiteKind.Native, 0, null, []));
         for (int second = 0; second < 100; second++)
         {
-            var range = new AddressRange(0, second < 95 ? Small : lastBytes);
+            var range = new AddressRange(0, second < 75 ? Small : lastBytes);
             last = new Census(TimeSpan.FromSeconds(second), TimeSpan.FromSeconds(5));
-            last.Add(origin, range, [Piece.Unwatched(range) with { IsCold = second is > 60 and < 95 }]);
+            last.Add(origin, range, [Piece.Unwatched(range) with { IsCold = second is > 50 and < 75 }]);
             recent.Add(last);
         }
 
-        Assert.Equal(coldBytes, recent.Usual(last)[origin].ColdBytes);
+        Assert.Equal(coldBytes, recent.Settled(last)[origin].ColdBytes);
     }
 
     private static void AssertStays(long bytes, string reason, Prediction prediction)

@@ -6,8 +6,8 @@ namespace Tierline.Benchmarks.Services;
 /// <summary>What <c>tierline profile</c> predicts that <c>tierline run</c> saves in each service, against what it does.</summary>
 /// <remarks>
 /// Each service runs twice, under the same load. One copy is plain; its DRAM is read, and then it is profiled. The other is under
-/// <c>run</c>, and its DRAM is the median of the recording's last half. Several run side by side, since no time is
-/// measured; but not so many that their engines are short of a core.
+/// <c>run</c>, and its settled DRAM is the lower quartile of the recording's last half, which leaves out a sweep. Several run
+/// side by side, since no time is measured; but not so many that their engines are short of a core.
 /// </remarks>
 internal static class PredictionBenchmark
 {
@@ -71,7 +71,7 @@ internal static class PredictionBenchmark
             }
             while (!prediction.Wait(recording / 30));
 
-            long tiered = samples.Order().ElementAt(samples.Count / 2), saved = plain - tiered;
+            long tiered = samples.Order().ElementAt(samples.Count / 4), saved = plain - tiered;
             double error = ((double)prediction.Result / saved) - 1;
             return
             [
