@@ -21,6 +21,7 @@ public sealed class Stage : IDisposable
     public static string[] Emulation =>
     [
         "DOTNET_EnableWriteXorExecute=0", "DOTNET_TieredPGO=0", "DOTNET_TC_CallCounting=0", "DOTNET_gcServer=0",
+        "DOTNET_GCgen0size=400000", "DOTNET_ThreadPool_UnfairSemaphoreSpinLimit=0",
     ];
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("tierline-deploy-").FullName;
