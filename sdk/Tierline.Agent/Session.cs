@@ -50,8 +50,8 @@ internal static class Session
         }
         finally
         {
-            AppDomain.CurrentDomain.ProcessExit -= onExit;
             End(Timeout.InfiniteTimeSpan);
+            AppDomain.CurrentDomain.ProcessExit -= onExit;
         }
     }
 

@@ -56,6 +56,7 @@ internal sealed class ProfileCommand : WatchCommand
     private async Task<int> AttachAsync(int process, ParseResult parsed, RecordingOptions options, string path)
     {
         using var interruption = new Interruption();
+        Priority.Lower();
         using Recording recording = await Recording.StartAsync(process, null, options, interruption.Token);
         Terminal.Note($"observing process {process}, where memory is cold after {recording.ColdAfter.TotalSeconds:0.###} s; "
             + "Ctrl+C ends it and writes the profile.");
@@ -68,6 +69,7 @@ internal sealed class ProfileCommand : WatchCommand
     {
         using var launcher = new Launcher(options, Terminal.Error);
         using var child = new ChildProcess(Launched!, launcher.Variables);
+        Priority.Lower();
         await Task.WhenAny(child.Exited, child.Interrupted, Interruption.After(ReadDuration(parsed)));
         bool isWritten = false;
         try

@@ -58,6 +58,19 @@ public sealed class ProfileTests : Bench
     }
 
     [SkippableFact]
+    public void The_command_gives_way_to_the_process_which_keeps_its_priority()
+    {
+        static int Niceness(int process) =>
+            int.Parse(File.ReadAllText($"/proc/{process}/stat").Split(") ")[^1].Split(' ')[16], null);
+
+        Child tool = Tierline(["profile", "--", .. Oblivious, "speed", "idle", "1"]);
+        int process = tool.AwaitReady(), usual = Niceness(Environment.ProcessId);
+
+        Assert.True(Workers.WaitUntil(() => Niceness(tool.Id) == Math.Max(usual, 5)));
+        Assert.Equal(usual, Niceness(process));
+    }
+
+    [SkippableFact]
     public void A_process_that_is_killed_still_has_its_profile()
     {
         Child tool = Tierline(["profile", "--", .. Oblivious, "arrays", "quiet"]);

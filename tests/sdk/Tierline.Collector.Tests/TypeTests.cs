@@ -9,11 +9,13 @@ public sealed class TypeTests : Bench
     public void The_types_of_cold_pages_are_named_and_so_is_the_one_that_keeps_pages_hot()
     {
         Child tool = Tierline(["profile", "--cold-after", "300ms", "--", .. Oblivious, "small"], ("TIERLINE_SLOWDOWN", "50%"));
-        Await(tool.AwaitReady(), view => view.Sites.Any(site => site is { Kind: SiteKind.Type, ColdBytes: > 80 * MiB }));
+        Await(tool.AwaitReady(), view => view.SplitBytes > 80 * MiB
+            && view.Sites.Any(site => site is { Kind: SiteKind.Type, ColdBytes: > 80 * MiB }));
 
         Outcome outcome = tool.Finish();
 
         IReadOnlyList<SmallType> types = ProfileFile.Read(ProfilePath).SmallTypes;
+        Assert.True(types is not null, outcome.Errors);
         Assert.Equal(["System.Int64[]", "Oblivious.SmallObjects.Entry<String, Int32>"], types.Take(2).Select(type => type.Name));
         Assert.InRange(types[0].ColdBytes, 70 * MiB, 92 * MiB);
 
