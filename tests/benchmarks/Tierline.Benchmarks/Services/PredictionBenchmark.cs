@@ -16,17 +16,17 @@ internal static class PredictionBenchmark
     private const int AtOnce = 6;
 
     // Idle workers that spin take most of a service's CPU time at this load, and have no bearing on its memory.
-    private const string SpinLimit = "DOTNET_ThreadPool_UnfairSemaphoreSpinLimit";
+    private static readonly (string, string) NoSpin = ("DOTNET_ThreadPool_UnfairSemaphoreSpinLimit", "0");
+
+    // Side by side, pauses are slow. At the default of 1% memory would take minutes to settle, and again after a sweep.
+    private static readonly (string, string)[] Hasty = [NoSpin, ("TIERLINE_SLOWDOWN", "20%"), ("TIERLINE_MAX_PAUSE", "200ms")];
 
     public static void Run(bool isQuick, string[] named)
     {
         Load[] loads = ServicesBenchmark.Choose(isQuick, named);
-        string? spinLimit = Environment.GetEnvironmentVariable(SpinLimit);
-        Environment.SetEnvironmentVariable(SpinLimit, "0");
         var progress = new Progress(steps: 2 * loads.Chunk(AtOnce).Count());
         string[][] rows =
             [.. loads.Chunk(AtOnce).SelectMany(batch => Compare(batch, TimeSpan.FromSeconds(isQuick ? 0.5 : 70), progress))];
-        Environment.SetEnvironmentVariable(SpinLimit, spinLimit);
         Progress.End();
         Markdown.Head("Service", "Plain, MiB", "Under `run`", "Saved", "Predicted", "Error, %", $"Within {100 * Tolerance:0}%");
         Array.ForEach(rows, row => Markdown.Row(row));
@@ -55,7 +55,7 @@ internal static class PredictionBenchmark
 
     private sealed class Pair(Load load) : IDisposable
     {
-        private readonly Server _plain = new(load, coldAfter: null), _tiered = new(load, ColdAfter);
+        private readonly Server _plain = new(load, coldAfter: null, NoSpin), _tiered = new(load, ColdAfter, Hasty);
 
         public string[] Compare(TimeSpan recording)
         {

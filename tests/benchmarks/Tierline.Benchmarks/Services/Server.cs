@@ -45,12 +45,13 @@ internal sealed partial class Server : IDisposable
     private readonly int[] _keys;
 
     /// <summary>Returns when it has loaded. With no cold time, it is run plainly.</summary>
-    public Server(Load load, string? coldAfter)
+    public Server(Load load, string? coldAfter, params (string Name, string Value)[] variables)
     {
         string[] arguments = [load.Kind, $"{load.Records}", .. load.HasGaps ? ["gaps"] : (string[])[]];
         ProcessStartInfo start = coldAfter is null ? Sibling.Describe(Project, arguments) : Sibling.Describe(
             "sdk/Tierline.Tool", ["run", "--cold-after", coldAfter, "--", Sibling.Host, Sibling.PathOf(Project), .. arguments]);
         start.RedirectStandardError = true;
+        Array.ForEach(variables, variable => start.Environment[variable.Name] = variable.Value);
         (_process, _keys) = (Process.Start(start)!, load.HotKeys());
         string address = _process.StandardOutput.ReadLine() ?? throw new IOException(_process.StandardError.ReadToEnd());
         _client = new HttpClient { BaseAddress = new Uri(address), Timeout = TimeSpan.FromMinutes(10) };
