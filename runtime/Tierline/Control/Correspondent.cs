@@ -27,7 +27,8 @@ internal sealed class Correspondent(int process)
             string[] links = Array.FindAll(Directory.GetFileSystemEntries($"/proc/{process}/fd"), IsMailbox);
             return links is [_, ..]
                 ? [.. links.Select(link => Exchange(link, order))]
-                : throw new IOException($"process {process} tiers no memory, or does so with an older version of Tierline.");
+                : throw new IOException($"process {process} tiers no memory: it has no Tierline, one that is too old for this, "
+                    + "or no slow tier, which tierline doctor would explain.");
         }
         catch (Exception error) when (error is DirectoryNotFoundException or FileNotFoundException)
         {

@@ -23,7 +23,8 @@ internal static class HeapImage
         {
             Counters counters = heap.Model.Counters;
             writer.Write(true);
-            writer.Write(heap.EngineProblem ?? heap.Faults.ByTier(heap.Allocations.List()).Values.FirstOrDefault() ?? "");
+            writer.Write(heap.EngineProblem ?? heap.Faults.ByTier(heap.Allocations.List()).Values.FirstOrDefault()
+                ?? (heap.Settings.Enabled ? "" : "tiering is stopped, so nothing is watched until tierline start"));
             Write(writer, counters.Demotions, counters.DemotedBytes, counters.Promotions, counters.PromotedBytes);
             Write(writer, counters.FailedMoves);
             foreach (Allocation allocation in heap.Allocations.List())

@@ -1,5 +1,9 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Tierline.Benchmarks.Harness;
+using Tierline.Blocks;
+using Tierline.Platform;
+using Tierline.Tiers;
 
 namespace Tierline.Benchmarks;
 
@@ -12,6 +16,9 @@ internal static unsafe class PauseBenchmark
     {
         Markdown.Head("Threads", "Pauses", "Given up", "Length, ms", "99th percentile, ms", "Mean, ms", "MiB a pause");
         Array.ForEach<int>(isQuick ? [10] : [10, 100, 1000], threads => Length(threads, isQuick ? 16 * MiB : 512 * MiB));
+
+        Markdown.Head("Busy threads", "Pauses", "Given up", "Over `MaxPause`", "Length, ms", "99.9th percentile, ms");
+        Array.ForEach<int>(isQuick ? [1] : [4, 16], threads => Tail(threads, pauses: isQuick ? 10 : 2000));
 
         long bytes = isQuick ? 16 * MiB : 512 * MiB;
         using var heap = new TieredHeap(new TieringOptions
@@ -58,6 +65,33 @@ internal static unsafe class PauseBenchmark
         Markdown.Row(what, $"{seconds:0.0}", $"{100.0 * Resident(start, bytes) / bytes:0.00}", $"{writtenBytes / MiB}");
     }
 
+    // Each pause copies a granule. The engine would take hours to afford enough of them to show one in a thousand.
+    private static void Tail(int threads, int pauses)
+    {
+        var clock = Stopwatch.StartNew();
+        var pauser = new Pauser(Kernel.Real, "/", MaxPause, () => clock.Elapsed, new Ledger { Slowdown = 1 });
+        List<double> lengths = [];
+        using (new Workers([.. Enumerable.Repeat<Action>(() => Thread.SpinWait(1000), threads)]))
+        {
+            while (lengths.Count < pauses && pauser.FindObstacle() is null)
+            {
+                Kernel.Real.Map(new AddressRange(0, 2 * Granule.LiveBytes), MapKind.Anonymous, out AddressRange both);
+                AddressRange target = both with { Length = Granule.LiveBytes };
+                Remap[] remaps = [new Remap { Target = target, Replacement = target.End }];
+                PauseCounts before = pauser.Counts;
+                pauser.Run(new PauseJob(PauseTask.Replace), remaps);
+                Kernel.Real.Unmap(remaps[0].State is RemapState.Done or RemapState.InDoubt ? target : both);
+                TimeSpan length = pauser.Counts.Total - before.Total;
+                lengths.AddRange(length > TimeSpan.Zero ? [length.TotalMilliseconds] : []);
+            }
+        }
+
+        Markdown.Row(
+            $"{threads}", $"{lengths.Count}", $"{pauser.Counts.Abandoned}",
+            $"{lengths.Count(length => length > MaxPause.TotalMilliseconds)}", Size.Spread(lengths, "0.00"),
+            $"{lengths.Order().ElementAt(((lengths.Count * 999) - 1) / 1000):0.00}");
+    }
+
     // The engine makes the pauses, on a slowdown that lets it make them in quick succession.
     private static void Length(int threads, long bytes)
     {
@@ -77,7 +111,7 @@ internal static unsafe class PauseBenchmark
         Array.ForEach(sleepers, sleeper => sleeper.Start());
         using TieredBuffer<byte> buffer = heap.Allocate<byte>(bytes).Filled();
         List<double> lengths = new(4096);
-        Tiers.PauseCounts seen = heap.Core.Pauser!.Counts;
+        PauseCounts seen = heap.Core.Pauser!.Counts;
         using (new Workers(Watch))
         {
             Workers.WaitUntil(() => heap.Core.Model.Counters.DemotedBytes >= bytes, seconds: 60);

@@ -23,24 +23,6 @@ internal static unsafe class ScaleBenchmark
         }
     }
 
-    /// <summary>Fills a buffer larger than the machine's memory, with a budget of a quarter of that, and reads it back.</summary>
-    public static void Oversize(bool isQuick)
-    {
-        long memory = isQuick ? 32 * MiB : Field("/proc/meminfo", "MemTotal:") * 1024, bytes = memory / 8 * 9 / MiB * MiB;
-        using var heap = new TieredHeap(new TieringOptions { FastBudget = memory / 4 });
-        using TieredBuffer<byte> buffer = heap.Allocate<byte>(bytes);
-        long wrong = 0;
-        double filling = Turns.Seconds(() => buffer.Filled()), reading = Turns.Seconds(() => wrong = buffer.CountWrong());
-        Markdown.Head("Buffer", "The machine's memory", "Fill, MiB/s", "Read back, MiB/s", "Wrong words", "Engine CPU, s a GiB");
-        Markdown.Row(
-            ByteSize.Format(bytes),
-            ByteSize.Format(memory),
-            $"{bytes / MiB / filling:0}",
-            $"{bytes / MiB / reading:0}",
-            $"{wrong}",
-            $"{heap.Core.EngineCpuTime.TotalSeconds / bytes * GiB:0.00}");
-    }
-
     // An eighth of what was written stays in use. Of many buffers one in ten is written, as 10,000 would take 40 GiB of disk.
     private static string[] Measure(int count, long bytes, TimeSpan settling, TimeSpan window)
     {

@@ -32,8 +32,8 @@ internal sealed unsafe class ScatteredBenchmark
         List<Outcome> outcomes = [];
         Records[] chosen = Array.FindAll(Records.All, load => named.Contains(load.Name));
         Markdown.Head(
-            "Load", "Saved, %", "Faults a second", "Slowdown, %", LedgerWatch.Column, "The oracle saves, %", "Of that, %",
-            "Disk writes, MiB/s");
+            "Load", "Saved, %", "Faults a second", "Slowdown, %", "Before tiering, %", LedgerWatch.Column,
+            "The oracle saves, %", "Of that, %", "Counting every access, %", "Disk writes, MiB/s");
         foreach (Records full in isQuick ? Records.All[..1] : chosen is [] ? Records.All : chosen)
         {
             Records load = isQuick ? full with { Bytes = 16 * MiB, Settling = full.ColdAfter * 4 } : full;
@@ -41,19 +41,22 @@ internal sealed unsafe class ScatteredBenchmark
             using var engine = new Rig(new TieringOptions { ColdAfter = load.ColdAfter });
             using TieredBuffer<byte> table = engine.Heap.Allocate<byte>(load.Bytes).Filled();
             var service = new ScatteredBenchmark(load, engine, table, rates);
-            (double faults, Outcome outcome) = service.Measure(TimeSpan.FromSeconds(isQuick ? 0.1 : 8));
+            TimeSpan window = TimeSpan.FromSeconds(isQuick ? 0.1 : 8);
+            double floor = service.ServeFor(window / 2);
+            (double faults, Outcome outcome) = service.Measure(window);
 
             // Where the policy has not spent the slowdown, the oracle may.
             double secondsPerFault = faults > 1 ? outcome.Slowdown / faults : 1e-4;
-            double best = Oracle(pages, Math.Max(faults, 0.01 / secondsPerFault));
+            double allowed = Math.Max(faults, 0.01 / secondsPerFault), best = Oracle(pages, allowed);
             outcomes.Add(outcome);
             outcomes.AddRange(((double[])[0.0003, 0.001, 0.003, 0.01, 0.03, 0.1]).Select(slowdown =>
                 new Outcome(
                     load.Name, WorkloadBenchmark.Oracle, Oracle(pages, slowdown / secondsPerFault), new(1 + slowdown, 0), 0)));
             Markdown.Row(
-                load.Name, $"{outcome.Saved * 100:0.0}", $"{faults:0}", $"{outcome.Slowdown * 100:0.00}",
+                load.Name, $"{outcome.Saved * 100:0.0}", $"{faults:0}", $"{outcome.Slowdown * 100:0.00}", $"{floor * 100:0.00}",
                 LedgerWatch.Percent(outcome.Charged), $"{best * 100:0.0}",
                 best > 0.005 ? $"{outcome.Saved / best * 100:0}" : "nothing to gain",
+                best > 0.005 ? $"{Counting(pages, allowed, load.Settling) / best * 100:0}" : "",
                 $"{outcome.WrittenBytesPerSecond / MiB:0.0}");
         }
 
@@ -90,6 +93,22 @@ internal sealed unsafe class ScatteredBenchmark
     private static double Oracle(double[] risingRates, double faults) =>
         (double)risingRates.TakeWhile(rate => (faults -= rate) >= 0).Count() / risingRates.Length;
 
+    // The same for the best policy that is not told the rates, if it has counted each access to each page for some time. It gives
+    // up the pages with no access first, then those with one, and so on. The counts follow Poisson's distribution.
+    private static double Counting(double[] rates, double faults, TimeSpan time)
+    {
+        double[] chances = Array.ConvertAll(rates, rate => Math.Exp(-rate * time.TotalSeconds));
+        double pages = 0;
+        for (int count = 1; faults > 0 && count < 500; count++)
+        {
+            double cost = chances.Zip(rates, (chance, rate) => chance * rate).Sum();
+            (pages, faults) = (pages + (chances.Sum() * Math.Min(1, faults / cost)), faults - cost);
+            chances = [.. chances.Zip(rates, (chance, rate) => chance * rate * time.TotalSeconds / count)];
+        }
+
+        return pages / rates.Length;
+    }
+
     private static long MajorFaults() =>
         long.Parse(File.ReadAllText("/proc/thread-self/stat").Split(") ")[^1].Split(' ')[9], null);
 
@@ -99,16 +118,24 @@ internal sealed unsafe class ScatteredBenchmark
         Serve();
         _engine.Start();
         var ledger = new LedgerWatch(_engine.Heap);
-        (long faults, long written, _stalled) = (MajorFaults(), DirtiedBytes(), TimeSpan.Zero);
+        (long faults, long written) = (MajorFaults(), DirtiedBytes());
+        double stalled = ServeFor(window), charged = ledger.Share();
+        double saved = 1 - ((double)_table.Resident() / _table.Length), rate = (DirtiedBytes() - written) / window.TotalSeconds;
+        return ((MajorFaults() - faults) / window.TotalSeconds,
+            new Outcome(_load.Name, "adaptive", saved, new(1 + stalled, 0), rate) { Charged = charged });
+    }
+
+    // Returns the share of the time that requests were stalled.
+    private double ServeFor(TimeSpan window)
+    {
+        Serve();
+        _stalled = TimeSpan.Zero;
         for (var clock = Stopwatch.StartNew(); clock.Elapsed < window;)
         {
             Serve();
         }
 
-        double charged = ledger.Share();
-        double saved = 1 - ((double)_table.Resident() / _table.Length), rate = (DirtiedBytes() - written) / window.TotalSeconds;
-        return ((MajorFaults() - faults) / window.TotalSeconds,
-            new Outcome(_load.Name, "adaptive", saved, new(1 + (_stalled / window), 0), rate) { Charged = charged });
+        return _stalled / window;
     }
 
     // Requests come by the engine's clock, so they keep pace while that is hurried.
