@@ -27,6 +27,9 @@ internal sealed record HeapServices
     /// <summary>False to take a fault's cost from its tier, where timing it would make decisions depend on the machine.</summary>
     public bool MeasuresFaults { get; init; } = true;
 
+    /// <summary>A fault's cost that was timed beforehand, for a clock that is hurried. A busy disk answers sooner.</summary>
+    public TimeSpan? FaultCost { get; init; }
+
     public long WriteBytesPerSecond { get; init; } = WriteAllowance.BytesPerSecond;
 
     /// <summary>How long disposal waits for pins before it leaves the release to the last of them.</summary>

@@ -44,15 +44,15 @@ internal sealed class Observer : IDisposable
     {
         _collections = collections;
         (_model, _services, _policy, _pressure) = (model, services, policy, pressure);
-        _context = new PolicyContext { Ledger = model.Ledger, WatchesPages = true };
+        _context = new PolicyContext { Ledger = model.Ledger, WatchesPages = true, FaultCost = services.FaultCost };
         _context.TouchCost = (services.MeasuresFaults ? TouchGauge.Measure(kernel) : null) ?? _context.TouchCost;
         _latency = policy?.Traits.HasFlag(PolicyTraits.MeasuresLatency) == true && movers.Numa is { } numa
             ? new LatencyGauge(kernel, numa)
             : null;
         (_clearer, _bits, _touches) = (new BitClearer(kernel), new BitReader(smaps), new PagedTouchTracker(kernel));
         _windows = new GcWindows(_clearer, services.ReadGc);
-        (_pages, _faults) =
-            (new PageWatcher(kernel, smaps, _model, _clearer), services.MeasuresFaults ? new FaultGauge(kernel) : null);
+        _pages = new PageWatcher(kernel, smaps, _model, _clearer);
+        _faults = services is { MeasuresFaults: true, FaultCost: null } ? new FaultGauge(kernel) : null;
         (_sampler, _aging, _unmapper) = (new Sampler(_model, policy, _context), new(services.Root), new(kernel));
     }
 
@@ -77,7 +77,7 @@ internal sealed class Observer : IDisposable
     /// <summary>False where faults cannot be counted, or pages come back by read-ahead.</summary>
     public bool FaultsTellOfTouches => _touches.CountsFaults && !_readsAhead;
 
-    public TimeSpan? FaultCost => _faults?.Cost;
+    public TimeSpan? FaultCost => _faults?.Cost ?? _services.FaultCost;
 
     public string? Problem =>
         (_bits.Problem ?? _clearer.Problem) is { } problem ? $"{problem}, so no memory can be found cold" : null;

@@ -30,6 +30,8 @@ internal sealed unsafe class ScatteredBenchmark
     public static List<Outcome> Run(bool isQuick, string[] named)
     {
         List<Outcome> outcomes = [];
+        TimeSpan? faultCost = Rig.TimeFaults();
+        Console.WriteLine($"A fault takes {faultCost?.TotalMicroseconds:0} µs.");
         Records[] chosen = Array.FindAll(Records.All, load => named.Contains(load.Name));
         Markdown.Head(
             "Load", "Saved, %", "Faults a second", "Slowdown, %", "Before tiering, %", LedgerWatch.Column,
@@ -38,7 +40,7 @@ internal sealed unsafe class ScatteredBenchmark
         {
             Records load = isQuick ? full with { Bytes = 16 * MiB, Settling = full.ColdAfter * 4 } : full;
             double[] rates = load.Rates((int)(load.Bytes / load.RecordBytes)), pages = [.. load.RatesOfPages(rates).Order()];
-            using var engine = new Rig(new TieringOptions { ColdAfter = load.ColdAfter });
+            using var engine = new Rig(new TieringOptions { ColdAfter = load.ColdAfter }, faultCost);
             using TieredBuffer<byte> table = engine.Heap.Allocate<byte>(load.Bytes).Filled();
             var service = new ScatteredBenchmark(load, engine, table, rates);
             TimeSpan window = TimeSpan.FromSeconds(isQuick ? 0.1 : 8);

@@ -14,12 +14,29 @@ internal sealed class Rig : IDisposable
     private readonly Clock _clock = new();
     private EngineThread? _thread;
 
-    public Rig(TieringOptions options) =>
-        Heap = new TieredHeap(options, new HeapServices { Clock = _clock, HasThread = false });
+    public Rig(TieringOptions options, TimeSpan? faultCost = null) =>
+        Heap = new TieredHeap(options, new HeapServices { Clock = _clock, HasThread = false, FaultCost = faultCost });
 
     public TieredHeap Heap { get; }
 
     public TimeSpan CpuTime => Heap.Core.EngineCpuTime;
+
+    /// <summary>The price that an engine finds in real time. A hurried one keeps the disk awake, and finds half.</summary>
+    /// <remarks>The reads are as far apart as the faults that 1% pays for, since a disk that rests longer is slower yet.</remarks>
+    public static TimeSpan? TimeFaults()
+    {
+        using var heap = new TieredHeap(new TieringOptions { Policy = "none" }, new HeapServices { HasThread = false });
+        using TieredBuffer<byte> buffer = heap.Allocate<byte>(16 * MiB).Filled();
+        buffer.Demote();
+        var gauge = new FaultGauge(Platform.Kernel.Real);
+        for (int read = 0; read < 48; read++)
+        {
+            Thread.Sleep(30);
+            gauge.Measure([heap.Core.Allocations.List()[0].Tracked!]);
+        }
+
+        return gauge.Cost;
+    }
 
     public void Start() => (_thread = new EngineThread(Heap.Core.Engine!, Heap.Core.Faults)).Wake();
 
