@@ -7,7 +7,6 @@ internal sealed class SettingChecks
 {
     private static readonly (Setting Setting, Func<HeapSettings, string> Show)[] Known =
     [
-        (HeapSettings.EnabledSetting, settings => settings.Enabled ? "true" : "false"),
         (HeapSettings.PolicySetting, settings => settings.Policy),
         (HeapSettings.ColdAfterSetting, settings => FormattableString.Invariant($"{settings.ColdAfter.TotalSeconds}s")),
         (HeapSettings.FastBudgetSetting, settings => settings.FastBudget?.ToString() ?? "none"),
@@ -19,6 +18,7 @@ internal sealed class SettingChecks
         (HeapSettings.StorageLimitSetting, settings => settings.StorageLimit is { } bytes ? ByteSize.Format(bytes) : "none"),
         (HeapSettings.DailyWriteLimitSetting, settings => settings.DailyWriteLimit is { } most ? ByteSize.Format(most) : "none"),
         (HeapSettings.StorageDirectorySetting, _ => "the temp folder, else /var/tmp"),
+        (HeapSettings.EnabledSetting, settings => settings.Enabled ? "true" : "false"),
     ];
 
     public SettingChecks(IReadOnlyDictionary<string, string> variables)

@@ -22,7 +22,7 @@ internal sealed class Rig : IDisposable
     public TimeSpan CpuTime => Heap.Core.EngineCpuTime;
 
     /// <summary>The price that an engine finds in real time. A hurried one keeps the disk awake, and finds half.</summary>
-    /// <remarks>The reads are as far apart as the faults that 1% pays for, since a disk that rests longer is slower yet.</remarks>
+    /// <remarks>The reads are as far apart as the faults that 1% pays for, since a longer rest is slower yet.</remarks>
     public static TimeSpan? TimeFaults()
     {
         using var heap = new TieredHeap(new TieringOptions { Policy = "none" }, new HeapServices { HasThread = false });

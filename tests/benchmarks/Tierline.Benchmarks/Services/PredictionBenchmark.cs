@@ -41,7 +41,7 @@ internal static class PredictionBenchmark
             all.AddRange(loading.Select(task => task.Result));
             progress.Step("serving and profiling");
             Task<string[]>[] rows =
-                [.. all.Select(copies => Task.Factory.StartNew(() => copies.Compare(recording), TaskCreationOptions.LongRunning))];
+                [.. all.Select(each => Task.Factory.StartNew(() => each.Compare(recording), TaskCreationOptions.LongRunning))];
             return Task.WhenAll(rows).Result;
         }
         finally
