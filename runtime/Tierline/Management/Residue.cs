@@ -78,15 +78,16 @@ internal sealed class Residue(Kernel kernel, HeapCore heap, ProcessSurvey survey
         List<GcRegion> regions = GcRegions.List() ?? [];
         IEnumerable<AddressRange> Regions(Func<GcRegion, bool> matches) => regions.Where(matches).Select(each => each.Reserved);
 
+        string old = new Owner(RangeKind.SmallObjects).Name;
         string because = survey.Paging.Problem is { } problem ? $", because {problem}" : "";
         bool isManaged = survey.Kinds.HasManaged, isLarge = survey.Gc.MeasureSmallObjects().Old >= GcSource.FewOldBytes;
         bool hasSurvivors = GC.GetGCMemoryInfo().GenerationInfo[1].SizeAfterBytes >= GcSource.FewOldBytes;
         yield return (survey.References, $"arrays of references{because}");
-        yield return (Regions(each => each.IsOld), new Owner(RangeKind.SmallObjects).Name + (
+        yield return (Regions(each => each.IsOld), old + (
             isLarge && because is not "" ? because
             : Rule(isManaged, isLarge || survey.Gc.HasManyOld ? "not yet watched" : "they stay while they are under 32 MiB")));
-        yield return (Regions(each => each.Generation == GcRegion.SmallObjects),
-            GcRegions.KnowsGenerations ? $"the young generations{(hasSurvivors ? NotYetOld : "")}" : $"small objects{because}");
+        yield return (Regions(each => each.Generation == GcRegion.SmallObjects), "the young generations" + (
+            !GcRegions.KnowsGenerations ? $" and {old}{because}" : hasSurvivors ? NotYetOld : ""));
         yield return (Regions(_ => true), "large and pinned objects" + Rule(isManaged, "new ones, and ranges under 1 MiB"));
         if (GcRegions.Territory(maps) is [var reserved, var tables])
         {
