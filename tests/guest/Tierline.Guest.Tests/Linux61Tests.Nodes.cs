@@ -39,7 +39,12 @@ public sealed partial class Linux61Tests
     [SkippableFact]
     public void Promotion_leaves_headroom_in_dram()
     {
-        Report report = Run($"{Scenario} full-node 0 1");
+        // Free pages on a CPU's own list are not in MemFree, and by default each list may hold 33 MiB of a node.
+        Report report = Run($"""
+            trap 'echo 0 >/proc/sys/vm/percpu_pagelist_high_fraction' EXIT
+            echo 100000 >/proc/sys/vm/percpu_pagelist_high_fraction
+            {Scenario} full-node 0 1
+            """);
 
         report.Expect("inDramAfterPrefetch", 0, 0.5);
         report.Expect("dramLeft", 128 * MiB);
