@@ -67,7 +67,9 @@ public sealed class AllocatorTests : Bench
         Assert.Equal(0, Saved(application));
         Outcome outcome = application.Finish();
         Directory.Delete(Path.GetDirectoryName(library), recursive: true);
-        Assert.Matches(@"left 9\d[.\d]* MiB: native memory .* because librtmp.so may discard memory", outcome.Errors);
+
+        // The store's last check discards a seventh of the 96 MiB.
+        Assert.Matches(@"left 8\d[.\d]* MiB: native memory .* because librtmp.so may discard memory", outcome.Errors);
     }
 
     private static long Saved(Child application) =>

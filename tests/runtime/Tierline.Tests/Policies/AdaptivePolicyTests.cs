@@ -33,6 +33,18 @@ public sealed class AdaptivePolicyTests
     }
 
     [Fact]
+    public void With_no_tier_cold_memory_that_a_stray_touch_wakes_is_watched_by_pages()
+    {
+        var world = new World(new AdaptivePolicy(), 64, slowTiers: [], watchesPages: true);
+        world.Run(World.ColdAfter.TotalSeconds * 2);
+
+        world.Touch(16, 32, pages: 1);
+        world.Run(World.ColdAfter.TotalSeconds / 2);
+
+        Assert.All(world.Region.Watches[16..48].ToArray(), watch => Assert.True(watch.IsActive));
+    }
+
+    [Fact]
     public void Memory_leaves_soon_after_the_cold_time_and_not_before()
     {
         var world = new World(new AdaptivePolicy(), 64);
