@@ -30,7 +30,10 @@ internal sealed unsafe class ScatteredBenchmark
     public static List<Outcome> Run(bool isQuick, string[] named)
     {
         List<Outcome> outcomes = [];
-        TimeSpan? faultCost = Rig.TimeFaults();
+
+        // The price holds for the whole run, and a disk is slow for some seconds after a large file has gone.
+        int gauges = isQuick ? 1 : 7;
+        TimeSpan? faultCost = Enumerable.Range(0, gauges).Select(_ => Rig.TimeFaults()).Order().ElementAt(gauges / 2);
         Console.WriteLine($"A fault takes {faultCost?.TotalMicroseconds:0} µs.");
         Records[] chosen = Array.FindAll(Records.All, load => named.Contains(load.Name));
         Markdown.Head(
